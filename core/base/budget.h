@@ -1,0 +1,25 @@
+/* The threads that may compute at once, as tokens that all teams share. A freed token goes to the
+ * longest waiter, urgent ones first. */
+#pragma once
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+
+struct budget_waiter;
+
+struct budget {
+    pthread_mutex_t lock;
+    struct budget_waiter *queue;
+    atomic_int spare; /* free tokens, or minus the number of waiters */
+};
+
+void budget_init(struct budget *budget, int threads);
+void budget_destroy(struct budget *budget);
+void budget_take(struct budget *budget, bool urgent);
+bool budget_try_take(struct budget *budget);
+void budget_give(struct budget *budget);
+
+static inline int budget_spare(struct budget *budget) {
+    return atomic_load_explicit(&budget->spare, memory_order_relaxed);
+}

@@ -1,0 +1,65 @@
+/* Errors. A function that can fail returns false (or NULL) and fills the caller's fault with a
+ * code, a sentence for the user, and the place. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum fault_code {
+    FAULT_NONE,
+    FAULT_INVALID_PARAMETER,
+    FAULT_INVALID_JSON,
+    FAULT_UNAUTHORIZED,
+    FAULT_FORBIDDEN,
+    FAULT_NOT_FOUND,
+    FAULT_METHOD_NOT_ALLOWED,
+    FAULT_CONFLICT,
+    FAULT_TOO_LARGE,
+    FAULT_QUEUE_FULL,
+    FAULT_NO_SPACE,
+    FAULT_UNKNOWN_FORMAT,
+    FAULT_MALFORMED_TRAJECTORY,
+    FAULT_ATOMS_CHANGED,
+    FAULT_TOO_FEW_FRAMES,
+    FAULT_TOO_FEW_ATOMS,
+    FAULT_IMPOSSIBLE_REQUEST,
+    FAULT_INTERNAL,
+    FAULT_CODES
+};
+
+struct fault {
+    enum fault_code code;
+    int64_t frame; /* from 0; -1 where none applies */
+    int64_t line;  /* from 1; 0 where none applies */
+    char parameter[64];
+    char detail[640];
+};
+
+#define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
+
+/* Replaces the whole fault. `parameter` may be NULL. */
+PRINTF_LIKE(5, 6)
+void fault_set(struct fault *fault, enum fault_code code, const char *parameter, int64_t line,
+               const char *format, ...);
+
+/* The fault for errno after "cannot <action>": no_space for a full disk, else internal. */
+void fault_from_errno(struct fault *fault, const char *action);
+
+/* Records the frame, and puts the file (or NULL), frame and line in front of the detail. */
+void fault_locate(struct fault *fault, const char *file, int64_t frame);
+
+/* These set the fault and are false, so that one statement does both: return FAIL(...). */
+#define FAIL(fault, code, ...) (fault_set(fault, code, NULL, 0, __VA_ARGS__), false)
+#define FAIL_PARAMETER(fault, code, name, ...) (fault_set(fault, code, name, 0, __VA_ARGS__), false)
+#define FAIL_INVALID(fault, name, ...)                                                             \
+    FAIL_PARAMETER(fault, FAULT_INVALID_PARAMETER, name, __VA_ARGS__)
+#define FAIL_MALFORMED(fault, line, ...)                                                           \
+    (fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, line, __VA_ARGS__), false)
+#define FAIL_ERRNO(fault, action) (fault_from_errno(fault, action), false)
+#define FAIL_MEMORY(fault) FAIL(fault, FAULT_TOO_LARGE, "the machine ran out of memory")
+
+/* A size for a message, such as "1.5 GiB". */
+struct size_text {
+    char text[24];
+};
+struct size_text describe_size(double bytes);

@@ -1,0 +1,26 @@
+/* Arrays for the vector units, and a byte buffer that grows. */
+#pragma once
+
+#include "core/base/fault.h"
+
+#include <stddef.h>
+
+/* A zeroed array on a 64-byte boundary, or NULL if the size overflows or memory is short. Large
+ * ones come straight from the system and go straight back, so a daemon's memory does not creep. */
+void *array_new(size_t count, size_t size);
+void array_free(void *array);
+
+/* Parsers may load this many bytes past a buffer's end. */
+enum { BUFFER_SLACK = 64 };
+
+/* Zero is an empty buffer with no limit. */
+struct buffer {
+    char *data;
+    size_t size, capacity;
+    size_t limit; /* growing past it is too_large, blamed on --max-memory */
+};
+
+/* Makes room for `extra` more bytes and the slack. */
+bool buffer_reserve(struct buffer *buffer, size_t extra, struct fault *fault);
+bool buffer_append(struct buffer *buffer, const void *bytes, size_t count, struct fault *fault);
+void buffer_free(struct buffer *buffer);

@@ -1,0 +1,47 @@
+/* One job's OpenMP threads; all parallel work in the core goes through here.
+ *
+ * The leader is the thread that called team_run. It always holds a token of the budget, and takes
+ * turns with other teams' leaders when there are too few. The other threads work only on spare
+ * tokens and leave as soon as a leader waits. So jobs share the budget from one item to the next,
+ * and no result may depend on which worker ran which item. Keep items under about 10 ms. */
+#pragma once
+
+#include "core/base/budget.h"
+
+#include <stddef.h>
+
+typedef void team_task(void *context);
+
+/* `worker` is below team->threads, and no two items that run at once share it. */
+typedef void team_body(void *context, size_t item, int worker);
+
+struct team {
+    struct budget *budget;
+    int threads;
+    atomic_bool aborted; /* set from any thread: loops end early and their results are void */
+
+    /* The leader's own. */
+    double turn_began, seconds_used;
+    team_task *side_task; /* until it has run */
+    void *side_context;
+};
+
+void team_init(struct team *team, struct budget *budget, int threads);
+
+/* Runs `task` on the calling thread. The calls below are for that thread, inside `task`. */
+void team_run(struct team *team, team_task *task, void *context);
+
+/* Runs `body` for items 0 to count - 1, handed out in order on request. Loops do not nest. */
+void team_for(struct team *team, size_t count, team_body *body, void *context);
+
+/* Starts one task beside the leader's work, and waits for it. The task must not use the team. */
+void team_begin_side_task(struct team *team, team_task *task, void *context);
+void team_finish_side_task(struct team *team);
+
+/* Give up the leader's token around a wait that may be long. */
+void team_pause(struct team *team);
+void team_resume(struct team *team);
+
+static inline bool team_aborted(struct team *team) {
+    return atomic_load_explicit(&team->aborted, memory_order_relaxed);
+}

@@ -1,0 +1,256 @@
+/* LAMMPS text dumps, styles atom and custom. A frame is a run of "ITEM:" sections that ends with
+ * the table of atoms. */
+#include "core/formats/atom_lines.h"
+#include "core/io/number.h"
+
+#include <math.h>
+
+enum { MAX_HEADER_LINES = 64 };
+
+/* What follows "ITEM: <name>" on the line; false for any other line. */
+static bool is_item(struct span line, const char *name, struct span *rest) {
+    if (!span_is(span_take_word(&line), "ITEM:")) {
+        return false;
+    }
+    for (struct span words = span_of(name); span_size(words) > 0;) {
+        struct span wanted = span_take_word(&words), found = span_take_word(&line);
+        if (span_size(wanted) != span_size(found) ||
+            memcmp(wanted.begin, found.begin, span_size(found)) != 0) {
+            return false;
+        }
+    }
+    *rest = line;
+    return true;
+}
+
+static bool dump_probe(struct span head) {
+    return span_starts_with(span_trim(head), "ITEM:");
+}
+
+/* Whether a line can begin a frame, even if the file ends inside it. */
+static bool begins_frame(struct span line) {
+    struct span text = span_trim(line);
+    return span_starts_with(text, "ITEM:") ||
+           (!line_is_whole(line) && strncmp("ITEM:", text.begin, span_size(text)) == 0);
+}
+
+static enum scan_result scan_header(struct input *input, struct buffer *bytes, size_t *atoms,
+                                    struct fault *fault) {
+    bool counted = false, count_is_next = false;
+    for (int lines = 0; lines < MAX_HEADER_LINES; lines++) {
+        struct span line, rest;
+        if (!input_peek_line(input, &line, fault)) {
+            return SCAN_FAILED;
+        }
+        if (!line_is_whole(line)) {
+            return SCAN_TRUNCATED;
+        }
+        if (count_is_next && !read_atom_count(line, input->line, atoms, fault)) {
+            return SCAN_FAILED;
+        }
+        counted |= count_is_next;
+        count_is_next = is_item(line, "NUMBER OF ATOMS", &rest);
+        bool ends_header = is_item(line, "ATOMS", &rest);
+        if (counted ? count_is_next : ends_header) {
+            break;
+        }
+        if (!input_take_peeked_line(input, line, bytes, fault)) {
+            return SCAN_FAILED;
+        }
+        if (ends_header) {
+            return SCAN_FRAME;
+        }
+    }
+    fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, input->line,
+              "the frame has no 'ITEM: %s' up to here", counted ? "ATOMS" : "NUMBER OF ATOMS");
+    return SCAN_FAILED;
+}
+
+static enum scan_result dump_scan(struct scan *scan, bool wanted, struct buffer *bytes,
+                                  struct record *record, struct fault *fault) {
+    (void)wanted;
+    struct input *input = scan->input;
+    struct span line;
+    if (!skip_blank_lines(input, &line, fault)) {
+        return SCAN_FAILED;
+    }
+    if (span_size(line) == 0) {
+        return SCAN_END;
+    }
+    record->line = input->line;
+    if (!begins_frame(line)) {
+        fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, input->line,
+                  "expected 'ITEM: TIMESTEP', found '%.*s'", SPAN_EXCERPT(span_trim(line)));
+        return SCAN_FAILED;
+    }
+    size_t atoms = 0;
+    enum scan_result header = scan_header(input, bytes, &atoms, fault);
+    if (header != SCAN_FRAME) {
+        return header;
+    }
+    if (!input_take_lines(input, atoms, bytes, &record->atoms, fault)) {
+        return SCAN_FAILED;
+    }
+    return record->atoms == atoms ? SCAN_FRAME : SCAN_TRUNCATED;
+}
+
+struct lines {
+    struct span rest;
+    int64_t number; /* of the line last taken */
+};
+
+static struct span next_line(struct lines *lines) {
+    lines->number++;
+    return span_take_until(&lines->rest, '\n');
+}
+
+static bool read_box_rows(struct lines *lines, int count, double rows[3][4], struct fault *fault) {
+    for (int k = 0; k < 3; k++) {
+        struct span line = next_line(lines), rest = line;
+        for (int c = 0; c < count; c++) {
+            if (!parse_real(span_take_word(&rest), &rows[k][c])) {
+                return FAIL_MALFORMED(fault, lines->number,
+                                      "expected %d numbers for the box, found '%.*s'", count,
+                                      SPAN_EXCERPT(span_trim(line)));
+            }
+        }
+    }
+    return true;
+}
+
+/* A tilted box is written as the bounds of the rectangular box around it. */
+static void cell_from_bounds(struct cell *cell, double rows[3][4]) {
+    double xy = rows[0][2], xz = rows[1][2], yz = rows[2][2];
+    double low[3] = {rows[0][0] - fmin(0, xy) - fmin(0, xz), rows[1][0] - fmin(0, yz), rows[2][0]};
+    double high[3] = {rows[0][1] - fmax(0, xy) - fmax(0, xz), rows[1][1] - fmax(0, yz), rows[2][1]};
+    *cell = (struct cell){
+        .vector = {{high[0] - low[0], 0, 0}, {xy, high[1] - low[1], 0}, {xz, yz, high[2] - low[2]}},
+        .origin = {low[0], low[1], low[2]}};
+}
+
+static bool read_box(struct span flags, struct lines *lines, struct cell *cell,
+                     struct fault *fault) {
+    int numbers = 2, axis = 0, open = AXES_NONE;
+    for (struct span word; span_size(word = span_take_word(&flags)) > 0;) {
+        if (span_is(word, "xy") || span_is(word, "xz") || span_is(word, "yz")) {
+            numbers = 3;
+        } else if (span_is(word, "abc") || span_is(word, "origin")) {
+            numbers = 4;
+        } else if (axis < 3 && span_size(word) == 2 && strspn(word.begin, "pfsm") >= 2) {
+            open |= !span_is(word, "pp") << axis++;
+        } else {
+            return FAIL_MALFORMED(fault, lines->number, "unknown word '%.*s' after BOX BOUNDS",
+                                  SPAN_EXCERPT(word));
+        }
+    }
+    double rows[3][4] = {{0}};
+    if (!read_box_rows(lines, numbers, rows, fault)) {
+        return false;
+    }
+    cell_from_bounds(cell, rows);
+    for (int k = 0; numbers == 4 && k < 3; k++) {
+        memcpy(cell->vector[k], rows[k], sizeof cell->vector[k]);
+        cell->origin[k] = rows[k][3];
+    }
+    cell->periodic = cell_axes(cell) & ~open;
+    return true;
+}
+
+enum position_kind { PLAIN, SCALED, UNWRAPPED, SCALED_UNWRAPPED, IMAGES, POSITION_KINDS };
+
+static void find_columns(struct span names, struct columns *columns,
+                         int places[POSITION_KINDS][3]) {
+    static const char *const position_names[POSITION_KINDS][3] = {{"x", "y", "z"},
+                                                                  {"xs", "ys", "zs"},
+                                                                  {"xu", "yu", "zu"},
+                                                                  {"xsu", "ysu", "zsu"},
+                                                                  {"ix", "iy", "iz"}};
+    for (struct span word; span_size(word = span_take_word(&names)) > 0;) {
+        int place = ++columns->required;
+        if (span_is(word, "id")) {
+            columns->place[COLUMN_ID] = place;
+        } else if (span_is(word, "type")) {
+            columns->place[COLUMN_TYPE] = place;
+        } else if (span_is(word, "element") || span_is(word, "typelabel")) {
+            columns->place[COLUMN_NAME] = place;
+        }
+        for (int k = 0; k < 3 * POSITION_KINDS; k++) {
+            if (span_is(word, position_names[k / 3][k % 3])) {
+                places[k / 3][k % 3] = place;
+            }
+        }
+    }
+}
+
+static bool choose_columns(struct span names, int64_t line, bool prefer_unwrapped,
+                           struct columns *columns, struct frame *frame, struct fault *fault) {
+    int places[POSITION_KINDS][3] = {{0}};
+    find_columns(names, columns, places);
+    /* A two-dimensional run may have no z column of any kind. */
+    bool flat = !(places[PLAIN][2] || places[SCALED][2] || places[UNWRAPPED][2] ||
+                  places[SCALED_UNWRAPPED][2]);
+    bool complete[POSITION_KINDS];
+    for (int kind = 0; kind < POSITION_KINDS; kind++) {
+        complete[kind] = places[kind][0] && places[kind][1] && (places[kind][2] || flat);
+    }
+    int chosen = -1;
+    for (int tried = 0; tried < IMAGES && chosen < 0; tried++) {
+        int kind = (tried + (prefer_unwrapped ? UNWRAPPED : PLAIN)) % IMAGES;
+        chosen = complete[kind] ? kind : -1;
+    }
+    /* LAMMPS centres a two-dimensional box on z = 0. */
+    double z_low = frame->cell.origin[2], z_high = z_low + frame->cell.vector[2][2];
+    if (chosen < 0 || (flat && !(z_low <= 0 && z_high >= 0 && z_high - z_low <= 2))) {
+        return FAIL_MALFORMED(fault, line,
+                              "the columns '%.*s' hold no positions; dump x y z, xs ys zs, "
+                              "xu yu zu or xsu ysu zsu",
+                              SPAN_EXCERPT(span_trim(names)));
+    }
+    bool add_images = prefer_unwrapped && chosen < UNWRAPPED && complete[IMAGES];
+    for (int k = 0; k < 3; k++) {
+        columns->place[COLUMN_X + k] = places[chosen][k];
+        columns->place[COLUMN_IMAGE_A + k] = add_images ? places[IMAGES][k] : 0;
+    }
+    if (flat) {
+        memset(frame->position[2], 0, frame->atoms * sizeof(double));
+    }
+    columns->scaled = chosen == SCALED || chosen == SCALED_UNWRAPPED;
+    frame->unwrapped = chosen >= UNWRAPPED || add_images;
+    frame->order_is_unsure = !columns->place[COLUMN_ID];
+    return (!columns->scaled && !add_images) || cell_axes(&frame->cell) != AXES_NONE ||
+           FAIL_MALFORMED(fault, line, "these columns need a box, and the frame has none");
+}
+
+static bool dump_decode(const struct record *record, const struct decode_options *options,
+                        struct frame *frame, struct fault *fault) {
+    struct lines lines = {record->bytes, record->line - 1};
+    while (span_size(lines.rest) > 0) {
+        struct span line = next_line(&lines), rest;
+        if (is_item(line, "TIMESTEP", &rest)) {
+            rest = next_line(&lines);
+            struct span word = span_take_word(&rest);
+            frame->has_timestep = true;
+            if (!parse_integer(word, &frame->timestep)) {
+                return FAIL_MALFORMED(fault, lines.number, "expected a timestep, found '%.*s'",
+                                      SPAN_EXCERPT(word));
+            }
+        } else if (is_item(line, "BOX BOUNDS", &rest)) {
+            if (!read_box(rest, &lines, &frame->cell, fault)) {
+                return false;
+            }
+        } else if (is_item(line, "ATOMS", &rest)) {
+            struct columns columns = {0};
+            return choose_columns(rest, lines.number, options->prefer_unwrapped, &columns, frame,
+                                  fault) &&
+                   read_atom_lines(lines.rest, lines.number + 1, &columns, options->types, frame,
+                                   fault);
+        }
+    }
+    return FAIL_MALFORMED(fault, lines.number, "the frame has no 'ITEM: ATOMS'");
+}
+
+const struct format lammps_dump_format = {.name = "lammpstrj",
+                                          .aliases = "dump lammps lammpsdump lammps-dump",
+                                          .probe = dump_probe,
+                                          .scan = dump_scan,
+                                          .decode = dump_decode};

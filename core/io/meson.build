@@ -1,0 +1,1 @@
+core_sources += files('input.c', 'number.c', 'stream.c')

@@ -1,0 +1,67 @@
+/* Decimal numbers, correctly rounded and many times as fast as strtod. */
+#pragma once
+
+#include "core/io/span.h"
+
+#include <stdint.h>
+
+/* The whole word as a finite number. A D exponent and a leading + are accepted. */
+bool parse_real(struct span word, double *value);
+bool parse_integer(struct span word, int64_t *value);
+
+/* The value of the up to 8 digits at `text`, found without a branch. Loads 8 bytes. */
+static inline uint64_t leading_digits(const char *text, int *count) {
+    uint64_t bytes;
+    memcpy(&bytes, text, sizeof bytes);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    bytes = __builtin_bswap64(bytes);
+#endif
+    bytes ^= 0x3030303030303030U;
+    uint64_t others = (bytes | (bytes + 0x7676767676767676U)) & 0x8080808080808080U;
+    *count = others ? __builtin_ctzll(others) / 8 : 8;
+    int half_shift = 4 * (8 - *count); /* twice, since a shift by 64 is undefined */
+    bytes = bytes << half_shift << half_shift;
+    bytes = (bytes * (1 + (10U << 8)) >> 8) & 0x00ff00ff00ff00ffU;
+    bytes = (bytes * (1 + (100U << 16)) >> 16) & 0x0000ffff0000ffffU;
+    return bytes * (1 + (10000ULL << 32)) >> 32;
+}
+
+/* The scan_ functions read the word at `text` and return its end, or NULL if it is no number. The
+ * text must go on to a newline, with BUFFER_SLACK readable bytes after it. */
+const char *scan_any_real(const char *text, double *value);
+const char *scan_any_integer(const char *text, int64_t *value);
+
+static inline const char *scan_real(const char *text, double *value) {
+    static const double divisors[2][9] = {{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8},
+                                          {-1, -1e1, -1e2, -1e3, -1e4, -1e5, -1e6, -1e7, -1e8}};
+    static const uint32_t scales[9] = {1,      10,      100,      1000,     10000,
+                                       100000, 1000000, 10000000, 100000000};
+    bool negative = *text == '-';
+    const char *at = text + negative;
+    int whole_digits, decimals;
+    uint64_t whole = leading_digits(at, &whole_digits);
+    at += whole_digits;
+    if (*at == '.' && whole_digits > 0 && whole_digits < 8) {
+        uint64_t fraction = leading_digits(at + 1, &decimals);
+        at += 1 + decimals;
+        if (ends_word(*at)) {
+            /* Up to 15 digits are exact in a double, so the division rounds correctly. */
+            int64_t digits = (int64_t)(whole * scales[decimals] + fraction);
+            *value = (double)digits / divisors[negative][decimals];
+            return at;
+        }
+    }
+    return scan_any_real(text, value);
+}
+
+static inline const char *scan_integer(const char *text, int64_t *value) {
+    bool negative = *text == '-';
+    int count;
+    int64_t digits = (int64_t)leading_digits(text + negative, &count);
+    const char *end = text + negative + count;
+    if (count > 0 && ends_word(*end)) {
+        *value = negative ? -digits : digits;
+        return end;
+    }
+    return scan_any_integer(text, value);
+}

@@ -1,0 +1,199 @@
+#include "core/trajectory/frame.h"
+
+#include "core/base/common.h"
+#include "core/base/memory.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+bool frame_reserve(struct frame *frame, size_t atoms, struct fault *fault) {
+    double *block = frame->position[0];
+    size_t capacity = frame->capacity;
+    if (!block || atoms > capacity) {
+        frame_free(frame);
+        capacity = round_up(atoms, 8);
+        block = array_new(capacity, FRAME_BYTES_PER_ATOM);
+        if (!block) {
+            return FAIL_MEMORY(fault);
+        }
+    }
+    *frame = (struct frame){.index = frame->index,
+                            .atoms = atoms,
+                            .capacity = capacity,
+                            .position = {block, block + capacity, block + 2 * capacity},
+                            .id = (int64_t *)(block + 3 * capacity),
+                            .type = (type_code *)(block + 4 * capacity)};
+    return true;
+}
+
+void frame_free(struct frame *frame) {
+    array_free(frame->position[0]);
+    *frame = (struct frame){.index = frame->index};
+}
+
+static int64_t line_of(const struct frame *frame, size_t atom) {
+    return frame->first_atom_line ? frame->first_atom_line + (int64_t)atom : 0;
+}
+
+bool frame_check_positions(const struct frame *frame, struct fault *fault) {
+    const double *x = frame->position[0], *y = frame->position[1], *z = frame->position[2];
+    /* The sum is a quick first test: it vectorises, and NaN spreads to it. */
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t atom = 0; atom < frame->atoms; atom++) {
+        sum += fabs(x[atom]) + fabs(y[atom]) + fabs(z[atom]);
+    }
+    for (size_t atom = 0; !(sum <= MAX_COORDINATE) && atom < frame->atoms; atom++) {
+        for (int axis = 0; axis < 3; axis++) {
+            double value = frame->position[axis][atom];
+            if (!(fabs(value) <= MAX_COORDINATE)) {
+                return FAIL_MALFORMED(fault, line_of(frame, atom),
+                                      "atom %" PRId64 " has %c = %g; if the simulation blew up "
+                                      "here, use stop to end before this frame",
+                                      frame_id(frame, atom), "xyz"[axis], value);
+            }
+        }
+    }
+    return true;
+}
+
+/* A stable radix sort of the rows by id. Returns whichever of the two arrays ends up sorted. */
+static uint32_t *sort_rows(const struct frame *frame, int64_t lowest, uint64_t range,
+                           uint32_t *rows, uint32_t *spare) {
+    enum { MAX_BITS = 11 };
+    int bits = frame->atoms < 256 ? 8 : MAX_BITS;
+    uint64_t mask = (1U << bits) - 1;
+    for (size_t row = 0; row < frame->atoms; row++) {
+        rows[row] = (uint32_t)row;
+    }
+    for (int shift = 0; shift < 64 && range >> shift; shift += bits) {
+        uint32_t starts[(1 << MAX_BITS) + 1];
+        memset(starts, 0, (mask + 2) * sizeof *starts);
+        for (size_t row = 0; row < frame->atoms; row++) {
+            starts[((((uint64_t)frame->id[row] - (uint64_t)lowest) >> shift) & mask) + 1]++;
+        }
+        for (size_t digit = 0; digit < mask; digit++) {
+            starts[digit + 1] += starts[digit];
+        }
+        for (size_t k = 0; k < frame->atoms; k++) {
+            uint64_t key = (uint64_t)frame->id[rows[k]] - (uint64_t)lowest;
+            spare[starts[(key >> shift) & mask]++] = rows[k];
+        }
+        uint32_t *sorted = spare;
+        spare = rows;
+        rows = sorted;
+    }
+    return rows;
+}
+
+/* With consecutive ids each row's place is known. False where two rows claim the same one. */
+static bool place_rows(const struct frame *frame, int64_t lowest, uint32_t *rows) {
+    memset(rows, 0xff, frame->atoms * sizeof *rows);
+    for (size_t row = 0; row < frame->atoms; row++) {
+        uint32_t *place = &rows[frame->id[row] - lowest];
+        if (*place != UINT32_MAX) {
+            return false;
+        }
+        *place = (uint32_t)row;
+    }
+    return true;
+}
+
+static inline void gather(void *values, size_t size, const uint32_t *rows, size_t count,
+                          char *scratch) {
+    memcpy(scratch, values, count * size);
+    for (size_t k = 0; k < count; k++) {
+        memcpy((char *)values + k * size, scratch + rows[k] * size, size);
+    }
+}
+
+bool frame_sort_by_id(struct frame *frame, struct fault *fault) {
+    size_t atoms = frame->atoms, ascending = 1;
+    while (frame->has_ids && ascending < atoms && frame->id[ascending - 1] < frame->id[ascending]) {
+        ascending++;
+    }
+    if (!frame->has_ids || ascending >= atoms) {
+        return true;
+    }
+    int64_t lowest = INT64_MAX, highest = INT64_MIN;
+    for (size_t row = 0; row < atoms; row++) {
+        lowest = frame->id[row] < lowest ? frame->id[row] : lowest;
+        highest = frame->id[row] > highest ? frame->id[row] : highest;
+    }
+    uint32_t *rows = calloc(atoms, sizeof *rows + sizeof(double));
+    if (!rows) {
+        return FAIL_MEMORY(fault);
+    }
+    char *scratch = (char *)(rows + atoms);
+    uint64_t range = (uint64_t)highest - (uint64_t)lowest;
+    bool ok = true;
+    if (range != atoms - 1 || !place_rows(frame, lowest, rows)) {
+        memmove(rows, sort_rows(frame, lowest, range, rows, rows + atoms), atoms * sizeof *rows);
+        for (size_t k = 1; ok && k < atoms; k++) {
+            ok = frame->id[rows[k]] != frame->id[rows[k - 1]] ||
+                 FAIL_MALFORMED(fault, line_of(frame, rows[k]), "two atoms have the id %" PRId64,
+                                frame->id[rows[k]]);
+        }
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        gather(frame->position[axis], sizeof(double), rows, atoms, scratch);
+    }
+    gather(frame->id, sizeof *frame->id, rows, atoms, scratch);
+    gather(frame->type, sizeof *frame->type, rows, atoms, scratch);
+    free(rows);
+    return ok;
+}
+
+bool roster_init(struct roster *roster, const struct frame *first, struct fault *fault) {
+    *roster = (struct roster){.atoms = first->atoms,
+                              .first_frame = first->index,
+                              .id = array_new(first->atoms, sizeof *roster->id),
+                              .type = array_new(first->atoms, sizeof *roster->type),
+                              .numbered_from_one = true};
+    if (!roster->id || !roster->type) {
+        roster_free(roster);
+        return FAIL_MEMORY(fault);
+    }
+    for (size_t atom = 0; atom < first->atoms; atom++) {
+        roster->id[atom] = frame_id(first, atom);
+        roster->type[atom] = frame_type(first, atom);
+        roster->numbered_from_one &= roster->id[atom] == (int64_t)atom + 1;
+    }
+    return true;
+}
+
+void roster_free(struct roster *roster) {
+    array_free(roster->id);
+    array_free(roster->type);
+    *roster = (struct roster){0};
+}
+
+bool roster_check(const struct roster *roster, const struct frame *frame, const char *why,
+                  struct fault *fault) {
+    if (frame->atoms != roster->atoms) {
+        fault_set(fault, FAULT_ATOMS_CHANGED, NULL, 0,
+                  "there are %zu atoms, but frame %" PRId64 " has %zu; %s", frame->atoms,
+                  roster->first_frame, roster->atoms, why);
+    } else if (frame->has_ids ? memcmp(frame->id, roster->id, roster->atoms * sizeof(int64_t)) == 0
+                              : roster->numbered_from_one) {
+        return true;
+    } else {
+        size_t atom = 0;
+        while (frame_id(frame, atom) == roster->id[atom]) {
+            atom++;
+        }
+        bool is_new = frame_id(frame, atom) < roster->id[atom];
+        fault_set(fault, FAULT_ATOMS_CHANGED, NULL, 0,
+                  "the atom with id %" PRId64 " is %s since frame %" PRId64 "; %s",
+                  is_new ? frame_id(frame, atom) : roster->id[atom], is_new ? "new" : "gone",
+                  roster->first_frame, why);
+    }
+    fault_locate(fault, NULL, frame->index);
+    return false;
+}
+
+bool roster_has_same_types(const struct roster *roster, const struct frame *frame) {
+    return !frame->has_types ||
+           memcmp(frame->type, roster->type, roster->atoms * sizeof *roster->type) == 0;
+}

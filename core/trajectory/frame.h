@@ -1,0 +1,66 @@
+/* One frame: positions in double precision, with the cell, ids and types. */
+#pragma once
+
+#include "core/geometry/cell.h"
+#include "core/trajectory/types.h"
+
+enum { MAX_ATOMS = 500000000 };
+
+/* Beyond this a simulation has blown up, and squared distances leave the range of a float. */
+#define MAX_COORDINATE 1e12
+
+/* What frame_reserve allocates for an atom. */
+enum { FRAME_BYTES_PER_ATOM = 3 * sizeof(double) + sizeof(int64_t) + sizeof(type_code) };
+
+/* Zero is an empty frame. Its arrays are kept from one use to the next. */
+struct frame {
+    int64_t index; /* in the source, from 0 */
+    size_t atoms, capacity;
+    double *position[3]; /* x, y and z, each on a 64-byte boundary */
+    int64_t *id;         /* read through frame_id */
+    type_code *type;     /* read through frame_type */
+    bool has_ids, has_types;
+    bool unwrapped;       /* the file says that these positions are never wrapped into the cell */
+    bool order_is_unsure; /* the writer may list the atoms in another order in each frame */
+    bool has_timestep;
+    int64_t timestep;
+    int64_t first_atom_line; /* 0 in binary formats */
+    struct cell cell;
+};
+
+static inline int64_t frame_id(const struct frame *frame, size_t atom) {
+    return frame->has_ids ? frame->id[atom] : (int64_t)atom + 1;
+}
+
+static inline type_code frame_type(const struct frame *frame, size_t atom) {
+    return frame->has_types ? frame->type[atom] : DEFAULT_TYPE;
+}
+
+/* Empties the frame and gives it `atoms` atoms, whose values are undefined. */
+bool frame_reserve(struct frame *frame, size_t atoms, struct fault *fault);
+void frame_free(struct frame *frame);
+
+/* Fails, naming the atom, where a position is not finite or beyond MAX_COORDINATE. */
+bool frame_check_positions(const struct frame *frame, struct fault *fault);
+
+/* Puts the atoms in order of id. Fails where an id comes twice. */
+bool frame_sort_by_id(struct frame *frame, struct fault *fault);
+
+/* The atoms that an analysis follows from frame to frame. */
+struct roster {
+    size_t atoms;
+    int64_t first_frame;
+    int64_t *id;
+    type_code *type;
+    bool numbered_from_one; /* the ids are 1 to `atoms` */
+};
+
+bool roster_init(struct roster *roster, const struct frame *first, struct fault *fault);
+void roster_free(struct roster *roster);
+
+/* Fails with atoms_changed unless the frame has the same ids. `why` ends the message. */
+bool roster_check(const struct roster *roster, const struct frame *frame, const char *why,
+                  struct fault *fault);
+
+/* Whether a frame with the same atoms gives them the same types. */
+bool roster_has_same_types(const struct roster *roster, const struct frame *frame);

@@ -1,0 +1,48 @@
+/* Turns a source into batches of frames that are ready to analyse: sliced, checked, in order of
+ * id, selected, and with their cell prepared. A batch's records are decoded in parallel while the
+ * next batch is scanned beside the team's work. Memory does not depend on the number of frames. */
+#pragma once
+
+#include "core/base/team.h"
+#include "core/trajectory/scanner.h"
+#include "core/trajectory/selection.h"
+
+enum { AXES_FROM_FILE = -1 };
+
+struct read_options {
+    const struct format *format;   /* NULL to detect it */
+    const struct source *topology; /* gives the types; may be NULL */
+    struct slice slice;
+    struct selection selection;
+    struct number_list cell; /* replaces the file's; as cell_from_numbers takes it */
+    int periodic;            /* a set of axes, or AXES_FROM_FILE */
+    bool prefer_unwrapped;   /* where the file has both kinds of positions */
+};
+
+struct batch {
+    const struct frame *frames; /* valid until the next call */
+    size_t count;               /* 0 at the end; how frames fall into batches must not matter */
+    double fraction;            /* of the source that is read with this batch */
+    int64_t frames_total;       /* -1 if unknown */
+};
+
+struct reader_context {
+    struct team *team;
+    struct type_table *types;
+    struct warnings *warnings;
+    uint64_t max_memory;
+};
+
+struct reader;
+
+/* Borrows all its arguments. Every call is made by the team's leader. */
+struct reader *reader_open(const struct source *source, const struct read_options *options,
+                           const struct reader_context *context, struct fault *fault);
+void reader_close(struct reader *reader);
+
+/* The first batch is one frame, or a fault: a source with no frame to use is an error. */
+bool reader_next(struct reader *reader, struct batch *batch, struct fault *fault);
+
+/* These hold once the first batch is read. */
+const struct format *reader_format(const struct reader *reader);
+uint64_t reader_memory(const struct reader *reader); /* at its peak, with frames like the first */
