@@ -1,0 +1,1 @@
+api_sources += files('analyses.c', 'lindemann.c', 'neighbours.c', 'rdf.c')

@@ -1,0 +1,3 @@
+#include "api/analyses/analyses.h"
+
+const struct offer rdf_offer = {0};

@@ -1,0 +1,3 @@
+subdir('lindemann')
+subdir('neighbours')
+subdir('rdf')

@@ -1,0 +1,40 @@
+/* The accumulator file: named arrays of numbers, with a version and a checksum. The layout is in
+ * docs/accumulators.md.
+ *
+ * Errors stick. After the first one, puts do nothing and gets give zeros, so a caller makes all its
+ * calls and asks archive_check once. */
+#pragma once
+
+#include "core/base/fault.h"
+#include "core/store/element.h"
+
+enum { ARCHIVE_VERSION = 1, MAX_SECTION_NAME = 47 };
+
+struct archive;
+
+/* Both borrow the descriptor. Opening checks the version and the checksum. */
+struct archive *archive_create(int fd, struct fault *fault);
+struct archive *archive_open(int fd, struct fault *fault);
+void archive_free(struct archive *archive);
+
+/* False once anything has gone wrong. */
+bool archive_check(const struct archive *archive, struct fault *fault);
+
+void archive_put(struct archive *archive, const char *name, enum element element,
+                 const void *values, size_t count);
+void archive_put_integer(struct archive *archive, const char *name, int64_t value);
+void archive_put_number(struct archive *archive, const char *name, double value);
+
+/* Writes the checksum. The caller syncs the file. */
+bool archive_finish(struct archive *archive, struct fault *fault);
+
+/* 0 for a section that is not there. */
+size_t archive_count(const struct archive *archive, const char *name);
+
+/* It is an error if the section is missing, or has another element or count. */
+void archive_get(struct archive *archive, const char *name, enum element element, void *values,
+                 size_t count);
+
+/* It is an error if the value is outside min to max. */
+int64_t archive_get_integer(struct archive *archive, const char *name, int64_t min, int64_t max);
+double archive_get_number(struct archive *archive, const char *name);

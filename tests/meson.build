@@ -1,0 +1,27 @@
+check = dependency('check', required: get_option('tests'))
+if not check.found()
+  subdir_done()
+endif
+
+test_arguments = ['-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())]
+support = declare_dependency(
+  link_with: static_library(
+    'test-support', files('support/json.c', 'support/suite.c'),
+    c_args: test_arguments,
+    dependencies: [api, check],
+  ),
+  compile_args: test_arguments,
+  dependencies: [api, check],
+)
+
+# The name of each test program, and its sources.
+unit_tests = {}
+subdir('unit/base')
+subdir('unit/formats')
+subdir('unit/lindemann')
+subdir('unit/pairs')
+foreach name, sources : unit_tests
+  test(name, executable('test-' + name, sources, dependencies: support), suite: 'unit', timeout: 900)
+endforeach
+
+subdir('fuzz')
