@@ -1,5 +1,6 @@
-api_sources = []
+api_sources = files('parameter.c', 'problem.c', 'request.c', 'text.c')
 subdir('analyses')
+subdir('results')
 
 api_dependencies = [core, dependency('jansson')]
 api = declare_dependency(

@@ -6,7 +6,7 @@ endif
 test_arguments = ['-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())]
 support = declare_dependency(
   link_with: static_library(
-    'test-support', files('support/json.c', 'support/suite.c'),
+    'test-support', files('support/analyse.c', 'support/json.c', 'support/suite.c'),
     c_args: test_arguments,
     dependencies: [api, check],
   ),

@@ -1,3 +1,5 @@
+core_sources += files('run.c', 'run_archive.c', 'saved.c')
+
 subdir('lindemann')
 subdir('neighbours')
 subdir('rdf')

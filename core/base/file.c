@@ -1,6 +1,9 @@
 #include "core/base/file.h"
 
+#include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
+#include <string.h>
 #include <unistd.h>
 
 bool file_write_at(int fd, const void *bytes, size_t count, uint64_t offset, struct fault *fault) {
@@ -26,4 +29,41 @@ bool file_read_at(int fd, void *bytes, size_t count, uint64_t offset, struct fau
         done += step > 0 ? (size_t)step : 0;
     }
     return true;
+}
+
+void file_close_if_open(int *fd) {
+    if (*fd >= 0) {
+        close(*fd);
+    }
+    *fd = -1;
+}
+
+bool folder_each(int folder, folder_visitor *visit, void *context) {
+    int fd = openat(folder, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    DIR *listing = fd >= 0 ? fdopendir(fd) : NULL;
+    if (!listing) {
+        file_close_if_open(&fd);
+        return false;
+    }
+    bool ok = true;
+    for (const struct dirent *entry; ok && (entry = readdir(listing));) {
+        const char *name = entry->d_name;
+        ok = strcmp(name, ".") == 0 || strcmp(name, "..") == 0 || visit(context, name);
+    }
+    closedir(listing);
+    return ok;
+}
+
+static bool remove_entry(void *folder, const char *name) {
+    folder_remove(*(int *)folder, name);
+    return true;
+}
+
+void folder_remove(int parent, const char *name) {
+    int folder = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    if (folder >= 0) {
+        folder_each(folder, remove_entry, &folder);
+        close(folder);
+    }
+    unlinkat(parent, name, folder >= 0 ? AT_REMOVEDIR : 0);
 }

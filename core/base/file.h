@@ -1,4 +1,4 @@
-/* Whole reads and writes at an offset. */
+/* Whole reads and writes at an offset, and walks through folders. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -9,3 +9,13 @@ bool file_write_at(int fd, const void *bytes, size_t count, uint64_t offset, str
 
 /* Fails if the file ends first. */
 bool file_read_at(int fd, void *bytes, size_t count, uint64_t offset, struct fault *fault);
+
+/* Leaves -1. */
+void file_close_if_open(int *fd);
+
+/* Calls `visit` for each entry of a folder but . and .., until it returns false. */
+typedef bool folder_visitor(void *context, const char *name);
+bool folder_each(int folder, folder_visitor *visit, void *context);
+
+/* Removes a file, or a folder with all that is in it, as far as that is possible. */
+void folder_remove(int parent, const char *name);

@@ -5,7 +5,7 @@
 
 /* Set the first three fields, then open or load it. Zero can be closed. */
 struct spool {
-    const char *name;   /* of the file and of the archive section; a literal */
+    const char *name;   /* short; a literal */
     const char *layout; /* letters of enum element; a literal */
     size_t repeat;      /* a row is the layout this many times, with no padding */
     uint64_t rows;      /* that are reported and saved; lower it to take rows back */
@@ -17,6 +17,11 @@ struct spool {
 static inline size_t spool_row_size(const struct spool *spool) {
     return layout_size(spool->layout) * spool->repeat;
 }
+
+struct spool_file {
+    char name[MAX_SECTION_NAME + 1];
+};
+struct spool_file spool_file_name(const char *name);
 
 /* Empty. Growing past `max_bytes` is too_large, blamed on --max-output. */
 bool spool_open(struct spool *spool, int folder, uint64_t max_bytes, struct fault *fault);

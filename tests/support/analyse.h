@@ -8,7 +8,7 @@
 struct trial {
     int threads;
     enum instruction_set instructions;
-    uint64_t max_memory;
+    uint64_t max_memory, max_output;
     /* After every step, ask for the value and a partial result, save, and go on from the file. */
     bool interrupted;
     const char *keep_as;       /* a name for the final accumulators */

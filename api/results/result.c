@@ -1,0 +1,165 @@
+#include "api/results/result.h"
+
+#include "api/text.h"
+#include "core/base/common.h"
+#include "core/base/file.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+static json_int_t keep_bytes(struct result_sink *sink, const void *bytes, size_t count) {
+    uint64_t offset = sink->offset;
+    if (sink->fault.code == FAULT_NONE) {
+        file_write_at(sink->result->arrays, bytes, count, offset, &sink->fault);
+    }
+    sink->offset += count;
+    return (json_int_t)offset;
+}
+
+static json_t *array_place(const char *layout, size_t repeat, uint64_t rows, bool flat) {
+    return json_pack("{s:s, s:I, s:I, s:b}", "layout", layout, "repeat", (json_int_t)repeat, "rows",
+                     (json_int_t)rows, "flat", flat);
+}
+
+static json_t *keep_array(struct result_sink *sink, const struct report_value *value) {
+    char layout[] = {(char)value->element, '\0'};
+    size_t repeat = max_size(1, value->columns);
+    json_t *place = array_place(layout, repeat, value->rows, value->columns == 0);
+    size_t bytes = value->rows * repeat * layout_size(layout);
+    json_object_set_new(place, "offset", json_integer(keep_bytes(sink, value->values, bytes)));
+    return json_pack("{s:o}", ARRAY_KEY, place);
+}
+
+static json_t *keep_spool(struct result_sink *sink, const struct report_value *value) {
+    const struct spool *spool = value->spool;
+    json_t *place = array_place(spool->layout, spool->repeat, spool->rows, value->columns == 0);
+    json_object_set_new(place, "spool", json_string(spool_file_name(spool->name).name));
+    if (value->values) {
+        json_int_t offset = keep_bytes(sink, value->values, spool_row_size(spool));
+        json_object_set_new(place, "last_row", json_integer(offset));
+    }
+    return json_pack("{s:o}", ARRAY_KEY, place);
+}
+
+static json_t *make_value(struct result_sink *sink, json_t *earlier,
+                          const struct report_value *value) {
+    switch (value->kind) {
+    case REPORT_FLAG:
+        return json_boolean(value->integer);
+    case REPORT_INTEGER:
+        return json_integer(value->integer);
+    case REPORT_NUMBER:
+        return json_number_or_null(value->number);
+    case REPORT_TEXT:
+        return json_text(value->text);
+    case REPORT_ARRAY:
+        return keep_array(sink, value);
+    case REPORT_SPOOL:
+        return keep_spool(sink, value);
+    case REPORT_BEGIN:
+        return json_is_object(earlier) ? json_incref(earlier) : json_object();
+    default:
+        return json_null();
+    }
+}
+
+static void put(struct report *report, const char *key, const struct report_value *value) {
+    struct result_sink *sink = (struct result_sink *)report;
+    if (sink->fault.code != FAULT_NONE) {
+        return;
+    }
+    if (value->kind == REPORT_END) {
+        sink->depth--;
+        return;
+    }
+    json_t *object = sink->open[sink->depth], *clean_key = json_text(key);
+    const char *name = json_string_value(clean_key);
+    json_t *made = make_value(sink, json_object_get(object, name), value);
+    if (json_object_set_new(object, name, made) != 0 || sink->depth + 1 == COUNT_OF(sink->open)) {
+        (void)FAIL_MEMORY(&sink->fault);
+    } else if (value->kind == REPORT_BEGIN) {
+        sink->open[++sink->depth] = made;
+    }
+    json_decref(clean_key);
+}
+
+void result_sink_open(struct result_sink *sink, struct result *result) {
+    *sink = (struct result_sink){.report = {put}, .result = result, .open = {result->tree}};
+}
+
+bool result_sink_close(struct result_sink *sink, struct fault *fault) {
+    if (sink->fault.code != FAULT_NONE) {
+        *fault = sink->fault;
+    }
+    return sink->fault.code == FAULT_NONE;
+}
+
+static json_t *list_warnings(struct warnings *shared) {
+    struct warnings warnings;
+    warnings_init(&warnings);
+    warnings_copy(&warnings, shared);
+    json_t *list = json_array();
+    for (size_t w = 0; w < warnings.count; w++) {
+        json_array_append_new(list,
+                              json_pack("{s:o, s:o}", "code", json_text(warnings.list[w].code),
+                                        "message", json_text(warnings.list[w].message)));
+    }
+    warnings_destroy(&warnings);
+    return list;
+}
+
+/* The long, dull parts go after the answer. */
+static void move_to_end(json_t *tree, const char *key) {
+    json_t *value = json_incref(json_object_get(tree, key));
+    json_object_del(tree, key);
+    json_object_set_new(tree, key, value);
+}
+
+bool result_from_run(struct result *result, struct run *run, const struct result_facts *facts,
+                     struct fault *fault) {
+    const struct request *request = facts->request;
+    json_t *parameters = json_deep_copy(request->parameters);
+    json_object_set_new(parameters, "threads", json_integer(facts->threads));
+    result->tree =
+        json_pack("{s:s, s:s, s:b, s:o, s:{s:o}}", "job", facts->job, "analysis",
+                  request->offer->analysis->name, "partial", !run_progress(run)->finished,
+                  "parameters", parameters, "source", "name", json_text(facts->source_name));
+    struct result_sink sink;
+    result_sink_open(&sink, result);
+    if (!run_report(run, &sink.report, fault) || !result_sink_close(&sink, fault)) {
+        return false;
+    }
+    json_object_set_new(result->tree, "warnings", list_warnings(facts->warnings));
+    move_to_end(result->tree, "source");
+    move_to_end(result->tree, "parameters");
+    json_t *provenance =
+        json_pack("{s:s, s:s, s:i, s:i, s:I, s:f}", "version", TRAJD_VERSION, "kernel",
+                  instructions_name(facts->instructions), "threads", facts->threads, "ranks", 1,
+                  "passes", (json_int_t)run_estimate(run)->passes, "seconds",
+                  (double)(int64_t)(facts->seconds * 1e6) / 1e6);
+    return json_object_set_new(result->tree, "provenance", provenance) == 0 || FAIL_MEMORY(fault);
+}
+
+static bool copy_descriptor(int *copy, int fd) {
+    *copy = fd < 0 ? -1 : fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    return fd < 0 || *copy >= 0;
+}
+
+bool result_copy(struct result *copy, const struct result *result, struct fault *fault) {
+    *copy = NO_RESULT;
+    copy->tree = json_deep_copy(result->tree);
+    if (copy->tree && copy_descriptor(&copy->arrays, result->arrays) &&
+        copy_descriptor(&copy->folder, result->folder)) {
+        return true;
+    }
+    fault_from_errno(fault, "open the result");
+    result_close(copy);
+    return false;
+}
+
+void result_close(struct result *result) {
+    json_decref(result->tree);
+    file_close_if_open(&result->arrays);
+    file_close_if_open(&result->folder);
+    *result = NO_RESULT;
+}

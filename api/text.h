@@ -1,0 +1,30 @@
+/* Text and numbers on their way into an answer. */
+#pragma once
+
+#include <jansson.h>
+#include <stdint.h>
+
+/* A JSON string from any bytes: those that are not UTF-8 are read as Latin-1. NULL gives null. */
+json_t *json_text(const char *text);
+
+/* Null unless the number is finite. */
+json_t *json_number_or_null(double number);
+
+/* Null for a negative count, which stands for one that is not known. */
+json_t *json_count_or_null(int64_t count);
+
+/* The string under `key`, or NULL. */
+static inline const char *json_text_of(const json_t *object, const char *key) {
+    return json_string_value(json_object_get(object, key));
+}
+
+enum { NUMBER_TEXT_BYTES = 32 };
+
+/* These write a finite number in few digits that read back as the same value, with no NUL, and
+ * return the end. A real always has a point or an exponent. */
+char *write_double(char *at, double value);
+char *write_float(char *at, float value);
+char *write_integer(char *at, int64_t value);
+
+/* How many letters must be changed, added or dropped; SIZE_MAX for very long words. */
+size_t edit_distance(const char *a, const char *b);
