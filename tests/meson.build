@@ -25,3 +25,9 @@ foreach name, sources : unit_tests
 endforeach
 
 subdir('fuzz')
+
+foreach topic : ['formats', 'lindemann', 'pairs']
+  if import('fs').exists('bench' / topic / 'meson.build')
+    subdir('bench' / topic)
+  endif
+endforeach
