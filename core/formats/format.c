@@ -2,13 +2,15 @@
 
 #include "core/base/common.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <strings.h>
 
-extern const struct format dcd_format, lammps_dump_format, xyz_format;
+extern const struct format dcd_format, xtc_format, lammps_dump_format, xyz_format;
 
 /* Those with a magic number come first. */
-static const struct format *const formats[] = {&dcd_format, &lammps_dump_format, &xyz_format};
+static const struct format *const formats[] = {&dcd_format, &xtc_format, &lammps_dump_format,
+                                               &xyz_format};
 
 const struct format *format_at(size_t index) {
     return index < COUNT_OF(formats) ? formats[index] : NULL;
@@ -59,4 +61,10 @@ const struct format *format_choose(struct input *input, const struct format *for
                   format_list_names().text);
     }
     return format;
+}
+
+bool check_atom_count(uint64_t atoms, int64_t line, struct fault *fault) {
+    return atoms <= MAX_ATOMS ||
+           FAIL_MALFORMED(fault, line, "%" PRIu64 " atoms are over the limit of %d a frame", atoms,
+                          MAX_ATOMS);
 }

@@ -31,6 +31,15 @@ enum scan_result {
     SCAN_FAILED
 };
 
+#define SCAN_MALFORMED(fault, line, ...)                                                           \
+    (fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, line, __VA_ARGS__), SCAN_FAILED)
+
+/* GROMACS lengths are converted; all others stay the file's own. */
+enum { ANGSTROMS_PER_NM = 10 };
+
+/* Refuses a count over MAX_ATOMS. */
+bool check_atom_count(uint64_t atoms, int64_t line, struct fault *fault);
+
 struct decode_options {
     struct type_table *types;
     bool prefer_unwrapped;

@@ -1,6 +1,6 @@
 /* XYZ and extended XYZ. A frame is the number of atoms, a comment, and a line for each atom. In
  * the extended form the comment's Lattice, pbc and Properties give the cell and the columns. */
-#include "core/formats/atom_lines.h"
+#include "core/formats/text/atom_lines.h"
 #include "core/io/number.h"
 
 #include <strings.h>

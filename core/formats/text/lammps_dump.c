@@ -1,6 +1,6 @@
 /* LAMMPS text dumps, styles atom and custom. A frame is a run of "ITEM:" sections that ends with
  * the table of atoms. */
-#include "core/formats/atom_lines.h"
+#include "core/formats/text/atom_lines.h"
 #include "core/io/number.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "core/formats/atom_lines.h"
+#include "core/formats/text/atom_lines.h"
 
 #include "core/io/number.h"
 

@@ -1,0 +1,16 @@
+/* What XTC and TRR share. Both are big-endian, and every frame is complete in itself. */
+#pragma once
+
+#include "core/formats/format.h"
+#include "core/io/binary.h"
+
+/* Nine numbers in nm, of `width` bytes each. A vector of zero is an open axis. */
+void gromacs_read_box(const char *box, size_t width, struct cell *cell);
+
+void gromacs_set_step(struct frame *frame, int32_t step, double time);
+
+/* Takes a frame of `size` bytes, of which the first `kept` go to `bytes`. Its first `signature`
+ * bytes, at most 16, are those of every frame: where the file ends early and they come again, the
+ * frame's length is damaged and the run was not killed. */
+enum scan_result gromacs_take_frame(struct input *input, uint64_t size, uint64_t kept,
+                                    size_t signature, struct buffer *bytes, struct fault *fault);
