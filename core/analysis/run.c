@@ -122,7 +122,7 @@ static bool plan_with_source(struct run *run, struct fault *fault) {
     }
     run->context.max_memory -= estimate->memory;
     snprintf(estimate->format, sizeof estimate->format, "%s", reader_format(run->reader)->name);
-    estimate->frames = run->batch.frames_total;
+    estimate->frames = reader_expected_frames(run->reader);
     if (setup->origin == RUN_FRESH) {
         estimate->atoms = run->batch.frames[0].atoms;
         if (!setup->analysis->plan(setup->options, run->batch.frames, estimate->frames,
@@ -131,7 +131,8 @@ static bool plan_with_source(struct run *run, struct fault *fault) {
         }
     }
     const struct plan *plan = &run->at.plan;
-    double per_frame = plan->seconds_per_frame;
+    double per_frame =
+        plan->seconds_per_frame + (double)plan->passes * reader_seconds_per_frame(run->reader);
     double seconds = plan->seconds_once + per_frame * (double)estimate->frames;
     estimate->seconds = estimate->frames < 0 ? NAN : seconds / setup->team->threads;
     return true;

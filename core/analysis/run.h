@@ -37,7 +37,7 @@ struct run_setup {
 struct estimate {
     char format[32];
     size_t atoms;
-    int64_t frames; /* -1 if unknown */
+    int64_t frames; /* from the sizes where the format has no count; -1 for a live source */
     uint64_t memory;
     int64_t passes;
     double seconds; /* with the team's threads; NaN if unknown */

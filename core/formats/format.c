@@ -4,13 +4,12 @@
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <strings.h>
 
-extern const struct format dcd_format, xtc_format, lammps_dump_format, xyz_format;
+extern const struct format dcd_format, lammps_dump_format, trr_format, xtc_format, xyz_format;
 
 /* Those with a magic number come first. */
-static const struct format *const formats[] = {&dcd_format, &xtc_format, &lammps_dump_format,
-                                               &xyz_format};
+static const struct format *const formats[] = {&dcd_format, &xtc_format, &trr_format,
+                                               &lammps_dump_format, &xyz_format};
 
 const struct format *format_at(size_t index) {
     return index < COUNT_OF(formats) ? formats[index] : NULL;
@@ -21,7 +20,7 @@ const struct format *format_named(const char *name) {
         struct span aliases = span_of(formats[f]->aliases);
         for (struct span word = span_of(formats[f]->name); span_size(word) > 0;
              word = span_take_word(&aliases)) {
-            if (span_size(word) == strlen(name) && !strncasecmp(word.begin, name, strlen(name))) {
+            if (span_is_in_any_case(word, name)) {
                 return formats[f];
             }
         }
@@ -39,32 +38,19 @@ struct format_names format_list_names(void) {
     return names;
 }
 
-const struct format *format_choose(struct input *input, const struct format *forced,
-                                   const char *file_name, struct fault *fault) {
-    struct span head;
-    if (!input_peek(input, PROBE_BYTES, &head, fault)) {
-        return NULL;
-    }
-    if (span_size(span_trim(head)) == 0 && span_size(head) < PROBE_BYTES) {
-        fault_set(fault, FAULT_UNKNOWN_FORMAT, NULL, 0, "%.200s is empty", file_name);
-        return NULL;
-    }
-    const struct format *format = forced;
-    for (size_t f = 0; !format && f < COUNT_OF(formats); f++) {
-        format = formats[f]->probe(head) ? formats[f] : NULL;
-    }
-    const char *dot = strrchr(file_name, '.');
-    format = format || !dot ? format : format_named(dot + 1);
-    if (!format) {
-        fault_set(fault, FAULT_UNKNOWN_FORMAT, NULL, 0,
-                  "%.200s is in none of the formats that trajd reads: %s", file_name,
-                  format_list_names().text);
-    }
-    return format;
-}
-
 bool check_atom_count(uint64_t atoms, int64_t line, struct fault *fault) {
     return atoms <= MAX_ATOMS ||
            FAIL_MALFORMED(fault, line, "%" PRIu64 " atoms are over the limit of %d a frame", atoms,
                           MAX_ATOMS);
+}
+
+bool read_cell_parameters(const double lengths[3], const double angles[3], int64_t line,
+                          struct cell *cell, struct fault *fault) {
+    double used[3];
+    for (int k = 0; k < 3; k++) {
+        used[k] = lengths[(k + 1) % 3] == 0 || lengths[(k + 2) % 3] == 0 ? 90 : angles[k];
+    }
+    return cell_from_angles(cell, lengths, used) ||
+           FAIL_MALFORMED(fault, line, "the lengths %g, %g, %g and angles %g, %g, %g form no cell",
+                          lengths[0], lengths[1], lengths[2], angles[0], angles[1], angles[2]);
 }

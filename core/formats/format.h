@@ -10,20 +10,25 @@
 /* One open file. */
 struct scan {
     struct input *input;
-    struct warnings *warnings;
-    int64_t frames; /* whole frames in the file, where `open` can tell; else -1 */
-    void *state;    /* the format's own: `state_size` bytes, zeroed */
+    uint64_t max_memory;
+    int64_t frames;     /* whole frames in the file, where `open` can tell; else -1 */
+    uint64_t memory;    /* that the format holds besides `kept`, where it is much */
+    void *state;        /* the format's own: `state_size` bytes, zeroed */
+    struct buffer kept; /* the format's own too, for what later frames need of earlier ones */
 };
 
 struct record {
     struct span bytes; /* what `scan` appended: aligned for any type, with BUFFER_SLACK after it */
     size_t atoms;      /* that the bytes really hold, not that a header claims */
-    int64_t line;      /* of the first byte; 0 in binary formats */
+    int64_t line;      /* of the first line in the bytes; 0 in binary formats */
     bool truncated;
+    bool end_is_unsure; /* the file stops in a number that may or may not be whole */
 };
 
 enum scan_result {
     SCAN_FRAME,
+    SCAN_FILLER,       /* something between frames was passed over */
+    SCAN_NO_POSITIONS, /* so was a frame that has none */
     SCAN_END,
     /* The file ends inside the frame. If the record has atoms it is still decoded, so that damage
      * is not taken for a killed run. */
@@ -34,28 +39,29 @@ enum scan_result {
 #define SCAN_MALFORMED(fault, line, ...)                                                           \
     (fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, line, __VA_ARGS__), SCAN_FAILED)
 
-/* GROMACS lengths are converted; all others stay the file's own. */
-enum { ANGSTROMS_PER_NM = 10 };
-
-/* Refuses a count over MAX_ATOMS. */
-bool check_atom_count(uint64_t atoms, int64_t line, struct fault *fault);
-
 struct decode_options {
     struct type_table *types;
+    struct warnings *warnings; /* frames race, so a message must not depend on the frame */
     bool prefer_unwrapped;
 };
-
-/* How much of a file's start `probe` sees. */
-enum { PROBE_BYTES = 64 << 10 };
 
 struct format {
     const char *name;
     const char *aliases; /* other names and file endings, apart by spaces */
+    bool is_text;
     size_t state_size;
+    double frame_seconds, byte_seconds; /* to read a frame, and each byte of it, on one core */
+
+    /* Whether a file that begins so is surely in this format. It must be true by the end of the
+     * first frame, and is asked again as more arrives. Text comes in whole lines. */
     bool (*probe)(struct span head);
+    /* Optional: a guess for a file that no probe and no name claims, to say what is wrong with it.
+     */
+    bool (*resembles)(struct span head);
     bool (*open)(struct scan *scan, struct fault *fault); /* optional */
     /* Appends the next frame to `bytes`, and sets the record's atoms and line. The bytes of a frame
-     * that is not `wanted` may be left out. */
+     * that is not `wanted` may be left out. It looks no further than the frame's end, and changes
+     * its state only after its last read: a call that finds a live stream dry is made again. */
     enum scan_result (*scan)(struct scan *scan, bool wanted, struct buffer *bytes,
                              struct record *record, struct fault *fault);
     /* The frame comes empty, with room for the record's atoms. */
@@ -70,12 +76,19 @@ const struct format *format_at(size_t index);
 /* By name or alias, in any case; NULL if there is none. */
 const struct format *format_named(const char *name);
 
-/* The format of a file that was just opened: `forced` if given, else by content, else by name. */
-const struct format *format_choose(struct input *input, const struct format *forced,
-                                   const char *file_name, struct fault *fault);
-
 /* The names, as "a, b, c", for a message. */
 struct format_names {
     char text[200];
 };
 struct format_names format_list_names(void);
+
+/* GROMACS lengths are converted; all others stay the file's own. */
+enum { ANGSTROMS_PER_NM = 10 };
+
+/* Refuses a count over MAX_ATOMS. */
+bool check_atom_count(uint64_t atoms, int64_t line, struct fault *fault);
+
+/* From lengths and degrees as files give them: a length of 0 is an open axis, whatever its angles.
+ */
+bool read_cell_parameters(const double lengths[3], const double angles[3], int64_t line,
+                          struct cell *cell, struct fault *fault);

@@ -1,11 +1,16 @@
 core_sources += files(
-  'format.c',
   'binary/arrays.c',
   'binary/dcd.c',
   'binary/gromacs.c',
+  'binary/trr.c',
   'binary/xtc.c',
   'binary/xtc_packing.c',
+  'detect.c',
+  'format.c',
   'text/atom_lines.c',
   'text/lammps_dump.c',
+  'text/lines.c',
+  'text/table.c',
   'text/xyz.c',
+  'text/xyz_comment.c',
 )

@@ -2,110 +2,213 @@
 
 #include "core/base/common.h"
 
-#include <stdlib.h>
-
 /* A read of this size is still in the cache when it is scanned and copied. */
-enum { READ_BYTES = 128 << 10, WINDOW_BYTES = MAX_LINE_BYTES + READ_BYTES };
+enum { READ_BYTES = 128 << 10, HEADER_READ_BYTES = 512 };
+/* Runs of bytes from the first size up bypass the window, in steps of the second. */
+enum { BULK_BYTES = 4 << 10, BULK_STEP_BYTES = 4 << 20 };
 
-bool input_open(struct input *input, struct stream *stream, struct fault *fault) {
+void input_open(struct input *input, struct stream *stream) {
     *input = (struct input){.stream = stream, .line = 1};
-    input->window = malloc(WINDOW_BYTES + BUFFER_SLACK);
-    if (!input->window) {
-        input_close(input);
-        return FAIL_MEMORY(fault);
-    }
-    return true;
 }
 
 void input_close(struct input *input) {
+    if (input->layer) {
+        input_close(&input->layer->inner);
+    }
     if (input->stream) {
         input->stream->close(input->stream);
     }
-    free(input->window);
+    buffer_free(&input->window);
     *input = (struct input){0};
 }
 
-static struct span held(const struct input *input) {
-    return (struct span){input->window + input->begin, input->window + input->end};
+void input_add_layer(struct input *input, struct layer *layer) {
+    layer->inner = *input;
+    layer->inner.outer = input;
+    layer->stream.size = -1;
+    input_open(input, &layer->stream);
+    input->layer = layer;
 }
 
-static void consume(struct input *input, size_t count) {
-    input->begin += count;
-    input->offset += count;
+double input_stored_offset(const struct input *input) {
+    if (input->offset == 0) {
+        return 0;
+    }
+    double stored =
+        input->layer ? input_stored_offset(&input->layer->inner) : (double)input->stream->position;
+    double produced = (double)(input->offset + span_size(input_held(input)));
+    return stored * (double)input->offset / produced;
 }
 
-/* Callers hold at most MAX_LINE_BYTES. */
-static bool refill(struct input *input, struct fault *fault) {
-    size_t kept = input->end - input->begin;
-    memmove(input->window, input->window + input->begin, kept);
+bool input_is_cut_short(const struct input *input) {
+    const struct layer *layer = input->layer;
+    return layer && (layer->cut_short || input_is_cut_short(&layer->inner));
+}
+
+uint64_t input_memory(const struct input *input) {
+    const struct layer *layer = input->layer;
+    return layer ? layer->read_bytes + layer->memory + input_memory(&layer->inner) : READ_BYTES;
+}
+
+double input_seconds_per_byte(const struct input *input) {
+    const struct layer *layer = input->layer;
+    return layer ? layer->seconds_per_byte + input_seconds_per_byte(&layer->inner) : 0;
+}
+
+void input_begin_frame(struct input *input, size_t trial_bytes) {
+    input->frame_offset = input->offset;
+    input->trial.on = trial_bytes > 0;
+    input->trial.stalled = false;
+    input->trial.begin = input->begin;
+    input->trial.limit = trial_bytes;
+    input->trial.line = input->line;
+}
+
+bool input_end_frame(struct input *input) {
+    input->trial.on = false;
+    if (input->trial.stalled) {
+        input->begin = input->trial.begin;
+        input->line = input->trial.line;
+        input->offset = input->frame_offset;
+    }
+    return !input->trial.stalled;
+}
+
+struct span input_held(const struct input *input) {
+    static const char nothing[BUFFER_SLACK];
+    const char *data = input->window.data ? input->window.data : nothing;
+    return (struct span){data + input->begin, data + input->window.size};
+}
+
+void input_consume(struct input *input, size_t held_bytes) {
+    input->begin += held_bytes;
+    input->offset += held_bytes;
+}
+
+static bool stall(struct input *input, struct fault *fault) {
+    input->trial.stalled = true;
+    return FAIL(fault, FAULT_INTERNAL, "the frame has not arrived yet");
+}
+
+/* Appends one read to `into`. */
+static bool pull(struct input *input, size_t capacity, struct buffer *into, struct fault *fault) {
+    struct stream *stream = input->stream;
+    struct input *outer = input->outer ? input->outer : input;
+    if (stream->ready) {
+        uint64_t ready = stream->ready(stream);
+        if (ready == 0 && outer->trial.on) {
+            return stall(outer, fault);
+        }
+        capacity = ready > 0 && ready < capacity ? (size_t)ready : capacity;
+    }
+    if (input->layer && !input->outer &&
+        input->offset - input->frame_offset > input->layer->max_frame_bytes) {
+        return FAIL(fault, FAULT_TOO_LARGE, "the frame expands to more than the limit of %s",
+                    describe_size((double)input->layer->max_frame_bytes).text);
+    }
+    if (!buffer_reserve(into, capacity, fault)) {
+        return false;
+    }
     size_t count = 0;
-    bool ok = input->stream->read(input->stream, input->window + kept, READ_BYTES, &count, fault);
-    input->begin = 0;
-    input->end = kept + count;
-    input->ended = count == 0;
-    memset(input->window + input->end, 0, BUFFER_SLACK);
+    bool ok = stream->read(stream, into->data + into->size, capacity, &count, fault);
+    into->size += ok ? count : 0;
+    input->ended = ok && count == 0;
+    memset(into->data + into->size, 0, BUFFER_SLACK);
     return ok;
+}
+
+bool input_refill(struct input *input, struct fault *fault) {
+    struct buffer *window = &input->window;
+    size_t done = input->trial.on ? input->trial.begin : input->begin;
+    if (input->trial.on && window->size - done > input->trial.limit) {
+        return stall(input, fault);
+    }
+    if (done > 0) {
+        memmove(window->data, window->data + done, window->size - done + BUFFER_SLACK);
+        window->size -= done;
+        input->begin -= done;
+        input->trial.begin = 0;
+    }
+    size_t capacity = input->layer        ? input->layer->read_bytes
+                      : input->after_bulk ? HEADER_READ_BYTES
+                                          : READ_BYTES;
+    input->after_bulk = false;
+    return pull(input, capacity, window, fault);
 }
 
 bool input_peek(struct input *input, size_t count, struct span *bytes, struct fault *fault) {
     count = min_size(count, MAX_LINE_BYTES);
-    while (span_size(held(input)) < count && !input->ended) {
-        if (!refill(input, fault)) {
+    while (span_size(input_held(input)) < count && !input->ended) {
+        if (!input_refill(input, fault)) {
             return false;
         }
     }
-    *bytes = held(input);
+    *bytes = input_held(input);
     bytes->end = bytes->begin + min_size(count, span_size(*bytes));
     return true;
 }
 
 bool input_peek_line(struct input *input, struct span *line, struct fault *fault) {
-    for (;;) {
-        *line = held(input);
-        const char *newline = memchr(line->begin, '\n', span_size(*line));
+    for (size_t searched = 0;;) {
+        *line = input_held(input);
+        const char *newline = memchr(line->begin + searched, '\n', span_size(*line) - searched);
         if (newline) {
             line->end = newline + 1;
         }
-        if (span_size(*line) > MAX_LINE_BYTES) {
+        searched = span_size(*line);
+        if (searched > MAX_LINE_BYTES) {
             return FAIL_MALFORMED(fault, input->line, "the line is longer than the limit of %s",
                                   describe_size(MAX_LINE_BYTES).text);
         }
         if (newline || input->ended) {
             return true;
         }
-        if (!refill(input, fault)) {
+        if (!input_refill(input, fault)) {
             return false;
         }
     }
 }
 
 static bool take_held(struct input *input, size_t count, struct buffer *into, struct fault *fault) {
-    if (into && !buffer_append(into, held(input).begin, count, fault)) {
+    if (into && !buffer_append(into, input_held(input).begin, count, fault)) {
         return false;
     }
-    consume(input, count);
+    input_consume(input, count);
     return true;
+}
+
+/* Moves on by up to `left` bytes, or fills the window, which is empty. */
+static bool advance(struct input *input, uint64_t left, struct buffer *into, struct fault *fault) {
+    struct stream *stream = input->stream;
+    if (left < BULK_BYTES || input->trial.on || input->layer) {
+        return input_refill(input, fault);
+    }
+    input->after_bulk = true;
+    if (into) {
+        size_t before = into->size;
+        bool ok = pull(input, left < BULK_STEP_BYTES ? (size_t)left : BULK_STEP_BYTES, into, fault);
+        input->offset += into->size - before;
+        return ok;
+    }
+    uint64_t skipped = stream->skip ? stream->skip(stream, left) : 0;
+    input->offset += skipped;
+    input->after_bulk = skipped > 0;
+    return skipped > 0 || input_refill(input, fault);
 }
 
 bool input_take(struct input *input, uint64_t count, struct buffer *into, uint64_t *taken,
                 struct fault *fault) {
-    struct stream *stream = input->stream;
-    for (*taken = 0;;) {
-        size_t here = span_size(held(input));
-        here = count - *taken < here ? (size_t)(count - *taken) : here;
-        if (!take_held(input, here, into, fault)) {
+    for (uint64_t start = input->offset;;) {
+        uint64_t left = count - (input->offset - start);
+        size_t held = span_size(input_held(input));
+        if (!take_held(input, left < held ? (size_t)left : held, into, fault)) {
             return false;
         }
-        *taken += here;
-        if (!into && stream->skip && *taken < count) {
-            uint64_t skipped = stream->skip(stream, count - *taken);
-            input->offset += skipped;
-            *taken += skipped;
-        }
+        *taken = input->offset - start;
         if (*taken == count || input->ended) {
             return true;
         }
-        if (!refill(input, fault)) {
+        if (!advance(input, count - *taken, into, fault)) {
             return false;
         }
     }
@@ -115,53 +218,4 @@ bool input_take_peeked_line(struct input *input, struct span line, struct buffer
                             struct fault *fault) {
     input->line++;
     return take_held(input, span_size(line), into, fault);
-}
-
-/* The bytes of the first `*lines` whole lines of `text`; lowers `*lines` if it has fewer. */
-static size_t measure_lines(struct span text, size_t *lines) {
-    enum { BLOCK = 128 }; /* its count fits a byte, which the compiler vectorises well */
-    size_t found = 0;
-    const char *at = text.begin;
-    for (; text.end - at >= BLOCK; at += BLOCK) {
-        unsigned char here = 0;
-        for (int k = 0; k < BLOCK; k++) {
-            here = (unsigned char)(here + (at[k] == '\n'));
-        }
-        if (found + here >= *lines) {
-            break;
-        }
-        found += here;
-    }
-    for (const char *newline; found < *lines; found++, at = newline + 1) {
-        newline = memchr(at, '\n', (size_t)(text.end - at));
-        if (!newline) {
-            break;
-        }
-    }
-    *lines = found;
-    while (at > text.begin && at[-1] != '\n') {
-        at--;
-    }
-    return (size_t)(at - text.begin);
-}
-
-bool input_take_lines(struct input *input, size_t count, struct buffer *into, size_t *taken,
-                      struct fault *fault) {
-    for (*taken = 0; *taken < count;) {
-        struct span line;
-        if (!input_peek_line(input, &line, fault)) {
-            return false;
-        }
-        size_t lines = count - *taken;
-        size_t bytes = measure_lines(held(input), &lines);
-        if (lines == 0) {
-            break;
-        }
-        if (!take_held(input, bytes, into, fault)) {
-            return false;
-        }
-        input->line += (int64_t)lines;
-        *taken += lines;
-    }
-    return true;
 }

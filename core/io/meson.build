@@ -1,1 +1,11 @@
-core_sources += files('input.c', 'number.c', 'stream.c')
+core_sources += files(
+  'codec.c',
+  'decompress.c',
+  'input.c',
+  'number.c',
+  'rows.c',
+  'stream.c',
+  'transcode.c',
+  'whole_file.c',
+)
+core_dependencies += [cc.find_library('bz2'), dependency('liblzma'), dependency('libzstd')]

@@ -7,10 +7,6 @@
 
 enum { EXACT_DIGITS = 19, MAX_WORD = 400, MAX_EXPONENT = 99999 };
 
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
-
 static bool take_sign(struct span *word) {
     bool negative = span_starts_with(*word, "-");
     word->begin += negative || span_starts_with(*word, "+");
@@ -61,8 +57,11 @@ static double scale_slowly(struct span mantissa, int exponent) {
     return strtod(text, NULL);
 }
 
-bool parse_real(struct span word, double *value) {
-    bool negative = take_sign(&word);
+static bool marks_exponent(char c) {
+    return c == 'e' || c == 'E' || c == 'd' || c == 'D';
+}
+
+static bool parse_unsigned(struct span word, char point, double *value) {
     if (span_size(word) > MAX_WORD) {
         return false;
     }
@@ -70,8 +69,8 @@ bool parse_real(struct span word, double *value) {
     int count = 0, significant = 0, exponent = 0;
     bool past_point = false;
     const char *at = word.begin;
-    for (; at < word.end && (is_digit(*at) || (*at == '.' && !past_point)); at++) {
-        if (*at == '.') {
+    for (; at < word.end && (is_digit(*at) || (*at == point && !past_point)); at++) {
+        if (*at == point) {
             past_point = true;
             continue;
         }
@@ -82,8 +81,7 @@ bool parse_real(struct span word, double *value) {
     }
     if (at < word.end) {
         int64_t written;
-        bool marked = *at == 'e' || *at == 'E' || *at == 'd' || *at == 'D';
-        if (!marked || !parse_integer((struct span){at + 1, word.end}, &written) ||
+        if (!marks_exponent(*at) || !parse_integer((struct span){at + 1, word.end}, &written) ||
             llabs(written) > MAX_EXPONENT) {
             return false;
         }
@@ -92,8 +90,47 @@ bool parse_real(struct span word, double *value) {
     if (significant > EXACT_DIGITS || !scale_exactly(digits, exponent, value)) {
         *value = scale_slowly((struct span){word.begin, at}, exponent);
     }
+    /* A comma with no digit after it separates two values. */
+    return count > 0 && isfinite(*value) && at[-1] != ',';
+}
+
+static bool parse_signed(struct span word, char point, bool negative, double *value) {
+    if (!parse_unsigned(word, point, value)) {
+        return false;
+    }
     *value = negative ? -*value : *value;
-    return count > 0 && isfinite(*value);
+    return true;
+}
+
+bool parse_real(struct span word, double *value) {
+    bool negative = take_sign(&word);
+    return parse_signed(word, '.', negative, value);
+}
+
+static bool parse_with_point(struct span word, char point, double *value) {
+    static const char minus[] = "\xe2\x88\x92";
+    bool typographic = span_starts_with(word, minus);
+    word.begin += typographic ? strlen(minus) : 0;
+    bool negative = typographic || take_sign(&word);
+    return parse_signed(word, point, negative, value);
+}
+
+bool parse_decimal(struct span word, double *value) {
+    return parse_with_point(word, '.', value) || parse_with_point(word, ',', value);
+}
+
+bool parse_whole_number(struct span word, int64_t *value) {
+    if (parse_integer(word, value)) {
+        return true;
+    }
+    /* 1.000 and 1,000 may as well be a thousand. */
+    bool grouped = span_size(word) > 4 && is_decimal_mark(word.end[-4]);
+    double real;
+    if (grouped || !parse_decimal(word, &real) || fabs(real) > 1e15 || real != rint(real)) {
+        return false;
+    }
+    *value = (int64_t)real;
+    return true;
 }
 
 static struct span word_at(const char *text) {
@@ -104,12 +141,55 @@ static struct span word_at(const char *text) {
     return (struct span){text, end};
 }
 
-const char *scan_any_real(const char *text, double *value) {
+/* Appends up to 16 digits to `digits`, and returns how many. */
+static inline int append_digits(const char **at, uint64_t *digits) {
+    int first, second = 0;
+    uint64_t value = leading_digits(*at, &first);
+    *digits = *digits * power_of_ten(first) + value;
+    if (first == 8) {
+        value = leading_digits(*at + 8, &second);
+        *digits = *digits * power_of_ten(second) + value;
+    }
+    *at += first + second;
+    return first + second;
+}
+
+/* What printf writes with up to 19 digits, eight at a time. NULL for anything else. */
+static const char *scan_printed(const char *at, char point, double *value) {
+    bool negative = *at == '-';
+    at += negative || *at == '+';
+    uint64_t digits = 0;
+    int whole = append_digits(&at, &digits), decimals = 0, exponent = 0;
+    if (*at == point && is_digit(at[1])) {
+        at++;
+        decimals = append_digits(&at, &digits);
+        for (; is_digit(*at) && decimals < EXACT_DIGITS; at++, decimals++) {
+            digits = digits * 10 + (uint64_t)(*at - '0');
+        }
+    }
+    if (marks_exponent(*at) && (at[1] == '-' || at[1] == '+') && is_digit(at[2]) &&
+        is_digit(at[3])) {
+        exponent = (10 * (at[2] - '0') + at[3] - '0') * (at[1] == '-' ? -1 : 1);
+        at += 4;
+    }
+    if (whole == 0 || whole + decimals > EXACT_DIGITS || !ends_word(*at) ||
+        !scale_exactly(digits, exponent - decimals, value)) {
+        return NULL;
+    }
+    *value = copysign(*value, 0.5 - negative);
+    return at;
+}
+
+const char *scan_any_real(const char *text, char point, double *value) {
+    const char *end = scan_printed(text, point, value);
+    if (end) {
+        return end;
+    }
     struct span word = word_at(text);
-    return parse_real(word, value) ? word.end : NULL;
+    return parse_with_point(word, point, value) ? word.end : NULL;
 }
 
 const char *scan_any_integer(const char *text, int64_t *value) {
     struct span word = word_at(text);
-    return parse_integer(word, value) ? word.end : NULL;
+    return parse_whole_number(word, value) ? word.end : NULL;
 }

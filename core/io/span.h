@@ -4,6 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
+#include <strings.h>
 
 struct span {
     const char *begin, *end;
@@ -21,6 +22,18 @@ static inline bool is_space(char c) {
     return c == ' ' || c == '\t' || c == '\r';
 }
 
+static inline bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+static inline bool is_letter(char c) {
+    return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
+}
+
+static inline bool is_decimal_mark(char c) {
+    return c == '.' || c == ',';
+}
+
 static inline bool ends_word(char c) {
     return (unsigned char)c <= ' ' && (is_space(c) || c == '\n');
 }
@@ -32,6 +45,38 @@ static inline bool span_starts_with(struct span span, const char *prefix) {
 
 static inline bool span_is(struct span span, const char *text) {
     return span_size(span) == strlen(text) && span_starts_with(span, text);
+}
+
+static inline bool span_is_in_any_case(struct span span, const char *text) {
+    return span_size(span) == strlen(text) && strncasecmp(span.begin, text, strlen(text)) == 0;
+}
+
+/* Whether the span is one of the words in `list`. */
+static inline bool span_is_among(struct span span, const char *list) {
+    for (size_t size; *list; list += size + (list[size] == ' ')) {
+        size = strcspn(list, " ");
+        if (size == span_size(span) && memcmp(list, span.begin, size) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static inline bool span_has(struct span span, char c) {
+    return memchr(span.begin, c, span_size(span)) != NULL;
+}
+
+/* What follows the first `text` in the span; its `begin` is NULL where there is none. */
+static inline struct span span_after(struct span span, const char *text) {
+    const char *found = memmem(span.begin, span_size(span), text, strlen(text));
+    return found ? (struct span){found + strlen(text), span.end} : (struct span){0};
+}
+
+static inline bool span_is_blank(struct span span) {
+    while (span.begin < span.end && ends_word(*span.begin)) {
+        span.begin++;
+    }
+    return span.begin == span.end;
 }
 
 static inline struct span span_trim(struct span span) {
@@ -54,6 +99,14 @@ static inline struct span span_take_word(struct span *rest) {
         rest->begin++;
     }
     return (struct span){begin, rest->begin};
+}
+
+static inline size_t span_count_words(struct span text) {
+    size_t count = 0;
+    while (span_size(span_take_word(&text)) > 0) {
+        count++;
+    }
+    return count;
 }
 
 /* Takes everything up to `separator` off `rest`, and the separator too. */

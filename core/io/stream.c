@@ -41,6 +41,10 @@ static uint64_t file_skip(struct stream *stream, uint64_t bytes) {
     return bytes;
 }
 
+static int file_descriptor(struct stream *stream) {
+    return ((struct file_stream *)stream)->fd;
+}
+
 static void file_close(struct stream *stream) {
     close(((struct file_stream *)stream)->fd);
     free(stream);
@@ -57,6 +61,7 @@ struct stream *stream_from_file(int fd, struct fault *fault) {
     posix_fadvise(fd, 0, 0, POSIX_FADV_SEQUENTIAL);
     *file = (struct file_stream){.stream = {.read = file_read,
                                             .skip = file_skip,
+                                            .descriptor = file_descriptor,
                                             .close = file_close,
                                             .size = status.st_size},
                                  .fd = fd};

@@ -1,4 +1,4 @@
-/* Bytes that are read once, in order: the only thing a format needs. */
+/* Bytes that are read once, in order: all that most formats need. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -13,6 +13,8 @@ struct stream {
     uint64_t (*skip)(struct stream *stream, uint64_t bytes);
     /* Of a live stream: the bytes that can be read without waiting. Else NULL. */
     uint64_t (*ready)(struct stream *stream);
+    /* Of a regular file, for the formats that need random access. Else NULL. */
+    int (*descriptor)(struct stream *stream);
     void (*close)(struct stream *stream);
     int64_t size;      /* of what `read` gives in all; -1 if unknown */
     uint64_t position; /* in the file as stored, for progress */

@@ -116,12 +116,13 @@ bool frame_sort_by_id(struct frame *frame, struct fault *fault) {
     if (!frame->has_ids || ascending >= atoms) {
         return true;
     }
+    frame->was_unsorted = true;
     int64_t lowest = INT64_MAX, highest = INT64_MIN;
     for (size_t row = 0; row < atoms; row++) {
         lowest = frame->id[row] < lowest ? frame->id[row] : lowest;
         highest = frame->id[row] > highest ? frame->id[row] : highest;
     }
-    uint32_t *rows = calloc(atoms, sizeof *rows + sizeof(double));
+    uint32_t *rows = calloc(atoms, SORT_BYTES_PER_ATOM);
     if (!rows) {
         return FAIL_MEMORY(fault);
     }

@@ -12,6 +12,12 @@ enum { MAX_ATOMS = 500000000 };
 /* What frame_reserve allocates for an atom. */
 enum { FRAME_BYTES_PER_ATOM = 3 * sizeof(double) + sizeof(int64_t) + sizeof(type_code) };
 
+/* What frame_sort_by_id and roster_init allocate. */
+enum {
+    SORT_BYTES_PER_ATOM = sizeof(uint32_t) + sizeof(double),
+    ROSTER_BYTES_PER_ATOM = sizeof(int64_t) + sizeof(type_code)
+};
+
 /* Zero is an empty frame. Its arrays are kept from one use to the next. */
 struct frame {
     int64_t index; /* in the source, from 0 */
@@ -22,6 +28,7 @@ struct frame {
     bool has_ids, has_types;
     bool unwrapped;       /* the file says that these positions are never wrapped into the cell */
     bool order_is_unsure; /* the writer may list the atoms in another order in each frame */
+    bool was_unsorted;    /* frame_sort_by_id had work to do */
     bool has_timestep;
     int64_t timestep;
     int64_t first_atom_line; /* 0 in binary formats */
@@ -39,6 +46,15 @@ static inline type_code frame_type(const struct frame *frame, size_t atom) {
 /* Empties the frame and gives it `atoms` atoms, whose values are undefined. */
 bool frame_reserve(struct frame *frame, size_t atoms, struct fault *fault);
 void frame_free(struct frame *frame);
+
+/* Moves an atom by these multiples of the cell's vectors. */
+static inline void frame_shift_atom(struct frame *frame, size_t atom, const double steps[3]) {
+    for (int c = 0; c < 3; c++) {
+        frame->position[c][atom] += steps[0] * frame->cell.vector[0][c] +
+                                    steps[1] * frame->cell.vector[1][c] +
+                                    steps[2] * frame->cell.vector[2][c];
+    }
+}
 
 /* Fails, naming the atom, where a position is not finite or beyond MAX_COORDINATE. */
 bool frame_check_positions(const struct frame *frame, struct fault *fault);

@@ -1,1 +1,10 @@
-core_sources += files('frame.c', 'reader.c', 'scanner.c', 'selection.c', 'types.c')
+core_sources += files(
+  'decoder.c',
+  'describe.c',
+  'frame.c',
+  'reader.c',
+  'scanner.c',
+  'selection.c',
+  'topology.c',
+  'types.c',
+)

@@ -1,6 +1,7 @@
 #include "core/trajectory/reader.h"
 
 #include "core/base/common.h"
+#include "core/trajectory/decoder.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -12,6 +13,8 @@ enum { MEMORY_SHARE = 8 };
 /* What is decoded as one item, so that tiny frames do not each pay for being handed out. */
 enum { ITEM_BYTES = 32 << 10 };
 
+static const double SECONDS_PER_SKIPPED_TEXT_BYTE = 0.15e-9;
+
 struct decode_failure {
     size_t frame; /* in the batch; SIZE_MAX for none */
     struct fault fault;
@@ -20,16 +23,17 @@ struct decode_failure {
 struct reader {
     struct read_options options;
     struct reader_context context;
-    struct scanner scanner;
+    struct scanner scanner; /* the side task's while `scanning_ahead` */
+    struct decoder decoder;
     struct scanned_batch *current, *ahead;
     bool scanning_ahead, started;
-    size_t min_frames, max_frames, frames_per_item;
+    struct batch_limits limits;
+    size_t frames_per_item, first_atoms;
     struct frame *frames;
     struct decode_failure *failures; /* one for each worker */
-    struct cell given_cell;
 
-    const struct format *format;
     uint64_t memory;
+    double seconds_per_frame;
     bool has_timestep;
     int64_t timestep;
 };
@@ -41,21 +45,16 @@ struct reader *reader_open(const struct source *source, const struct read_option
         *reader = (struct reader){
             .options = *options,
             .context = *context,
-            .scanner = {source, options->format, options->slice, context->warnings},
+            .scanner = {source, options->format, options->slice, context->max_memory},
             .current = array_new(1, sizeof *reader->current),
             .ahead = array_new(1, sizeof *reader->ahead),
-            .min_frames = 1,
-            .max_frames = 1,
+            .limits = {1, 1, 2 * BATCH_BYTES},
             .frames = array_new(MAX_BATCH_FRAMES, sizeof *reader->frames),
             .failures = calloc((size_t)context->team->threads, sizeof *reader->failures)};
     }
     bool ok = (reader && reader->current && reader->ahead && reader->frames && reader->failures) ||
               FAIL_MEMORY(fault);
-    if (ok && options->cell.count > 0 &&
-        !cell_from_numbers(&reader->given_cell, options->cell.items, options->cell.count)) {
-        ok = FAIL_INVALID(fault, "cell", "these numbers form no cell");
-    }
-    if (!ok) {
+    if (!ok || !decoder_open(&reader->decoder, &reader->options, &reader->context, fault)) {
         reader_close(reader);
         return NULL;
     }
@@ -71,7 +70,8 @@ void reader_close(struct reader *reader) {
         team_finish_side_task(reader->context.team);
     }
     scanner_close(&reader->scanner);
-    for (size_t f = 0; reader->frames && f < reader->max_frames; f++) {
+    decoder_close(&reader->decoder);
+    for (size_t f = 0; reader->frames && f < reader->limits.max_frames; f++) {
         frame_free(&reader->frames[f]);
     }
     struct scanned_batch *batches[] = {reader->current, reader->ahead};
@@ -87,108 +87,40 @@ void reader_close(struct reader *reader) {
 }
 
 const struct format *reader_format(const struct reader *reader) {
-    return reader->format;
+    return reader->current->format;
 }
 
 uint64_t reader_memory(const struct reader *reader) {
     return reader->memory;
 }
 
-static bool settle_cell(const struct reader *reader, struct cell *cell, struct fault *fault) {
-    bool given = reader->options.cell.count > 0;
-    if (given) {
-        *cell = reader->given_cell;
-    }
-    if (reader->options.periodic != AXES_FROM_FILE) {
-        cell->periodic = reader->options.periodic;
-        if (cell->periodic & ~cell_axes(cell)) {
-            return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "periodic",
-                                  "periodic names an axis that has no cell vector; give one with "
-                                  "cell, or leave that axis out");
-        }
-    }
-    if (cell_prepare(cell)) {
-        return true;
-    }
-    return given ? FAIL_INVALID(fault, "cell", "the vectors of cell span no volume")
-                 : FAIL_MALFORMED(fault, 0,
-                                  "the periodic cell vectors are zero, parallel or not finite; "
-                                  "give cell, or periodic=none");
+double reader_seconds_per_frame(const struct reader *reader) {
+    return reader->seconds_per_frame;
 }
 
-/* Types and ids that match nothing are usually slips. */
-static bool select_first(struct reader *reader, struct frame *frame, struct fault *fault) {
-    const struct selection *selection = &reader->options.selection;
-    const struct type_table *types = reader->context.types;
-    size_t type_count = type_table_count(types), atoms = frame->atoms;
-    bool present[MAX_TYPES] = {false};
-    for (size_t atom = 0; atom < atoms; atom++) {
-        present[frame_type(frame, atom)] = true;
-    }
-    char names[200];
-    type_table_describe(types, present, type_count, names, sizeof names);
-    for (size_t t = 0; t < selection->types.count; t++) {
-        bool found = false;
-        for (size_t code = 0; code < type_count && !found; code++) {
-            struct text_list one = {selection->types.items + t, 1};
-            found = present[code] && type_matches(types, (type_code)code, one);
-        }
-        if (!found) {
-            warn(reader->context.warnings, "unknown_type",
-                 "no atom of frame %" PRId64 " has the type '%.40s'; its types are %s",
-                 frame->index, selection->types.items[t], names);
-        }
-    }
-    int64_t lowest = atoms ? frame_id(frame, 0) : 0,
-            highest = atoms ? frame_id(frame, atoms - 1) : 0;
-    selection_apply(selection, types, frame);
-    if (atoms > 0 && frame->atoms == 0) {
-        return FAIL_PARAMETER(fault, FAULT_TOO_FEW_ATOMS, selection->types.count ? "types" : "ids",
-                              "the selection keeps none of the %zu atoms; their types are %s and "
-                              "their ids run from %" PRId64 " to %" PRId64,
-                              atoms, names, lowest, highest);
-    }
-    return true;
-}
-
-static bool decode_frame(struct reader *reader, const struct scanned_frame *scanned,
-                         struct frame *frame, struct fault *fault) {
-    const struct record *record = &scanned->record;
-    double bytes = (double)record->atoms * FRAME_BYTES_PER_ATOM + (double)scanned->size;
-    if (bytes > (double)reader->context.max_memory) {
-        return FAIL(fault, FAULT_TOO_LARGE, "reading %zu atoms needs %s, and --max-memory is %s",
-                    record->atoms, describe_size(bytes).text,
-                    describe_size((double)reader->context.max_memory).text);
-    }
-    struct decode_options options = {reader->context.types, reader->options.prefer_unwrapped};
-    frame->index = scanned->index;
-    if (!frame_reserve(frame, record->atoms, fault)) {
-        return false;
-    }
-    if (record->truncated) {
-        return record->atoms == 0 || scanned->format->decode(record, &options, frame, fault);
-    }
-    if (!scanned->format->decode(record, &options, frame, fault) ||
-        !frame_check_positions(frame, fault) || !frame_sort_by_id(frame, fault) ||
-        !settle_cell(reader, &frame->cell, fault)) {
-        return false;
-    }
-    if (!reader->started) {
-        return select_first(reader, frame, fault);
-    }
-    selection_apply(&reader->options.selection, reader->context.types, frame);
-    return true;
+int64_t reader_expected_frames(const struct reader *reader) {
+    return reader->current->frames_expected;
 }
 
 static void decode_item(void *context, size_t item, int worker) {
     struct reader *reader = context;
+    const struct scanned_batch *batch = reader->current;
     struct decode_failure *failure = &reader->failures[worker];
     size_t first = item * reader->frames_per_item;
-    size_t end = min_size(first + reader->frames_per_item, reader->current->count);
+    size_t end = min_size(first + reader->frames_per_item, batch->count);
     for (size_t f = first; f < end && f < failure->frame; f++) {
-        if (!decode_frame(reader, &reader->current->frames[f], &reader->frames[f],
-                          &failure->fault)) {
+        if (!decoder_run(&reader->decoder, batch->format, &batch->frames[f], !reader->started,
+                         &reader->frames[f], &failure->fault)) {
             failure->frame = f;
+        }
+    }
+}
+
+/* Where frames grow along a file, batches get shorter and leave large arrays idle. */
+static void free_idle_frames(struct reader *reader) {
+    for (size_t f = reader->current->count; f < reader->limits.max_frames; f++) {
+        if (reader->frames[f].capacity > 2 * reader->first_atoms + 8) {
+            frame_free(&reader->frames[f]);
         }
     }
 }
@@ -200,6 +132,7 @@ static bool decode_batch(struct reader *reader, struct fault *fault) {
     for (int worker = 0; worker < team->threads; worker++) {
         reader->failures[worker].frame = SIZE_MAX;
     }
+    free_idle_frames(reader);
     reader->frames_per_item = 1 + ITEM_BYTES * batch->count / (batch->bytes.size + 1);
     team_for(team, divide_up(batch->count, reader->frames_per_item), decode_item, reader);
     if (team_aborted(team)) {
@@ -217,31 +150,27 @@ static bool decode_batch(struct reader *reader, struct fault *fault) {
         fault_locate(fault, scanner_part_name(&reader->scanner, frame->part), frame->index);
         return false;
     }
-    if (batch->fault.code != FAULT_NONE) {
-        *fault = batch->fault;
-        return false;
-    }
     return true;
 }
 
-/* A truncated frame is dropped where it ends the source and follows a whole one. */
+/* A killed run leaves a file that ends inside a frame, after whole ones or as the source's last. */
 static bool drop_truncated(struct reader *reader, size_t *count, struct fault *fault) {
     const struct scanned_frame *last = *count ? &reader->current->frames[*count - 1] : NULL;
     if (!last || !last->record.truncated) {
         return true;
     }
+    const char *name = scanner_part_name(&reader->scanner, last->part);
     bool more_files = last->part + 1 < reader->scanner.source->parts;
-    if (more_files || last->index == 0) {
+    if (last->first_in_part && (more_files || last->index == 0)) {
         fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, last->record.line,
-                  "the file ends inside this frame, %s",
-                  more_files ? "and more files follow it" : "so it has no whole one");
-        fault_locate(fault, scanner_part_name(&reader->scanner, last->part), last->index);
+                  "the file ends inside this frame, so it has no whole one%s",
+                  more_files ? ", and more files follow it" : "");
+        fault_locate(fault, name, last->index);
         return false;
     }
     warn(reader->context.warnings, "truncated_frame",
-         "the file ends inside frame %" PRId64
-         ", as a killed run leaves it; that frame is left out",
-         last->index);
+         "%.200s ends inside frame %" PRId64 ", as a killed run leaves it; that frame is left out",
+         name ? name : "the file", last->index);
     --*count;
     return true;
 }
@@ -265,23 +194,63 @@ static void watch_timesteps(struct reader *reader, size_t count) {
     }
 }
 
+static void warn_of_scanning(const struct reader *reader, size_t count) {
+    const struct scanned_batch *batch = reader->current;
+    for (const struct scanned_frame *frame = batch->frames; frame < batch->frames + count;
+         frame++) {
+        if (frame->record.end_is_unsure) {
+            warn(reader->context.warnings, "no_final_newline",
+                 "frame %" PRId64 " has no newline after its last number; it is used, but if the "
+                 "run was killed that number may lack digits",
+                 frame->index);
+        }
+    }
+    if (batch->last && batch->without_positions > 0) {
+        warn(reader->context.warnings, "frames_without_positions",
+             "%" PRId64 " frames hold no positions, and are left out of the frames' numbering",
+             batch->without_positions);
+    }
+}
+
 /* Sizes the batches from the first frame. */
 static void plan_batches(struct reader *reader) {
     const struct scanned_frame *first = &reader->current->frames[0];
-    size_t decoded = sizeof(struct frame) + (first->record.atoms + 8) * FRAME_BYTES_PER_ATOM;
-    size_t per_frame = 2 * first->size + decoded;
+    struct batch_limits *limits = &reader->limits;
+    size_t threads = (size_t)reader->context.team->threads;
+    size_t atoms = reader->first_atoms = first->record.atoms;
+    size_t decoded = sizeof(struct frame) + (atoms + 8) * FRAME_BYTES_PER_ATOM;
+    /* The records of a live source wait in the input's window and not in a second batch. */
+    size_t per_frame = 2 * (first->size + sizeof *first) + decoded;
     size_t affordable = max_size(1, reader->context.max_memory / MEMORY_SHARE / per_frame);
-    reader->min_frames = min_size((size_t)reader->context.team->threads, affordable);
+    limits->min_frames = min_size(threads, affordable);
     size_t fitting = min_size(affordable, BATCH_BYTES / max_size(first->size, decoded / 2));
-    reader->max_frames = min_size(MAX_BATCH_FRAMES, max_size(reader->min_frames, fitting));
-    reader->memory = MAX_LINE_BYTES + reader->max_frames * per_frame;
-    reader->format = first->format;
+    /* Every thread gets as many. */
+    fitting -= fitting % limits->min_frames;
+    limits->max_frames = min_size(MAX_BATCH_FRAMES, max_size(limits->min_frames, fitting));
+
+    int64_t expected = reader->current->frames_expected;
+    size_t held =
+        expected < 0 ? limits->max_frames : min_size(limits->max_frames, (size_t)expected);
+    size_t sorting = reader->frames[0].was_unsorted ? min_size(threads, held) : 0;
+    reader->memory =
+        reader->scanner.memory + held * per_frame +
+        (sorting * SORT_BYTES_PER_ATOM + (reader->options.topology ? ROSTER_BYTES_PER_ATOM : 0)) *
+            atoms;
+}
+
+static void estimate_time(struct reader *reader) {
+    const struct format *format = reader->current->format;
+    double bytes = (double)reader->current->frames[0].size;
+    double expanding = reader->scanner.seconds_per_byte;
+    double skipping = expanding + (format->is_text ? SECONDS_PER_SKIPPED_TEXT_BYTE : 0);
+    double skipped = (double)reader->options.slice.step - 1;
+    reader->seconds_per_frame = format->frame_seconds * (1 + skipped / 4) +
+                                bytes * (format->byte_seconds + expanding + skipped * skipping);
 }
 
 static void scan_ahead(void *context) {
     struct reader *reader = context;
-    scanner_fill(&reader->scanner, reader->ahead, reader->min_frames, reader->max_frames,
-                 2 * BATCH_BYTES);
+    scanner_fill(&reader->scanner, reader->ahead, &reader->limits);
 }
 
 static bool fail_without_frames(const struct reader *reader, struct fault *fault) {
@@ -298,12 +267,9 @@ static bool fail_without_frames(const struct reader *reader, struct fault *fault
     return FAIL(fault, FAULT_TOO_FEW_FRAMES, "the source has no frame with positions");
 }
 
-bool reader_next(struct reader *reader, struct batch *batch, struct fault *fault) {
+/* Makes the next batch current, and decodes it. */
+static bool advance(struct reader *reader, size_t *count, struct fault *fault) {
     struct team *team = reader->context.team;
-    if (reader->current->last) {
-        *batch = (struct batch){.fraction = 1, .frames_total = reader->current->frames_total};
-        return true;
-    }
     if (reader->scanning_ahead) {
         team_finish_side_task(team);
     } else {
@@ -314,12 +280,33 @@ bool reader_next(struct reader *reader, struct batch *batch, struct fault *fault
     reader->current = scanned;
 
     /* Nothing is read ahead of the first frame, since the job may not be let in. */
-    reader->scanning_ahead = reader->started && !scanned->last;
+    reader->scanning_ahead = reader->started && !scanned->last && !reader->scanner.source->live;
     if (reader->scanning_ahead) {
         team_begin_side_task(team, scan_ahead, reader);
     }
-    size_t count = scanned->count;
-    if (!decode_batch(reader, fault) || !drop_truncated(reader, &count, fault)) {
+    *count = scanned->count;
+    if (!decode_batch(reader, fault) || !drop_truncated(reader, count, fault)) {
+        return false;
+    }
+    watch_timesteps(reader, *count);
+    warn_of_scanning(reader, *count);
+    return true;
+}
+
+bool reader_next(struct reader *reader, struct batch *batch, struct fault *fault) {
+    size_t count = 0;
+    while (count == 0 && !reader->current->last) {
+        if (!advance(reader, &count, fault)) {
+            return false;
+        }
+        if (count == 0 && !reader->current->last) {
+            team_pause(reader->context.team);
+            team_resume(reader->context.team);
+        }
+    }
+    const struct scanned_batch *scanned = reader->current;
+    if (count == 0 && scanned->fault.code != FAULT_NONE) {
+        *fault = scanned->fault;
         return false;
     }
     if (!reader->started) {
@@ -327,9 +314,9 @@ bool reader_next(struct reader *reader, struct batch *batch, struct fault *fault
             return fail_without_frames(reader, fault);
         }
         plan_batches(reader);
+        estimate_time(reader);
         reader->started = true;
     }
-    watch_timesteps(reader, count);
     *batch = (struct batch){reader->frames, count, scanned->fraction, scanned->frames_total};
     return true;
 }

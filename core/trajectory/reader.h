@@ -1,6 +1,7 @@
 /* Turns a source into batches of frames that are ready to analyse: sliced, checked, in order of
  * id, selected, and with their cell prepared. A batch's records are decoded in parallel while the
- * next batch is scanned beside the team's work. Memory does not depend on the number of frames. */
+ * next batch is scanned beside the team's work. Memory does not depend on the number of frames.
+ * A live source is read by the leader alone, and a batch ends rather than waits for it. */
 #pragma once
 
 #include "core/base/team.h"
@@ -22,7 +23,7 @@ struct read_options {
 struct batch {
     const struct frame *frames; /* valid until the next call */
     size_t count;               /* 0 at the end; how frames fall into batches must not matter */
-    double fraction;            /* of the source that is read with this batch */
+    double fraction;            /* of the source that is read with this batch; -1 if unknown */
     int64_t frames_total;       /* -1 if unknown */
 };
 
@@ -46,3 +47,8 @@ bool reader_next(struct reader *reader, struct batch *batch, struct fault *fault
 /* These hold once the first batch is read. */
 const struct format *reader_format(const struct reader *reader);
 uint64_t reader_memory(const struct reader *reader); /* at its peak, with frames like the first */
+double reader_seconds_per_frame(const struct reader *reader); /* used, on one core; an estimate */
+
+/* The frames in the slice: exact where the format tells, else estimated from the sizes so far.
+ * -1 for a live source. */
+int64_t reader_expected_frames(const struct reader *reader);

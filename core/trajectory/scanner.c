@@ -1,10 +1,17 @@
 #include "core/trajectory/scanner.h"
 
 #include "core/base/common.h"
+#include "core/formats/detect.h"
 
 #include <math.h>
 #include <stdalign.h>
 #include <stdlib.h>
+
+/* A batch ends once this much is passed over, so that the job can be stopped and others get their
+ * turn. Each call of the format counts for some bytes too. */
+enum { MAX_PASSED_BYTES = 16 << 20, CALL_BYTES = 256 };
+/* A frame of a live source joins a batch only within this share of the memory limit. */
+enum { TRIAL_SHARE = 16 };
 
 const char *scanner_part_name(const struct scanner *scanner, size_t part) {
     return scanner->source->parts > 1 ? scanner->source->name(scanner->source, part) : NULL;
@@ -15,41 +22,55 @@ void scanner_close(struct scanner *scanner) {
         scanner->format->close(&scanner->scan);
     }
     free(scanner->scan.state);
-    scanner->scan.state = NULL;
+    buffer_free(&scanner->scan.kept);
+    scanner->scan = (struct scan){.frames = -1};
     input_close(&scanner->input);
 }
 
-static bool open_part(struct scanner *scanner, struct fault *fault) {
+static bool choose_format(struct scanner *scanner, struct fault *fault) {
     const struct source *source = scanner->source;
-    struct stream *stream = source->open(source, scanner->part, fault);
-    if (!stream || !input_open(&scanner->input, stream, fault)) {
+    struct format_hints hints = {scanner->forced_format, scanner->format,
+                                 source->name(source, scanner->part), scanner->max_memory};
+    const struct format *format = format_detect(&scanner->input, &hints, fault);
+    if (format && scanner->format && format != scanner->format) {
+        return FAIL(fault, FAULT_IMPOSSIBLE_REQUEST,
+                    "this file is %s, but those before it are %s; narrow the pattern", format->name,
+                    scanner->format->name);
+    }
+    scanner->format = format ? format : scanner->format;
+    return format != NULL;
+}
+
+static bool open_part(struct scanner *scanner, struct fault *fault) {
+    struct stream *stream = scanner->source->open(scanner->source, scanner->part, fault);
+    if (!stream) {
         return false;
     }
-    const struct format *format = format_choose(&scanner->input, scanner->forced_format,
-                                                source->name(source, scanner->part), fault);
-    if (!format) {
+    scanner->part_bytes = stream->size;
+    scanner->frames_before_part = scanner->next_index;
+    input_open(&scanner->input, stream);
+    if (!choose_format(scanner, fault)) {
         return false;
     }
-    scanner->format = format;
+    const struct format *format = scanner->format;
     scanner->scan = (struct scan){.input = &scanner->input,
-                                  .warnings = scanner->warnings,
+                                  .max_memory = scanner->max_memory,
                                   .frames = -1,
                                   .state = calloc(1, max_size(format->state_size, 1))};
     if (!scanner->scan.state) {
         return FAIL_MEMORY(fault);
     }
-    return !format->open || format->open(&scanner->scan, fault);
+    return true;
 }
 
 /* Bytes as stored, less what is read ahead. */
 static double bytes_scanned(const struct scanner *scanner) {
-    const struct input *input = &scanner->input;
-    double in_part = 0;
-    if (input->offset > 0) {
-        double produced = (double)(input->offset + input->end - input->begin);
-        in_part = (double)input->stream->position * (double)input->offset / produced;
+    double in_part = input_stored_offset(&scanner->input);
+    if (scanner->scan.frames > 0 && scanner->part_bytes >= 0) {
+        double frames = (double)(scanner->next_index - scanner->frames_before_part);
+        in_part = (double)scanner->part_bytes * frames / (double)scanner->scan.frames;
     }
-    return (double)scanner->bytes_before_part + in_part;
+    return scanner->bytes_before_part + in_part;
 }
 
 static int64_t frames_in_slice(struct slice slice, int64_t frames) {
@@ -57,74 +78,134 @@ static int64_t frames_in_slice(struct slice slice, int64_t frames) {
     return stop > slice.start ? (stop - slice.start - 1) / slice.step + 1 : 0;
 }
 
+/* The frames so far stand for the rest. */
+static double estimate_frames(const struct scanner *scanner) {
+    double scanned = (double)scanner->next_index, bytes = bytes_scanned(scanner);
+    double all = bytes > 0 ? scanned * (double)scanner->source->bytes / bytes : 0;
+    return fmin(fmax(all, scanned), 1e18);
+}
+
 static void note_progress(const struct scanner *scanner, struct scanned_batch *batch) {
+    const struct source *source = scanner->source;
     struct slice slice = scanner->slice;
-    bool counted = scanner->source->parts == 1 && scanner->scan.frames >= 0;
-    batch->frames_total = counted ? frames_in_slice(slice, scanner->scan.frames) : -1;
+    bool finished = batch->last && batch->fault.code == FAULT_NONE;
+    int64_t counted = finished                                    ? scanner->next_index
+                      : source->parts == 1 && scanner->scan.state ? scanner->scan.frames
+                                                                  : -1;
+    double frames = counted >= 0 ? (double)counted : estimate_frames(scanner);
+    batch->frames_total = counted >= 0 ? frames_in_slice(slice, counted) : -1;
+    batch->frames_expected = source->live ? -1 : frames_in_slice(slice, llround(frames));
 
-    /* The frames so far stand for the rest. */
-    double scanned = (double)scanner->next_index;
-    double frames = counted ? (double)scanner->scan.frames
-                            : scanned * (double)scanner->source->bytes / bytes_scanned(scanner);
     double end = slice.stop >= 0 ? fmin(frames, (double)slice.stop) : frames;
-    double fraction = (scanned - (double)slice.start) / (end - (double)slice.start);
-    batch->fraction = batch->last ? 1 : fraction > 0 ? fmin(fraction, 1) : 0;
+    double fraction = (double)(scanner->next_index - slice.start) / (end - (double)slice.start);
+    batch->fraction = finished ? 1 : source->bytes == 0 ? -1 : fraction > 0 ? fmin(fraction, 1) : 0;
 }
 
-static bool scan_frame(struct scanner *scanner, struct scanned_batch *batch, struct fault *fault) {
-    if (!scanner->input.stream && !open_part(scanner, fault)) {
-        return false;
-    }
-    struct buffer *bytes = &batch->bytes;
-    static const char padding[alignof(max_align_t)];
-    size_t offset = round_up(bytes->size, sizeof padding);
-    if (!buffer_append(bytes, padding, offset - bytes->size, fault)) {
-        return false;
-    }
-    int64_t index = scanner->next_index, since_start = index - scanner->slice.start;
-    bool wanted = since_start >= 0 && since_start % scanner->slice.step == 0;
-    struct record record = {0};
-    enum scan_result result = scanner->format->scan(&scanner->scan, wanted, bytes, &record, fault);
-    if (result == SCAN_FAILED) {
-        return false;
-    }
-    record.truncated = result == SCAN_TRUNCATED;
-    if (record.truncated || (result == SCAN_FRAME && wanted)) {
-        batch->frames[batch->count++] = (struct scanned_frame){
-            record, offset, bytes->size - offset, scanner->part, index, scanner->format};
-    } else {
-        bytes->size = offset;
-    }
-    if (result == SCAN_FRAME) {
-        scanner->next_index++;
-    } else if (record.truncated || scanner->part + 1 == scanner->source->parts) {
+static void leave_part(struct scanner *scanner, struct scanned_batch *batch) {
+    if (scanner->part + 1 == scanner->source->parts) {
         batch->last = true;
-    } else {
-        scanner->bytes_before_part += scanner->input.stream->position;
-        scanner_close(scanner);
-        scanner->part++;
+        return;
     }
-    return true;
+    scanner->bytes_before_part += scanner->part_bytes >= 0 ? (double)scanner->part_bytes
+                                                           : input_stored_offset(&scanner->input);
+    scanner_close(scanner);
+    scanner->part++;
 }
 
-void scanner_fill(struct scanner *scanner, struct scanned_batch *batch, size_t min_frames,
-                  size_t max_frames, size_t enough_bytes) {
+/* A killed run may leave a last file with nothing in it, not even a header. */
+static enum scan_result start_part(struct scanner *scanner, struct fault *fault) {
+    if (!open_part(scanner, fault)) {
+        return SCAN_FAILED;
+    }
+    if (scanner->input.ended && span_is_blank(input_held(&scanner->input))) {
+        return SCAN_TRUNCATED;
+    }
+    const struct format *format = scanner->format;
+    return !format->open || format->open(&scanner->scan, fault) ? SCAN_FILLER : SCAN_FAILED;
+}
+
+static void add_record(struct scanner *scanner, struct scanned_batch *batch, struct record record,
+                       size_t offset) {
+    batch->frames[batch->count++] =
+        (struct scanned_frame){record,
+                               offset,
+                               batch->bytes.size - offset,
+                               scanner->part,
+                               scanner->next_index,
+                               scanner->next_index == scanner->frames_before_part};
+    if (batch->count == 1) {
+        const struct scan *scan = &scanner->scan;
+        scanner->memory = input_memory(&scanner->input) + scan->memory + scan->kept.size;
+        scanner->seconds_per_byte = input_seconds_per_byte(&scanner->input);
+    }
+}
+
+/* One call of the format. False where the batch ends with it. */
+static bool scan_once(struct scanner *scanner, struct scanned_batch *batch, uint64_t *passed) {
+    static const char padding[alignof(max_align_t)];
+    struct input *input = &scanner->input;
+    struct buffer *bytes = &batch->bytes;
+    size_t before = bytes->size, offset = round_up(before, sizeof padding);
+    int64_t since_start = scanner->next_index - scanner->slice.start;
+    bool wanted = since_start >= 0 && since_start % scanner->slice.step == 0;
+    bool must_not_wait = scanner->source->live && batch->count > 0;
+    struct record record = {0};
+    enum scan_result result = SCAN_FAILED;
+
+    if (!input->stream) {
+        if (must_not_wait) {
+            return false;
+        }
+        result = start_part(scanner, &batch->fault);
+    } else if (buffer_append(bytes, padding, offset - before, &batch->fault)) {
+        input_begin_frame(input, must_not_wait ? 1 + scanner->max_memory / TRIAL_SHARE : 0);
+        result = scanner->format->scan(&scanner->scan, wanted, bytes, &record, &batch->fault);
+        if (!input_end_frame(input)) {
+            batch->fault.code = FAULT_NONE;
+            bytes->size = before;
+            return false;
+        }
+    }
+    record.truncated =
+        result == SCAN_TRUNCATED || (result == SCAN_END && input_is_cut_short(input));
+    if (record.truncated || (result == SCAN_FRAME && wanted)) {
+        add_record(scanner, batch, record, min_size(offset, bytes->size));
+    } else {
+        bytes->size = before;
+        *passed += input->offset - input->frame_offset + CALL_BYTES;
+    }
+    scanner->next_index += result == SCAN_FRAME;
+    scanner->without_positions += result == SCAN_NO_POSITIONS;
+    if (result == SCAN_END || result == SCAN_TRUNCATED) {
+        leave_part(scanner, batch);
+    }
+    return result != SCAN_FAILED && !record.truncated && !batch->last;
+}
+
+static bool is_full(const struct scanned_batch *batch, const struct batch_limits *limits) {
+    return batch->count >= limits->max_frames ||
+           (batch->count >= limits->min_frames && batch->bytes.size >= limits->enough_bytes);
+}
+
+void scanner_fill(struct scanner *scanner, struct scanned_batch *batch,
+                  const struct batch_limits *limits) {
     batch->bytes.size = batch->count = 0;
     batch->last = false;
     batch->fault.code = FAULT_NONE;
-    while (!batch->last && batch->count < max_frames &&
-           (batch->count < min_frames || batch->bytes.size < enough_bytes)) {
-        if (scanner->slice.stop >= 0 && scanner->next_index >= scanner->slice.stop) {
-            batch->last = true;
-        } else if (!scan_frame(scanner, batch, &batch->fault)) {
-            batch->last = true;
-            if (batch->fault.code != FAULT_UNKNOWN_FORMAT && scanner->input.stream) {
-                fault_locate(&batch->fault, scanner_part_name(scanner, scanner->part),
-                             scanner->next_index);
-            }
+    for (uint64_t passed = 0; passed < MAX_PASSED_BYTES;) {
+        batch->last = scanner->slice.stop >= 0 && scanner->next_index >= scanner->slice.stop;
+        if (batch->last || is_full(batch, limits) || !scan_once(scanner, batch, &passed)) {
+            break;
         }
     }
-    for (size_t f = 0; f < batch->count; f++) {
+    if (batch->fault.code != FAULT_NONE) {
+        batch->last = true;
+        if (batch->fault.code != FAULT_UNKNOWN_FORMAT && scanner->input.stream) {
+            fault_locate(&batch->fault, scanner_part_name(scanner, scanner->part),
+                         scanner->next_index);
+        }
+    }
+    for (size_t f = 0; batch->bytes.data && f < batch->count; f++) {
         struct scanned_frame *frame = &batch->frames[f];
         const char *begin = batch->bytes.data + frame->offset;
         frame->record.bytes = (struct span){begin, begin + frame->size};
@@ -132,5 +213,7 @@ void scanner_fill(struct scanner *scanner, struct scanned_batch *batch, size_t m
     if (batch->bytes.data) {
         memset(batch->bytes.data + batch->bytes.size, 0, BUFFER_SLACK);
     }
+    batch->format = scanner->format;
+    batch->without_positions = scanner->without_positions;
     note_progress(scanner, batch);
 }

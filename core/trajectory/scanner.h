@@ -15,39 +15,52 @@ struct scanned_frame {
     struct record record; /* `bytes` is set once the batch is complete */
     size_t offset, size, part;
     int64_t index;
-    const struct format *format;
+    bool first_in_part;
 };
 
-/* Whole frames, then possibly one that its file cuts short, then possibly a fault. The fault waits
- * until they are decoded, since its cause often lies in the frame before. */
+/* Whole frames, then possibly one that its file cuts short or a fault. The fault waits until they
+ * are decoded, since its cause often lies in the frame before. */
 struct scanned_batch {
     struct buffer bytes;
-    struct scanned_frame frames[MAX_BATCH_FRAMES];
     size_t count;
     bool last;
     struct fault fault;
-    double fraction;      /* of the source that is read by the end of this batch */
+    const struct format *format;
+    double fraction;      /* of the source that is read by the end of this batch; -1 if unknown */
     int64_t frames_total; /* in the slice; -1 if unknown */
+    int64_t frames_expected;   /* the same, else an estimate from sizes; -1 for a live source */
+    int64_t without_positions; /* frames passed over so far for that reason */
+    struct scanned_frame frames[MAX_BATCH_FRAMES];
 };
 
 struct scanner {
     const struct source *source;
     const struct format *forced_format; /* NULL to detect it */
     struct slice slice;
-    struct warnings *warnings;
+    uint64_t max_memory;
 
-    const struct format *format; /* of the file that is open, or was last */
+    const struct format *format;
     struct input input;
     struct scan scan;
     size_t part;
-    uint64_t bytes_before_part;
-    int64_t next_index;
+    int64_t part_bytes; /* as stored; -1 if unknown */
+    double bytes_before_part;
+    int64_t frames_before_part, next_index, without_positions;
+
+    /* Of the last file that gave a frame. */
+    uint64_t memory;
+    double seconds_per_byte; /* for its compression and encoding */
 };
 
-/* Fills the batch with up to `max_frames`, stopping early once it has `min_frames` and
- * `enough_bytes`. */
-void scanner_fill(struct scanner *scanner, struct scanned_batch *batch, size_t min_frames,
-                  size_t max_frames, size_t enough_bytes);
+struct batch_limits {
+    size_t min_frames, max_frames;
+    size_t enough_bytes; /* ends a batch that has `min_frames` */
+};
+
+/* The batch may fall short, and even be empty without being the last: it ends after much has been
+ * passed over, and where it has a frame and a live source would keep it waiting for the next. */
+void scanner_fill(struct scanner *scanner, struct scanned_batch *batch,
+                  const struct batch_limits *limits);
 void scanner_close(struct scanner *scanner);
 
 /* The file to name in a message, which is NULL where the source has only one. */

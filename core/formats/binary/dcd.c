@@ -1,39 +1,33 @@
 /* DCD, as CHARMM, NAMD and LAMMPS write it: Fortran records, each between two markers that give
- * its length. After three header records, a frame is an optional cell and a record for each axis.
- * The header's frame count is often wrong, so the file's length decides. */
+ * its length. After the header's records, a frame is an optional cell and a record for each axis.
+ * Where atoms are fixed, frames after the first hold only the others. The header's frame count is
+ * often wrong, so the file's length decides. */
+#include "core/formats/binary/arrays.h"
 #include "core/formats/format.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-enum { CONTROL_BYTES = 84, CELL_BYTES = 48 };
+enum { CONTROL_BYTES = 84, CELL_BYTES = 48, WORD = 4 };
 enum control_word { FIXED_ATOMS = 8, HAS_CELL = 10, HAS_FOURTH_AXIS = 11, CHARMM_VERSION = 19 };
+/* Other programs claim version 24, whatever they write. */
+enum { FIRST_VERSION_WITH_MATRIX = 26 };
 
-/* The scanning state, and the start of every record. */
+/* The scanning state, and the start of every record. With fixed atoms, `kept` holds the numbers of
+ * the free ones and the first frame, and a later record has those before its own frame. */
 struct dcd {
-    bool swapped, has_cell;
-    int marker_bytes, axes;
-    size_t atoms;
-    uint64_t frame_bytes;
+    enum byte_order order;
+    size_t marker, axes, atoms, free_atoms;
+    bool has_cell, from_charmm, is_partial;
 };
-
-static uint64_t load(const struct dcd *dcd, const char *at, int bytes) {
-    if (bytes == 4) {
-        uint32_t word;
-        memcpy(&word, at, sizeof word);
-        return dcd->swapped ? __builtin_bswap32(word) : word;
-    }
-    uint64_t word;
-    memcpy(&word, at, sizeof word);
-    return dcd->swapped ? __builtin_bswap64(word) : word;
-}
 
 static bool find_encoding(struct span head, struct dcd *dcd) {
     for (int tried = 0; tried < 4 && span_size(head) >= 12; tried++) {
-        dcd->marker_bytes = tried & 2 ? 8 : 4;
-        dcd->swapped = tried & 1;
-        if (load(dcd, head.begin, dcd->marker_bytes) == CONTROL_BYTES &&
-            memcmp(head.begin + dcd->marker_bytes, "CORD", 4) == 0) {
+        dcd->marker = tried & 2 ? 8 : 4;
+        dcd->order = tried & 1 ? BIG_END : LITTLE_END;
+        struct span kind = {head.begin + dcd->marker, head.begin + dcd->marker + WORD};
+        if (load_unsigned(head.begin, dcd->marker, dcd->order) == CONTROL_BYTES &&
+            span_is_among(kind, "CORD VELD")) {
             return true;
         }
     }
@@ -44,135 +38,226 @@ static bool dcd_probe(struct span head) {
     return find_encoding(head, &(struct dcd){0});
 }
 
-/* Takes a record of `length` bytes off `rest`, and returns its content. */
-static const char *take_record(const struct dcd *dcd, struct span *rest, uint64_t length,
-                               const char *what, struct fault *fault) {
-    size_t marker = (size_t)dcd->marker_bytes;
-    if (span_size(*rest) < 2 * marker || span_size(*rest) - 2 * marker < length) {
-        fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, 0, "the DCD file ends inside %s", what);
-        return NULL;
-    }
-    const char *content = rest->begin + marker;
-    uint64_t before = load(dcd, rest->begin, dcd->marker_bytes);
-    uint64_t after = load(dcd, content + length, dcd->marker_bytes);
-    if (before != length || after != length) {
-        fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, 0,
-                  "expected a DCD record of %" PRIu64 " bytes for %s, found one marked %" PRIu64,
-                  length, what, before != length ? before : after);
-        return NULL;
-    }
-    rest->begin = content + length + marker;
-    return content;
+static bool check_marker(const struct dcd *dcd, const char *marker, uint64_t length,
+                         const char *what, struct fault *fault) {
+    uint64_t found = load_unsigned(marker, dcd->marker, dcd->order);
+    return found == length || FAIL_MALFORMED(fault, 0,
+                                             "expected a DCD record of %" PRIu64
+                                             " bytes for %s, found one marked %" PRIu64,
+                                             length, what, found);
 }
 
-static bool dcd_open(struct scan *scan, struct fault *fault) {
+static bool peek_header(struct input *input, size_t count, struct span *bytes,
+                        struct fault *fault) {
+    return input_peek(input, count, bytes, fault) &&
+           (span_size(*bytes) == count ||
+            FAIL_MALFORMED(fault, 0, "the DCD file ends in its header"));
+}
+
+static bool take_marker(struct scan *scan, uint64_t length, const char *what, struct fault *fault) {
+    const struct dcd *dcd = scan->state;
+    struct span marker;
+    if (!peek_header(scan->input, dcd->marker, &marker, fault)) {
+        return false;
+    }
+    input_consume(scan->input, dcd->marker);
+    return check_marker(dcd, marker.begin, length, what, fault);
+}
+
+/* Leaves the record's content in `kept`, if it is `wanted`. */
+static bool take_header_record(struct scan *scan, uint64_t length, bool wanted, const char *what,
+                               struct fault *fault) {
+    uint64_t taken;
+    scan->kept.size = 0;
+    return take_marker(scan, length, what, fault) &&
+           input_take(scan->input, length, wanted ? &scan->kept : NULL, &taken, fault) &&
+           take_marker(scan, length, what, fault);
+}
+
+static uint64_t frame_bytes(const struct dcd *dcd, size_t atoms) {
+    return (dcd->has_cell ? CELL_BYTES + 2 * dcd->marker : 0) +
+           dcd->axes * (WORD * (uint64_t)atoms + 2 * dcd->marker);
+}
+
+static bool read_control(struct scan *scan, uint32_t *fixed_atoms, struct fault *fault) {
     struct dcd *dcd = scan->state;
     struct span head;
-    if (!input_peek(scan->input, PROBE_BYTES, &head, fault)) {
+    if (!peek_header(scan->input, 12, &head, fault)) {
         return false;
     }
     if (!find_encoding(head, dcd)) {
         return FAIL_MALFORMED(fault, 0, "the file does not begin with a DCD header");
     }
-    struct span rest = head;
-    const char *control = take_record(dcd, &rest, CONTROL_BYTES, "the header", fault);
-    uint64_t title = span_size(rest) >= 8 ? load(dcd, rest.begin, dcd->marker_bytes) : 0;
-    const char *count = control && take_record(dcd, &rest, title, "the title", fault)
-                            ? take_record(dcd, &rest, 4, "the number of atoms", fault)
-                            : NULL;
-    if (!count) {
+    if (!take_header_record(scan, CONTROL_BYTES, true, "the header", fault)) {
         return false;
     }
-    const char *words = control + 4;
-    bool charmm = load(dcd, words + 4 * CHARMM_VERSION, 4) != 0;
-    dcd->has_cell = charmm && load(dcd, words + 4 * HAS_CELL, 4) != 0;
-    dcd->axes = charmm && load(dcd, words + 4 * HAS_FOURTH_AXIS, 4) == 1 ? 4 : 3;
-    dcd->atoms = load(dcd, count, 4);
-    if (dcd->atoms == 0 || dcd->atoms > MAX_ATOMS) {
-        return FAIL_MALFORMED(fault, 0, "the header gives %zu atoms; a frame may have 1 to %d",
-                              dcd->atoms, MAX_ATOMS);
+    if (scan->kept.data[0] == 'V') {
+        return FAIL_MALFORMED(fault, 0, "this DCD file holds velocities, not positions");
     }
-    if (load(dcd, words + 4 * FIXED_ATOMS, 4) != 0) {
-        return FAIL_MALFORMED(fault, 0, "DCD files with fixed atoms are not supported");
+    const char *words = scan->kept.data + WORD;
+    uint32_t version = load_u32(words + WORD * CHARMM_VERSION, dcd->order);
+    dcd->from_charmm = version >= FIRST_VERSION_WITH_MATRIX;
+    /* X-PLOR gives no version, and uses these words for its time step. */
+    dcd->has_cell = version && load_u32(words + WORD * HAS_CELL, dcd->order) != 0;
+    dcd->axes = version && load_u32(words + WORD * HAS_FOURTH_AXIS, dcd->order) == 1 ? 4 : 3;
+    *fixed_atoms = load_u32(words + WORD * FIXED_ATOMS, dcd->order);
+    return true;
+}
+
+static bool read_free_atoms(struct scan *scan, struct fault *fault) {
+    const struct dcd *dcd = scan->state;
+    if (!take_header_record(scan, WORD * dcd->free_atoms, true, "the free atoms", fault)) {
+        return false;
     }
-    uint64_t markers = 2 * (uint64_t)dcd->marker_bytes;
-    dcd->frame_bytes = (dcd->has_cell ? CELL_BYTES + markers : 0) +
-                       (uint64_t)dcd->axes * (4 * dcd->atoms + markers);
-    uint64_t header = (uint64_t)(rest.begin - head.begin);
-    int64_t size = scan->input->stream->size;
-    scan->frames = size < 0 ? -1 : (int64_t)(((uint64_t)size - header) / dcd->frame_bytes);
-    return input_take(scan->input, header, NULL, &header, fault);
+    for (size_t k = 0; k < dcd->free_atoms; k++) {
+        uint32_t number = load_u32(scan->kept.data + WORD * k, dcd->order);
+        if (number < 1 || number > dcd->atoms) {
+            return FAIL_MALFORMED(fault, 0, "the header frees atom %" PRIu32 " of %zu", number,
+                                  dcd->atoms);
+        }
+    }
+    return true;
+}
+
+static bool dcd_open(struct scan *scan, struct fault *fault) {
+    struct dcd *dcd = scan->state;
+    uint32_t fixed;
+    struct span title;
+    if (!read_control(scan, &fixed, fault) ||
+        !peek_header(scan->input, dcd->marker, &title, fault) ||
+        !take_header_record(scan, load_unsigned(title.begin, dcd->marker, dcd->order), false,
+                            "the title", fault) ||
+        !take_header_record(scan, WORD, true, "the number of atoms", fault)) {
+        return false;
+    }
+    dcd->atoms = load_u32(scan->kept.data, dcd->order);
+    if (!check_atom_count(dcd->atoms, 0, fault)) {
+        return false;
+    }
+    if (dcd->atoms == 0 || fixed > dcd->atoms) {
+        return FAIL_MALFORMED(fault, 0,
+                              "the header gives %zu atoms, of which %" PRIu32 " are fixed",
+                              dcd->atoms, fixed);
+    }
+    dcd->free_atoms = dcd->atoms - fixed;
+    if (fixed > 0 && !read_free_atoms(scan, fault)) {
+        return false;
+    }
+    int64_t after_first =
+        scan->input->stream->size - (int64_t)(scan->input->offset + frame_bytes(dcd, dcd->atoms));
+    if (after_first >= 0) {
+        scan->frames = 1 + after_first / (int64_t)frame_bytes(dcd, dcd->free_atoms);
+    }
+    return true;
 }
 
 static enum scan_result dcd_scan(struct scan *scan, bool wanted, struct buffer *bytes,
                                  struct record *record, struct fault *fault) {
-    const struct dcd *dcd = scan->state;
-    uint64_t taken;
+    struct dcd *dcd = scan->state;
+    bool is_basis = dcd->free_atoms < dcd->atoms && !dcd->is_partial;
+    uint64_t size = frame_bytes(dcd, dcd->is_partial ? dcd->free_atoms : dcd->atoms), taken;
     if (!buffer_append(bytes, dcd, sizeof *dcd, fault) ||
-        !input_take(scan->input, dcd->frame_bytes, wanted ? bytes : NULL, &taken, fault)) {
+        (wanted && dcd->is_partial &&
+         !buffer_append(bytes, scan->kept.data, scan->kept.size, fault)) ||
+        !input_take(scan->input, size, wanted || is_basis ? bytes : NULL, &taken, fault)) {
         return SCAN_FAILED;
     }
-    if (taken < dcd->frame_bytes) {
+    if (taken < size) {
         return taken == 0 ? SCAN_END : SCAN_TRUNCATED;
     }
+    if (is_basis && !buffer_append(&scan->kept, bytes->data + bytes->size - size, size, fault)) {
+        return SCAN_FAILED;
+    }
+    dcd->is_partial |= is_basis;
     record->atoms = dcd->atoms;
     return SCAN_FRAME;
 }
 
-/* The six numbers are a, gamma, b, beta, alpha, c, with the angles as cosines or in degrees. */
+/* Moves `at` past a record of a frame, and returns its content. */
+static const char *take_record(const struct dcd *dcd, const char **at, size_t length,
+                               const char *what, struct fault *fault) {
+    const char *content = *at + dcd->marker;
+    *at = content + length + dcd->marker;
+    return check_marker(dcd, content - dcd->marker, length, what, fault) &&
+                   check_marker(dcd, content + length, length, what, fault)
+               ? content
+               : NULL;
+}
+
+/* The lower triangle of a symmetric matrix, whose rows are the vectors in the frame that CHARMM's
+ * positions are in. False unless it is positive definite, as a cell's is. */
+static bool cell_from_shape(struct cell *cell, const double n[6]) {
+    cell_from_numbers(cell, (double[]){n[0], n[1], n[3], n[1], n[2], n[4], n[3], n[4], n[5]}, 9);
+    double minor = n[0] * n[2] - n[1] * n[1];
+    double determinant =
+        minor * n[5] - n[0] * n[4] * n[4] - n[2] * n[3] * n[3] + 2 * n[1] * n[3] * n[4];
+    return n[0] > 0 && minor > 0 && determinant > 0;
+}
+
+/* Six numbers: that matrix, or a, gamma, b, beta, alpha, c with cosines or degrees for angles. */
 static bool read_cell(const struct dcd *dcd, const char *content, struct cell *cell,
                       struct fault *fault) {
     double numbers[6];
-    for (int k = 0; k < 6; k++) {
-        uint64_t bits = load(dcd, content + 8 * k, 8);
-        memcpy(&numbers[k], &bits, sizeof bits);
+    for (size_t k = 0; k < 6; k++) {
+        numbers[k] = load_real(content + k * sizeof(double), sizeof(double), dcd->order);
     }
     double lengths[3] = {numbers[0], numbers[2], numbers[5]};
     double angles[3] = {numbers[4], numbers[3], numbers[1]};
     if (lengths[0] == 0 && lengths[1] == 0 && lengths[2] == 0) {
+        *cell = (struct cell){0};
         return true;
     }
+    bool square = angles[0] == 90 && angles[1] == 90 && angles[2] == 90;
     bool cosines = fabs(angles[0]) <= 1 && fabs(angles[1]) <= 1 && fabs(angles[2]) <= 1;
-    return (cosines ? cell_from_cosines : cell_from_angles)(cell, lengths, angles) ||
-           FAIL_MALFORMED(fault, 0, "the lengths %g, %g, %g and angles %g, %g, %g form no cell",
-                          lengths[0], lengths[1], lengths[2], angles[0], angles[1], angles[2]);
+    if ((dcd->from_charmm && !square && cell_from_shape(cell, numbers)) ||
+        (cosines && cell_from_cosines(cell, lengths, angles)) ||
+        read_cell_parameters(lengths, angles, 0, cell, fault)) {
+        return true;
+    }
+    return cell_from_shape(cell, numbers);
 }
 
-static void widen(const char *restrict content, bool swapped, double *restrict into, size_t count) {
-    for (size_t atom = 0; atom < count; atom++) {
-        uint32_t bits;
-        memcpy(&bits, content + 4 * atom, sizeof bits);
-        bits = swapped ? __builtin_bswap32(bits) : bits;
-        float value;
-        memcpy(&value, &bits, sizeof value);
-        into[atom] = value;
+/* `numbers` are those of the atoms that the frame holds, or NULL for all. */
+static bool read_frame(const struct dcd *dcd, const char **at, const char *numbers,
+                       struct frame *frame, struct fault *fault) {
+    size_t atoms = numbers ? dcd->free_atoms : dcd->atoms;
+    if (dcd->has_cell) {
+        const char *content = take_record(dcd, at, CELL_BYTES, "the cell", fault);
+        if (!content || !read_cell(dcd, content, &frame->cell, fault)) {
+            return false;
+        }
     }
+    for (size_t axis = 0; axis < dcd->axes; axis++) {
+        const char *content = take_record(dcd, at, WORD * atoms, "the positions", fault);
+        if (!content) {
+            return false;
+        }
+        if (axis < 3 && !numbers) {
+            widen_floats(content, dcd->order, frame->position[axis], atoms);
+        }
+        for (size_t k = 0; axis < 3 && numbers && k < atoms; k++) {
+            frame->position[axis][load_u32(numbers + WORD * k, dcd->order) - 1] =
+                load_real(content + WORD * k, WORD, dcd->order);
+        }
+    }
+    return true;
 }
 
 static bool dcd_decode(const struct record *record, const struct decode_options *options,
                        struct frame *frame, struct fault *fault) {
     (void)options;
     const struct dcd *dcd = (const void *)record->bytes.begin;
-    struct span rest = {record->bytes.begin + sizeof *dcd, record->bytes.end};
-    if (dcd->has_cell) {
-        const char *content = take_record(dcd, &rest, CELL_BYTES, "the cell", fault);
-        if (!content || !read_cell(dcd, content, &frame->cell, fault)) {
-            return false;
-        }
-    }
-    for (int axis = 0; axis < 3; axis++) {
-        const char *content = take_record(dcd, &rest, 4 * dcd->atoms, "the positions", fault);
-        if (!content) {
-            return false;
-        }
-        widen(content, dcd->swapped, frame->position[axis], dcd->atoms);
-    }
-    return true;
+    const char *numbers = record->bytes.begin + sizeof *dcd;
+    const char *at = numbers + (dcd->is_partial ? WORD * dcd->free_atoms : 0);
+    return read_frame(dcd, &at, NULL, frame, fault) &&
+           (!dcd->is_partial || read_frame(dcd, &at, numbers, frame, fault));
 }
 
 const struct format dcd_format = {.name = "dcd",
                                   .aliases = "",
                                   .state_size = sizeof(struct dcd),
+                                  .frame_seconds = 0.3e-6,
+                                  .byte_seconds = 0.35e-9,
                                   .probe = dcd_probe,
                                   .open = dcd_open,
                                   .scan = dcd_scan,

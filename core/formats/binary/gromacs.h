@@ -9,6 +9,10 @@ void gromacs_read_box(const char *box, size_t width, struct cell *cell);
 
 void gromacs_set_step(struct frame *frame, int32_t step, double time);
 
+/* Peeks at the first `size` bytes of a frame, which must pass the format's probe. */
+enum scan_result gromacs_peek_header(struct input *input, size_t size, bool (*probe)(struct span),
+                                     const char *kind, struct span *head, struct fault *fault);
+
 /* Takes a frame of `size` bytes, of which the first `kept` go to `bytes`. Its first `signature`
  * bytes, at most 16, are those of every frame: where the file ends early and they come again, the
  * frame's length is damaged and the run was not killed. */

@@ -60,15 +60,10 @@ static enum scan_result measure_frame(struct input *input, struct span head, uin
 static enum scan_result xtc_scan(struct scan *scan, bool wanted, struct buffer *bytes,
                                  struct record *record, struct fault *fault) {
     struct span head;
-    if (!input_peek(scan->input, POSITIONS, &head, fault)) {
-        return SCAN_FAILED;
-    }
-    if (span_size(head) >= 4 && !xtc_probe(head)) {
-        return SCAN_MALFORMED(fault, 0, "expected an XTC frame at byte %" PRIu64,
-                              scan->input->offset);
-    }
-    if (span_size(head) < POSITIONS) {
-        return span_size(head) == 0 ? SCAN_END : SCAN_TRUNCATED;
+    enum scan_result result =
+        gromacs_peek_header(scan->input, POSITIONS, xtc_probe, "an XTC", &head, fault);
+    if (result != SCAN_FRAME) {
+        return result;
     }
     uint32_t atoms = load_u32(head.begin + ATOMS, BIG_END);
     uint32_t again = load_u32(head.begin + ATOMS_AGAIN, BIG_END);
@@ -80,7 +75,7 @@ static enum scan_result xtc_scan(struct scan *scan, bool wanted, struct buffer *
                               atoms, again);
     }
     uint64_t size = 0;
-    enum scan_result result = measure_frame(scan->input, head, atoms, &size, fault);
+    result = measure_frame(scan->input, head, atoms, &size, fault);
     if (result == SCAN_FRAME) {
         result = gromacs_take_frame(scan->input, size, wanted ? size : 0, STEP, bytes, fault);
     }
@@ -116,5 +111,10 @@ static bool xtc_decode(const struct record *record, const struct decode_options 
            FAIL_MALFORMED(fault, 0, "the packed positions are damaged");
 }
 
-const struct format xtc_format = {
-    .name = "xtc", .aliases = "", .probe = xtc_probe, .scan = xtc_scan, .decode = xtc_decode};
+const struct format xtc_format = {.name = "xtc",
+                                  .aliases = "",
+                                  .frame_seconds = 0.6e-6,
+                                  .byte_seconds = 2.5e-9,
+                                  .probe = xtc_probe,
+                                  .scan = xtc_scan,
+                                  .decode = xtc_decode};

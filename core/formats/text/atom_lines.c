@@ -1,8 +1,7 @@
 #include "core/formats/text/atom_lines.h"
 
+#include "core/formats/text/type_cache.h"
 #include "core/io/number.h"
-
-#include <inttypes.h>
 
 /* One column to read, after passing over some. */
 struct field {
@@ -65,10 +64,10 @@ static inline const char *skip_columns(const char *at, int count) {
     return at;
 }
 
-static inline const char *read_field(const char *at, enum column_role role, struct frame *frame,
-                                     size_t atom, struct atom_words *words) {
+static inline const char *read_field(const char *at, enum column_role role, char point,
+                                     struct frame *frame, size_t atom, struct atom_words *words) {
     if (role <= COLUMN_Z) {
-        return scan_real(at, &frame->position[role][atom]);
+        return scan_real(at, point, &frame->position[role][atom]);
     }
     if (role == COLUMN_ID) {
         return scan_integer(at, &frame->id[atom]);
@@ -97,54 +96,67 @@ static bool fail_line(struct span rest, int64_t line, const struct layout *layou
                               layout->columns, SPAN_EXCERPT(text));
     }
     struct span word = span_take_word(&(struct span){bad, rest.end});
-    return FAIL_MALFORMED(fault, line, "expected %s, found '%.*s'", expected[role],
-                          SPAN_EXCERPT(word));
+    double number;
+    bool mixed = role <= COLUMN_Z && parse_decimal(word, &number);
+    bool overflowed = span_starts_with(word, "**");
+    return FAIL_MALFORMED(
+        fault, line, "expected %s, found '%.*s'%s", expected[role], SPAN_EXCERPT(word),
+        mixed        ? "; the frame mixes decimal points and commas"
+        : overflowed ? ", which Fortran writes for a number too wide for its field"
+                     : "");
 }
 
 static void place_in_cell(struct frame *frame, size_t atom, bool scaled, const int64_t image[3]) {
-    const struct cell *cell = &frame->cell;
     double steps[3];
     for (int k = 0; k < 3; k++) {
         steps[k] = (double)image[k] + (scaled ? frame->position[k][atom] : 0);
+        frame->position[k][atom] = scaled ? frame->cell.origin[k] : frame->position[k][atom];
     }
-    for (int c = 0; c < 3; c++) {
-        frame->position[c][atom] = (scaled ? cell->origin[c] : frame->position[c][atom]) +
-                                   steps[0] * cell->vector[0][c] + steps[1] * cell->vector[1][c] +
-                                   steps[2] * cell->vector[2][c];
-    }
+    frame_shift_atom(frame, atom, steps);
 }
 
-static inline bool same_word(struct span a, struct span b) {
-    if (span_size(a) != span_size(b)) {
-        return false;
-    }
-    for (size_t k = 0; k < span_size(a); k++) {
-        if (a.begin[k] != b.begin[k]) {
-            return false;
+/* The mark in the first position that has one. */
+static char find_decimal_mark(struct lines lines, const struct columns *columns, size_t atoms) {
+    for (size_t atom = 0; atom < atoms; atom++) {
+        struct span row = next_filled_line(&lines), word;
+        for (int place = 1; span_size(word = span_take_word(&row)) > 0; place++) {
+            bool is_position = place == columns->place[COLUMN_X] ||
+                               place == columns->place[COLUMN_Y] ||
+                               place == columns->place[COLUMN_Z];
+            if (is_position && (span_has(word, '.') || span_has(word, ','))) {
+                return span_has(word, '.') ? '.' : ',';
+            }
         }
     }
-    return true;
+    return '.';
 }
 
-bool read_atom_lines(struct span text, int64_t line, const struct columns *columns,
-                     struct type_table *types, struct frame *frame, struct fault *fault) {
+bool read_atom_lines(struct lines lines, const struct columns *columns, struct type_table *types,
+                     struct frame *frame, struct fault *fault) {
+    static const char nothing[sizeof(uint64_t)];
     const struct layout layout = lay_out(columns);
+    const char point = find_decimal_mark(lines, columns, frame->atoms);
     const int *place = columns->place;
     bool moves =
         columns->scaled || place[COLUMN_IMAGE_A] || place[COLUMN_IMAGE_B] || place[COLUMN_IMAGE_C];
-    frame->first_atom_line = line;
+    int64_t line = frame->first_atom_line = lines.number + 1;
     frame->has_ids = place[COLUMN_ID];
     frame->has_types = place[COLUMN_NAME] || place[COLUMN_TYPE];
-    struct atom_words words = {.name = span_of(""), .number = span_of("")}, previous = words;
-    type_code type = DEFAULT_TYPE;
+    struct atom_words words = {{nothing, nothing}, {nothing, nothing}};
+    struct type_cache cache = {types};
+    struct span text = lines.rest;
 
     for (size_t atom = 0; atom < frame->atoms; atom++, line++) {
-        const char *at = text.begin;
+        const char *at = skip_spaces(text.begin);
+        for (; *at == '\n'; line++) {
+            frame->first_atom_line = 0;
+            at = skip_spaces(text.begin = at + 1);
+        }
         for (int f = 0; f < layout.count; f++) {
             const struct field *field = &layout.fields[f];
             const char *word = skip_columns(at, field->skip);
             word = word ? skip_spaces(word) : NULL;
-            at = word ? read_field(word, field->role, frame, atom, &words) : NULL;
+            at = word ? read_field(word, field->role, point, frame, atom, &words) : NULL;
             if (!at) {
                 return fail_line(text, line, &layout, field->role, word, fault);
             }
@@ -154,43 +166,12 @@ bool read_atom_lines(struct span text, int64_t line, const struct columns *colum
             return fail_line(text, line, &layout, COLUMN_ROLES, NULL, fault);
         }
         text.begin = 1 + (*at == '\n' ? at : (const char *)rawmemchr(at, '\n'));
-
-        if (!same_word(words.name, previous.name) || !same_word(words.number, previous.number)) {
-            if (!type_table_intern(types, words.name, words.number, &type, fault)) {
-                fault->line = line;
-                return false;
-            }
-            previous = words;
+        if (!type_cache_find(&cache, words.name, words.number, line, &frame->type[atom], fault)) {
+            return false;
         }
-        frame->type[atom] = type;
         if (moves) {
             place_in_cell(frame, atom, columns->scaled, words.image);
         }
     }
     return true;
-}
-
-bool read_atom_count(struct span text, int64_t line, size_t *atoms, struct fault *fault) {
-    text = span_trim(text);
-    int64_t count;
-    if (!parse_integer(text, &count) || count < 0) {
-        return FAIL_MALFORMED(fault, line, "expected the number of atoms, found '%.*s'",
-                              SPAN_EXCERPT(text));
-    }
-    if (count > MAX_ATOMS) {
-        return FAIL_MALFORMED(fault, line, "%" PRId64 " atoms are over the limit of %d a frame",
-                              count, MAX_ATOMS);
-    }
-    *atoms = (size_t)count;
-    return true;
-}
-
-bool skip_blank_lines(struct input *input, struct span *line, struct fault *fault) {
-    while (input_peek_line(input, line, fault)) {
-        if (span_size(*line) == 0 || span_size(span_trim(*line)) > 0) {
-            return true;
-        }
-        input_take_peeked_line(input, *line, NULL, fault);
-    }
-    return false;
 }

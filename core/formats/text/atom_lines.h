@@ -1,7 +1,7 @@
 /* The table of a text frame: one line an atom, in columns apart by spaces or tabs. */
 #pragma once
 
-#include "core/formats/format.h"
+#include "core/formats/text/lines.h"
 
 enum column_role {
     COLUMN_X,
@@ -22,16 +22,6 @@ struct columns {
     bool scaled;             /* positions are fractions of the frame's cell, from its origin */
 };
 
-/* Reads frame->atoms lines from `text`, whose first line has this number. */
-bool read_atom_lines(struct span text, int64_t line, const struct columns *columns,
-                     struct type_table *types, struct frame *frame, struct fault *fault);
-
-/* A line that holds the number of atoms and nothing else. */
-bool read_atom_count(struct span text, int64_t line, size_t *atoms, struct fault *fault);
-
-/* Passes over blank lines, and peeks at the one after them. */
-bool skip_blank_lines(struct input *input, struct span *line, struct fault *fault);
-
-static inline bool line_is_whole(struct span line) {
-    return span_size(line) > 0 && line.end[-1] == '\n';
-}
+/* Reads the next frame->atoms lines that are not blank. Each ends in a newline. */
+bool read_atom_lines(struct lines lines, const struct columns *columns, struct type_table *types,
+                     struct frame *frame, struct fault *fault);

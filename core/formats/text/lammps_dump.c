@@ -1,6 +1,7 @@
 /* LAMMPS text dumps, styles atom and custom. A frame is a run of "ITEM:" sections that ends with
  * the table of atoms. */
 #include "core/formats/text/atom_lines.h"
+#include "core/formats/text/table.h"
 #include "core/io/number.h"
 
 #include <math.h>
@@ -24,7 +25,7 @@ static bool is_item(struct span line, const char *name, struct span *rest) {
 }
 
 static bool dump_probe(struct span head) {
-    return span_starts_with(span_trim(head), "ITEM:");
+    return span_starts_with(span_trim(take_first_content(&head)), "ITEM:");
 }
 
 /* Whether a line can begin a frame, even if the file ends inside it. */
@@ -45,6 +46,12 @@ static enum scan_result scan_header(struct input *input, struct buffer *bytes, s
         if (!line_is_whole(line)) {
             return SCAN_TRUNCATED;
         }
+        if (span_is_blank(line)) {
+            if (!input_take_peeked_line(input, line, bytes, fault)) {
+                return SCAN_FAILED;
+            }
+            continue;
+        }
         if (count_is_next && !read_atom_count(line, input->line, atoms, fault)) {
             return SCAN_FAILED;
         }
@@ -61,54 +68,33 @@ static enum scan_result scan_header(struct input *input, struct buffer *bytes, s
             return SCAN_FRAME;
         }
     }
-    fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, input->line,
-              "the frame has no 'ITEM: %s' up to here", counted ? "ATOMS" : "NUMBER OF ATOMS");
-    return SCAN_FAILED;
+    return SCAN_MALFORMED(fault, input->line, "the frame has no 'ITEM: %s' up to here",
+                          counted ? "ATOMS" : "NUMBER OF ATOMS");
 }
 
 static enum scan_result dump_scan(struct scan *scan, bool wanted, struct buffer *bytes,
                                   struct record *record, struct fault *fault) {
-    (void)wanted;
     struct input *input = scan->input;
     struct span line;
-    if (!skip_blank_lines(input, &line, fault)) {
-        return SCAN_FAILED;
-    }
-    if (span_size(line) == 0) {
-        return SCAN_END;
+    enum scan_result result = peek_frame_start(input, true, &line, fault);
+    if (result != SCAN_FRAME) {
+        return result;
     }
     record->line = input->line;
     if (!begins_frame(line)) {
-        fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, input->line,
-                  "expected 'ITEM: TIMESTEP', found '%.*s'", SPAN_EXCERPT(span_trim(line)));
-        return SCAN_FAILED;
+        return SCAN_MALFORMED(fault, input->line, "expected 'ITEM: TIMESTEP', found '%.*s'",
+                              SPAN_EXCERPT(span_trim(line)));
     }
-    size_t atoms = 0;
-    enum scan_result header = scan_header(input, bytes, &atoms, fault);
-    if (header != SCAN_FRAME) {
-        return header;
-    }
-    if (!input_take_lines(input, atoms, bytes, &record->atoms, fault)) {
-        return SCAN_FAILED;
-    }
-    return record->atoms == atoms ? SCAN_FRAME : SCAN_TRUNCATED;
-}
-
-struct lines {
-    struct span rest;
-    int64_t number; /* of the line last taken */
-};
-
-static struct span next_line(struct lines *lines) {
-    lines->number++;
-    return span_take_until(&lines->rest, '\n');
+    struct table table = {.wanted = wanted, .previous_rows = scan->state, .never_edited = true};
+    result = scan_header(input, bytes, &table.rows, fault);
+    return result == SCAN_FRAME ? scan_table(input, &table, bytes, record, fault) : result;
 }
 
 static bool read_box_rows(struct lines *lines, int count, double rows[3][4], struct fault *fault) {
     for (int k = 0; k < 3; k++) {
-        struct span line = next_line(lines), rest = line;
+        struct span line = next_filled_line(lines), rest = line;
         for (int c = 0; c < count; c++) {
-            if (!parse_real(span_take_word(&rest), &rows[k][c])) {
+            if (!parse_decimal(span_take_word(&rest), &rows[k][c])) {
                 return FAIL_MALFORMED(fault, lines->number,
                                       "expected %d numbers for the box, found '%.*s'", count,
                                       SPAN_EXCERPT(span_trim(line)));
@@ -148,6 +134,11 @@ static bool read_box(struct span flags, struct lines *lines, struct cell *cell,
         return false;
     }
     cell_from_bounds(cell, rows);
+    for (int k = 0; numbers < 4 && k < 3; k++) {
+        if (cell->vector[k][k] < 0) {
+            return FAIL_MALFORMED(fault, lines->number - 2 + k, "the box ends before it begins");
+        }
+    }
     for (int k = 0; numbers == 4 && k < 3; k++) {
         memcpy(cell->vector[k], rows[k], sizeof cell->vector[k]);
         cell->origin[k] = rows[k][3];
@@ -171,7 +162,8 @@ static void find_columns(struct span names, struct columns *columns,
             columns->place[COLUMN_ID] = place;
         } else if (span_is(word, "type")) {
             columns->place[COLUMN_TYPE] = place;
-        } else if (span_is(word, "element") || span_is(word, "typelabel")) {
+        } else if (span_is(word, "element") ||
+                   (span_is(word, "typelabel") && !columns->place[COLUMN_NAME])) {
             columns->place[COLUMN_NAME] = place;
         }
         for (int k = 0; k < 3 * POSITION_KINDS; k++) {
@@ -227,10 +219,10 @@ static bool dump_decode(const struct record *record, const struct decode_options
     while (span_size(lines.rest) > 0) {
         struct span line = next_line(&lines), rest;
         if (is_item(line, "TIMESTEP", &rest)) {
-            rest = next_line(&lines);
+            rest = next_filled_line(&lines);
             struct span word = span_take_word(&rest);
             frame->has_timestep = true;
-            if (!parse_integer(word, &frame->timestep)) {
+            if (!parse_whole_number(word, &frame->timestep)) {
                 return FAIL_MALFORMED(fault, lines.number, "expected a timestep, found '%.*s'",
                                       SPAN_EXCERPT(word));
             }
@@ -242,8 +234,7 @@ static bool dump_decode(const struct record *record, const struct decode_options
             struct columns columns = {0};
             return choose_columns(rest, lines.number, options->prefer_unwrapped, &columns, frame,
                                   fault) &&
-                   read_atom_lines(lines.rest, lines.number + 1, &columns, options->types, frame,
-                                   fault);
+                   read_atom_lines(lines, &columns, options->types, frame, fault);
         }
     }
     return FAIL_MALFORMED(fault, lines.number, "the frame has no 'ITEM: ATOMS'");
@@ -251,6 +242,10 @@ static bool dump_decode(const struct record *record, const struct decode_options
 
 const struct format lammps_dump_format = {.name = "lammpstrj",
                                           .aliases = "dump lammps lammpsdump lammps-dump",
+                                          .is_text = true,
+                                          .state_size = sizeof(size_t),
+                                          .frame_seconds = 1.5e-6,
+                                          .byte_seconds = 1.2e-9,
                                           .probe = dump_probe,
                                           .scan = dump_scan,
                                           .decode = dump_decode};

@@ -1,0 +1,9 @@
+/* Finds the end of a table of text at several gigabytes a second, without parsing it. */
+#pragma once
+
+#include "core/io/input.h"
+
+/* Takes whole lines until `count` of them were not blank, and appends them to `into` unless that is
+ * NULL. Fewer at the end, where a last line with no newline is left in the input. */
+bool input_take_rows(struct input *input, size_t count, struct buffer *into, size_t *taken,
+                     struct fault *fault);

@@ -1,0 +1,51 @@
+#include "core/io/whole_file.h"
+
+#include "core/base/file.h"
+
+#include <inttypes.h>
+
+/* The copy may take this share of the memory limit. */
+enum { COPY_SHARE = 2 };
+
+bool whole_file_open(struct whole_file *file, struct input *input, uint64_t max_memory,
+                     const char *kind, struct fault *fault) {
+    struct stream *stream = input->stream;
+    if (stream->descriptor && stream->size >= 0) {
+        *file = (struct whole_file){stream->descriptor(stream), (uint64_t)stream->size};
+        return true;
+    }
+    *file = (struct whole_file){.fd = -1, .copy.limit = max_memory / COPY_SHARE};
+    struct span more;
+    if (!input_take(input, file->copy.limit, &file->copy, &file->size, fault) ||
+        !input_peek(input, 1, &more, fault)) {
+        return false;
+    }
+    return span_size(more) == 0 ||
+           FAIL(fault, FAULT_TOO_LARGE,
+                "%s is not read in order, so a compressed or streamed file must fit in %s, half of "
+                "--max-memory; give the uncompressed file by path or as a stored upload",
+                kind, describe_size((double)file->copy.limit).text);
+}
+
+void whole_file_close(struct whole_file *file) {
+    buffer_free(&file->copy);
+}
+
+bool whole_file_append(const struct whole_file *file, uint64_t offset, uint64_t count,
+                       struct buffer *into, struct fault *fault) {
+    if (!whole_file_holds(file, offset, count)) {
+        return FAIL_MALFORMED(fault, 0,
+                              "the file has %" PRIu64 " bytes, but refers to %" PRIu64
+                              " at byte %" PRIu64 "; it is cut short or damaged",
+                              file->size, count, offset);
+    }
+    if (file->fd < 0) {
+        return buffer_append(into, file->copy.data + offset, (size_t)count, fault);
+    }
+    if (!buffer_reserve(into, (size_t)count, fault) ||
+        !file_read_at(file->fd, into->data + into->size, (size_t)count, offset, fault)) {
+        return false;
+    }
+    into->size += (size_t)count;
+    return true;
+}

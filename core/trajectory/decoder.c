@@ -1,0 +1,113 @@
+#include "core/trajectory/decoder.h"
+
+#include "core/trajectory/topology.h"
+
+#include <inttypes.h>
+
+bool decoder_open(struct decoder *decoder, const struct read_options *options,
+                  const struct reader_context *context, struct fault *fault) {
+    *decoder = (struct decoder){options, context};
+    if (options->cell.count > 0 &&
+        !cell_from_numbers(&decoder->given_cell, options->cell.items, options->cell.count)) {
+        return FAIL_INVALID(fault, "cell", "these numbers form no cell");
+    }
+    return !options->topology ||
+           topology_read(options->topology, context, &decoder->topology, fault);
+}
+
+void decoder_close(struct decoder *decoder) {
+    roster_free(&decoder->topology);
+}
+
+static bool settle_cell(const struct decoder *decoder, struct cell *cell, struct fault *fault) {
+    bool given = decoder->options->cell.count > 0;
+    if (given) {
+        *cell = decoder->given_cell;
+    }
+    if (decoder->options->periodic != AXES_FROM_FILE) {
+        cell->periodic = decoder->options->periodic;
+        if (cell->periodic & ~cell_axes(cell)) {
+            return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "periodic",
+                                  "periodic names an axis that has no cell vector; give one with "
+                                  "cell, or leave that axis out");
+        }
+    }
+    if (cell_prepare(cell)) {
+        return true;
+    }
+    return given ? FAIL_INVALID(fault, "cell", "the vectors of cell span no volume")
+                 : FAIL_MALFORMED(fault, 0,
+                                  "the periodic cell vectors are zero, parallel or not finite; "
+                                  "give cell, or periodic=none");
+}
+
+/* Types and ids that match nothing are usually slips. */
+static bool select_first(const struct decoder *decoder, struct frame *frame, struct fault *fault) {
+    const struct selection *selection = &decoder->options->selection;
+    const struct type_table *types = decoder->context->types;
+    if (selection->types.count == 0 && selection->ids.count == 0) {
+        return true;
+    }
+    size_t type_count = type_table_count(types), atoms = frame->atoms;
+    bool present[MAX_TYPES] = {false};
+    for (size_t atom = 0; atom < atoms; atom++) {
+        present[frame_type(frame, atom)] = true;
+    }
+    char names[200];
+    type_table_describe(types, present, type_count, names, sizeof names);
+    for (size_t t = 0; t < selection->types.count; t++) {
+        bool found = false;
+        for (size_t code = 0; code < type_count && !found; code++) {
+            struct text_list one = {selection->types.items + t, 1};
+            found = present[code] && type_matches(types, (type_code)code, one);
+        }
+        if (!found) {
+            warn(decoder->context->warnings, "unknown_type",
+                 "no atom of frame %" PRId64 " has the type '%.40s'; its types are %s",
+                 frame->index, selection->types.items[t], names);
+        }
+    }
+    int64_t lowest = atoms ? frame_id(frame, 0) : 0,
+            highest = atoms ? frame_id(frame, atoms - 1) : 0;
+    selection_apply(selection, types, frame);
+    if (atoms > 0 && frame->atoms == 0) {
+        return FAIL_PARAMETER(fault, FAULT_TOO_FEW_ATOMS, selection->types.count ? "types" : "ids",
+                              "the selection keeps none of the %zu atoms; their types are %s and "
+                              "their ids run from %" PRId64 " to %" PRId64 "%s",
+                              atoms, names, lowest, highest,
+                              frame->has_types ? "" : "; give topology for a file with no types");
+    }
+    return true;
+}
+
+bool decoder_run(const struct decoder *decoder, const struct format *format,
+                 const struct scanned_frame *scanned, bool first, struct frame *frame,
+                 struct fault *fault) {
+    const struct reader_context *context = decoder->context;
+    const struct record *record = &scanned->record;
+    double bytes = (double)record->atoms * FRAME_BYTES_PER_ATOM + (double)scanned->size;
+    if (bytes > (double)context->max_memory) {
+        return FAIL(fault, FAULT_TOO_LARGE, "reading %zu atoms needs %s, and --max-memory is %s",
+                    record->atoms, describe_size(bytes).text,
+                    describe_size((double)context->max_memory).text);
+    }
+    struct decode_options options = {context->types, context->warnings,
+                                     decoder->options->prefer_unwrapped};
+    frame->index = scanned->index;
+    if (!frame_reserve(frame, record->atoms, fault)) {
+        return false;
+    }
+    if (record->truncated) {
+        return record->atoms == 0 || format->decode(record, &options, frame, fault);
+    }
+    if (!format->decode(record, &options, frame, fault) || !frame_check_positions(frame, fault) ||
+        !frame_sort_by_id(frame, fault) || !settle_cell(decoder, &frame->cell, fault) ||
+        (decoder->options->topology && !topology_apply(&decoder->topology, frame, fault))) {
+        return false;
+    }
+    if (first) {
+        return select_first(decoder, frame, fault);
+    }
+    selection_apply(&decoder->options->selection, context->types, frame);
+    return true;
+}
