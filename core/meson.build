@@ -13,6 +13,7 @@ subdir('formats')
 subdir('trajectory')
 subdir('store')
 subdir('kernels')
+subdir('neighbours')
 subdir('analysis')
 
 core_library = static_library(

@@ -1,0 +1,3 @@
+unit_tests += {
+  'pair-list': files('pair_list.c', 'scenes.c'),
+}

@@ -1,0 +1,72 @@
+/* The hot loops of a pair search. They work in floats, on coordinates taken from a nearby origin in
+ * units of the search's reach, and only sort pairs into sure and doubtful: the caller settles the
+ * doubtful ones in doubles. So every instruction set gives the same result. */
+#pragma once
+
+#include "core/kernels/instructions.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The loops read and write up to PAIR_PADDING values past the end of an array. */
+enum { MAX_CANDIDATES = 1024, PAIR_PADDING = 32, CANDIDATE_ROOM = MAX_CANDIDATES + PAIR_PADDING };
+
+/* Atoms that may be near a few centres. It fits the first-level cache. An atom whose x is infinite
+ * is near nothing, and PAIR_PADDING of those follow the last before `count` or `select` is used. */
+struct candidates {
+    _Alignas(64) float position[3][CANDIDATE_ROOM];
+    uint32_t slot[CANDIDATE_ROOM], image[CANDIDATE_ROOM];
+    size_t count;
+};
+
+/* Some of the candidates, each with its squared distance. */
+struct hits {
+    _Alignas(64) float square[CANDIDATE_ROOM];
+    uint32_t place[CANDIDATE_ROOM];
+};
+
+/* What `gather` keeps: atoms within a distance of a box around the origin. */
+struct sieve {
+    const double *position[3];
+    double origin[3], scale;
+    float half_edge[3], square;
+    uint32_t image; /* is passed on */
+};
+
+/* A squared distance below `inner` is surely within the cutoff, and one above `outer` is not. */
+struct doubt {
+    float inner, outer;
+};
+
+/* Bin edges lie at the whole values of distance * scale. */
+struct binning {
+    float scale, margin;
+    uint32_t bins;
+};
+
+#define COUNT_IN_DOUBT UINT32_MAX
+
+/* Finds the candidates from place `from` on that are not above `outer`, and returns how many. */
+typedef size_t pair_selector(const struct candidates *candidates, size_t from,
+                             const float centre[3], float outer, struct hits *hits);
+
+struct pair_kernels {
+    /* Appends those of the slots first to end - 1 that pass the sieve. There is room for all. */
+    void (*gather)(const struct sieve *sieve, size_t first, size_t end,
+                   struct candidates *candidates);
+
+    /* The candidates within the cutoff, or COUNT_IN_DOUBT. */
+    uint32_t (*count)(const struct candidates *candidates, const float centre[3],
+                      struct doubt doubt);
+
+    /* The second is the faster where few are found. */
+    pair_selector *select, *select_rare;
+
+    /* The bin of each hit, or `bins` where it is within the margin of an edge or beyond the last.
+     * Returns whether any is. */
+    bool (*bin)(const struct hits *hits, size_t count, struct binning binning, uint32_t *bins);
+};
+
+extern const struct pair_kernels scalar_pair_kernels, avx2_pair_kernels, avx512_pair_kernels;
+
+const struct pair_kernels *pair_kernels_for(enum instruction_set set);

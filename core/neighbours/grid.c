@@ -1,0 +1,184 @@
+#include "core/neighbours/grid.h"
+
+#include "core/base/common.h"
+#include "core/kernels/pairs/kernels.h"
+#include "core/neighbours/grid_sort.h"
+
+#include <stdlib.h>
+
+/* A cell is this much thinner along its column than it is wide. */
+enum { SLICES = 4 };
+/* A cell's number must fit 64 bits. */
+enum { MAX_LAYERS = 1 << 21 };
+/* A cube that holds this many tiles is crowded. */
+enum { CROWDED_TILES = 6 };
+
+/* The width at which the atoms' range holds this many cubes. A thin range is one cube thick. */
+static double width_for(const struct space *space, double cubes) {
+    double a = axis_extent(&space->axis[0]), b = axis_extent(&space->axis[1]);
+    double longest = axis_extent(&space->axis[2]);
+    return fmax(cbrt(a * b * longest / cubes),
+                fmax(sqrt(fmax(a, b) * longest / cubes), longest / cubes));
+}
+
+/* Larger tiles spread the cost of gathering candidates, and smaller ones waste fewer tests. */
+static size_t tile_for(double atoms_in_cutoff_cube) {
+    return atoms_in_cutoff_cube > 1000 ? 32 : 16;
+}
+
+static void divide_axis(struct grid *grid, int k, double wanted, double most) {
+    const struct axis *axis = &grid->space.axis[k];
+    double count = fmax(1, floor(fmin(wanted, most))), range = axis->high - axis->low;
+    grid->layers[k] = (struct layers){axis->low, count > 1 ? count / range : 0, (size_t)count};
+}
+
+static void lay_out(struct grid *grid, double width, double max_cells) {
+    const struct axis *axis = grid->space.axis;
+    grid->width = width;
+    for (int k = 0; k < 3; k++) {
+        double wanted = axis_extent(&axis[k]) / width * (k == 2 ? SLICES : 1);
+        divide_axis(grid, k, wanted, max_cells);
+        max_cells /= (double)grid->layers[k].count;
+    }
+}
+
+static int compare_numbers(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double typical_coordinate(const struct space *space, int k) {
+    enum { SAMPLES = 63 };
+    double *const *position = space->frame->position, sample[SAMPLES];
+    for (size_t s = 0; s < SAMPLES; s++) {
+        size_t atom = s * space->frame->atoms / SAMPLES;
+        sample[s] = axis_coordinate(&space->axis[k], position[0][atom], position[1][atom],
+                                    position[2][atom]);
+    }
+    qsort(sample, SAMPLES, sizeof *sample, compare_numbers);
+    return sample[SAMPLES / 2];
+}
+
+/* An axis that is too long gets its layers around most of the atoms; the ends take the rest. */
+static void lay_out_sparse(struct grid *grid, double width) {
+    grid->width = width;
+    for (int k = 0; k < 3; k++) {
+        const struct axis *axis = &grid->space.axis[k];
+        double thickness = k == 2 ? width / SLICES : width, wanted = axis_extent(axis) / thickness;
+        divide_axis(grid, k, wanted, MAX_LAYERS);
+        if (wanted > MAX_LAYERS) {
+            double middle = typical_coordinate(&grid->space, k);
+            if (axis->periodic) {
+                space_wrap_around(&grid->space, k, middle);
+            }
+            grid->layers[k].scale = 1 / (thickness * axis->per_length);
+            grid->layers[k].start = middle - 0.5 * MAX_LAYERS / grid->layers[k].scale;
+        }
+    }
+}
+
+/* From the mean number of others in an atom's cell. */
+static void set_crowding(struct grid *grid, double sharing) {
+    const struct layers *last = &grid->layers[2];
+    double slices = grid->width * grid->space.axis[2].per_length * last->scale;
+    grid->crowding = sharing * fmax(1, fmin(slices, (double)last->count));
+}
+
+static bool count_in_cells(struct grid *grid, double width, struct crew crew, struct fault *fault) {
+    double sharing;
+    lay_out(grid, width, (double)grid->atoms);
+    if (!grid_count_cells(grid, crew, &sharing, fault)) {
+        return false;
+    }
+    set_crowding(grid, sharing);
+    return true;
+}
+
+/* The first try takes the atoms to be spread evenly over their range. */
+static bool sort_into_cells(struct grid *grid, const struct grid_request *request, struct crew crew,
+                            struct fault *fault) {
+    const struct space *space = &grid->space;
+    double atoms = (double)grid->atoms, cutoff = request->cutoff + space->slack;
+    double narrowest = width_for(space, atoms);
+    grid->tile = tile_for(pow(cutoff / narrowest, 3));
+    double width = width_for(space, atoms / (double)grid->tile);
+    if (request->cell_width > 0) {
+        width = request->cell_width;
+    } else if (width < 1.4 * cutoff) {
+        width = cutoff / fmax(1, rint(cutoff / fmax(width, 1e-3 * cutoff)));
+    }
+    width = fmax(width, narrowest);
+    if (!count_in_cells(grid, width, crew, fault)) {
+        return false;
+    }
+    double wanted = fmax(cutoff, request->cell_width);
+    if (width > 1.5 * wanted && grid->crowding > CROWDED_TILES * (double)grid->tile) {
+        if (narrowest > 1.5 * wanted) {
+            double sharing = 0;
+            lay_out_sparse(grid, wanted);
+            bool sorted = grid_sort_sparse(grid, &sharing, fault);
+            set_crowding(grid, sharing);
+            return sorted;
+        }
+        if (!count_in_cells(grid, fmax(wanted, narrowest), crew, fault)) {
+            return false;
+        }
+    }
+    grid_sort_counted(grid);
+    return true;
+}
+
+static bool keep_in_one_cell(struct grid *grid, struct fault *fault) {
+    lay_out(grid, INFINITY, 1);
+    grid->tile = MAX_TILE;
+    grid->crowding = (double)grid->atoms;
+    if (!room_reserve(&grid->cell_room, 2 * sizeof(uint32_t), fault)) {
+        return false;
+    }
+    uint32_t *starts = grid->cell_room.data;
+    starts[0] = 0;
+    starts[1] = (uint32_t)grid->atoms;
+    grid->starts = starts;
+    for (size_t atom = 0; atom < grid->atoms; atom++) {
+        grid->atom[atom] = (uint32_t)atom;
+    }
+    return true;
+}
+
+static bool reserve_slots(struct grid *grid, struct fault *fault) {
+    size_t room = round_up(grid->atoms + PAIR_PADDING, 16);
+    size_t each = 3 * sizeof(double) + 2 * sizeof(uint32_t) + sizeof(uint16_t);
+    if (!room_reserve(&grid->slot_room, room * each, fault)) {
+        return false;
+    }
+    for (size_t c = 0; c < 3; c++) {
+        grid->position[c] = (double *)grid->slot_room.data + c * room;
+    }
+    grid->atom = (uint32_t *)(grid->position[2] + room);
+    grid->spare = grid->atom + room;
+    grid->class = (uint16_t *)(grid->spare + room);
+    return true;
+}
+
+bool grid_build(struct grid *grid, const struct frame *frame, const struct grid_request *request,
+                struct crew crew, struct fault *fault) {
+    grid->atoms = frame->atoms;
+    grid->cutoff = request->cutoff;
+    grid->one_cell = request->one_cell;
+    if (!space_survey(&grid->space, frame, crew, fault) ||
+        !space_check_cutoff(&grid->space, request->cutoff, request->cutoff_name, fault) ||
+        !reserve_slots(grid, fault)) {
+        return false;
+    }
+    bool sorted = request->one_cell || frame->atoms == 0
+                      ? keep_in_one_cell(grid, fault)
+                      : sort_into_cells(grid, request, crew, fault);
+    if (sorted) {
+        grid_fill_slots(grid, request->class_of_type, crew);
+    }
+    return sorted && CHECK_NOT_STOPPED(crew.team, fault);
+}
+
+void grid_free(struct grid *grid) {
+    room_free(&grid->slot_room);
+    room_free(&grid->cell_room);
+}

@@ -1,0 +1,15 @@
+/* The sorts behind grid_build. Each fills `atom`, and keeps the atoms of a cell in order. */
+#pragma once
+
+#include "core/neighbours/grid.h"
+
+/* Counts the atoms of each cell, for a table of all cells. Sets `sharing`, the mean number of
+ * others in an atom's cell. */
+bool grid_count_cells(struct grid *grid, struct crew crew, double *sharing, struct fault *fault);
+void grid_sort_counted(struct grid *grid);
+
+/* For any number of cells. */
+bool grid_sort_sparse(struct grid *grid, double *sharing, struct fault *fault);
+
+/* Fills `position` and `class` from `atom`. */
+void grid_fill_slots(struct grid *grid, const uint16_t *class_of_type, struct crew crew);

@@ -1,0 +1,186 @@
+/* The frame is swept twice: once to count each piece's pairs, and once to write them in place. */
+#include "core/neighbours/pair_list.h"
+
+#include "core/base/common.h"
+#include "core/neighbours/cost.h"
+#include "core/neighbours/schedule.h"
+
+struct listing {
+    struct grid grid;
+    struct sweep_task task;
+    struct workload workload;
+    size_t pieces;
+    size_t *next; /* of each piece: its count, and then where its next pair goes */
+    struct pair_list *list;
+};
+
+struct piece {
+    struct pair_list *list;
+    size_t next;
+};
+
+/* What the writing needs of each candidate, looked up once for all the tile's centres. */
+struct block_atoms {
+    uint32_t atom[CANDIDATE_ROOM];
+    bool any_shifted;
+    int32_t shift[CANDIDATE_ROOM][3];
+};
+
+static void count_block(struct sweep *sweep, void *context) {
+    struct piece *piece = context;
+    for (size_t centre = 0; centre < sweep->centres; centre++) {
+        piece->next += sweep_count(sweep, centre);
+    }
+}
+
+/* The shift from the atom as written to the image in the block. */
+static void find_shift(const struct sweep *sweep, size_t atom, uint32_t image, int32_t shift[3]) {
+    const struct space *space = &sweep->task.grid->space;
+    double steps[3] = {0}, turns[3] = {0};
+    if (image != HOME_IMAGE) {
+        sweep_image_steps(sweep, image, steps);
+    }
+    if (space->wraps) {
+        space_turns(space, atom, turns);
+    }
+    for (int k = 0; k < 3; k++) {
+        steps[k] -= turns[k];
+    }
+    space_shift(space, steps, shift);
+}
+
+static void look_up_block(const struct sweep *sweep, struct block_atoms *atoms) {
+    const struct grid *grid = sweep->task.grid;
+    const struct candidates *block = &sweep->block;
+    uint32_t moved = grid->space.wraps;
+    for (size_t place = 0; place < block->count; place++) {
+        atoms->atom[place] = grid->atom[block->slot[place]];
+        moved |= block->image[place];
+    }
+    atoms->any_shifted = moved;
+    for (size_t place = 0; moved && place < block->count; place++) {
+        find_shift(sweep, atoms->atom[place], block->image[place], atoms->shift[place]);
+    }
+}
+
+/* The list begins as zeros, and its pages are left untouched where it stays so. */
+static void write_shift(int32_t written[3], const int32_t from[3], const int32_t to[3]) {
+    if (memcmp(from, to, 3 * sizeof *from) != 0) {
+        for (int c = 0; c < 3; c++) {
+            written[c] = to[c] - from[c];
+        }
+    }
+}
+
+static void write_block(struct sweep *sweep, void *context) {
+    struct piece *piece = context;
+    const struct pair_list list = *piece->list;
+    struct block_atoms atoms;
+    look_up_block(sweep, &atoms);
+    size_t next = piece->next;
+    for (size_t centre = 0; centre < sweep->centres; centre++) {
+        uint32_t own = sweep->task.grid->atom[sweep->first + centre];
+        int32_t own_shift[3] = {0};
+        if (atoms.any_shifted) {
+            find_shift(sweep, own, HOME_IMAGE, own_shift);
+        }
+        for (size_t hit = 0, hits = sweep_select(sweep, centre); hit < hits; hit++) {
+            if (!sweep_hit_is_within(sweep, centre, hit)) {
+                continue;
+            }
+            uint32_t place = sweep->hits.place[hit], other = atoms.atom[place];
+            list.first[next] = own < other ? own : other;
+            list.second[next] = own < other ? other : own;
+            if (atoms.any_shifted) {
+                const int32_t *shift = atoms.shift[place];
+                write_shift(list.shift[next], own <= other ? own_shift : shift,
+                            own <= other ? shift : own_shift);
+            }
+            next++;
+        }
+    }
+    piece->next = next;
+}
+
+static void sweep_piece(void *context, size_t item, int worker) {
+    (void)worker;
+    struct listing *listing = context;
+    struct piece piece = {listing->list, listing->next[item]};
+    struct sweep sweep;
+    sweep_begin(&sweep, &listing->task);
+    sweep.task.context = &piece;
+    sweep_slots(&sweep, workload_cut(&listing->workload, item, listing->pieces),
+                workload_cut(&listing->workload, item + 1, listing->pieces));
+    listing->next[item] = piece.next;
+}
+
+static bool allocate(struct listing *listing, const struct pair_search *search,
+                     struct fault *fault) {
+    struct pair_list *list = listing->list;
+    for (size_t piece = 0; piece < listing->pieces; piece++) {
+        size_t count = listing->next[piece];
+        listing->next[piece] = list->count;
+        list->count += count;
+    }
+    double bytes = (double)list->count * PAIR_LIST_BYTES_PER_PAIR;
+    if (bytes > (double)search->max_memory) {
+        return FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "cutoff",
+                              "the %zu pairs within %g need %s, and --max-memory leaves %s for "
+                              "them; lower cutoff, or raise it",
+                              list->count, search->cutoff, describe_size(bytes).text,
+                              describe_size((double)search->max_memory).text);
+    }
+    list->first = array_new(list->count, sizeof *list->first);
+    list->second = array_new(list->count, sizeof *list->second);
+    list->shift = array_new(list->count, sizeof *list->shift);
+    return (list->first && list->second && list->shift) || FAIL_MEMORY(fault);
+}
+
+static bool fill(struct listing *listing, const struct pair_search *search, struct fault *fault) {
+    listing->task = (struct sweep_task){&listing->grid, pair_kernels_for(search->instructions),
+                                        search->team,   search->cutoff,
+                                        .half = true,   .visit = count_block};
+    workload_estimate(&listing->workload, &listing->task, SCHEDULE_DYNAMIC);
+    listing->pieces = schedule_pieces(&listing->grid);
+    listing->next = array_new(listing->pieces, sizeof *listing->next);
+    if (!listing->next) {
+        return FAIL_MEMORY(fault);
+    }
+    team_for(search->team, listing->pieces, sweep_piece, listing);
+    if (!CHECK_NOT_STOPPED(search->team, fault) || !allocate(listing, search, fault)) {
+        return false;
+    }
+    listing->task.visit = write_block;
+    team_for(search->team, listing->pieces, sweep_piece, listing);
+    return CHECK_NOT_STOPPED(search->team, fault);
+}
+
+bool pair_list_build(struct pair_list *list, const struct frame *frame,
+                     const struct pair_search *search, struct fault *fault) {
+    *list = (struct pair_list){0};
+    struct listing listing = {.list = list};
+    struct grid_request request = {search->cutoff, "cutoff"};
+    bool ok = grid_build(&listing.grid, frame, &request, (struct crew){search->team}, fault) &&
+              fill(&listing, search, fault);
+    array_free(listing.next);
+    grid_free(&listing.grid);
+    if (!ok) {
+        pair_list_free(list);
+    }
+    return ok;
+}
+
+void pair_list_free(struct pair_list *list) {
+    array_free(list->first);
+    array_free(list->second);
+    array_free(list->shift);
+    *list = (struct pair_list){0};
+}
+
+double pair_list_expected_neighbours(const struct frame *frame, double cutoff) {
+    struct team idle = {.threads = 1};
+    struct space space;
+    struct fault unused;
+    bool surveyed = space_survey(&space, frame, (struct crew){&idle, true}, &unused);
+    return surveyed ? expected_neighbours(&space, cutoff) : 0;
+}

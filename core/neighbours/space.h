@@ -1,0 +1,95 @@
+/* The coordinates in which a frame is searched.
+ *
+ * The periodic vectors are reduced to the shortest that span the same lattice, so that a sheared
+ * cell costs no more than a square one, and the open ones are unit vectors at right angles to them.
+ * Coordinate u along an axis is then a fraction where it is periodic and a length where it is open.
+ * Atoms are moved into the cell only for sorting: distances and shifts that are handed out come
+ * from the positions and the cell as written. */
+#pragma once
+
+#include "core/geometry/lattice.h"
+#include "core/neighbours/crew.h"
+#include "core/trajectory/frame.h"
+
+#include <math.h>
+
+struct axis {
+    double vector[3], reciprocal[3];
+    double in_cell[3]; /* the vector as whole multiples of the frame's own; zero if open */
+    double per_length; /* the most that u changes over a unit of length */
+    bool periodic;
+    double low, high; /* of the atoms' u, once they are wrapped */
+    double middle;    /* atoms are wrapped to within a half of this */
+    double wraps;     /* 1, or 0 where no atom is moved */
+};
+
+struct space {
+    const struct frame *frame;
+    struct axis axis[3]; /* the atoms spread furthest along the last */
+    bool wraps;
+    /* Rounding in doubles moves a distance r by less than slack + r * slack_rate. */
+    double slack, slack_rate;
+};
+
+/* An atom may have this many images within a cutoff. */
+#define MAX_IMAGES 1e7
+
+/* Borrows the frame. Fails where an atom is too many cells away for its shift to be told. */
+bool space_survey(struct space *space, const struct frame *frame, struct crew crew,
+                  struct fault *fault);
+
+/* Wraps the atoms to within half a cell of `middle` on a periodic axis. */
+void space_wrap_around(struct space *space, int axis, double middle);
+
+/* About how many copies of the cell lie within the cutoff of a point; at least 1. */
+double space_images(const struct space *space, double cutoff);
+
+/* Fails, blaming the parameter `name`, where they are more than MAX_IMAGES. */
+bool space_check_cutoff(const struct space *space, double cutoff, const char *name,
+                        struct fault *fault);
+
+/* How far the atoms spread across an axis, as a length. */
+static inline double axis_extent(const struct axis *axis) {
+    return (axis->high - axis->low) / axis->per_length;
+}
+
+static inline double axis_coordinate(const struct axis *axis, double x, double y, double z) {
+    return axis->reciprocal[0] * x + axis->reciprocal[1] * y + axis->reciprocal[2] * z;
+}
+
+/* How many vectors are taken off to wrap an atom at u. */
+static inline double axis_turns(const struct axis *axis, double u) {
+    return nearest_integer((u - axis->middle) * axis->wraps);
+}
+
+static inline void space_turns(const struct space *space, size_t atom, double turns[3]) {
+    double *const *position = space->frame->position;
+    for (int k = 0; k < 3; k++) {
+        const struct axis *axis = &space->axis[k];
+        double u = axis_coordinate(axis, position[0][atom], position[1][atom], position[2][atom]);
+        turns[k] = axis_turns(axis, u);
+    }
+}
+
+/* Steps along the axes, as multiples of the frame's cell vectors. */
+static inline void space_shift(const struct space *space, const double steps[3], int32_t shift[3]) {
+    for (int c = 0; c < 3; c++) {
+        shift[c] =
+            (int32_t)(steps[0] * space->axis[0].in_cell[c] + steps[1] * space->axis[1].in_cell[c] +
+                      steps[2] * space->axis[2].in_cell[c]);
+    }
+}
+
+/* The distance that decides. It has the same bits from either end. */
+static inline double frame_distance(const struct frame *frame, size_t from, size_t to,
+                                    const int32_t shift[3]) {
+    double step[3];
+    for (int c = 0; c < 3; c++) {
+        double moved = 0;
+        for (int k = 0; k < 3; k++) {
+            moved += shift[k] ? shift[k] * frame->cell.vector[k][c] : 0;
+        }
+        step[c] = (frame->position[c][to] - frame->position[c][from]) + moved;
+    }
+    return sqrt(dot3(step, step));
+}
