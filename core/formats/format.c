@@ -5,11 +5,15 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-extern const struct format dcd_format, lammps_dump_format, trr_format, xtc_format, xyz_format;
+extern const struct format dcd_format, gro_format, gsd_format, lammps_data_format,
+    lammps_dump_format, netcdf_format, pdb_format, trr_format, xdatcar_format, xtc_format,
+    xyz_format;
 
-/* Those with a magic number come first. */
-static const struct format *const formats[] = {&dcd_format, &xtc_format, &trr_format,
-                                               &lammps_dump_format, &xyz_format};
+/* Those with a magic number come first, and a GRO file with no title would pass for XYZ. */
+static const struct format *const formats[] = {
+    &dcd_format,     &xtc_format,         &trr_format,        &netcdf_format,
+    &gsd_format,     &lammps_dump_format, &gro_format,        &xyz_format,
+    &xdatcar_format, &pdb_format,         &lammps_data_format};
 
 const struct format *format_at(size_t index) {
     return index < COUNT_OF(formats) ? formats[index] : NULL;

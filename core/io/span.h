@@ -38,6 +38,14 @@ static inline bool ends_word(char c) {
     return (unsigned char)c <= ' ' && (is_space(c) || c == '\n');
 }
 
+/* In text that goes on to a newline. */
+static inline const char *skip_spaces(const char *at) {
+    while (is_space(*at)) {
+        at++;
+    }
+    return at;
+}
+
 static inline bool span_starts_with(struct span span, const char *prefix) {
     size_t size = strlen(prefix);
     return span_size(span) >= size && memcmp(span.begin, prefix, size) == 0;
@@ -99,6 +107,20 @@ static inline struct span span_take_word(struct span *rest) {
         rest->begin++;
     }
     return (struct span){begin, rest->begin};
+}
+
+static inline bool span_equals(struct span a, struct span b) {
+    return span_size(a) == span_size(b) && memcmp(a.begin, b.begin, span_size(a)) == 0;
+}
+
+/* Takes these words off `rest`, however they are spaced there. False if it has others. */
+static inline bool span_take_words(struct span *rest, const char *text) {
+    for (struct span words = span_of(text); span_size(words) > 0;) {
+        if (!span_equals(span_take_word(&words), span_take_word(rest))) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static inline size_t span_count_words(struct span text) {

@@ -7,6 +7,22 @@
 /* The copy may take this share of the memory limit. */
 enum { COPY_SHARE = 2 };
 
+bool whole_file_copy(struct input *input, uint64_t max_memory, const char *kind, const char *advice,
+                     struct buffer *copy, struct fault *fault) {
+    copy->limit = max_memory / COPY_SHARE;
+    struct span more;
+    uint64_t size;
+    bool fits = input->stream->size < 0 || (uint64_t)input->stream->size <= copy->limit;
+    if (fits && (!input_take(input, copy->limit, copy, &size, fault) ||
+                 !input_peek(input, 1, &more, fault))) {
+        return false;
+    }
+    return (fits && span_size(more) == 0) ||
+           FAIL(fault, FAULT_TOO_LARGE,
+                "%s is not read in order, so this file must fit in %s, half of --max-memory; %s",
+                kind, describe_size((double)copy->limit).text, advice);
+}
+
 bool whole_file_open(struct whole_file *file, struct input *input, uint64_t max_memory,
                      const char *kind, struct fault *fault) {
     struct stream *stream = input->stream;
@@ -14,17 +30,12 @@ bool whole_file_open(struct whole_file *file, struct input *input, uint64_t max_
         *file = (struct whole_file){stream->descriptor(stream), (uint64_t)stream->size};
         return true;
     }
-    *file = (struct whole_file){.fd = -1, .copy.limit = max_memory / COPY_SHARE};
-    struct span more;
-    if (!input_take(input, file->copy.limit, &file->copy, &file->size, fault) ||
-        !input_peek(input, 1, &more, fault)) {
-        return false;
-    }
-    return span_size(more) == 0 ||
-           FAIL(fault, FAULT_TOO_LARGE,
-                "%s is not read in order, so a compressed or streamed file must fit in %s, half of "
-                "--max-memory; give the uncompressed file by path or as a stored upload",
-                kind, describe_size((double)file->copy.limit).text);
+    *file = (struct whole_file){.fd = -1};
+    bool ok =
+        whole_file_copy(input, max_memory, kind,
+                        "give it uncompressed, by path or as a stored upload", &file->copy, fault);
+    file->size = file->copy.size;
+    return ok;
 }
 
 void whole_file_close(struct whole_file *file) {

@@ -39,13 +39,6 @@ static struct layout lay_out(const struct columns *columns) {
     return layout;
 }
 
-static inline const char *skip_spaces(const char *at) {
-    while (is_space(*at)) {
-        at++;
-    }
-    return at;
-}
-
 /* NULL where the line has ended. */
 static inline const char *skip_word(const char *at) {
     if (*at == '\n') {

@@ -10,18 +10,8 @@ enum { MAX_HEADER_LINES = 64 };
 
 /* What follows "ITEM: <name>" on the line; false for any other line. */
 static bool is_item(struct span line, const char *name, struct span *rest) {
-    if (!span_is(span_take_word(&line), "ITEM:")) {
-        return false;
-    }
-    for (struct span words = span_of(name); span_size(words) > 0;) {
-        struct span wanted = span_take_word(&words), found = span_take_word(&line);
-        if (span_size(wanted) != span_size(found) ||
-            memcmp(wanted.begin, found.begin, span_size(found)) != 0) {
-            return false;
-        }
-    }
     *rest = line;
-    return true;
+    return span_take_words(rest, "ITEM:") && span_take_words(rest, name);
 }
 
 static bool dump_probe(struct span head) {

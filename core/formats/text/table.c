@@ -151,7 +151,7 @@ enum scan_result scan_table(struct input *input, const struct table *table, stru
         return SCAN_FAILED;
     }
     record->atoms = bulk + sample;
-    if (record->atoms + 1 == table->rows &&
+    if (record->atoms + 1 == table->rows && !table->is_followed &&
         !take_open_row(input, table, sample_offset, bytes, record, fault)) {
         return SCAN_FAILED;
     }

@@ -20,6 +20,7 @@ struct table {
     size_t rows, columns; /* a row has at least so many */
     bool wanted;
     bool never_edited;     /* so a last line that ends in a digit was cut short */
+    bool is_followed;      /* by more of the frame, so the file cannot end in its last row */
     size_t *previous_rows; /* kept from frame to frame; may be NULL */
 };
 

@@ -1,0 +1,67 @@
+/* The Amber convention for NetCDF trajectories, whichever container holds them: the variables that
+ * matter, their shapes, and the record that one frame of them makes. */
+#pragma once
+
+#include "core/formats/format.h"
+#include "core/io/binary.h"
+
+/* After Amber's own come those that LAMMPS and ASE add. */
+enum amber_variable {
+    AMBER_POSITIONS,
+    AMBER_LENGTHS,
+    AMBER_ANGLES,
+    AMBER_ORIGIN,
+    AMBER_UNWRAPPED,
+    AMBER_IDS,
+    AMBER_TYPES,
+    AMBER_VARIABLES
+};
+
+/* Zero is a variable that is not there. */
+struct amber_field {
+    size_t width;  /* of a number */
+    size_t offset; /* in the record */
+    double scale;
+    bool per_frame; /* its first dimension counts the frames */
+};
+
+/* The start of a record. */
+struct amber_layout {
+    struct amber_field fields[AMBER_VARIABLES];
+    enum byte_order order;
+    size_t atoms;
+};
+
+/* What a container says of a variable. */
+enum { AMBER_MAX_RANK = 3 };
+struct amber_declaration {
+    size_t rank;
+    uint64_t shape[AMBER_MAX_RANK];
+    size_t width;
+    bool is_real;
+    double scale; /* the attribute scale_factor, else 1 */
+};
+
+/* AMBER_VARIABLES for a name that is of no interest. */
+enum amber_variable amber_variable_named(struct span name);
+
+/* Adds a variable to the layout, unless its type or shape is not the convention's. */
+bool amber_declare(struct amber_layout *layout, enum amber_variable variable,
+                   const struct amber_declaration *declaration, struct fault *fault);
+
+/* Once all are declared. */
+bool amber_check_layout(const struct amber_layout *layout, struct fault *fault);
+
+/* In one frame. */
+uint64_t amber_field_bytes(const struct amber_layout *layout, enum amber_variable variable);
+
+/* The variable that gives the positions where no unwrapped ones are asked for. */
+static inline enum amber_variable amber_main_positions(const struct amber_layout *layout) {
+    return layout->fields[AMBER_POSITIONS].width ? AMBER_POSITIONS : AMBER_UNWRAPPED;
+}
+
+/* Whether a record still holds the value that NetCDF fills a new frame with. */
+bool amber_is_unwritten(const char *record);
+
+bool amber_decode(const struct record *record, const struct decode_options *options,
+                  struct frame *frame, struct fault *fault);
