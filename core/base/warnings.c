@@ -32,6 +32,18 @@ void warn(struct warnings *warnings, const char *code, const char *format, ...) 
     pthread_mutex_unlock(&warnings->lock);
 }
 
+void warnings_withdraw(struct warnings *warnings, const char *code) {
+    pthread_mutex_lock(&warnings->lock);
+    size_t kept = 0;
+    for (size_t w = 0; w < warnings->count; w++) {
+        if (strcmp(warnings->list[w].code, code) != 0) {
+            warnings->list[kept++] = warnings->list[w];
+        }
+    }
+    warnings->count = kept;
+    pthread_mutex_unlock(&warnings->lock);
+}
+
 void warnings_copy(struct warnings *into, struct warnings *from) {
     pthread_mutex_lock(&from->lock);
     for (size_t w = 0; w < from->count; w++) {

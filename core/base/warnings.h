@@ -26,5 +26,8 @@ void warnings_destroy(struct warnings *warnings);
 PRINTF_LIKE(3, 4)
 void warn(struct warnings *warnings, const char *code, const char *format, ...);
 
+/* For a warning that later frames can make untrue. */
+void warnings_withdraw(struct warnings *warnings, const char *code);
+
 /* Adds those of `from` to `into`. */
 void warnings_copy(struct warnings *into, struct warnings *from);

@@ -1,0 +1,270 @@
+#include "core/analysis/lindemann/ledger.h"
+
+#include <math.h>
+
+static size_t radii_count(const struct layout *layout) {
+    return layout->options->shells > 0 ? layout->atoms : 0;
+}
+
+static bool needs_spare_row(const struct layout *layout) {
+    return layout->passes > 1 || layout->options->shells > 0;
+}
+
+uint64_t ledger_memory(const struct layout *layout) {
+    size_t rows = (needs_spare_row(layout) ? 2U : 1U) + (radii_count(layout) ? 2U : 0U);
+    size_t pending = layout->options->per_atom_per_frame ? layout->max_rows : 0;
+    return layout->row_width * (rows * sizeof(double) + pending * sizeof(float));
+}
+
+static bool open_spools(struct ledger *ledger, const struct analysis_context *context,
+                        const struct saved *saved, struct fault *fault) {
+    const struct layout *layout = ledger->layout;
+    const struct lindemann_options *options = layout->options;
+    size_t shells = options->window > 0 ? (size_t)options->shells : 0;
+    /* A spool whose rows are empty is not used. */
+    const struct spool all[SPOOLS] = {
+        [SPOOL_SERIES_FRAMES] = {"series_frames", "q", layout->has_series},
+        [SPOOL_PER_FRAME] = {"per_frame", "d", options->per_frame},
+        [SPOOL_PER_ATOM_PER_FRAME] = {"per_atom_per_frame", "f",
+                                      options->per_atom_per_frame ? layout->atoms : 0},
+        [SPOOL_WINDOW_INDEX] = {"window_index", "d", options->window > 0},
+        [SPOOL_WINDOW_SHELLS] = {"window_shells", "d", shells},
+        [SPOOL_WINDOW_SHELL_RADIUS] = {"window_shell_radius", "d", shells},
+        [SPOOL_WINDOW_SHELL_ATOMS] = {"window_shell_atoms", "q", shells},
+        [SPOOL_CARRIED] = {"carried_sums", "d", layout->passes > 1 ? layout->row_width : 0}};
+    for (size_t s = 0; s < SPOOLS; s++) {
+        struct spool *spool = &ledger->spools[s];
+        *spool = all[s];
+        if (spool->repeat > 0 &&
+            !(saved ? spool_load(spool, saved->archive, saved->folder, context->folder,
+                                 context->max_output, fault)
+                    : spool_open(spool, context->folder, context->max_output, fault))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool ledger_init(struct ledger *ledger, const struct layout *layout, const struct pair_set *pairs,
+                 const struct analysis_context *context, const struct saved *saved,
+                 struct fault *fault) {
+    size_t shells = (size_t)layout->options->shells, radii = radii_count(layout);
+    *ledger = (struct ledger){
+        layout,
+        pairs,
+        .radii = array_new(radii, sizeof(double)),
+        .window_radii = array_new(radii, sizeof(double)),
+        .spare_row = array_new(needs_spare_row(layout) ? layout->row_width : 0, sizeof(double)),
+        .summary = {.per_atom = array_new(layout->atoms, sizeof(double)),
+                    .shells = {shells, array_new(shells, sizeof(double)),
+                               array_new(shells, sizeof(double)),
+                               array_new(shells, sizeof(int64_t))}}};
+    const struct summary *summary = &ledger->summary;
+    if (!(ledger->radii && ledger->window_radii && ledger->spare_row && summary->per_atom &&
+          summary->shells.radius && summary->shells.index && summary->shells.atoms)) {
+        return FAIL_MEMORY(fault);
+    }
+    if (saved) {
+        struct archive *archive = saved->archive;
+        ledger->pass = archive_get_integer(archive, "pass", 0, layout->passes - 1);
+        ledger->carried_rows_used = archive_get_integer(archive, "carried_rows_used", 0, INT64_MAX);
+        archive_get(archive, "radii.total", ELEMENT_DOUBLE, ledger->radii, radii);
+        archive_get(archive, "radii.window", ELEMENT_DOUBLE, ledger->window_radii, radii);
+    }
+    return open_spools(ledger, context, saved, fault);
+}
+
+void ledger_free(struct ledger *ledger) {
+    for (size_t s = 0; s < SPOOLS; s++) {
+        spool_close(&ledger->spools[s]);
+        buffer_free(&ledger->pending[s]);
+    }
+    const struct summary *summary = &ledger->summary;
+    void *arrays[] = {ledger->radii,        ledger->window_radii,   ledger->spare_row,
+                      summary->per_atom,    summary->shells.radius, summary->shells.index,
+                      summary->shells.atoms};
+    for (size_t a = 0; a < COUNT_OF(arrays); a++) {
+        array_free(arrays[a]);
+    }
+    *ledger = (struct ledger){0};
+}
+
+static bool add_carried_rows(struct ledger *ledger, const struct sweep *sweep, size_t rows,
+                             struct fault *fault) {
+    size_t width = ledger->layout->row_width, bytes = width * sizeof(double);
+    for (size_t row = 0; row < rows; row++) {
+        if (!spool_read_at(&ledger->spools[SPOOL_CARRIED], ledger->spare_row, bytes,
+                           ((size_t)ledger->carried_rows_used + row) * bytes, fault)) {
+            return false;
+        }
+        double *sums = sweep_row(sweep, row);
+        for (size_t k = 0; k < width; k++) {
+            sums[k] += ledger->spare_row[k];
+        }
+    }
+    return true;
+}
+
+/* Turns each atom's sum into its mean, and returns the mean of those. */
+static double average_row(const struct ledger *ledger, double *row) {
+    size_t atoms = ledger->layout->atoms, counted = 0;
+    const uint32_t *partners = ledger->pairs->partners;
+    double sum = 0;
+    if (!partners) {
+#pragma omp simd reduction(+ : sum)
+        for (size_t atom = 0; atom < atoms; atom++) {
+            row[atom] /= (double)(atoms - 1);
+            sum += row[atom];
+        }
+        return sum / (double)atoms;
+    }
+    for (size_t atom = 0; atom < atoms; atom++) {
+        row[atom] = partners[atom] ? row[atom] / partners[atom] : NAN;
+        sum += partners[atom] ? row[atom] : 0;
+        counted += partners[atom] > 0;
+    }
+    return sum / (double)counted;
+}
+
+static bool note(struct ledger *ledger, enum ledger_spool which, const void *row,
+                 struct fault *fault) {
+    size_t bytes = spool_row_size(&ledger->spools[which]);
+    return bytes == 0 || buffer_append(&ledger->pending[which], row, bytes, fault);
+}
+
+static bool enter_series_row(struct ledger *ledger, double *row, int64_t frames,
+                             struct fault *fault) {
+    double index = average_row(ledger, row);
+    if (ledger->layout->options->per_atom_per_frame) {
+        struct buffer *pending = &ledger->pending[SPOOL_PER_ATOM_PER_FRAME];
+        size_t atoms = ledger->layout->atoms;
+        if (!buffer_reserve(pending, atoms * sizeof(float), fault)) {
+            return false;
+        }
+        float *narrowed = (void *)(pending->data + pending->size);
+        for (size_t atom = 0; atom < atoms; atom++) {
+            narrowed[atom] = (float)row[atom];
+        }
+        pending->size += atoms * sizeof(float);
+    }
+    return note(ledger, SPOOL_PER_FRAME, &index, fault) &&
+           note(ledger, SPOOL_SERIES_FRAMES, &(int64_t){frames - 1}, fault);
+}
+
+static bool enter_window(struct ledger *ledger, double *row, struct fault *fault) {
+    const struct layout *layout = ledger->layout;
+    const struct shell_profile *profile = &ledger->summary.shells;
+    double index = average_row(ledger, row);
+    if (profile->count > 0) {
+        shells_find_profile(ledger->window_radii, layout->options->window, row, layout->atoms,
+                            profile);
+        memset(ledger->window_radii, 0, layout->atoms * sizeof(double));
+    }
+    return note(ledger, SPOOL_WINDOW_INDEX, &index, fault) &&
+           note(ledger, SPOOL_WINDOW_SHELLS, profile->index, fault) &&
+           note(ledger, SPOOL_WINDOW_SHELL_RADIUS, profile->radius, fault) &&
+           note(ledger, SPOOL_WINDOW_SHELL_ATOMS, profile->atoms, fault);
+}
+
+static void enter_summary(struct ledger *ledger, double *row, const struct segment *segment,
+                          const struct wide_frames *frames) {
+    struct summary *summary = &ledger->summary;
+    size_t atoms = ledger->layout->atoms;
+    summary->frames = segment->frames_before + (int64_t)segment->count;
+    summary->index = average_row(ledger, row);
+    summary->coincident_pairs = row[ledger->layout->stride];
+    memcpy(summary->per_atom, row, atoms * sizeof *row);
+    if (summary->shells.count > 0) {
+        double *radii = memcpy(ledger->spare_row, ledger->radii, atoms * sizeof *radii);
+        shells_add_distances(frames, atoms, radii, NULL);
+        shells_find_profile(radii, summary->frames, row, atoms, &summary->shells);
+    }
+}
+
+static bool enter_segment(struct ledger *ledger, const struct sweep *sweep,
+                          const struct stage *stage, const struct segment *segment, bool is_preview,
+                          struct fault *fault) {
+    const struct lindemann_options *options = ledger->layout->options;
+    for (size_t row = 0; row < segment->series_rows; row++) {
+        if (!enter_series_row(ledger, sweep_row(sweep, segment->first_row + row),
+                              series_row_frames(segment, row, options->every), fault)) {
+            return false;
+        }
+    }
+    struct wide_frames frames = stage_frames(stage, segment->first, segment->count);
+    double *closing = sweep_row(sweep, segment->first_row + segment->series_rows);
+    if (is_preview) {
+        enter_summary(ledger, closing, segment, &frames);
+        return true;
+    }
+    if (options->shells > 0) {
+        shells_add_distances(&frames, ledger->layout->atoms, ledger->radii,
+                             options->window > 0 ? ledger->window_radii : NULL);
+    }
+    return !segment->closes || enter_window(ledger, closing, fault);
+}
+
+static bool write_pending(struct ledger *ledger, bool is_preview, struct fault *fault) {
+    for (size_t s = 0; s < SPOOLS; s++) {
+        struct spool *spool = &ledger->spools[s];
+        size_t bytes = ledger->pending[s].size, rows = bytes ? bytes / spool_row_size(spool) : 0;
+        ledger->pending[s].size = 0;
+        if (rows > 0 && !spool_append(spool, ledger->pending[s].data, rows, fault)) {
+            return false;
+        }
+        spool->rows -= is_preview ? rows : 0;
+    }
+    return true;
+}
+
+bool ledger_enter(struct ledger *ledger, const struct sweep *sweep, const struct stage *stage,
+                  const struct schedule *schedule, struct fault *fault) {
+    bool is_last_pass = ledger->pass + 1 == ledger->layout->passes;
+    ledger->summary.frames = schedule->count > 0 ? 0 : ledger->summary.frames;
+    if (ledger->pass > 0) {
+        if (!add_carried_rows(ledger, sweep, schedule->rows, fault)) {
+            return false;
+        }
+        ledger->carried_rows_used +=
+            is_last_pass && schedule->is_preview ? 0 : (int64_t)schedule->rows;
+    }
+    if (!is_last_pass) {
+        return spool_append(&ledger->spools[SPOOL_CARRIED], sweep_row(sweep, 0), schedule->rows,
+                            fault);
+    }
+    bool ok = true;
+    for (size_t place = 0; ok && place < schedule->count; place++) {
+        ok = enter_segment(ledger, sweep, stage, &schedule->segments[place], schedule->is_preview,
+                           fault);
+    }
+    return ok && write_pending(ledger, schedule->is_preview, fault);
+}
+
+bool ledger_save(const struct ledger *ledger, struct archive *archive, struct fault *fault) {
+    size_t radii = radii_count(ledger->layout);
+    archive_put_integer(archive, "pass", ledger->pass);
+    archive_put_integer(archive, "carried_rows_used", ledger->carried_rows_used);
+    archive_put(archive, "radii.total", ELEMENT_DOUBLE, ledger->radii, radii);
+    archive_put(archive, "radii.window", ELEMENT_DOUBLE, ledger->window_radii, radii);
+    for (size_t s = 0; s < SPOOLS; s++) {
+        if (ledger->spools[s].is_open && !spool_save(&ledger->spools[s], archive, fault)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool ledger_merge(struct ledger *ledger, const struct ledger *later, struct fault *fault) {
+    ledger->summary.frames = 0;
+    for (size_t atom = 0; atom < radii_count(ledger->layout); atom++) {
+        ledger->radii[atom] += later->radii[atom];
+        ledger->window_radii[atom] = later->window_radii[atom];
+    }
+    for (size_t s = 0; s < SPOOLS; s++) {
+        if (ledger->spools[s].is_open &&
+            !spool_append_spool(&ledger->spools[s], &later->spools[s], fault)) {
+            return false;
+        }
+    }
+    return true;
+}

@@ -1,0 +1,315 @@
+#include "core/analysis/lindemann/lindemann.h"
+
+#include "core/analysis/lindemann/plan.h"
+#include "core/analysis/lindemann/result.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+struct lindemann {
+    const struct analysis_context *context;
+    struct layout layout;
+    struct roster roster;
+    struct pair_set pairs;
+    struct stage stage;
+    struct sweep sweep;
+    struct ledger ledger;
+    struct schedule schedule;
+};
+
+static bool check(const void *given, struct fault *fault) {
+    const struct lindemann_options *options = given;
+    if (options->every > 1 && !options->per_frame && !options->per_atom_per_frame) {
+        return FAIL_INVALID(fault, "every",
+                            "every thins per_frame and per_atom_per_frame, and neither is asked "
+                            "for; to use fewer frames, give step");
+    }
+    if (options->temperature.count == 0) {
+        return true;
+    }
+    if (options->temperature.count != 2) {
+        return FAIL_INVALID(fault, "temperature",
+                            "temperature must be two numbers, for the first and the last frame "
+                            "used, such as 300,1200");
+    }
+    return options->window > 0 ||
+           FAIL_INVALID(fault, "temperature", "temperature labels windows, so it needs window");
+}
+
+static bool wants_unwrapped(const void *given, const struct read_options *read) {
+    const struct lindemann_options *options = given;
+    return options->boundary == BOUNDARY_UNWRAP ||
+           (options->boundary == BOUNDARY_DEFAULT && options->cutoff == 0 &&
+            read->periodic != AXES_NONE);
+}
+
+static void destroy(void *opaque) {
+    struct lindemann *state = opaque;
+    ledger_free(&state->ledger);
+    sweep_free(&state->sweep);
+    stage_free(&state->stage);
+    pair_set_free(&state->pairs);
+    roster_free(&state->roster);
+    free(state);
+}
+
+static struct lindemann *allocate(const struct analysis_context *context, struct fault *fault) {
+    struct lindemann *state = calloc(1, sizeof *state);
+    if (state || FAIL_MEMORY(fault)) {
+        state->context = context;
+    }
+    return state;
+}
+
+static void *keep_if(bool ok, struct lindemann *state) {
+    if (state && !ok) {
+        destroy(state);
+    }
+    return ok ? state : NULL;
+}
+
+/* The pairs that are near in the first frame, by the distances that the boundary gives. */
+static bool list_near_pairs(struct lindemann *state, const struct frame *first,
+                            struct fault *fault) {
+    struct layout *layout = &state->layout;
+    const struct analysis_context *context = state->context;
+    struct frame placed = *first;
+    if (!layout->nearest_image) {
+        if (!stage_add(&state->stage, first, 1, fault)) {
+            return false;
+        }
+        for (size_t axis = 0; axis < 3; axis++) {
+            placed.position[axis] = state->stage.positions + axis * layout->stride;
+        }
+        placed.cell.periodic = AXES_NONE;
+        stage_rewind(&state->stage);
+    }
+    if (!pair_set_find(&state->pairs, &placed, layout->options->cutoff, context, fault)) {
+        return false;
+    }
+    layout->listed = state->pairs.count;
+    layout_complete(layout, layout->options, context->team->threads);
+    return lindemann_check_fits(layout, context, fault);
+}
+
+static void warn_of_first_frame(const struct lindemann *state, const struct frame *first) {
+    const struct layout *layout = &state->layout;
+    struct warnings *warnings = state->context->warnings;
+    if (layout->boundary != BOUNDARY_NONE && layout->periodic == AXES_NONE &&
+        !(layout->boundary == BOUNDARY_UNWRAP && first->unwrapped)) {
+        warn(warnings, "no_periodic_axis",
+             "boundary=%s has no effect, since no axis is periodic; give cell if one should be",
+             boundary_names[layout->boundary]);
+    }
+    if (first->order_is_unsure) {
+        warn(warnings, "no_atom_ids",
+             "the file has no id column, and its writer may list the atoms in another order in "
+             "each frame, which inflates the index; dump the ids too");
+    }
+}
+
+static void *create(const void *options, const struct frame *first, const struct plan *plan,
+                    const struct analysis_context *context, struct fault *fault) {
+    struct lindemann *state = allocate(context, fault);
+    if (!state || !layout_settle(&state->layout, options, first, fault)) {
+        return keep_if(false, state);
+    }
+    struct layout *layout = &state->layout;
+    layout->passes = plan->passes;
+    layout_complete(layout, options, context->team->threads);
+    warn_of_first_frame(state, first);
+    return keep_if(roster_init(&state->roster, first, fault) &&
+                       stage_init(&state->stage, layout, context, fault) &&
+                       (layout->options->cutoff == 0 || list_near_pairs(state, first, fault)) &&
+                       sweep_init(&state->sweep, layout, &state->pairs, context, fault) &&
+                       ledger_init(&state->ledger, layout, &state->pairs, context, NULL, fault),
+                   state);
+}
+
+static int64_t frames_added(const struct lindemann *state) {
+    return state->sweep.frames + (int64_t)state->stage.count;
+}
+
+static bool run_schedule(struct lindemann *state, struct fault *fault) {
+    const struct schedule *schedule = &state->schedule;
+    if (schedule->count == 0) {
+        return true;
+    }
+    sweep_run(&state->sweep, &state->stage, schedule);
+    if (team_aborted(state->context->team)) {
+        return FAIL(fault, FAULT_CONFLICT, "the job was stopped");
+    }
+    bool ok = ledger_enter(&state->ledger, &state->sweep, &state->stage, schedule, fault);
+    if (!schedule->is_preview) {
+        stage_drop(&state->stage, schedule->frames);
+    }
+    return ok;
+}
+
+static bool fold_whole_segments(struct lindemann *state, struct fault *fault) {
+    sweep_schedule_whole(&state->sweep, state->stage.count, &state->schedule);
+    return run_schedule(state, fault);
+}
+
+static bool fold_all(struct lindemann *state, bool is_preview, struct fault *fault) {
+    if (!fold_whole_segments(state, fault)) {
+        return false;
+    }
+    sweep_schedule_rest(&state->sweep, state->stage.count, is_preview, &state->schedule);
+    return run_schedule(state, fault);
+}
+
+static bool add(void *opaque, const struct frame *frames, size_t count, size_t *taken,
+                struct fault *fault) {
+    struct lindemann *state = opaque;
+    sweep_schedule_whole(&state->sweep, state->layout.stage_frames, &state->schedule);
+    size_t full = state->schedule.frames;
+    *taken = min_size(count, full - state->stage.count);
+    for (const struct frame *frame = frames; frame < frames + *taken; frame++) {
+        if (!roster_check(&state->roster, frame,
+                          "the Lindemann index follows the same atoms through all frames, so "
+                          "keep those that stay with ids, or end earlier with stop",
+                          fault)) {
+            return false;
+        }
+        if (!roster_has_same_types(&state->roster, frame)) {
+            warn(state->context->warnings, "types_changed",
+                 "atoms have other types in frame %" PRId64
+                 "; by_type uses those of the first frame. If types should not change, the atoms "
+                 "are listed in another order and the index is wrong",
+                 frame->index);
+        }
+    }
+    return stage_add(&state->stage, frames, *taken, fault) &&
+           (state->stage.count < full || fold_whole_segments(state, fault));
+}
+
+static bool next_pass(void *opaque, struct fault *fault) {
+    struct lindemann *state = opaque;
+    if (!fold_all(state, true, fault)) {
+        return false;
+    }
+    stage_rewind(&state->stage);
+    sweep_start_pass(&state->sweep, ++state->ledger.pass);
+    return true;
+}
+
+static bool summarise(struct lindemann *state, struct fault *fault) {
+    return state->ledger.summary.frames == frames_added(state) || fold_all(state, true, fault);
+}
+
+static double value(void *opaque) {
+    struct lindemann *state = opaque;
+    struct fault fault;
+    return frames_added(state) >= 2 && summarise(state, &fault) ? state->ledger.summary.index : NAN;
+}
+
+static bool report(void *opaque, bool final, struct report *into, struct fault *fault) {
+    struct lindemann *state = opaque;
+    int64_t frames = frames_added(state), window = state->layout.options->window;
+    if (frames < 2) {
+        return FAIL(fault, FAULT_TOO_FEW_FRAMES,
+                    "the Lindemann index measures how distances vary, so it needs at least 2 "
+                    "frames, and there is %s",
+                    frames ? "only one" : "none");
+    }
+    if (final && window > frames) {
+        return FAIL_PARAMETER(fault, FAULT_TOO_FEW_FRAMES, "window",
+                              "window is %" PRId64 ", which is longer than the run of %" PRId64
+                              " frames used; 20 or more windows show a transition well",
+                              window, frames);
+    }
+    return summarise(state, fault) &&
+           lindemann_report(&state->ledger, &state->roster, state->context, final, into, fault);
+}
+
+static bool save(void *opaque, struct archive *archive, struct fault *fault) {
+    struct lindemann *state = opaque;
+    if (!fold_whole_segments(state, fault)) {
+        return false;
+    }
+    roster_save(&state->roster, archive);
+    layout_save(&state->layout, archive);
+    pair_set_save(&state->pairs, archive);
+    sweep_save(&state->sweep, archive);
+    stage_save(&state->stage, archive);
+    return ledger_save(&state->ledger, archive, fault);
+}
+
+static void *load(const void *options, const struct saved *saved,
+                  const struct analysis_context *context, struct fault *fault) {
+    struct lindemann *state = allocate(context, fault);
+    if (!state || !roster_load(&state->roster, saved, fault)) {
+        return keep_if(false, state);
+    }
+    struct layout *layout = &state->layout;
+    struct archive *archive = saved->archive;
+    layout_load(layout, state->roster.atoms, archive);
+    if (!archive_check(archive, fault)) {
+        return keep_if(false, state);
+    }
+    layout_complete(layout, options, context->team->threads);
+    if (!pair_set_load(&state->pairs, layout, archive, fault) ||
+        !stage_init(&state->stage, layout, context, fault) ||
+        !sweep_init(&state->sweep, layout, &state->pairs, context, fault) ||
+        !ledger_init(&state->ledger, layout, &state->pairs, context, saved, fault)) {
+        return keep_if(false, state);
+    }
+    sweep_start_pass(&state->sweep, state->ledger.pass);
+    sweep_load(&state->sweep, archive);
+    size_t most_staged = layout_segment_after(layout, state->sweep.frames) - 1;
+    return keep_if(stage_load(&state->stage, most_staged, archive, fault), state);
+}
+
+static bool check_mergeable(const struct lindemann *state, const struct lindemann *later,
+                            struct fault *fault) {
+    int64_t window = state->layout.options->window;
+    if (state->layout.has_series) {
+        return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "merge",
+                              "each entry of per_frame and per_atom_per_frame covers all earlier "
+                              "frames, so parts with them cannot be merged; use continue_from");
+    }
+    if (window > 0 && frames_added(state) % window != 0) {
+        return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "merge",
+                              "a part ends after %" PRId64 " frames, inside a window of %" PRId64
+                              "; cut the parts at whole windows, or use continue_from",
+                              frames_added(state), window);
+    }
+    return roster_check_same(&state->roster, &later->roster, fault) &&
+           layout_check_same(&state->layout, &later->layout, fault) &&
+           pair_set_check_same(&state->pairs, &later->pairs, fault);
+}
+
+static bool merge(void *opaque, void *other, struct fault *fault) {
+    struct lindemann *state = opaque, *later = other;
+    if (frames_added(state) == 0 || frames_added(later) == 0) {
+        return FAIL_PARAMETER(fault, FAULT_TOO_FEW_FRAMES, "merge", "a part has no frames");
+    }
+    if (!check_mergeable(state, later, fault) || !fold_all(state, false, fault) ||
+        !stage_join(&state->stage, &later->stage, &state->roster, fault)) {
+        return false;
+    }
+    if (memcmp(state->roster.type, later->roster.type, state->roster.atoms * sizeof(type_code)) !=
+        0) {
+        warn(state->context->warnings, "types_changed",
+             "the parts give the atoms different types; by_type uses those of the first");
+    }
+    sweep_merge(&state->sweep, &later->sweep);
+    return ledger_merge(&state->ledger, &later->ledger, fault);
+}
+
+const struct analysis lindemann_analysis = {.name = "lindemann",
+                                            .options_size = sizeof(struct lindemann_options),
+                                            .check = check,
+                                            .wants_unwrapped = wants_unwrapped,
+                                            .plan = lindemann_plan,
+                                            .create = create,
+                                            .destroy = destroy,
+                                            .add = add,
+                                            .next_pass = next_pass,
+                                            .value = value,
+                                            .report = report,
+                                            .save = save,
+                                            .load = load,
+                                            .merge = merge};

@@ -1,0 +1,176 @@
+/* The logarithm of the curve, whose noise is then even, is fitted by least squares with a line plus
+ * a logistic step. The fit is linear once the step's centre and width are chosen, so those two are
+ * searched for on a grid and then refined. */
+#include "core/analysis/lindemann/melting.h"
+
+#include "core/base/common.h"
+
+#include <math.h>
+
+/* Longer curves are averaged in groups. */
+enum { MIN_POINTS = 8, MAX_POINTS = 256, REFINEMENTS = 10 };
+/* A logistic curve goes from 10% to 90% within this many times its scale. */
+static const double SCALES_A_WIDTH = 4.394449154672439;
+/* In points. A step between two of them has no width that they could show. */
+static const double MIN_WIDTH = 1;
+/* Points that must lie clear of the step on each side, to show the levels that it joins. */
+static const double MIN_SIDE = 1.25;
+static const double MIN_FACTOR = 1.35;
+static const double MIN_HEIGHT_OVER_SCATTER = 4;
+/* The F statistic of the step against a parabola. It is high because neighbours are correlated. */
+static const double MIN_GAIN = 5;
+/* Windows in which nothing moves count as this share of the highest. */
+static const double FLOOR = 1e-4;
+
+/* Values about their least-squares line. */
+struct points {
+    size_t count;
+    double value[MAX_POINTS];
+    double mean, slope; /* about the middle point */
+    double squares;
+};
+
+struct fit {
+    double centre, width, height;
+    double level; /* before the step, at its centre */
+    double misfit;
+};
+
+static double from_middle(const struct points *points, double place) {
+    return place - ((double)points->count - 1) / 2;
+}
+
+static void remove_line(struct points *points) {
+    double count = (double)points->count, sum = 0, moment = 0;
+    for (size_t k = 0; k < points->count; k++) {
+        sum += points->value[k];
+        moment += points->value[k] * from_middle(points, (double)k);
+    }
+    points->mean = sum / count;
+    points->slope = moment / (count * (count * count - 1) / 12);
+    points->squares = 0;
+    for (size_t k = 0; k < points->count; k++) {
+        points->value[k] -= points->mean + points->slope * from_middle(points, (double)k);
+        points->squares += points->value[k] * points->value[k];
+    }
+}
+
+/* The multiple of a shape that, with a line, fits best. */
+static struct fit fit_shape(const struct points *points, struct points *shape) {
+    remove_line(shape);
+    double product = 0;
+    for (size_t k = 0; k < points->count; k++) {
+        product += points->value[k] * shape->value[k];
+    }
+    double height = product / shape->squares;
+    return (struct fit){.height = height, .misfit = fmax(0, points->squares - height * product)};
+}
+
+static struct fit fit_step(const struct points *points, double centre, double width) {
+    struct points shape = {points->count};
+    for (size_t k = 0; k < points->count; k++) {
+        shape.value[k] = (1 + tanh(((double)k - centre) * SCALES_A_WIDTH / width / 2)) / 2;
+    }
+    struct fit fit = fit_shape(points, &shape);
+    fit.centre = centre;
+    fit.width = width;
+    fit.level = points->mean - fit.height * shape.mean +
+                (points->slope - fit.height * shape.slope) * from_middle(points, centre);
+    return fit;
+}
+
+static double parabola_misfit(const struct points *points) {
+    struct points shape = {points->count};
+    for (size_t k = 0; k < points->count; k++) {
+        shape.value[k] = (double)(k * k);
+    }
+    return fit_shape(points, &shape).misfit;
+}
+
+static void try_step(const struct points *points, double centre, double width, struct fit *best) {
+    double last = (double)points->count - 1;
+    if (centre >= 0 && centre <= last && width >= MIN_WIDTH && width <= fmax(2, last / 5)) {
+        struct fit fit = fit_step(points, centre, width);
+        *best = fit.misfit < best->misfit ? fit : *best;
+    }
+}
+
+static struct fit best_step(const struct points *points) {
+    struct fit best = {.misfit = INFINITY};
+    for (size_t width = 1; width < points->count; width *= 2) {
+        for (size_t halves = 1; halves < 2 * points->count; halves += width) {
+            try_step(points, (double)halves / 2, (double)width, &best);
+        }
+    }
+    for (int round = 1; round <= REFINEMENTS; round++) {
+        struct fit from = best;
+        double reach = pow(0.6, round);
+        for (int move = -1; move <= 1; move++) {
+            for (int stretch = -1; stretch <= 1; stretch++) {
+                try_step(points, from.centre + move * reach * from.width / 2,
+                         fmax(MIN_WIDTH, from.width * pow(2, stretch * reach)), &best);
+            }
+        }
+    }
+    return best;
+}
+
+/* How much higher the curve ends than it begins, by the outer quarter of each side of the step. */
+static double overall_rise(const struct points *points, double centre) {
+    double sums[2] = {0}, counts[2] = {0}, last = (double)points->count - 1;
+    for (size_t k = 0; k < points->count; k++) {
+        bool after = (double)k > centre;
+        if (after ? last - (double)k <= (last - centre) / 4 : (double)k <= centre / 4) {
+            sums[after] += points->value[k] + points->slope * (double)k;
+            counts[after]++;
+        }
+    }
+    return sums[1] / counts[1] - sums[0] / counts[0];
+}
+
+static const char *why_no_step(const struct points *points, const struct fit *fit) {
+    double freedom = (double)points->count - 5, variance = fit->misfit / freedom;
+    double height = fabs(fit->height), least = log(MIN_FACTOR);
+    double side = fmin(fit->centre, (double)points->count - 1 - fit->centre) - fit->width / 2;
+    if (height < least || (parabola_misfit(points) - fit->misfit) / 2 < MIN_GAIN * variance) {
+        return "the index changes smoothly from window to window, with no step, as in a run that "
+               "stays solid or stays liquid; if it should melt, try a window long enough for "
+               "liquid atoms to change neighbours";
+    }
+    if (side + MIN_WIDTH / 2 < MIN_SIDE) {
+        return "the index changes only at one end of the run, with too few windows beyond that to "
+               "show a new level; use a longer run or a shorter window";
+    }
+    if (height < MIN_HEIGHT_OVER_SCATTER * sqrt(variance) ||
+        copysign(1, fit->height) * overall_rise(points, fit->centre) < height / 2) {
+        return "no single lasting step stands out from the scatter of the windows; try a longer "
+               "window, or one ramp at a time if the run both heats and cools";
+    }
+    return NULL;
+}
+
+bool step_find(const double *curve, size_t count, struct step *step) {
+    *step = (struct step){.why_none = "a step needs at least 8 windows; use a shorter window"};
+    if (count < MIN_POINTS) {
+        return false;
+    }
+    double highest = 0;
+    for (size_t k = 0; k < count; k++) {
+        highest = fmax(highest, curve[k]);
+    }
+    if (highest == 0) {
+        step->why_none = "no distance changes in any window";
+        return false;
+    }
+    size_t group = divide_up(count, MAX_POINTS);
+    struct points points = {count / group};
+    for (size_t k = 0; k < points.count * group; k++) {
+        points.value[k / group] += log(fmax(curve[k] / highest, FLOOR)) / (double)group;
+    }
+    remove_line(&points);
+    struct fit fit = best_step(&points);
+    *step = (struct step){(fit.centre + 0.5) * (double)group - 0.5, fit.width * (double)group,
+                          highest * exp(fit.level), highest * exp(fit.level + fit.height),
+                          why_no_step(&points, &fit)};
+    return !step->why_none;
+}

@@ -1,0 +1,134 @@
+#include "core/analysis/lindemann/plan.h"
+
+#include "core/analysis/lindemann/ledger.h"
+#include "core/neighbours/pair_list.h"
+
+#include <math.h>
+
+/* Several passes leave an eighth of the memory to the daemon and to small jobs. */
+enum { EIGHTHS_FOR_PASSES = 7, MAX_PASSES = 100000 };
+
+/* Nanoseconds of one core of a 3 GHz server, for a pair in a frame. */
+struct pair_costs {
+    double narrow, wide, nearest_image, listed, series;
+};
+
+static const struct pair_costs PAIR_COSTS[INSTRUCTION_SETS] = {
+    [INSTRUCTIONS_SCALAR] = {0.6, 2.2, 4.5, 2.5, 1.0},
+    [INSTRUCTIONS_AVX2] = {0.24, 1.1, 2.2, 2.0, 0.45},
+    [INSTRUCTIONS_AVX512] = {0.16, 0.8, 1.5, 2.0, 0.3}};
+
+/* And for other things. */
+static const double PLACING_AN_ATOM = 6, LISTING_A_PAIR = 60, FIRST_TOUCH_OF_A_BYTE = 0.25;
+/* A segment's bookkeeping costs as much as this many more frames. */
+static const double SEGMENT_OVERHEAD = 6;
+
+static uint64_t roster_memory(const struct layout *layout) {
+    return layout->atoms * (sizeof(int64_t) + sizeof(type_code));
+}
+
+static uint64_t memory_besides_tiles(const struct layout *layout) {
+    uint64_t list = layout->listed ? layout->listed * sizeof(struct listed_pair) +
+                                         layout->atoms * sizeof(uint32_t)
+                                   : 0;
+    return roster_memory(layout) + list + stage_memory(layout) +
+           sweep_memory_besides_tiles(layout) + ledger_memory(layout);
+}
+
+static double tile_memory(const struct layout *layout) {
+    return (double)layout_first_tile(layout, 1) * (double)sweep_memory_per_tile(layout);
+}
+
+static double peak_memory(const struct layout *layout) {
+    double running = (double)memory_besides_tiles(layout) + tile_memory(layout);
+    double listing =
+        (double)layout->listed * (PAIR_LIST_BYTES_PER_PAIR + sizeof(struct listed_pair)) +
+        (double)layout->atoms * PAIR_LIST_SCRATCH_PER_ATOM + (double)roster_memory(layout);
+    return layout->listed ? fmax(running, listing) : running;
+}
+
+bool lindemann_check_fits(const struct layout *layout, const struct analysis_context *context,
+                          struct fault *fault) {
+    double needed = peak_memory(layout);
+    double reading = (double)(context->memory_setting - context->max_memory);
+    return needed <= (double)context->max_memory ||
+           FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "cutoff",
+                          "about %zu pairs are within the cutoff, which needs %s of memory, and "
+                          "--max-memory is %s; lower cutoff, or select fewer atoms",
+                          layout->listed, describe_size(needed + reading).text,
+                          describe_size((double)context->memory_setting).text);
+}
+
+static bool choose_passes(struct layout *layout, const struct analysis_context *context,
+                          struct fault *fault) {
+    double at_once = peak_memory(layout), all_tiles = tile_memory(layout);
+    if (at_once <= (double)context->max_memory) {
+        return true;
+    }
+    layout->passes = 2; /* which have a few more arrays than one */
+    double room =
+        (double)context->max_memory / 8 * EIGHTHS_FOR_PASSES - (double)memory_besides_tiles(layout);
+    double tiles_a_pass = floor(room / (double)sweep_memory_per_tile(layout));
+    if (context->can_reread && tiles_a_pass >= 1 && all_tiles / room <= MAX_PASSES) {
+        layout->passes = (int64_t)divide_up(layout->tiles, (size_t)tiles_a_pass);
+        return true;
+    }
+    double reading = (double)(context->memory_setting - context->max_memory);
+    return FAIL(
+        fault, FAULT_TOO_LARGE,
+        "all pairs of %zu atoms need %s of memory, and --max-memory is %s; %s. With cutoff, "
+        "only near pairs count and memory grows with the atoms alone",
+        layout->atoms, describe_size(at_once + reading).text,
+        describe_size((double)context->memory_setting).text,
+        context->can_reread ? "that is too little even for several passes"
+                            : "several passes would fit, but need a source that can be read again");
+}
+
+static void estimate_time(const struct layout *layout, enum instruction_set instructions,
+                          struct plan *plan) {
+    const struct pair_costs *costs = &PAIR_COSTS[instructions];
+    double fold = layout->narrow ? costs->narrow
+                                 : (layout->nearest_image ? costs->nearest_image : costs->wide) +
+                                       (layout->listed ? costs->listed : 0);
+    double pair = fold + costs->narrow * SEGMENT_OVERHEAD / (double)layout->segment_frames;
+    if (layout->options->window > 0) {
+        pair += costs->wide * 2 / (double)layout->options->window;
+    }
+    if (layout->has_series) {
+        double row = costs->series + (layout->listed ? costs->listed : 0);
+        pair += row / (double)layout->options->every + (layout->by_segments ? fold : 0);
+    }
+    double pairs = (double)layout->tiles * TILE_PAIRS;
+    double atoms = (double)layout->stride * (double)layout->passes;
+    plan->seconds_per_frame = 1e-9 * (pairs * pair + atoms * PLACING_AN_ATOM);
+    plan->seconds_once = 1e-9 * (pairs * costs->wide + (double)layout->listed * LISTING_A_PAIR +
+                                 (double)plan->memory * FIRST_TOUCH_OF_A_BYTE);
+}
+
+static size_t expected_pairs(const struct layout *layout, const struct frame *first,
+                             double cutoff) {
+    struct frame seen = *first;
+    seen.cell.periodic = layout->boundary == BOUNDARY_NONE ? AXES_NONE : first->cell.periodic;
+    double atoms = (double)first->atoms;
+    return (size_t)(atoms * fmin(pair_list_expected_neighbours(&seen, cutoff), atoms - 1) / 2) + 1;
+}
+
+bool lindemann_plan(const void *options, const struct frame *first, int64_t frames,
+                    const struct analysis_context *context, struct plan *plan,
+                    struct fault *fault) {
+    (void)frames;
+    double cutoff = ((const struct lindemann_options *)options)->cutoff;
+    struct layout layout;
+    if (!layout_settle(&layout, options, first, fault)) {
+        return false;
+    }
+    layout.listed = cutoff > 0 ? expected_pairs(&layout, first, cutoff) : 0;
+    layout_complete(&layout, options, context->team->threads);
+    if (!(cutoff > 0 ? lindemann_check_fits(&layout, context, fault)
+                     : choose_passes(&layout, context, fault))) {
+        return false;
+    }
+    *plan = (struct plan){(uint64_t)peak_memory(&layout), layout.passes};
+    estimate_time(&layout, context->instructions, plan);
+    return true;
+}

@@ -1,0 +1,11 @@
+/* What a job will take, and how many passes make it fit. */
+#pragma once
+
+#include "core/analysis/lindemann/layout.h"
+
+bool lindemann_plan(const void *options, const struct frame *first, int64_t frames,
+                    const struct analysis_context *context, struct plan *plan, struct fault *fault);
+
+/* For the local index, whose pairs are only estimated until they are listed. */
+bool lindemann_check_fits(const struct layout *layout, const struct analysis_context *context,
+                          struct fault *fault);

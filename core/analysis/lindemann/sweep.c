@@ -1,0 +1,473 @@
+#include "core/analysis/lindemann/sweep.h"
+
+#include "core/base/memory.h"
+
+#include <math.h>
+
+/* What a thread takes at once: about 0.1 ms with the fastest kernels. */
+enum { ITEM_TILE_FRAMES = 2048, ITEM_NUMBERS = 32 << 10, MIN_ITEMS_A_THREAD = 4 };
+
+struct sweep_worker {
+    _Alignas(64) struct tile part, sum;
+    struct running_tile running;
+    double wide_ratios[TILE_PAIRS];
+    float narrow_ratios[TILE_PAIRS];
+    float distances[MAX_SEGMENT * TILE_PAIRS];
+};
+
+/* One run of a sweep. */
+struct work {
+    struct sweep *sweep;
+    const struct stage *stage;
+    const struct schedule *schedule;
+    size_t per_item;
+    double shifters[MAX_SEGMENTS];
+};
+
+/* A worker's turn at one tile in one segment. */
+struct visit {
+    const struct work *work;
+    const struct sweep *sweep;
+    struct sweep_worker *own;
+    double *sums;
+    size_t tile; /* among those held */
+    struct tile_atoms atoms;
+    size_t place; /* of the segment */
+    const struct segment *segment;
+};
+
+static size_t narrow_block_bytes(const struct layout *layout) {
+    return sizeof(struct narrow_block) + layout->segment_frames * BLOCK_FLOATS * sizeof(float);
+}
+
+static size_t narrow_block_count(const struct layout *layout) {
+    return layout->narrow ? layout->max_segments * layout->stride / BLOCK_ATOMS : 0;
+}
+
+static size_t part_count(const struct layout *layout) {
+    return layout->by_segments ? layout->max_segments * layout->tiles : 0;
+}
+
+static size_t sums_a_worker(const struct layout *layout) {
+    return layout->max_rows * layout->row_width;
+}
+
+uint64_t sweep_memory_per_tile(const struct layout *layout) {
+    return sizeof(struct tile) * (1 + layout->long_windows);
+}
+
+uint64_t sweep_memory_besides_tiles(const struct layout *layout) {
+    return narrow_block_count(layout) * narrow_block_bytes(layout) +
+           part_count(layout) * (1 + layout->has_series) * sizeof(struct tile) +
+           layout->threads * (sizeof(struct sweep_worker) + sums_a_worker(layout) * sizeof(double));
+}
+
+bool sweep_init(struct sweep *sweep, const struct layout *layout, const struct pair_set *pairs,
+                const struct analysis_context *context, struct fault *fault) {
+    size_t held = layout_first_tile(layout, 1), tile_bytes = sizeof(struct tile);
+    *sweep = (struct sweep){
+        layout,
+        pairs,
+        context->team,
+        lindemann_kernels_for(context->instructions),
+        .tile_count = held,
+        .total = array_new(held, tile_bytes),
+        .window = array_new(layout->long_windows ? held : 0, tile_bytes),
+        .origins = array_new(3 * layout->stage_frames, sizeof *sweep->origins),
+        .narrow_blocks = array_new(narrow_block_count(layout), narrow_block_bytes(layout)),
+        .parts = array_new(part_count(layout), tile_bytes),
+        .before = array_new(layout->has_series ? part_count(layout) : 0, tile_bytes),
+        .workers = array_new(layout->threads, sizeof *sweep->workers),
+        .sums = array_new(layout->threads * sums_a_worker(layout), sizeof *sweep->sums)};
+    return (sweep->total && sweep->window && sweep->origins && sweep->narrow_blocks &&
+            sweep->parts && sweep->before && sweep->workers && sweep->sums) ||
+           FAIL_MEMORY(fault);
+}
+
+void sweep_free(struct sweep *sweep) {
+    void *arrays[] = {sweep->total, sweep->window, sweep->origins, sweep->narrow_blocks,
+                      sweep->parts, sweep->before, sweep->workers, sweep->sums};
+    for (size_t a = 0; a < COUNT_OF(arrays); a++) {
+        array_free(arrays[a]);
+    }
+    *sweep = (struct sweep){0};
+}
+
+void sweep_start_pass(struct sweep *sweep, int64_t pass) {
+    sweep->frames = 0;
+    sweep->first_tile = layout_first_tile(sweep->layout, pass);
+    sweep->tile_count = layout_first_tile(sweep->layout, pass + 1) - sweep->first_tile;
+}
+
+static void schedule_segment(const struct sweep *sweep, size_t frames, struct schedule *schedule) {
+    const struct lindemann_options *options = sweep->layout->options;
+    int64_t before = sweep->frames + (int64_t)schedule->frames, after = before + (int64_t)frames;
+    struct segment segment = {schedule->frames, frames, before, schedule->rows};
+    if (sweep->layout->has_series) {
+        segment.series_rows = (size_t)(after / options->every - before / options->every);
+    }
+    segment.closes = schedule->is_preview || (options->window > 0 && after % options->window == 0);
+    schedule->segments[schedule->count++] = segment;
+    schedule->frames += frames;
+    schedule->rows += segment.series_rows + segment.closes;
+}
+
+void sweep_schedule_whole(const struct sweep *sweep, size_t frames, struct schedule *schedule) {
+    schedule->is_preview = false;
+    schedule->count = schedule->frames = schedule->rows = 0;
+    for (;;) {
+        size_t next =
+            layout_segment_after(sweep->layout, sweep->frames + (int64_t)schedule->frames);
+        if (schedule->frames + next > frames) {
+            return;
+        }
+        schedule_segment(sweep, next, schedule);
+    }
+}
+
+void sweep_schedule_rest(const struct sweep *sweep, size_t frames, bool is_preview,
+                         struct schedule *schedule) {
+    schedule->is_preview = is_preview;
+    schedule->count = schedule->frames = schedule->rows = 0;
+    if (frames > 0 || is_preview) {
+        schedule_segment(sweep, frames, schedule);
+    }
+}
+
+/* Near the middle of the atoms, whatever a few stray ones do. It is a round number, so that atoms
+ * that stand still mostly keep their single-precision coordinates. */
+static double choose_origin(const double *coordinates, size_t atoms) {
+    enum { SAMPLES = 15 };
+    const uint64_t golden = 2654435769; /* its multiples fall in step with no lattice */
+    double sorted[SAMPLES];
+    for (size_t count = 0; count < SAMPLES; count++) {
+        double sample = coordinates[((count + 1) * golden & UINT32_MAX) * atoms >> 32];
+        size_t place = count;
+        for (; place > 0 && sorted[place - 1] > sample; place--) {
+            sorted[place] = sorted[place - 1];
+        }
+        sorted[place] = sample;
+    }
+    double low = sorted[SAMPLES / 5], high = sorted[SAMPLES - 1 - SAMPLES / 5];
+    int exponent;
+    frexp(high - low, &exponent);
+    double unit = ldexp(1, exponent - 2), middle = (low + high) / 2;
+    return high - low > 1e-100 ? unit * rint(middle / unit) : middle;
+}
+
+static void choose_origins(void *context, size_t place, int worker) {
+    (void)worker;
+    const struct work *work = context;
+    const struct segment *segment = &work->schedule->segments[place];
+    struct wide_frames frames = stage_frames(work->stage, segment->first, segment->count);
+    for (size_t line = 0; line < 3 * frames.count; line++) {
+        work->sweep->origins[3 * segment->first + line] =
+            choose_origin(frames.positions + line * frames.stride, work->sweep->layout->atoms);
+    }
+}
+
+static struct narrow_block *narrow_block_at(const struct sweep *sweep, size_t place, size_t atom) {
+    size_t block = (place * sweep->layout->stride + atom) / BLOCK_ATOMS;
+    return (void *)(sweep->narrow_blocks + block * narrow_block_bytes(sweep->layout));
+}
+
+static void narrow_blocks(void *context, size_t item, int worker) {
+    (void)worker;
+    const struct work *work = context;
+    const struct sweep *sweep = work->sweep;
+    size_t blocks = sweep->layout->stride / BLOCK_ATOMS;
+    size_t end = min_size((item + 1) * work->per_item, work->schedule->count * blocks);
+    for (size_t k = item * work->per_item; k < end; k++) {
+        const struct segment *segment = &work->schedule->segments[k / blocks];
+        struct wide_frames frames = stage_frames(work->stage, segment->first, segment->count);
+        size_t atom = k % blocks * BLOCK_ATOMS;
+        sweep->kernels->narrow(&frames, sweep->origins + 3 * segment->first, atom,
+                               narrow_block_at(sweep, k / blocks, atom));
+    }
+}
+
+static struct visit visit_tile(const struct work *work, size_t tile, int worker) {
+    const struct sweep *sweep = work->sweep;
+    return (struct visit){
+        work,
+        sweep,
+        &sweep->workers[worker],
+        sweep->sums + (size_t)worker * sums_a_worker(sweep->layout),
+        tile,
+        pair_set_tile(sweep->pairs, sweep->layout->atoms, sweep->first_tile + tile)};
+}
+
+static void turn_to_segment(struct visit *visit, size_t place) {
+    visit->place = place;
+    visit->segment = &visit->work->schedule->segments[place];
+}
+
+static void fold(const struct visit *visit, struct tile *part, float *distances) {
+    const struct sweep *sweep = visit->sweep;
+    const struct tile_atoms *atoms = &visit->atoms;
+    size_t count = visit->segment->count;
+    if (count == 0 ||
+        (sweep->layout->narrow &&
+         sweep->kernels->fold_narrow(narrow_block_at(sweep, visit->place, atoms->first_row),
+                                     narrow_block_at(sweep, visit->place, atoms->first_column),
+                                     atoms->rows, count, part, distances))) {
+        return;
+    }
+    struct wide_frames frames = stage_frames(visit->work->stage, visit->segment->first, count);
+    sweep->kernels->fold_wide(&frames, atoms, part, distances);
+}
+
+static double *row_of(const struct visit *visit, size_t row) {
+    return visit->sums + (visit->segment->first_row + row) * visit->sweep->layout->row_width;
+}
+
+/* Where only the sum over all atoms is wanted, the columns' atoms stand in for the rows'. */
+static struct tile_sums sums_of(const struct visit *visit, size_t row, bool for_each_atom) {
+    const struct tile_atoms *atoms = &visit->atoms;
+    bool is_diagonal = atoms->first_row == atoms->first_column;
+    double *sums = row_of(visit, row);
+    return (struct tile_sums){for_each_atom && !is_diagonal ? sums + atoms->first_row : NULL,
+                              sums + atoms->first_column, for_each_atom || is_diagonal ? 1 : 2,
+                              visit->work->shifters[visit->place]};
+}
+
+static void deposit_listed(const struct visit *visit, size_t row, const double *ratios) {
+    double *sums = row_of(visit, row), shifter = visit->work->shifters[visit->place];
+    const struct listed_pair *listed = visit->atoms.listed;
+    for (size_t k = 0; k < visit->atoms.rows * BLOCK_ATOMS; k++) {
+        double term = round_term(ratios[k], shifter);
+        sums[listed[k].first] += term;
+        sums[listed[k].second] += term;
+    }
+}
+
+static void deposit_series_row(const struct visit *visit, size_t row) {
+    struct sweep_worker *own = visit->own;
+    if (visit->atoms.listed) {
+        for (size_t k = 0; k < TILE_PAIRS; k++) {
+            own->wide_ratios[k] = own->narrow_ratios[k];
+        }
+        deposit_listed(visit, row, own->wide_ratios);
+    } else {
+        struct tile_sums sums =
+            sums_of(visit, row, visit->sweep->layout->options->per_atom_per_frame);
+        visit->sweep->kernels->deposit_narrow(own->narrow_ratios, visit->atoms.rows, &sums);
+    }
+}
+
+/* Goes through the distances that the fold left, from the accumulators `before` the segment. */
+static void run_series(const struct visit *visit, const struct tile *before) {
+    const struct lindemann_kernels *kernels = visit->sweep->kernels;
+    const struct segment *segment = visit->segment;
+    struct sweep_worker *own = visit->own;
+    int64_t every = visit->sweep->layout->options->every;
+    int64_t frames = segment->frames_before, wanted = series_row_frames(segment, 0, every);
+    kernels->begin_running(&own->running, before, frames, own->distances, visit->atoms.rows);
+    const float *distances = own->distances;
+    for (size_t row = 0; row < segment->series_rows; distances += TILE_PAIRS) {
+        bool is_wanted = ++frames == wanted;
+        kernels->step_running(&own->running, distances, frames, visit->atoms.rows,
+                              is_wanted ? own->narrow_ratios : NULL);
+        if (is_wanted) {
+            deposit_series_row(visit, row++);
+            wanted += every;
+        }
+    }
+}
+
+static void close_segment(const struct visit *visit, const struct tile *tile, int64_t frames) {
+    const struct sweep *sweep = visit->sweep;
+    size_t row = visit->segment->series_rows, rows = visit->atoms.rows;
+    size_t zeros = sweep->kernels->ratios(tile, frames, rows, visit->own->wide_ratios);
+    if (visit->atoms.listed) {
+        deposit_listed(visit, row, visit->own->wide_ratios);
+    } else {
+        struct tile_sums sums = sums_of(visit, row, true);
+        sweep->kernels->deposit_wide(visit->own->wide_ratios, rows, &sums);
+    }
+    for (size_t k = 0; zeros > 0 && visit->work->schedule->is_preview && k < rows * BLOCK_ATOMS;
+         k++) {
+        row_of(visit, row)[sweep->layout->stride] +=
+            tile->mean[k] == 0 && tile_counts_pair(&visit->atoms, k);
+    }
+}
+
+static void absorb(const struct visit *visit, const struct tile *part) {
+    const struct sweep *sweep = visit->sweep;
+    int64_t before = visit->segment->frames_before, count = (int64_t)visit->segment->count;
+    int64_t window_frames = sweep->layout->options->window;
+    struct tile *total = &sweep->total[visit->tile];
+    size_t rows = visit->atoms.rows;
+    if (visit->work->schedule->is_preview) {
+        if (count > 0) {
+            sweep->kernels->merge(&visit->own->sum, total, before, part, count, rows);
+        }
+        close_segment(visit, count > 0 ? &visit->own->sum : total, before + count);
+        return;
+    }
+    sweep->kernels->merge(total, total, before, part, count, rows);
+    if (sweep->layout->long_windows) {
+        struct tile *window = &sweep->window[visit->tile];
+        sweep->kernels->merge(window, window, before % window_frames, part, count, rows);
+        part = window;
+    }
+    if (visit->segment->closes) {
+        close_segment(visit, part, window_frames);
+    }
+}
+
+static void sweep_tiles(void *context, size_t item, int worker) {
+    const struct work *work = context;
+    size_t end = min_size((item + 1) * work->per_item, work->sweep->tile_count);
+    for (size_t tile = item * work->per_item; tile < end; tile++) {
+        struct visit visit = visit_tile(work, tile, worker);
+        for (size_t place = 0; place < work->schedule->count; place++) {
+            turn_to_segment(&visit, place);
+            bool has_series = visit.segment->series_rows > 0;
+            fold(&visit, &visit.own->part, has_series ? visit.own->distances : NULL);
+            if (has_series) {
+                run_series(&visit, &work->sweep->total[tile]);
+            }
+            absorb(&visit, &visit.own->part);
+        }
+    }
+}
+
+/* With few tiles the same steps come in three rounds: fold each segment, absorb them in order, and
+ * run each segment's series from what the accumulators were before it. */
+static void fold_segment(void *context, size_t place, int worker) {
+    const struct work *work = context;
+    for (size_t tile = 0; tile < work->sweep->tile_count; tile++) {
+        struct visit visit = visit_tile(work, tile, worker);
+        turn_to_segment(&visit, place);
+        fold(&visit, &work->sweep->parts[place * work->sweep->tile_count + tile], NULL);
+    }
+}
+
+static void absorb_segments(void *context, size_t tile, int worker) {
+    const struct work *work = context;
+    struct sweep *sweep = work->sweep;
+    struct visit visit = visit_tile(work, tile, worker);
+    for (size_t place = 0; place < work->schedule->count; place++) {
+        turn_to_segment(&visit, place);
+        if (visit.segment->series_rows > 0) {
+            sweep->before[place * sweep->tile_count + tile] = sweep->total[tile];
+        }
+        absorb(&visit, &sweep->parts[place * sweep->tile_count + tile]);
+    }
+}
+
+static void run_segment_series(void *context, size_t place, int worker) {
+    const struct work *work = context;
+    size_t tiles = work->schedule->segments[place].series_rows ? work->sweep->tile_count : 0;
+    for (size_t tile = 0; tile < tiles; tile++) {
+        struct visit visit = visit_tile(work, tile, worker);
+        turn_to_segment(&visit, place);
+        fold(&visit, &visit.own->part, visit.own->distances);
+        run_series(&visit, &work->sweep->before[place * tiles + tile]);
+    }
+}
+
+/* Moves the other workers' sums to the first's. */
+static void gather_sums(void *context, size_t item, int worker) {
+    (void)worker;
+    const struct work *work = context;
+    const struct layout *layout = work->sweep->layout;
+    size_t end = min_size((item + 1) * ITEM_NUMBERS, work->schedule->rows * layout->row_width);
+    double *restrict sums = work->sweep->sums;
+    for (size_t other = 1; other < layout->threads; other++) {
+        double *restrict theirs = work->sweep->sums + other * sums_a_worker(layout);
+        for (size_t k = item * ITEM_NUMBERS; k < end; k++) {
+            sums[k] += theirs[k];
+            theirs[k] = 0;
+        }
+    }
+}
+
+/* No ratio is over the root of the number of frames, which bounds an atom's sum. */
+static double choose_shifter(const struct layout *layout, const struct segment *segment) {
+    double frames = (double)segment->frames_before + (double)segment->count;
+    int exponent;
+    frexp(4 * (double)layout->stride * sqrt(frames), &exponent);
+    return ldexp(1.5, exponent);
+}
+
+void sweep_run(struct sweep *sweep, const struct stage *stage, const struct schedule *schedule) {
+    const struct layout *layout = sweep->layout;
+    struct team *team = sweep->team;
+    struct work work = {sweep, stage, schedule};
+    size_t segments = schedule->count, sums = schedule->rows * layout->row_width;
+    if (segments == 0) {
+        return;
+    }
+    for (size_t place = 0; place < segments; place++) {
+        work.shifters[place] = choose_shifter(layout, &schedule->segments[place]);
+    }
+    memset(sweep->sums, 0, sums * sizeof *sweep->sums);
+    if (layout->narrow && schedule->frames > 0) {
+        size_t blocks = segments * layout->stride / BLOCK_ATOMS;
+        work.per_item = ITEM_NUMBERS / (layout->segment_frames * BLOCK_FLOATS);
+        team_for(team, segments, choose_origins, &work);
+        team_for(team, divide_up(blocks, work.per_item), narrow_blocks, &work);
+    }
+    if (layout->by_segments && segments > 1) {
+        team_for(team, segments, fold_segment, &work);
+        team_for(team, sweep->tile_count, absorb_segments, &work);
+        team_for(team, layout->has_series ? segments : 0, run_segment_series, &work);
+    } else {
+        size_t fair = sweep->tile_count / (MIN_ITEMS_A_THREAD * layout->threads);
+        work.per_item = max_size(1, min_size(fair, ITEM_TILE_FRAMES / (schedule->frames + 4)));
+        team_for(team, divide_up(sweep->tile_count, work.per_item), sweep_tiles, &work);
+    }
+    team_for(team, divide_up(sums, ITEM_NUMBERS), gather_sums, &work);
+    sweep->frames += schedule->is_preview ? 0 : (int64_t)schedule->frames;
+}
+
+/* Accumulators that hold no frames are left out. */
+static size_t numbers_in(const struct sweep *sweep, int64_t frames) {
+    return frames > 0 ? sweep->tile_count * 2 * TILE_PAIRS : 0;
+}
+
+static int64_t frames_in_window(const struct sweep *sweep) {
+    return sweep->layout->long_windows ? sweep->frames % sweep->layout->options->window : 0;
+}
+
+void sweep_save(const struct sweep *sweep, struct archive *archive) {
+    archive_put_integer(archive, "tiles.frames", sweep->frames);
+    archive_put(archive, "tiles.total", ELEMENT_DOUBLE, sweep->total,
+                numbers_in(sweep, sweep->frames));
+    archive_put(archive, "tiles.window", ELEMENT_DOUBLE, sweep->window,
+                numbers_in(sweep, frames_in_window(sweep)));
+}
+
+void sweep_load(struct sweep *sweep, struct archive *archive) {
+    sweep->frames = archive_get_integer(archive, "tiles.frames", 0, INT64_MAX / 4);
+    archive_get(archive, "tiles.total", ELEMENT_DOUBLE, sweep->total,
+                numbers_in(sweep, sweep->frames));
+    archive_get(archive, "tiles.window", ELEMENT_DOUBLE, sweep->window,
+                numbers_in(sweep, frames_in_window(sweep)));
+}
+
+enum { MERGED_TILES_AN_ITEM = 256 };
+
+static void merge_tiles(void *context, size_t item, int worker) {
+    (void)worker;
+    struct sweep *const *both = context;
+    const struct sweep *sweep = both[0], *later = both[1];
+    size_t end = min_size((item + 1) * MERGED_TILES_AN_ITEM, sweep->tile_count);
+    for (size_t tile = item * MERGED_TILES_AN_ITEM; tile < end; tile++) {
+        sweep->kernels->merge(&sweep->total[tile], &sweep->total[tile], sweep->frames,
+                              &later->total[tile], later->frames, BLOCK_ATOMS);
+    }
+}
+
+void sweep_merge(struct sweep *sweep, struct sweep *later) {
+    if (later->frames > 0) {
+        team_for(sweep->team, divide_up(sweep->tile_count, MERGED_TILES_AN_ITEM), merge_tiles,
+                 (struct sweep *[]){sweep, later});
+    }
+    struct tile *window = sweep->window;
+    sweep->window = later->window;
+    later->window = window;
+    sweep->frames += later->frames;
+}

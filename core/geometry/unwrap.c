@@ -1,0 +1,132 @@
+#include "core/geometry/unwrap.h"
+
+#include "core/base/memory.h"
+#include "core/geometry/lattice.h"
+
+#include <math.h>
+
+/* Atoms that span more of an axis were not wrapped on it; a narrower gap is no vacuum. */
+static const double MAX_SPAN = 1.1, MIN_GAP = 0.1;
+/* Each is narrower than MIN_GAP, so a gap that counts lies between two of them. */
+enum { BUCKETS = 16 };
+
+bool unwrapper_init(struct unwrapper *unwrapper, size_t atoms, struct fault *fault) {
+    double *block = array_new(atoms, UNWRAPPER_NUMBERS_PER_ATOM * sizeof *block);
+    if (!block) {
+        return FAIL_MEMORY(fault);
+    }
+    *unwrapper = (struct unwrapper){atoms, block, block + 3 * atoms};
+    return true;
+}
+
+void unwrapper_free(struct unwrapper *unwrapper) {
+    array_free(unwrapper->fractions);
+    *unwrapper = (struct unwrapper){0};
+}
+
+/* Position to fractional coordinate on one axis, which is always 0 on an open one. */
+struct projection {
+    double x, y, z, offset;
+};
+
+static struct projection projection_on(const struct cell *cell, int axis) {
+    const double *row = cell->reciprocal[axis];
+    return cell_is_periodic(cell, axis)
+               ? (struct projection){row[0], row[1], row[2], dot3(row, cell->origin)}
+               : (struct projection){0};
+}
+
+static inline double project(struct projection on, double x, double y, double z) {
+    return on.x * x + on.y * y + on.z * z - on.offset;
+}
+
+void unwrapper_reset(struct unwrapper *unwrapper, const struct cell *cell,
+                     double *const positions[3], size_t begin, size_t end) {
+    for (int axis = 0; axis < 3; axis++) {
+        struct projection on = projection_on(cell, axis);
+        size_t first = (size_t)axis * unwrapper->atoms;
+        for (size_t atom = begin; atom < end; atom++) {
+            unwrapper->fractions[first + atom] =
+                project(on, positions[0][atom], positions[1][atom], positions[2][atom]);
+            unwrapper->images[first + atom] = 0;
+        }
+    }
+}
+
+/* The coordinate just below the gap to close; infinite if there is none. */
+static double find_gap(const double *fractions, size_t atoms) {
+    double lowest = INFINITY, highest = -INFINITY;
+    for (size_t atom = 0; atom < atoms; atom++) {
+        lowest = fmin(lowest, fractions[atom]);
+        highest = fmax(highest, fractions[atom]);
+    }
+    if (!(highest - lowest <= MAX_SPAN)) {
+        return INFINITY;
+    }
+    double low[BUCKETS], high[BUCKETS];
+    for (size_t bucket = 0; bucket < BUCKETS; bucket++) {
+        low[bucket] = INFINITY;
+        high[bucket] = -INFINITY;
+    }
+    for (size_t atom = 0; atom < atoms; atom++) {
+        size_t bucket = (size_t)((fractions[atom] - lowest) * ((BUCKETS - 1) / MAX_SPAN));
+        low[bucket] = fmin(low[bucket], fractions[atom]);
+        high[bucket] = fmax(high[bucket], fractions[atom]);
+    }
+    double widest = fmax(MIN_GAP, 1 - (highest - lowest)), below = lowest, edge = INFINITY;
+    for (size_t bucket = 0; bucket < BUCKETS; bucket++) {
+        if (low[bucket] <= high[bucket] && low[bucket] - below > widest) {
+            widest = low[bucket] - below;
+            edge = below;
+        }
+        below = fmax(below, high[bucket]);
+    }
+    return edge;
+}
+
+void unwrapper_make_whole(struct unwrapper *unwrapper, const struct cell *cell) {
+    for (int axis = 0; axis < 3; axis++) {
+        size_t atoms = unwrapper->atoms, first = (size_t)axis * atoms;
+        const double *fractions = unwrapper->fractions + first;
+        double edge = cell_is_periodic(cell, axis) ? find_gap(fractions, atoms) : INFINITY;
+        for (size_t atom = 0; atom < atoms; atom++) {
+            unwrapper->images[first + atom] = fractions[atom] > edge ? -1 : 0;
+        }
+    }
+}
+
+double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
+                      double *const positions[3], size_t begin, size_t end,
+                      double *const unwrapped[3]) {
+    const double *x = positions[0], *y = positions[1], *z = positions[2];
+    size_t atoms = unwrapper->atoms;
+    double largest = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        struct projection on = projection_on(cell, axis);
+        double *fractions = unwrapper->fractions + (size_t)axis * atoms;
+        double *images = unwrapper->images + (size_t)axis * atoms;
+#pragma omp simd reduction(max : largest)
+        for (size_t atom = begin; atom < end; atom++) {
+            double fraction = project(on, x[atom], y[atom], z[atom]);
+            double step = fraction - fractions[atom], whole = nearest_integer(step);
+            fractions[atom] = fraction;
+            images[atom] -= whole;
+            largest = fabs(step - whole) > largest ? fabs(step - whole) : largest;
+        }
+    }
+    const double *images = unwrapper->images;
+    for (int c = 0; c < 3; c++) {
+        double along[3];
+        for (int axis = 0; axis < 3; axis++) {
+            along[axis] = cell_is_periodic(cell, axis) ? cell->vector[axis][c] : 0;
+        }
+        const double *from = positions[c];
+        double *to = unwrapped[c];
+#pragma omp simd
+        for (size_t atom = begin; atom < end; atom++) {
+            to[atom] = from[atom] + (images[atom] * along[0] + images[atoms + atom] * along[1] +
+                                     images[2 * atoms + atom] * along[2]);
+        }
+    }
+    return largest;
+}

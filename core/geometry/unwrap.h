@@ -1,0 +1,30 @@
+/* Follows atoms across the faces of a periodic cell, by counting the images that they move to.
+ * Positions are three arrays, x, y and z, and cells are prepared. */
+#pragma once
+
+#include "core/geometry/cell.h"
+
+/* Zero can be freed. */
+struct unwrapper {
+    size_t atoms;
+    /* [axis][atom]: the fractional coordinates in the last frame as written, then the counts. */
+    double *fractions, *images;
+};
+
+enum { UNWRAPPER_NUMBERS_PER_ATOM = 6 };
+
+bool unwrapper_init(struct unwrapper *unwrapper, size_t atoms, struct fault *fault);
+void unwrapper_free(struct unwrapper *unwrapper);
+
+/* Takes the atoms from `begin` to before `end` as they are, with no counts. */
+void unwrapper_reset(struct unwrapper *unwrapper, const struct cell *cell,
+                     double *const positions[3], size_t begin, size_t end);
+
+/* After a reset of all atoms: joins a particle or slab that lies across a face. */
+void unwrapper_make_whole(struct unwrapper *unwrapper, const struct cell *cell);
+
+/* Moves those atoms on to the next frame, and gives their `unwrapped` positions. Returns the
+ * largest step that is left, as a share of the cell: at most a half. */
+double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
+                      double *const positions[3], size_t begin, size_t end,
+                      double *const unwrapped[3]);

@@ -1,0 +1,71 @@
+/* The inner loops of narrow.h for a vector unit. The including file defines the type `floats`, its
+ * LANES, and floats_load, _store, _fill, _multiply_add and _root. */
+#pragma once
+
+#include "core/kernels/lindemann/narrow.h"
+
+/* Enough to hide the latency of the root, and few enough to keep their sums in registers. */
+enum { ROWS_AT_ONCE = 4 };
+
+static inline floats distances_from(const float *row_atom, const float *column_atoms) {
+    floats x = floats_load(column_atoms) - floats_fill(row_atom[0]);
+    floats y = floats_load(column_atoms + BLOCK_ATOMS) - floats_fill(row_atom[BLOCK_ATOMS]);
+    floats z = floats_load(column_atoms + 2 * BLOCK_ATOMS) - floats_fill(row_atom[2 * BLOCK_ATOMS]);
+    return floats_root(floats_multiply_add(z, z, floats_multiply_add(y, y, x * x)));
+}
+
+static void measure(const float *row_atoms, const float *column_atoms, size_t rows,
+                    float *distances) {
+    for (size_t pair = 0; pair < rows * BLOCK_ATOMS; pair += LANES) {
+        floats_store(distances + pair, distances_from(row_atoms + pair / BLOCK_ATOMS,
+                                                      column_atoms + pair % BLOCK_ATOMS));
+    }
+}
+
+__attribute__((always_inline)) static inline void
+sum_strip(const float *row_atoms, const float *column_atoms, size_t first_pair, size_t frames,
+          struct deviations *deviations, float *distances) {
+    floats shift[ROWS_AT_ONCE], sum[ROWS_AT_ONCE], squares[ROWS_AT_ONCE];
+    for (size_t row = 0; row < ROWS_AT_ONCE; row++) {
+        shift[row] = floats_load(deviations->shift + first_pair + row * BLOCK_ATOMS);
+        sum[row] = squares[row] = floats_fill(0);
+    }
+    for (size_t frame = 0; frame < frames; frame++) {
+        floats distance[ROWS_AT_ONCE];
+#pragma GCC unroll 4
+        for (size_t row = 0; row < ROWS_AT_ONCE; row++) {
+            distance[row] = distances_from(row_atoms + frame * BLOCK_FLOATS + row,
+                                           column_atoms + frame * BLOCK_FLOATS);
+            floats deviation = distance[row] - shift[row];
+            sum[row] += deviation;
+            squares[row] = floats_multiply_add(deviation, deviation, squares[row]);
+        }
+        for (size_t row = 0; distances && row < ROWS_AT_ONCE; row++) {
+            floats_store(distances + frame * TILE_PAIRS + first_pair + row * BLOCK_ATOMS,
+                         distance[row]);
+        }
+    }
+    for (size_t row = 0; row < ROWS_AT_ONCE; row++) {
+        floats_store(deviations->sum + first_pair + row * BLOCK_ATOMS, sum[row]);
+        floats_store(deviations->squares + first_pair + row * BLOCK_ATOMS, squares[row]);
+    }
+}
+
+static void sum_deviations(const float *row_atoms, const float *column_atoms, size_t rows,
+                           size_t frames, struct deviations *deviations, float *distances) {
+    for (size_t pair = rows * BLOCK_ATOMS; pair % (ROWS_AT_ONCE * BLOCK_ATOMS) != 0; pair++) {
+        deviations->shift[pair] = 0;
+    }
+    for (size_t row = 0; row < rows; row += ROWS_AT_ONCE) {
+        for (size_t column = 0; column < BLOCK_ATOMS; column += LANES) {
+            size_t pair = row * BLOCK_ATOMS + column;
+            /* Two copies, so that the usual one has no test in its loop. */
+            if (distances) {
+                sum_strip(row_atoms + row, column_atoms + column, pair, frames, deviations,
+                          distances);
+            } else {
+                sum_strip(row_atoms + row, column_atoms + column, pair, frames, deviations, NULL);
+            }
+        }
+    }
+}
