@@ -1,0 +1,9 @@
+reading = files('memory_source.c', 'reading.c')
+unit_tests += {
+  'binary-formats': files('binary_formats.c') + reading,
+  'numbers': files('numbers.c') + reading,
+  'reader': files('reader.c') + reading,
+  'samples': files('samples.c') + reading,
+  'text-formats': files('text_formats.c') + reading,
+  'untidy': files('untidy.c') + reading,
+}
