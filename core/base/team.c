@@ -90,16 +90,21 @@ void team_for(struct team *team, size_t count, team_body *body, void *context) {
     }
 }
 
+/* A function of its own, since clang 14 crashes on a task that calls through a captured pointer. */
+static void try_side_task(struct team *team) {
+    if (budget_try_take(team->budget)) {
+        team->side_task(team->side_context);
+        team->side_task = NULL;
+        budget_give(team->budget);
+    }
+}
+
 void team_begin_side_task(struct team *team, team_task *task, void *context) {
     team->side_task = task;
     team->side_context = context;
     if (team->threads > 1) {
 #pragma omp task
-        if (budget_try_take(team->budget)) {
-            task(context);
-            team->side_task = NULL;
-            budget_give(team->budget);
-        }
+        try_side_task(team);
     }
 }
 

@@ -133,6 +133,9 @@ bool input_refill(struct input *input, struct fault *fault) {
                       : input->after_bulk ? HEADER_READ_BYTES
                                           : READ_BYTES;
     input->after_bulk = false;
+    if (input->stream->size >= 0 && (uint64_t)input->stream->size < capacity) {
+        capacity = (size_t)input->stream->size + 1;
+    }
     return pull(input, capacity, window, fault);
 }
 

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 /* A batch of this many bytes stays in the cache from scanning to analysis. */
-enum { BATCH_BYTES = 2 << 20 };
+enum { BATCH_BYTES = 2 << 20, MAX_BATCH_FRAMES = 2048 };
 /* Batches of larger frames hold one for each thread, within this share of the memory limit. */
 enum { MEMORY_SHARE = 8 };
 /* What is decoded as one item, so that tiny frames do not each pay for being handed out. */
@@ -25,11 +25,12 @@ struct reader {
     struct reader_context context;
     struct scanner scanner; /* the side task's while `scanning_ahead` */
     struct decoder decoder;
-    struct scanned_batch *current, *ahead;
+    struct scanned_batch batches[2], *current, *ahead;
     bool scanning_ahead, started;
     struct batch_limits limits;
     size_t frames_per_item, first_atoms;
     struct frame *frames;
+    size_t frames_in_use;            /* the most that a batch has had */
     struct decode_failure *failures; /* one for each worker */
 
     uint64_t memory;
@@ -38,27 +39,49 @@ struct reader {
     int64_t timestep;
 };
 
+/* Gives an array that has `had` items room for `count`, of which the new ones are zero. */
+static bool grow(void *array_pointer, size_t had, size_t count, size_t size) {
+    void *old, *grown = calloc(count, size);
+    memcpy(&old, array_pointer, sizeof old);
+    if (grown) {
+        memcpy(array_pointer, &grown, sizeof grown);
+        if (had > 0) {
+            memcpy(grown, old, had * size);
+        }
+        free(old);
+    }
+    return grown != NULL;
+}
+
+static bool make_room_for_frames(struct reader *reader, size_t had, struct fault *fault) {
+    size_t count = reader->limits.max_frames;
+    return (grow(&reader->frames, had, count, sizeof *reader->frames) &&
+            grow(&reader->current->frames, had, count, sizeof *reader->current->frames) &&
+            grow(&reader->ahead->frames, had, count, sizeof *reader->ahead->frames)) ||
+           FAIL_MEMORY(fault);
+}
+
 struct reader *reader_open(const struct source *source, const struct read_options *options,
                            const struct reader_context *context, struct fault *fault) {
     struct reader *reader = malloc(sizeof *reader);
     if (reader) {
+        struct scanned_batch empty = {.bytes.limit = context->max_memory / 2};
         *reader = (struct reader){
             .options = *options,
             .context = *context,
             .scanner = {source, options->format, options->slice, context->max_memory},
-            .current = array_new(1, sizeof *reader->current),
-            .ahead = array_new(1, sizeof *reader->ahead),
+            .batches = {empty, empty},
+            .current = &reader->batches[0],
+            .ahead = &reader->batches[1],
             .limits = {1, 1, 2 * BATCH_BYTES},
-            .frames = array_new(MAX_BATCH_FRAMES, sizeof *reader->frames),
             .failures = calloc((size_t)context->team->threads, sizeof *reader->failures)};
     }
-    bool ok = (reader && reader->current && reader->ahead && reader->frames && reader->failures) ||
-              FAIL_MEMORY(fault);
-    if (!ok || !decoder_open(&reader->decoder, &reader->options, &reader->context, fault)) {
+    if (!((reader && reader->failures) || FAIL_MEMORY(fault)) ||
+        !make_room_for_frames(reader, 0, fault) ||
+        !decoder_open(&reader->decoder, &reader->options, &reader->context, fault)) {
         reader_close(reader);
         return NULL;
     }
-    reader->current->bytes.limit = reader->ahead->bytes.limit = context->max_memory / 2;
     return reader;
 }
 
@@ -71,17 +94,14 @@ void reader_close(struct reader *reader) {
     }
     scanner_close(&reader->scanner);
     decoder_close(&reader->decoder);
-    for (size_t f = 0; reader->frames && f < reader->limits.max_frames; f++) {
+    for (size_t f = 0; f < reader->frames_in_use; f++) {
         frame_free(&reader->frames[f]);
     }
-    struct scanned_batch *batches[] = {reader->current, reader->ahead};
-    for (size_t b = 0; b < COUNT_OF(batches); b++) {
-        if (batches[b]) {
-            buffer_free(&batches[b]->bytes);
-            array_free(batches[b]);
-        }
+    for (size_t b = 0; b < COUNT_OF(reader->batches); b++) {
+        buffer_free(&reader->batches[b].bytes);
+        free(reader->batches[b].frames);
     }
-    array_free(reader->frames);
+    free(reader->frames);
     free(reader->failures);
     free(reader);
 }
@@ -118,7 +138,8 @@ static void decode_item(void *context, size_t item, int worker) {
 
 /* Where frames grow along a file, batches get shorter and leave large arrays idle. */
 static void free_idle_frames(struct reader *reader) {
-    for (size_t f = reader->current->count; f < reader->limits.max_frames; f++) {
+    reader->frames_in_use = max_size(reader->frames_in_use, reader->current->count);
+    for (size_t f = reader->current->count; f < reader->frames_in_use; f++) {
         if (reader->frames[f].capacity > 2 * reader->first_atoms + 8) {
             frame_free(&reader->frames[f]);
         }
@@ -226,9 +247,11 @@ static void plan_batches(struct reader *reader) {
     size_t fitting = min_size(affordable, BATCH_BYTES / max_size(first->size, decoded / 2));
     /* Every thread gets as many. */
     fitting -= fitting % limits->min_frames;
-    limits->max_frames = min_size(MAX_BATCH_FRAMES, max_size(limits->min_frames, fitting));
-
     int64_t expected = reader->current->frames_expected;
+    size_t useful =
+        expected < 0 ? MAX_BATCH_FRAMES : min_size(MAX_BATCH_FRAMES, 2 * (size_t)expected);
+    limits->max_frames = max_size(limits->min_frames, min_size(useful, fitting));
+
     size_t held =
         expected < 0 ? limits->max_frames : min_size(limits->max_frames, (size_t)expected);
     size_t sorting = reader->frames[0].was_unsorted ? min_size(threads, held) : 0;
@@ -315,6 +338,9 @@ bool reader_next(struct reader *reader, struct batch *batch, struct fault *fault
         }
         plan_batches(reader);
         estimate_time(reader);
+        if (!make_room_for_frames(reader, 1, fault)) {
+            return false;
+        }
         reader->started = true;
     }
     *batch = (struct batch){reader->frames, count, scanned->fraction, scanned->frames_total};

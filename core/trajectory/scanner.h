@@ -9,8 +9,6 @@ struct slice {
     int64_t start, stop, step; /* a negative stop is the end */
 };
 
-enum { MAX_BATCH_FRAMES = 2048 };
-
 struct scanned_frame {
     struct record record; /* `bytes` is set once the batch is complete */
     size_t offset, size, part;
@@ -28,9 +26,9 @@ struct scanned_batch {
     const struct format *format;
     double fraction;      /* of the source that is read by the end of this batch; -1 if unknown */
     int64_t frames_total; /* in the slice; -1 if unknown */
-    int64_t frames_expected;   /* the same, else an estimate from sizes; -1 for a live source */
-    int64_t without_positions; /* frames passed over so far for that reason */
-    struct scanned_frame frames[MAX_BATCH_FRAMES];
+    int64_t frames_expected;      /* the same, else an estimate from sizes; -1 for a live source */
+    int64_t without_positions;    /* frames passed over so far for that reason */
+    struct scanned_frame *frames; /* with room for the limits' `max_frames` */
 };
 
 struct scanner {

@@ -203,11 +203,15 @@ static bool choose_columns(struct span names, int64_t line, bool prefer_unwrappe
            FAIL_MALFORMED(fault, line, "these columns need a box, and the frame has none");
 }
 
+/* A line that is not understood may be what is left of the box, so it is an error unless the box is
+ * there too. Later versions may add items. */
 static bool dump_decode(const struct record *record, const struct decode_options *options,
                         struct frame *frame, struct fault *fault) {
-    struct lines lines = {record->bytes, record->line - 1};
-    while (span_size(lines.rest) > 0) {
-        struct span line = next_line(&lines), rest;
+    struct lines lines = {record->bytes, record->line - 1}, unknown = {0};
+    bool has_box = false;
+    struct span line = next_filled_line(&lines), rest;
+    for (; !is_item(line, "ATOMS", &rest) && span_size(lines.rest) > 0;
+         line = next_filled_line(&lines)) {
         if (is_item(line, "TIMESTEP", &rest)) {
             rest = next_filled_line(&lines);
             struct span word = span_take_word(&rest);
@@ -217,17 +221,27 @@ static bool dump_decode(const struct record *record, const struct decode_options
                                       SPAN_EXCERPT(word));
             }
         } else if (is_item(line, "BOX BOUNDS", &rest)) {
+            has_box = true;
             if (!read_box(rest, &lines, &frame->cell, fault)) {
                 return false;
             }
-        } else if (is_item(line, "ATOMS", &rest)) {
-            struct columns columns = {0};
-            return choose_columns(rest, lines.number, options->prefer_unwrapped, &columns, frame,
-                                  fault) &&
-                   read_atom_lines(lines, &columns, options->types, frame, fault);
+        } else if (is_item(line, "NUMBER OF ATOMS", &rest) || is_item(line, "TIME", &rest) ||
+                   is_item(line, "UNITS", &rest)) {
+            next_filled_line(&lines);
+        } else if (unknown.number == 0) {
+            unknown = (struct lines){line, lines.number};
         }
     }
-    return FAIL_MALFORMED(fault, lines.number, "the frame has no 'ITEM: ATOMS'");
+    if (unknown.number > 0 && !has_box) {
+        return FAIL_MALFORMED(fault, unknown.number, "expected 'ITEM: BOX BOUNDS', found '%.*s'",
+                              SPAN_EXCERPT(span_trim(unknown.rest)));
+    }
+    if (!is_item(line, "ATOMS", &rest)) {
+        return FAIL_MALFORMED(fault, lines.number, "an item before 'ITEM: ATOMS' lacks its values");
+    }
+    struct columns columns = {0};
+    return choose_columns(rest, lines.number, options->prefer_unwrapped, &columns, frame, fault) &&
+           read_atom_lines(lines, &columns, options->types, frame, fault);
 }
 
 const struct format lammps_dump_format = {.name = "lammpstrj",

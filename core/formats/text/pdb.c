@@ -110,17 +110,19 @@ static enum scan_result judge_end(const struct pdb *pdb, struct span line, size_
     return begins || pdb->has_begun ? SCAN_TRUNCATED : SCAN_END;
 }
 
-static bool looks_like_record(struct span line) {
-    struct span word = span_take_word(&(struct span){line.begin, line.end});
-    return span_size(word) == 0 || *word.begin == '#' ||
-           (*word.begin >= 'A' && *word.begin <= 'Z' &&
-            kind_of((struct span){word.begin, line.end}) == OTHER);
+/* Free text may precede a file's first atom, but nothing may hide a record that counts. */
+static bool is_harmless(struct span line, bool among_atoms) {
+    line = span_trim(line);
+    return span_size(line) == 0 ||
+           (kind_of(line) == OTHER &&
+            (!among_atoms || *line.begin == '#' || (*line.begin >= 'A' && *line.begin <= 'Z')));
 }
 
 static void note_record(struct pdb *pdb, enum record_kind kind, struct span line, int64_t number) {
     pdb->in_model |= kind == MODEL;
     pdb->has_begun |= kind != OTHER;
     if (kind == CELL) {
+        line = span_trim(line);
         pdb->cell_size = min_size(span_size(line), LINE_WIDTH);
         memcpy(pdb->cell, line.begin, pdb->cell_size);
         pdb->cell_line = number;
@@ -159,7 +161,7 @@ static enum scan_result scan_records(struct input *input, struct pdb *pdb, struc
         if (record->atoms > 0 && (kind == MODEL || (kind == CELL && pdb->has_own_cell))) {
             return SCAN_FRAME;
         }
-        if (kind == OTHER && record->atoms > 0 && !looks_like_record(line)) {
+        if (kind == OTHER && !is_harmless(line, record->atoms > 0 || pdb->frames_are_closed)) {
             return SCAN_MALFORMED(fault, input->line,
                                   "expected a PDB record in column 1, found '%.*s'",
                                   SPAN_EXCERPT(span_trim(line)));
@@ -206,8 +208,7 @@ static enum scan_result pdb_scan(struct scan *scan, bool wanted, struct buffer *
 
 static bool read_cell(const struct pdb *pdb, struct cell *cell, struct fault *fault) {
     static const size_t columns[7] = {6, 15, 24, 33, 40, 47, 54};
-    struct span line = {pdb->cell, pdb->cell + pdb->cell_size},
-                rest = columns_of(line, columns[0], LINE_WIDTH);
+    struct span line = {pdb->cell, pdb->cell + pdb->cell_size}, rest = span_after(line, "CRYST1");
     double numbers[6];
     bool apart = take_numbers(&rest, numbers, 6) == 6;
     for (size_t k = 0; k < 6 && !apart; k++) {

@@ -108,6 +108,10 @@ static bool fail_value(const char *expected, struct span value, int64_t line, st
     return FAIL_MALFORMED(fault, line, "expected %s, found '%.*s'", expected, SPAN_EXCERPT(value));
 }
 
+static bool is_in_key(char c) {
+    return is_letter(c) || is_digit(c) || c == '_' || c == '-' || c == '.';
+}
+
 /* Takes the next key=value off the comment, passing over free words. A quote that opens no value
  * is taken for an apostrophe or an inch sign. */
 static bool take_pair(struct span *comment, struct span *key, struct span *value) {
@@ -118,8 +122,7 @@ static bool take_pair(struct span *comment, struct span *key, struct span *value
     before = span_trim(before);
     before.end -= span_size(before) > 0 && before.end[-1] == '"';
     *key = (struct span){before.end, before.end};
-    while (key->begin > before.begin && !ends_word(key->begin[-1]) &&
-           !strchr("\",;#", key->begin[-1])) {
+    while (key->begin > before.begin && is_in_key(key->begin[-1])) {
         key->begin--;
     }
     *value = take_value(comment);

@@ -179,6 +179,10 @@ static const struct {
     {DUMP("1", "x y z") "0 1e20 0\n", 0, 10, "blew up"},
     {DUMP_HEAD("1") "ITEM: BOX BOUNDS pp pp pp\n0 1\n1 0\n0 1\nITEM: ATOMS x y z\n0 0 0\n", 0, 7,
      "ends before"},
+    {DUMP_HEAD("1") "ITEM: BOX\xa0"
+                    "BOUNDS\n0 1\n0 1\n0 1\nITEM: ATOMS x y z\n0 0 0\n",
+     0, 5, "BOX BOUNDS"},
+    {"REMARK\n " PDB_ATOM PDB_ATOM, 0, 2, "column 1"},
     {"2\n\nH 0.5 0 0\nH 1,234 0 0\n", 0, 4, "mixes decimal"},
     {"2\n\nH 0 0 0\n\nH 0 ******** 0\n", 0, 5, "Fortran"},
     {"1\n\nH 0 0 0\nH 1 1 1\n", 1, 4, "number of atoms"},
