@@ -6,7 +6,7 @@
 static const double BALL[] = {1, 2, M_PI, 4 * M_PI / 3};
 
 /* An open axis that is thinner than the cutoff drops out. */
-static double if_spread_evenly(const struct space *space, double cutoff) {
+double neighbours_if_even(const struct space *space, double cutoff) {
     double share = 1;
     int dimensions = 0;
     for (const struct axis *axis = space->axis; axis < space->axis + 3; axis++) {
@@ -50,6 +50,6 @@ static double from_sample(const struct space *space, double cutoff) {
 }
 
 double expected_neighbours(const struct space *space, double cutoff) {
-    double even = if_spread_evenly(space, cutoff), sampled = from_sample(space, cutoff);
+    double even = neighbours_if_even(space, cutoff), sampled = from_sample(space, cutoff);
     return sampled > 1.5 * even ? sampled : even;
 }

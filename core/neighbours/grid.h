@@ -10,6 +10,9 @@
 #include "core/neighbours/room.h"
 #include "core/neighbours/space.h"
 
+/* The least cutoff. Below it, coordinates in its units could leave the range of a float. */
+#define MIN_LENGTH 1e-20
+
 struct grid_request {
     double cutoff;
     const char *cutoff_name; /* the parameter to blame */

@@ -184,6 +184,8 @@ static void gather_image(struct sweep *sweep, const struct box *range, const int
     }
     int64_t leading = image[0] ? image[0] : image[1] ? image[1] : image[2];
     sweep->sieve.image = leading ? number : HOME_IMAGE;
+    /* Brute force tests every atom of the cell itself. */
+    sweep->sieve.square = grid->one_cell && !leading ? INFINITY : sweep->doubt.outer;
     gather_columns(sweep, &layers, leading > 0);
 }
 
@@ -235,10 +237,6 @@ void sweep_slots(struct sweep *sweep, size_t first, size_t end) {
             continue;
         }
         set_precision(sweep, &box);
-        if (sweep->task.grid->one_cell) {
-            /* Brute force tests every atom of the cell. */
-            sweep->sieve.square = INFINITY;
-        }
         gather_tile(sweep);
         gather_images(sweep);
         visit_block(sweep);

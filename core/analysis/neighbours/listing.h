@@ -1,0 +1,38 @@
+/* Goes through a frame's atoms in order and lists each one's partners: the rows of `pairs`, and the
+ * sums of the distances to the k nearest. Chunks of atoms run in parallel and are taken in order.
+ */
+#pragma once
+
+#include "core/neighbours/partners.h"
+#include "core/store/spool.h"
+
+/* The frame, two ids, the shift and the distance. */
+#define PAIR_ROW_LAYOUT "qqqiiid"
+enum { PAIR_ROW_BYTES = 3 * 8 + 3 * 4 + 8 };
+
+enum { LISTING_CHUNKS = 32, CHUNK_PARTNERS = 4096 };
+
+struct chunk {
+    _Alignas(64) struct partners partners;
+    struct buffer rows;
+    struct room sums;
+    bool out_of_memory;
+};
+
+/* Zero is ready. It is kept from one frame to the next. */
+struct lister {
+    struct chunk chunks[LISTING_CHUNKS];
+};
+
+struct listing {
+    const struct sweep_task *task;
+    size_t k;            /* 0 for the pairs within the cutoff */
+    size_t most;         /* partners of an atom */
+    double *sums;        /* k of them, which are set */
+    struct spool *pairs; /* may be NULL */
+};
+
+/* Uses the grid's spare array. */
+bool list_frame(struct lister *lister, const struct listing *listing, struct crew crew,
+                struct fault *fault);
+void lister_free(struct lister *lister);

@@ -1,0 +1,29 @@
+/* Neighbour counts within a cutoff, or the distances to the k nearest. */
+#pragma once
+
+#include "core/analysis/analysis.h"
+#include "core/neighbours/schedule.h"
+
+enum neighbour_algorithm {
+    ALGORITHM_AUTO,
+    ALGORITHM_CELL_LIST,
+    ALGORITHM_BRUTE_FORCE,
+    ALGORITHM_HALF_BRUTE_FORCE
+};
+
+/* In the order of their enums, and ended by NULL. */
+extern const char *const neighbour_algorithm_names[], *const schedule_names[];
+
+/* For an atom. The histogram has an entry for every count up to the largest. */
+enum { MAX_NEIGHBOURS = 10000000, MAX_NEAREST = 100000 };
+
+/* Numbers that are not given are 0. */
+struct neighbours_options {
+    double cutoff, cell_width;
+    int64_t k;
+    bool per_atom, per_frame, pairs;
+    enum neighbour_algorithm algorithm;
+    enum schedule schedule;
+};
+
+extern const struct analysis neighbours_analysis;

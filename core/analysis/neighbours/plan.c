@@ -1,0 +1,161 @@
+#include "core/analysis/neighbours/plan.h"
+
+#include "core/analysis/neighbours/listing.h"
+#include "core/neighbours/cost.h"
+#include "core/neighbours/kinds.h"
+#include "core/neighbours/wave.h"
+
+#include <inttypes.h>
+
+/* Up to here sorting into cells costs more than it saves. */
+enum { MAX_BRUTE_FORCE_ATOMS = 150 };
+/* What a number of `by_type` takes in the result's tree. */
+enum { REPORTED_NUMBER_BYTES = 128 };
+
+/* Nanoseconds of one core. */
+static const struct {
+    double atom, neighbour, test;
+} SPEEDS[INSTRUCTION_SETS] = {{150, 6, 0.6}, {45, 0.45, 0.13}, {45, 0.35, 0.09}};
+static const double LISTED_ATOM = 450, LISTED_PARTNER = 45, WRITTEN_ROW = 30;
+
+bool neighbours_check(const void *given, struct fault *fault) {
+    const struct neighbours_options *options = given;
+    if ((options->cutoff > 0) == (options->k > 0)) {
+        return FAIL_INVALID(fault, "cutoff", "neighbours needs either cutoff, a distance, or k, %s",
+                            options->k ? "not both" : "the number of nearest atoms");
+    }
+    if (options->k > 0 && (options->per_atom || options->per_frame)) {
+        const char *name = options->per_atom ? "per_atom" : "per_frame";
+        return FAIL_INVALID(fault, name,
+                            "%s gives counts, so it needs cutoff; with k, pairs gives each atom's "
+                            "distances in each frame",
+                            name);
+    }
+    return true;
+}
+
+enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *options,
+                                              size_t atoms) {
+    if (options->algorithm == ALGORITHM_AUTO) {
+        bool few = atoms <= MAX_BRUTE_FORCE_ATOMS && options->cell_width == 0;
+        return few ? ALGORITHM_BRUTE_FORCE : ALGORITHM_CELL_LIST;
+    }
+    /* Being among another's nearest is not mutual. */
+    bool one_way = options->k > 0 && options->algorithm == ALGORITHM_HALF_BRUTE_FORCE;
+    return one_way ? ALGORITHM_BRUTE_FORCE : options->algorithm;
+}
+
+enum schedule neighbours_schedule(const struct neighbours_options *options) {
+    return options->schedule == SCHEDULE_AUTO || options->k > 0 ? SCHEDULE_DYNAMIC
+                                                                : options->schedule;
+}
+
+bool neighbours_runs_in_turn(const struct neighbours_options *options) {
+    return options->pairs || options->schedule != SCHEDULE_AUTO;
+}
+
+bool neighbours_check_count(double neighbours, struct fault *fault) {
+    return neighbours <= MAX_NEIGHBOURS ||
+           FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "cutoff",
+                          "cutoff gives an atom about %.2g neighbours, and the histogram's fixed "
+                          "limit is %d; lower cutoff, or check the units of the cell",
+                          neighbours, MAX_NEIGHBOURS);
+}
+
+bool neighbours_check_nearest(const struct frame *frame, int64_t k, struct fault *fault) {
+    return frame->cell.periodic || frame->atoms > (size_t)k ||
+           FAIL_PARAMETER(fault, FAULT_TOO_FEW_ATOMS, "k",
+                          "k is %" PRId64 ", but there are only %zu atoms and no periodic images",
+                          k, frame->atoms);
+}
+
+static double kinds_memory(size_t kinds, const struct analysis_context *context) {
+    size_t each = sizeof(int64_t) * (size_t)(context->team->threads + 1) + REPORTED_NUMBER_BYTES;
+    return (double)(kinds * kinds * each);
+}
+
+bool neighbours_check_kinds(size_t kinds, const struct analysis_context *context,
+                            struct fault *fault) {
+    double bytes = kinds_memory(kinds, context);
+    return bytes <= (double)context->max_memory ||
+           FAIL(fault, FAULT_TOO_LARGE,
+                "by_type for %zu types needs %s, and --max-memory is %s; keep fewer with types",
+                kinds, describe_size(bytes).text,
+                describe_size((double)context->memory_setting).text);
+}
+
+bool neighbours_check_rows(double rows, const struct analysis_context *context,
+                           struct fault *fault) {
+    return rows * PAIR_ROW_BYTES <= (double)context->max_output ||
+           FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "pairs",
+                          "pairs would have at least %.3g rows in %s, and --max-output is %s; ask "
+                          "for fewer frames, atoms or neighbours, or raise it",
+                          rows, describe_size(rows * PAIR_ROW_BYTES).text,
+                          describe_size((double)context->max_output).text);
+}
+
+static double nanoseconds_per_atom(const struct neighbours_options *options,
+                                   const struct space *space, double neighbours, size_t kinds,
+                                   enum instruction_set instructions) {
+    double atoms = (double)space->frame->atoms, test = SPEEDS[instructions].test;
+    enum neighbour_algorithm algorithm = neighbours_algorithm(options, space->frame->atoms);
+    double search = SPEEDS[instructions].atom, listing = LISTED_ATOM + LISTED_PARTNER * neighbours;
+    if (algorithm == ALGORITHM_CELL_LIST) {
+        search += neighbours * SPEEDS[instructions].neighbour;
+    } else {
+        double share = algorithm == ALGORITHM_HALF_BRUTE_FORCE ? 0.55 : 1;
+        search += share * test * atoms * space_images(space, options->cutoff);
+        listing += 5 * test * atoms;
+    }
+    search += kinds > 1 ? neighbours : 0;
+    if (options->k > 0) {
+        return listing + neighbours * (LISTED_PARTNER + (options->pairs ? WRITTEN_ROW : 0));
+    }
+    return search + (options->pairs ? listing + neighbours / 2 * WRITTEN_ROW : 0);
+}
+
+static double expected_memory(const struct neighbours_options *options, size_t atoms,
+                              double neighbours, int threads) {
+    bool side_by_side = !neighbours_runs_in_turn(options) && atoms <= MAX_SIDE_BY_SIDE_ATOMS;
+    double bytes = (double)atoms * GRID_BYTES_PER_ATOM * (side_by_side ? threads : 1);
+    bytes += neighbours * sizeof(int64_t) * (threads + 1);
+    /* The roster, the sums, and the means while they are reported. */
+    bytes += options->per_atom ? (double)atoms * (3 * sizeof(int64_t) + sizeof(type_code)) : 0;
+    if (options->pairs || options->k > 0) {
+        double rows = options->pairs ? (CHUNK_PARTNERS + neighbours) * PAIR_ROW_BYTES : 0;
+        bytes += LISTING_CHUNKS * (rows + 4 * neighbours * sizeof(struct partner));
+    }
+    return bytes;
+}
+
+bool neighbours_plan(const void *given, const struct frame *first, int64_t frames,
+                     const struct analysis_context *context, struct plan *plan,
+                     struct fault *fault) {
+    const struct neighbours_options *options = given;
+    struct space space;
+    struct kinds kinds = {0};
+    kinds_learn(&kinds, context->types, first);
+    if (!space_survey(&space, first, (struct crew){context->team}, fault) ||
+        !space_check_cutoff(&space, options->cutoff, "cutoff", fault) ||
+        (options->k > 0 && !neighbours_check_nearest(first, options->k, fault))) {
+        return false;
+    }
+    size_t counted_kinds = options->k > 0 ? 0 : kinds.count;
+    double atoms = (double)first->atoms;
+    double neighbours =
+        options->k > 0 ? (double)options->k : expected_neighbours(&space, options->cutoff);
+    /* Only what surely will not fit is refused here; each frame is checked before it is written. */
+    double rows = atoms * neighbours * fmax(1, (double)frames) * (options->k > 0 ? 0.8 : 0.2);
+    if (!neighbours_check_count(neighbours, fault) ||
+        !neighbours_check_kinds(counted_kinds, context, fault) ||
+        (options->pairs && (options->k > 0 || neighbours > 50) &&
+         !neighbours_check_rows(rows, context, fault))) {
+        return false;
+    }
+    double memory = expected_memory(options, first->atoms, neighbours, context->team->threads) +
+                    kinds_memory(counted_kinds, context);
+    double each =
+        nanoseconds_per_atom(options, &space, neighbours, kinds.count, context->instructions);
+    *plan = (struct plan){(uint64_t)memory, 1, 1e-9 * atoms * each + 1e-6};
+    return true;
+}

@@ -1,0 +1,28 @@
+/* The frames that one call of an analysis takes. Small ones run side by side, each on one worker
+ * with that worker's own arrays; large ones run in turn, on the whole team and worker 0's arrays.
+ * The clock decides, so no result may depend on it. */
+#pragma once
+
+#include "core/neighbours/crew.h"
+#include "core/trajectory/frame.h"
+
+/* Larger frames never run side by side, which bounds the memory. */
+enum { MAX_SIDE_BY_SIDE_ATOMS = 1 << 16 };
+
+/* `place` is the frame's in the wave. */
+typedef bool frame_body(void *context, const struct frame *frame, size_t place, struct crew crew,
+                        struct fault *fault);
+
+struct waves {
+    struct team *team;
+    frame_body *body;
+    void *context;
+    bool in_turn;             /* never side by side */
+    double seconds_per_frame; /* of one core, in the last wave; 0 at first */
+};
+
+/* How many of `count` frames to take next; at least one. */
+size_t waves_next_length(const struct waves *waves, size_t count);
+
+/* The fault is that of the earliest frame to fail, and names it. */
+bool waves_run(struct waves *waves, const struct frame *frames, size_t count, struct fault *fault);

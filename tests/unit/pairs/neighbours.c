@@ -1,0 +1,297 @@
+#include "tests/support/analyse.h"
+#include "tests/unit/pairs/scenes.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static const char *const ALGORITHMS[] = {"cell_list", "brute_force", "half_brute_force", "auto"};
+static const char *const SCHEDULES[] = {"static", "balanced", "dynamic", "auto"};
+static const double SKEWED[9] = {14, 0, 0, 3, 13, 0, -2, 4, 15};
+
+static struct scene scene;
+
+static double element(const json_t *list, size_t place) {
+    return json_number_value(json_array_get(list, place));
+}
+
+static void write_random_scene(struct random *random) {
+    scene_random(&scene, random);
+    unlink("scene.xyz");
+    scene_append(&scene, "scene.xyz");
+}
+
+/* The atoms grow in number unless `same_atoms`; the last type first appears in the third frame. */
+static void write_run(const char *path, size_t frames, bool same_atoms) {
+    struct random random = {7};
+    for (size_t frame = 0; frame < frames; frame++) {
+        scene_gas(&scene, &random, same_atoms ? 300 : 300 + frame, SKEWED);
+        for (size_t atom = 0; frame < 2 && atom < scene.atoms; atom++) {
+            scene.type[atom] = 1 + scene.type[atom] % 2;
+        }
+        scene_append(&scene, path);
+    }
+}
+
+static void assert_counts(const json_t *result, const struct true_pair *pairs, size_t count,
+                          int turn) {
+    double of_atom[MAX_SCENE_ATOMS] = {0}, of_type[SCENE_TYPES] = {0};
+    double around[SCENE_TYPES][SCENE_TYPES] = {{0}}, least = INFINITY, most = 0;
+    for (const struct true_pair *pair = pairs; pair < pairs + count; pair++) {
+        of_atom[pair->from]++;
+        around[scene.type[pair->from]][scene.type[pair->to]]++;
+    }
+    const json_t *per_atom = json_at(result, "per_atom"), *histogram = json_at(result, "histogram");
+    for (size_t atom = 0; atom < scene.atoms; atom++) {
+        double alike = 0;
+        for (size_t other = 0; other < scene.atoms; other++) {
+            alike += of_atom[other] == of_atom[atom];
+        }
+        if (element(per_atom, atom) != of_atom[atom] ||
+            element(histogram, (size_t)of_atom[atom]) != alike) {
+            ck_abort_msg("scene %d: atom %zu has not %g neighbours", turn, atom, of_atom[atom]);
+        }
+        of_type[scene.type[atom]]++;
+        least = fmin(least, of_atom[atom]);
+        most = fmax(most, of_atom[atom]);
+    }
+    ck_assert(number_at(result, "mean") == (double)count / (double)scene.atoms);
+    ck_assert(number_at(result, "min") == least && number_at(result, "max") == most);
+    for (int both = 0; both < SCENE_TYPES * SCENE_TYPES; both++) {
+        int a = both / SCENE_TYPES, b = both % SCENE_TYPES;
+        char path[32];
+        snprintf(path, sizeof path, "by_type/%s/%s", SCENE_TYPE_NAMES[a], SCENE_TYPE_NAMES[b]);
+        ck_assert(of_type[a] * of_type[b] > 0 ? number_at(result, path) == around[a][b] / of_type[a]
+                                              : !json_find(result, path));
+    }
+}
+
+START_TEST(every_algorithm_and_schedule_counts_the_enumerated_images) {
+    struct random random = {2};
+    for (int turn = 0; turn < 400; turn++) {
+        scene_random(&scene, &random);
+        if (random_below(&random, 2)) {
+            memset(scene.type, 0, sizeof scene.type);
+        }
+        unlink("scene.xyz");
+        scene_append(&scene, "scene.xyz");
+        char width[48] = "";
+        if (random_below(&random, 3) == 0) {
+            snprintf(width, sizeof width, "&cell_width=%g", exp(3 * random_normal(&random)));
+        }
+        struct trial trial = {turn % 3 + 1, some_instructions((int)random_below(&random, 6))};
+        json_t *result =
+            analyse("neighbours", trial,
+                    "path=scene.xyz&per_atom=true&cutoff=%.17g&algorithm=%s&schedule=%s%s",
+                    scene.cutoff, ALGORITHMS[turn % 4], SCHEDULES[turn / 4 % 4], width);
+        size_t count;
+        struct true_pair *pairs = scene_pairs(&scene, scene.cutoff, &count);
+        assert_counts(result, pairs, count, turn);
+        free(pairs);
+    }
+}
+END_TEST
+
+static void assert_row(const json_t *row, const struct true_pair *pair, int turn) {
+    const double expected[] = {0,
+                               pair->from + 1,
+                               pair->to + 1,
+                               pair->shift[0],
+                               pair->shift[1],
+                               pair->shift[2],
+                               pair->distance};
+    for (size_t column = 0; column < 7; column++) {
+        if (element(row, column) != expected[column]) {
+            ck_abort_msg("scene %d: the row of %d and %d has %.17g, not %.17g", turn, pair->from,
+                         pair->to, element(row, column), expected[column]);
+        }
+    }
+}
+
+START_TEST(pairs_lists_each_pair_once_in_order) {
+    struct random random = {3};
+    for (int turn = 0; turn < 100; turn++) {
+        write_random_scene(&random);
+        json_t *result = analyse("neighbours", (struct trial){2, some_instructions(turn / 4)},
+                                 "path=scene.xyz&pairs=true&cutoff=%.17g&algorithm=%s",
+                                 scene.cutoff, ALGORITHMS[turn % 4]);
+        size_t count, row = 0;
+        struct true_pair *pairs = scene_pairs(&scene, scene.cutoff, &count);
+        const json_t *rows = json_at(result, "pairs");
+        ck_assert_uint_eq(json_array_size(rows), count / 2);
+        for (const struct true_pair *pair = pairs; pair < pairs + count; pair++) {
+            if (compare_true_pairs(pair, &(struct true_pair){pair->from, pair->from}) > 0) {
+                assert_row(json_array_get(rows, row++), pair, turn);
+            }
+        }
+        json_array_clear(json_at(result, "pairs"));
+        free(pairs);
+    }
+}
+END_TEST
+
+static int compare_by_distance(const void *a, const void *b) {
+    const struct true_pair *p = a, *q = b;
+    return p->from != q->from || p->distance == q->distance ? compare_true_pairs(a, b)
+           : p->distance < q->distance                      ? -1
+                                                            : 1;
+}
+
+/* The true pairs out to the furthest row show whether a nearer one was missed. */
+static void assert_nearest(const json_t *result, size_t k, int turn) {
+    const json_t *rows = json_at(result, "pairs");
+    ck_assert_uint_eq(json_array_size(rows), k * scene.atoms);
+    double furthest = 0, last_sum = 0;
+    for (size_t row = 0; row < k * scene.atoms; row++) {
+        furthest = fmax(furthest, element(json_array_get(rows, row), 6));
+    }
+    if (scene.cell.periodic && furthest > 3 * cell_smallest_width(&scene.cell)) {
+        return; /* too many images to enumerate */
+    }
+    size_t count, row = 0;
+    struct true_pair *pairs = scene_pairs(&scene, 1.001 * furthest + 1e-9, &count);
+    qsort(pairs, count, sizeof *pairs, compare_by_distance);
+    for (const struct true_pair *pair = pairs; pair < pairs + count; pair++) {
+        if (row / k == (size_t)pair->from) {
+            assert_row(json_array_get(rows, row++), pair, turn);
+            last_sum += row % k == 0 ? pair->distance : 0;
+        }
+    }
+    ck_assert_uint_eq(row, k * scene.atoms);
+    ck_assert_double_eq_tol(element(json_at(result, "kth_distance"), k - 1),
+                            last_sum / (double)scene.atoms, 1e-12 * (1 + furthest));
+    free(pairs);
+}
+
+START_TEST(the_k_nearest_are_the_first_of_the_sorted_images) {
+    struct random random = {4};
+    for (int turn = 0; turn < 150; turn++) {
+        write_random_scene(&random);
+        size_t k = 1 + random_below(&random, turn % 10 ? 14 : 120);
+        json_t *result =
+            analyse("neighbours", (struct trial){2, some_instructions(turn / 4)},
+                    "path=scene.xyz&pairs=true&k=%zu&algorithm=%s", k, ALGORITHMS[turn % 4]);
+        if (!scene.cell.periodic && scene.atoms <= k) {
+            assert_problem(result, "too_few_atoms", "k is");
+        } else {
+            assert_nearest(result, k, turn);
+            json_array_clear(json_at(result, "pairs"));
+        }
+    }
+}
+END_TEST
+
+START_TEST(one_atom_has_the_shells_of_its_lattice) {
+    write_text("fcc.xyz", "1\nLattice=\"0 1 1 1 0 1 1 1 0\"\nCu 0.3 0.1 7\n");
+    const double cutoffs[] = {1.5, 2, nextafter(2, 3), 2.5}, counts[] = {12, 12, 18, 42};
+    json_t *result =
+        analyse("neighbours", (struct trial){0}, "path=fcc.xyz&cutoff=%.17g", cutoffs[_i]);
+    ck_assert(number_at(result, "mean") == counts[_i]);
+}
+END_TEST
+
+START_TEST(types_that_share_a_name_are_one_and_many_types_are_told_apart) {
+    write_text("row.dump",
+               "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n7\nITEM: BOX BOUNDS ff ff ff\n"
+               "0 9\n0 9\n0 9\nITEM: ATOMS id type element x y z\n"
+               "1 1 C 0 0 0\n2 2 C 1 0 0\n3 3 H 2 0 0\n4 4 N 3 0 0\n5 5 O 4 0 0\n"
+               "6 6 S 5 0 0\n7 7 P 6 0 0\n");
+    json_t *result = analyse("neighbours", (struct trial){0},
+                             "path=row.dump&cutoff=1.5&algorithm=%s", ALGORITHMS[_i]);
+    ck_assert_uint_eq(json_object_size(json_at(result, "by_type")), 6);
+    ck_assert(number_at(result, "by_type/C/C") == 1 && number_at(result, "by_type/C/H") == 0.5);
+    ck_assert(number_at(result, "by_type/H/C") == 1 && number_at(result, "by_type/P/O") == 0);
+}
+END_TEST
+
+static const char *const QUERIES[] = {"cutoff=3&per_frame=true&per_atom=true",
+                                      "cutoff=2&per_frame=true&pairs=true", "k=5",
+                                      "k=2&pairs=true"};
+
+START_TEST(threads_kernels_and_interruptions_change_no_bit) {
+    write_run("run.xyz", 12, _i == 0);
+    json_t *plain = analyse("neighbours", (struct trial){0}, "path=run.xyz&%s", QUERIES[_i]);
+    ck_assert_int_eq(integer_at(plain, "frames"), 12);
+    for (int turn = 0; turn < 6; turn++) {
+        struct trial trial = {2 + turn % 3, some_instructions(turn + 1), .interrupted = turn == 1};
+        assert_same_result(plain, analyse("neighbours", trial, "path=run.xyz&%s&algorithm=%s",
+                                          QUERIES[_i], ALGORITHMS[turn % 4]));
+    }
+}
+END_TEST
+
+START_TEST(parts_add_up_to_the_whole) {
+    write_run("run.xyz", 9, _i == 0);
+    const char *query = QUERIES[_i];
+    json_t *whole = analyse("neighbours", (struct trial){0}, "path=run.xyz&%s", query);
+    analyse("neighbours", (struct trial){.keep_as = "a"}, "path=run.xyz&stop=2&%s", query);
+    analyse("neighbours", (struct trial){.keep_as = "b"}, "path=run.xyz&start=2&%s", query);
+    assert_same_result(whole, analyse("neighbours", (struct trial){.continue_from = "a"},
+                                      "path=run.xyz&start=2&%s", query));
+    json_t *merged = analyse("neighbours", (struct trial){.merge = {"a", "b"}}, "%s", query);
+    if (query[0] == 'k') {
+        ck_assert_double_eq_tol(number_at(merged, "kth_distance/1"),
+                                number_at(whole, "kth_distance/1"), 1e-14);
+    } else {
+        assert_same_result(whole, merged);
+    }
+}
+END_TEST
+
+START_TEST(parts_that_do_not_fit_are_refused) {
+    write_run("run.xyz", 2, false);
+    analyse("neighbours", (struct trial){.keep_as = "a"}, "path=run.xyz&stop=1&%s", QUERIES[0]);
+    analyse("neighbours", (struct trial){.keep_as = "b"}, "path=run.xyz&start=1&%s", QUERIES[0]);
+    struct trial both = {.merge = {"a", "b"}};
+    assert_problem(analyse("neighbours", both, "%s", QUERIES[0]), "atoms_changed", "301");
+    assert_problem(analyse("neighbours", both, "cutoff=4"), "impossible_request", "cutoff = 3");
+}
+END_TEST
+
+START_TEST(a_frame_without_atoms_adds_nothing) {
+    write_text("gap.xyz", "2\n\nCu 0 0 0\nCu 1 0 0\n2\n\nAr 0 0 0\nAr 1 0 0\n");
+    json_t *result = analyse("neighbours", (struct trial){0},
+                             "path=gap.xyz&types=Cu&cutoff=2&per_frame=true&pairs=true");
+    ck_assert(number_at(result, "mean") == 1 && integer_at(result, "min") == 1);
+    ck_assert(json_is_null(json_at(result, "per_frame/mean/1")) &&
+              has_warning(result, "empty_frame"));
+    result = analyse("neighbours", (struct trial){0}, "path=gap.xyz&types=Cu&k=1");
+    ck_assert(number_at(result, "kth_distance/0") == 1);
+}
+END_TEST
+
+static const char *const REFUSALS[][3] = {
+    {"pairs=true", "invalid_parameter", "cutoff"},
+    {"cutoff=3&k=2", "invalid_parameter", "not both"},
+    {"cutoff=0", "invalid_parameter", "cutoff"},
+    {"k=2&per_atom=true", "invalid_parameter", "per_atom"},
+    {"cutoff=3&per_atom=true", "atoms_changed", "per_atom"},
+    {"cutoff=1e6", "impossible_request", "copies of the cell"},
+    {"cutoff=500", "impossible_request", "histogram"},
+    {"cutoff=3&pairs=true", "too_large", "--max-output"},
+    {"cutoff=30&pairs=true", "too_large", "--max-output"},
+    {"k=20&pairs=true", "too_large", "--max-output"},
+    {"cutoff=1e-12&cell=1e-9,1e-9,1e-9", "impossible_request", "cells apart"}};
+
+START_TEST(what_cannot_be_done_is_refused_with_the_reason) {
+    write_run("run.xyz", 3, false);
+    assert_problem(analyse("neighbours", (struct trial){.max_output = 100000}, "path=run.xyz&%s",
+                           REFUSALS[_i][0]),
+                   REFUSALS[_i][1], REFUSALS[_i][2]);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_test(tests, every_algorithm_and_schedule_counts_the_enumerated_images);
+    tcase_add_test(tests, pairs_lists_each_pair_once_in_order);
+    tcase_add_test(tests, the_k_nearest_are_the_first_of_the_sorted_images);
+    tcase_add_loop_test(tests, one_atom_has_the_shells_of_its_lattice, 0, 4);
+    tcase_add_loop_test(tests, types_that_share_a_name_are_one_and_many_types_are_told_apart, 0, 3);
+    tcase_add_loop_test(tests, threads_kernels_and_interruptions_change_no_bit, 0, 4);
+    tcase_add_loop_test(tests, parts_add_up_to_the_whole, 0, 4);
+    tcase_add_test(tests, parts_that_do_not_fit_are_refused);
+    tcase_add_test(tests, a_frame_without_atoms_adds_nothing);
+    tcase_add_loop_test(tests, what_cannot_be_done_is_refused_with_the_reason, 0,
+                        sizeof REFUSALS / sizeof *REFUSALS);
+}
