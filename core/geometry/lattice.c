@@ -73,6 +73,12 @@ void lattice_from_cell(struct lattice *lattice, const struct cell *cell) {
     cell_square_open_axes(reduced);
     cell_prepare(reduced);
 
+    lattice->is_box = true;
+    for (int k = 0; k < 3; k++) {
+        const double *vector = reduced->vector[k];
+        lattice->is_box &=
+            !cell_is_periodic(cell, k) || (vector[(k + 1) % 3] == 0 && vector[(k + 2) % 3] == 0);
+    }
     lattice->steps = 0;
     for (int code = MAX_LATTICE_STEPS + 1; code < 27; code++) {
         consider_step(lattice, (int[]){code / 9 - 1, code / 3 % 3 - 1, code % 3 - 1});

@@ -13,6 +13,7 @@ struct lattice {
     struct cell cell; /* the same lattice, with the shortest vectors, prepared */
     int steps;        /* one of each pair of opposite steps that can lead to a nearer image */
     double step[MAX_LATTICE_STEPS][3];
+    bool is_box;         /* the periodic vectors lie along x, y and z */
     double zero_squared; /* a squared distance below this is rounding error */
 };
 

@@ -148,7 +148,7 @@ static bool run_schedule(struct lindemann *state, struct fault *fault) {
 }
 
 static bool fold_whole_segments(struct lindemann *state, struct fault *fault) {
-    sweep_schedule_whole(&state->sweep, state->stage.count, &state->schedule);
+    schedule_whole(&state->schedule, &state->layout, state->sweep.frames, state->stage.count);
     return run_schedule(state, fault);
 }
 
@@ -156,14 +156,16 @@ static bool fold_all(struct lindemann *state, bool is_preview, struct fault *fau
     if (!fold_whole_segments(state, fault)) {
         return false;
     }
-    sweep_schedule_rest(&state->sweep, state->stage.count, is_preview, &state->schedule);
+    schedule_rest(&state->schedule, &state->layout, state->sweep.frames, state->stage.count,
+                  is_preview);
     return run_schedule(state, fault);
 }
 
 static bool add(void *opaque, const struct frame *frames, size_t count, size_t *taken,
                 struct fault *fault) {
     struct lindemann *state = opaque;
-    sweep_schedule_whole(&state->sweep, state->layout.stage_frames, &state->schedule);
+    schedule_whole(&state->schedule, &state->layout, state->sweep.frames,
+                   state->layout.stage_frames);
     size_t full = state->schedule.frames;
     *taken = min_size(count, full - state->stage.count);
     for (const struct frame *frame = frames; frame < frames + *taken; frame++) {

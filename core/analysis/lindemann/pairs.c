@@ -8,7 +8,8 @@
 #include <stdlib.h>
 
 static bool allocate(struct pair_set *pairs, size_t count, size_t atoms, struct fault *fault) {
-    *pairs = (struct pair_set){count, array_new(round_up(count, TILE_PAIRS), sizeof *pairs->listed),
+    size_t padded = round_up(count, TILE_PAIRS) + TILE_PAIRS;
+    *pairs = (struct pair_set){count, array_new(padded, sizeof *pairs->listed),
                                array_new(atoms, sizeof *pairs->partners)};
     return (pairs->listed && pairs->partners) || FAIL_MEMORY(fault);
 }

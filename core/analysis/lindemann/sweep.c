@@ -7,6 +7,8 @@
 /* What a thread takes at once: about 0.1 ms with the fastest kernels. */
 enum { ITEM_TILE_FRAMES = 2048, ITEM_NUMBERS = 32 << 10, MIN_ITEMS_A_THREAD = 4 };
 
+enum { CACHE_LINE = 64 };
+
 struct sweep_worker {
     _Alignas(64) struct tile part, sum;
     struct running_tile running;
@@ -36,14 +38,6 @@ struct visit {
     const struct segment *segment;
 };
 
-static size_t narrow_block_bytes(const struct layout *layout) {
-    return sizeof(struct narrow_block) + layout->segment_frames * BLOCK_FLOATS * sizeof(float);
-}
-
-static size_t narrow_block_count(const struct layout *layout) {
-    return layout->narrow ? layout->max_segments * layout->stride / BLOCK_ATOMS : 0;
-}
-
 static size_t part_count(const struct layout *layout) {
     return layout->by_segments ? layout->max_segments * layout->tiles : 0;
 }
@@ -57,7 +51,7 @@ uint64_t sweep_memory_per_tile(const struct layout *layout) {
 }
 
 uint64_t sweep_memory_besides_tiles(const struct layout *layout) {
-    return narrow_block_count(layout) * narrow_block_bytes(layout) +
+    return packing_memory(layout) +
            part_count(layout) * (1 + layout->has_series) * sizeof(struct tile) +
            layout->threads * (sizeof(struct sweep_worker) + sums_a_worker(layout) * sizeof(double));
 }
@@ -73,23 +67,22 @@ bool sweep_init(struct sweep *sweep, const struct layout *layout, const struct p
         .tile_count = held,
         .total = array_new(held, tile_bytes),
         .window = array_new(layout->long_windows ? held : 0, tile_bytes),
-        .origins = array_new(3 * layout->stage_frames, sizeof *sweep->origins),
-        .narrow_blocks = array_new(narrow_block_count(layout), narrow_block_bytes(layout)),
         .parts = array_new(part_count(layout), tile_bytes),
         .before = array_new(layout->has_series ? part_count(layout) : 0, tile_bytes),
         .workers = array_new(layout->threads, sizeof *sweep->workers),
         .sums = array_new(layout->threads * sums_a_worker(layout), sizeof *sweep->sums)};
-    return (sweep->total && sweep->window && sweep->origins && sweep->narrow_blocks &&
+    return (sweep->total && sweep->window && packing_init(&sweep->packing, layout) &&
             sweep->parts && sweep->before && sweep->workers && sweep->sums) ||
            FAIL_MEMORY(fault);
 }
 
 void sweep_free(struct sweep *sweep) {
-    void *arrays[] = {sweep->total, sweep->window, sweep->origins, sweep->narrow_blocks,
-                      sweep->parts, sweep->before, sweep->workers, sweep->sums};
+    void *arrays[] = {sweep->total,  sweep->window,  sweep->parts,
+                      sweep->before, sweep->workers, sweep->sums};
     for (size_t a = 0; a < COUNT_OF(arrays); a++) {
         array_free(arrays[a]);
     }
+    packing_free(&sweep->packing);
     *sweep = (struct sweep){0};
 }
 
@@ -97,93 +90,6 @@ void sweep_start_pass(struct sweep *sweep, int64_t pass) {
     sweep->frames = 0;
     sweep->first_tile = layout_first_tile(sweep->layout, pass);
     sweep->tile_count = layout_first_tile(sweep->layout, pass + 1) - sweep->first_tile;
-}
-
-static void schedule_segment(const struct sweep *sweep, size_t frames, struct schedule *schedule) {
-    const struct lindemann_options *options = sweep->layout->options;
-    int64_t before = sweep->frames + (int64_t)schedule->frames, after = before + (int64_t)frames;
-    struct segment segment = {schedule->frames, frames, before, schedule->rows};
-    if (sweep->layout->has_series) {
-        segment.series_rows = (size_t)(after / options->every - before / options->every);
-    }
-    segment.closes = schedule->is_preview || (options->window > 0 && after % options->window == 0);
-    schedule->segments[schedule->count++] = segment;
-    schedule->frames += frames;
-    schedule->rows += segment.series_rows + segment.closes;
-}
-
-void sweep_schedule_whole(const struct sweep *sweep, size_t frames, struct schedule *schedule) {
-    schedule->is_preview = false;
-    schedule->count = schedule->frames = schedule->rows = 0;
-    for (;;) {
-        size_t next =
-            layout_segment_after(sweep->layout, sweep->frames + (int64_t)schedule->frames);
-        if (schedule->frames + next > frames) {
-            return;
-        }
-        schedule_segment(sweep, next, schedule);
-    }
-}
-
-void sweep_schedule_rest(const struct sweep *sweep, size_t frames, bool is_preview,
-                         struct schedule *schedule) {
-    schedule->is_preview = is_preview;
-    schedule->count = schedule->frames = schedule->rows = 0;
-    if (frames > 0 || is_preview) {
-        schedule_segment(sweep, frames, schedule);
-    }
-}
-
-/* Near the middle of the atoms, whatever a few stray ones do. It is a round number, so that atoms
- * that stand still mostly keep their single-precision coordinates. */
-static double choose_origin(const double *coordinates, size_t atoms) {
-    enum { SAMPLES = 15 };
-    const uint64_t golden = 2654435769; /* its multiples fall in step with no lattice */
-    double sorted[SAMPLES];
-    for (size_t count = 0; count < SAMPLES; count++) {
-        double sample = coordinates[((count + 1) * golden & UINT32_MAX) * atoms >> 32];
-        size_t place = count;
-        for (; place > 0 && sorted[place - 1] > sample; place--) {
-            sorted[place] = sorted[place - 1];
-        }
-        sorted[place] = sample;
-    }
-    double low = sorted[SAMPLES / 5], high = sorted[SAMPLES - 1 - SAMPLES / 5];
-    int exponent;
-    frexp(high - low, &exponent);
-    double unit = ldexp(1, exponent - 2), middle = (low + high) / 2;
-    return high - low > 1e-100 ? unit * rint(middle / unit) : middle;
-}
-
-static void choose_origins(void *context, size_t place, int worker) {
-    (void)worker;
-    const struct work *work = context;
-    const struct segment *segment = &work->schedule->segments[place];
-    struct wide_frames frames = stage_frames(work->stage, segment->first, segment->count);
-    for (size_t line = 0; line < 3 * frames.count; line++) {
-        work->sweep->origins[3 * segment->first + line] =
-            choose_origin(frames.positions + line * frames.stride, work->sweep->layout->atoms);
-    }
-}
-
-static struct narrow_block *narrow_block_at(const struct sweep *sweep, size_t place, size_t atom) {
-    size_t block = (place * sweep->layout->stride + atom) / BLOCK_ATOMS;
-    return (void *)(sweep->narrow_blocks + block * narrow_block_bytes(sweep->layout));
-}
-
-static void narrow_blocks(void *context, size_t item, int worker) {
-    (void)worker;
-    const struct work *work = context;
-    const struct sweep *sweep = work->sweep;
-    size_t blocks = sweep->layout->stride / BLOCK_ATOMS;
-    size_t end = min_size((item + 1) * work->per_item, work->schedule->count * blocks);
-    for (size_t k = item * work->per_item; k < end; k++) {
-        const struct segment *segment = &work->schedule->segments[k / blocks];
-        struct wide_frames frames = stage_frames(work->stage, segment->first, segment->count);
-        size_t atom = k % blocks * BLOCK_ATOMS;
-        sweep->kernels->narrow(&frames, sweep->origins + 3 * segment->first, atom,
-                               narrow_block_at(sweep, k / blocks, atom));
-    }
 }
 
 static struct visit visit_tile(const struct work *work, size_t tile, int worker) {
@@ -206,14 +112,14 @@ static void fold(const struct visit *visit, struct tile *part, float *distances)
     const struct sweep *sweep = visit->sweep;
     const struct tile_atoms *atoms = &visit->atoms;
     size_t count = visit->segment->count;
-    if (count == 0 ||
-        (sweep->layout->narrow &&
-         sweep->kernels->fold_narrow(narrow_block_at(sweep, visit->place, atoms->first_row),
-                                     narrow_block_at(sweep, visit->place, atoms->first_column),
-                                     atoms->rows, count, part, distances))) {
+    if (count == 0 || (sweep->layout->narrow &&
+                       sweep->kernels->fold_narrow(
+                           packing_block(&sweep->packing, visit->place, atoms->first_row),
+                           packing_block(&sweep->packing, visit->place, atoms->first_column),
+                           atoms->rows, count, part, distances))) {
         return;
     }
-    struct wide_frames frames = stage_frames(visit->work->stage, visit->segment->first, count);
+    struct wide_frames frames = packing_frames(&sweep->packing, visit->work->stage, visit->segment);
     sweep->kernels->fold_wide(&frames, atoms, part, distances);
 }
 
@@ -321,6 +227,9 @@ static void sweep_tiles(void *context, size_t item, int worker) {
     size_t end = min_size((item + 1) * work->per_item, work->sweep->tile_count);
     for (size_t tile = item * work->per_item; tile < end; tile++) {
         struct visit visit = visit_tile(work, tile, worker);
+        for (size_t line = 0; line < sizeof(struct tile); line += CACHE_LINE) {
+            __builtin_prefetch((char *)&work->sweep->total[tile] + line, 1, 2);
+        }
         for (size_t place = 0; place < work->schedule->count; place++) {
             turn_to_segment(&visit, place);
             bool has_series = visit.segment->series_rows > 0;
@@ -404,12 +313,7 @@ void sweep_run(struct sweep *sweep, const struct stage *stage, const struct sche
         work.shifters[place] = choose_shifter(layout, &schedule->segments[place]);
     }
     memset(sweep->sums, 0, sums * sizeof *sweep->sums);
-    if (layout->narrow && schedule->frames > 0) {
-        size_t blocks = segments * layout->stride / BLOCK_ATOMS;
-        work.per_item = ITEM_NUMBERS / (layout->segment_frames * BLOCK_FLOATS);
-        team_for(team, segments, choose_origins, &work);
-        team_for(team, divide_up(blocks, work.per_item), narrow_blocks, &work);
-    }
+    packing_fill(&sweep->packing, stage, schedule);
     if (layout->by_segments && segments > 1) {
         team_for(team, segments, fold_segment, &work);
         team_for(team, sweep->tile_count, absorb_segments, &work);

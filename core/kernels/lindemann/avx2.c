@@ -8,6 +8,8 @@ enum { LANES = 8 };
 #define floats_fill _mm256_set1_ps
 #define floats_multiply_add _mm256_fmadd_ps
 #define floats_root _mm256_sqrt_ps
+#define floats_larger _mm256_max_ps
+#define floats_rough_reciprocal _mm256_rcp_ps
 
 #include "core/kernels/lindemann/narrow_vector.h"
 #include "core/kernels/lindemann/tiles.h"

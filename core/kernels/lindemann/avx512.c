@@ -8,6 +8,8 @@ enum { LANES = 16 };
 #define floats_fill _mm512_set1_ps
 #define floats_multiply_add _mm512_fmadd_ps
 #define floats_root _mm512_sqrt_ps
+#define floats_larger _mm512_max_ps
+#define floats_rough_reciprocal _mm512_rcp14_ps
 
 #include "core/kernels/lindemann/narrow_vector.h"
 #include "core/kernels/lindemann/tiles.h"

@@ -19,6 +19,10 @@ struct wide_frames {
     const double *positions; /* [frame][axis][stride] */
     size_t stride, count;
     const struct lattice *lattices; /* one a frame for the minimum image, else NULL */
+
+    /* For listed pairs, whose atoms lie anywhere: the same positions as [atom][frame][axis]. */
+    const double *tracks;
+    size_t track_stride;
 };
 
 /* 16 atoms of a segment in single precision, about an origin near the middle of all atoms. */
@@ -33,7 +37,7 @@ struct listed_pair {
 
 /* The atoms of a tile: a list, or else those from `first_row` against those from `first_column`. */
 struct tile_atoms {
-    const struct listed_pair *listed;
+    const struct listed_pair *listed; /* followed by the next tile's, which are fetched ahead */
     size_t rows, first_row, first_column;
 };
 

@@ -11,12 +11,14 @@ struct deviations {
     float sum[TILE_PAIRS], squares[TILE_PAIRS];
 };
 
-/* Each instruction set defines these two. The atoms are [frame][axis][atom]. They may go on to the
- * next multiple of 4 rows. */
+/* Each instruction set defines these three. The atoms are [frame][axis][atom]. sum_deviations may
+ * go on to the next multiple of 4 rows. */
 static void measure(const float *row_atoms, const float *column_atoms, size_t rows,
                     float *distances);
 static void sum_deviations(const float *row_atoms, const float *column_atoms, size_t rows,
                            size_t frames, struct deviations *deviations, float *distances);
+static void step_with_ratios(struct running_tile *running, const float *distances, float share,
+                             size_t pairs, float *ratios);
 
 /* Rounding a coordinate adds noise of at most 5e-8 of the reach to a distance. Up to this mean of
  * reach over distance, that is within what the index promises even for atoms that do not move. */

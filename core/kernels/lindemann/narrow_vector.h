@@ -1,8 +1,10 @@
 /* The inner loops of narrow.h for a vector unit. The including file defines the type `floats`, its
- * LANES, and floats_load, _store, _fill, _multiply_add and _root. */
+ * LANES, and floats_load, _store, _fill, _larger, _multiply_add, _root and _rough_reciprocal. */
 #pragma once
 
 #include "core/kernels/lindemann/narrow.h"
+
+#include <float.h>
 
 /* Enough to hide the latency of the root, and few enough to keep their sums in registers. */
 enum { ROWS_AT_ONCE = 4 };
@@ -67,5 +69,26 @@ static void sum_deviations(const float *row_atoms, const float *column_atoms, si
                 sum_strip(row_atoms + row, column_atoms + column, pair, frames, deviations, NULL);
             }
         }
+    }
+}
+
+/* The root keeps the divider busy, so the division is a rough reciprocal and one Newton step. */
+static void step_with_ratios(struct running_tile *running, const float *distances, float share,
+                             size_t pairs, float *ratios) {
+    floats new_share = floats_fill(share), old_share = floats_fill(1 - share);
+    for (size_t pair = 0; pair < pairs; pair += LANES) {
+        floats base = floats_load(running->base_mean + pair);
+        floats mean = floats_load(running->mean + pair);
+        floats gap = floats_load(distances + pair) - base - mean;
+        floats m2 = floats_multiply_add(gap * old_share, gap, floats_load(running->m2 + pair));
+        mean = floats_multiply_add(gap, new_share, mean);
+        floats_store(running->mean + pair, mean);
+        floats_store(running->m2 + pair, m2);
+
+        floats spread = floats_root((floats_load(running->base_m2 + pair) + m2) * new_share);
+        floats whole = floats_larger(base + mean, floats_fill(FLT_MIN));
+        floats rough = floats_rough_reciprocal(whole);
+        floats_store(ratios + pair,
+                     spread * (rough * floats_multiply_add(-whole, rough, floats_fill(2))));
     }
 }

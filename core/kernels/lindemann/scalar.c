@@ -31,4 +31,14 @@ static void sum_deviations(const float *row_atoms, const float *column_atoms, si
     }
 }
 
+static void step_with_ratios(struct running_tile *running, const float *distances, float share,
+                             size_t pairs, float *ratios) {
+#pragma omp simd
+    for (size_t pair = 0; pair < pairs; pair++) {
+        step_pair(running, pair, distances[pair], share);
+        ratios[pair] = sqrtf((running->base_m2[pair] + running->m2[pair]) * share) /
+                       larger(running->base_mean[pair] + running->mean[pair], FLT_MIN);
+    }
+}
+
 const struct lindemann_kernels lindemann_scalar = LINDEMANN_KERNELS;

@@ -62,13 +62,12 @@ static inline void step_pair(struct running_tile *running, size_t pair, float di
 static void step_running(struct running_tile *restrict running, const float *restrict distances,
                          int64_t frames, size_t rows, float *restrict ratios) {
     float share = (float)(1 / (double)frames);
-    for (size_t pair = 0; !ratios && pair < rows * BLOCK_ATOMS; pair++) {
-        step_pair(running, pair, distances[pair], share);
+    if (ratios) {
+        step_with_ratios(running, distances, share, rows * BLOCK_ATOMS, ratios);
+        return;
     }
-    for (size_t pair = 0; ratios && pair < rows * BLOCK_ATOMS; pair++) {
+    for (size_t pair = 0; pair < rows * BLOCK_ATOMS; pair++) {
         step_pair(running, pair, distances[pair], share);
-        ratios[pair] = sqrtf((running->base_m2[pair] + running->m2[pair]) * share) /
-                       larger(running->base_mean[pair] + running->mean[pair], FLT_MIN);
     }
 }
 

@@ -1,0 +1,140 @@
+#include "core/analysis/lindemann/packing.h"
+
+#include "core/base/memory.h"
+
+#include <math.h>
+
+/* What a thread takes at once. */
+enum { ITEM_NUMBERS = 32 << 10 };
+
+struct work {
+    struct packing *packing;
+    const struct stage *stage;
+    const struct schedule *schedule;
+    size_t blocks_an_item;
+};
+
+static size_t block_bytes(const struct layout *layout) {
+    return sizeof(struct narrow_block) + layout->segment_frames * BLOCK_FLOATS * sizeof(float);
+}
+
+static size_t block_count(const struct layout *layout) {
+    return layout->narrow ? layout->max_segments * layout->stride / BLOCK_ATOMS : 0;
+}
+
+static size_t track_numbers(const struct layout *layout) {
+    return layout->listed ? 3 * layout->stage_frames : 0;
+}
+
+uint64_t packing_memory(const struct layout *layout) {
+    return block_count(layout) * block_bytes(layout) +
+           layout->stride * track_numbers(layout) * sizeof(double);
+}
+
+bool packing_init(struct packing *packing, const struct layout *layout) {
+    *packing = (struct packing){layout, array_new(3 * layout->stage_frames, sizeof(double)),
+                                array_new(block_count(layout), block_bytes(layout)),
+                                array_new(layout->stride * track_numbers(layout), sizeof(double))};
+    return packing->origins && packing->blocks && packing->tracks;
+}
+
+void packing_free(struct packing *packing) {
+    array_free(packing->origins);
+    array_free(packing->blocks);
+    array_free(packing->tracks);
+    *packing = (struct packing){0};
+}
+
+struct narrow_block *packing_block(const struct packing *packing, size_t place, size_t atom) {
+    size_t block = (place * packing->layout->stride + atom) / BLOCK_ATOMS;
+    return (void *)(packing->blocks + block * block_bytes(packing->layout));
+}
+
+struct wide_frames packing_frames(const struct packing *packing, const struct stage *stage,
+                                  const struct segment *segment) {
+    struct wide_frames frames = stage_frames(stage, segment->first, segment->count);
+    frames.track_stride = track_numbers(packing->layout);
+    frames.tracks = frames.track_stride ? packing->tracks + 3 * segment->first : NULL;
+    return frames;
+}
+
+/* Near the middle of the atoms, whatever a few stray ones do. It is a round number, so that atoms
+ * that stand still mostly keep their single-precision coordinates. */
+static double choose_origin(const double *coordinates, size_t atoms) {
+    enum { SAMPLES = 15 };
+    const uint64_t golden = 2654435769; /* its multiples fall in step with no lattice */
+    double sorted[SAMPLES];
+    for (size_t count = 0; count < SAMPLES; count++) {
+        double sample = coordinates[((count + 1) * golden & UINT32_MAX) * atoms >> 32];
+        size_t place = count;
+        for (; place > 0 && sorted[place - 1] > sample; place--) {
+            sorted[place] = sorted[place - 1];
+        }
+        sorted[place] = sample;
+    }
+    double low = sorted[SAMPLES / 5], high = sorted[SAMPLES - 1 - SAMPLES / 5];
+    int exponent;
+    frexp(high - low, &exponent);
+    double unit = ldexp(1, exponent - 2), middle = (low + high) / 2;
+    return high - low > 1e-100 ? unit * rint(middle / unit) : middle;
+}
+
+static void choose_origins(void *context, size_t place, int worker) {
+    (void)worker;
+    const struct work *work = context;
+    const struct segment *segment = &work->schedule->segments[place];
+    struct wide_frames frames = stage_frames(work->stage, segment->first, segment->count);
+    for (size_t line = 0; line < 3 * frames.count; line++) {
+        work->packing->origins[3 * segment->first + line] =
+            choose_origin(frames.positions + line * frames.stride, work->packing->layout->atoms);
+    }
+}
+
+static void fill_blocks(void *context, size_t item, int worker) {
+    (void)worker;
+    const struct work *work = context;
+    const struct packing *packing = work->packing;
+    const struct lindemann_kernels *kernels =
+        lindemann_kernels_for(work->stage->context->instructions);
+    size_t blocks = packing->layout->stride / BLOCK_ATOMS;
+    size_t end = min_size((item + 1) * work->blocks_an_item, work->schedule->count * blocks);
+    for (size_t k = item * work->blocks_an_item; k < end; k++) {
+        const struct segment *segment = &work->schedule->segments[k / blocks];
+        struct wide_frames frames = stage_frames(work->stage, segment->first, segment->count);
+        size_t atom = k % blocks * BLOCK_ATOMS;
+        kernels->narrow(&frames, packing->origins + 3 * segment->first, atom,
+                        packing_block(packing, k / blocks, atom));
+    }
+}
+
+static void fill_tracks(void *context, size_t item, int worker) {
+    (void)worker;
+    const struct work *work = context;
+    size_t stride = work->packing->layout->stride, numbers = track_numbers(work->packing->layout);
+    size_t atoms = work->blocks_an_item * BLOCK_ATOMS, end = min_size((item + 1) * atoms, stride);
+    for (size_t first = item * atoms; first < end; first += BLOCK_ATOMS) {
+        for (size_t line = 0; line < 3 * work->schedule->frames; line++) {
+            const double *from = work->stage->positions + line * stride + first;
+            double *to = work->packing->tracks + first * numbers + line;
+            for (size_t atom = 0; atom < BLOCK_ATOMS; atom++) {
+                to[atom * numbers] = from[atom];
+            }
+        }
+    }
+}
+
+void packing_fill(struct packing *packing, const struct stage *stage,
+                  const struct schedule *schedule) {
+    const struct layout *layout = packing->layout;
+    struct team *team = stage->context->team;
+    size_t blocks = layout->stride / BLOCK_ATOMS;
+    struct work work = {packing, stage, schedule,
+                        ITEM_NUMBERS / (layout->segment_frames * BLOCK_FLOATS)};
+    if (layout->narrow && schedule->frames > 0) {
+        team_for(team, schedule->count, choose_origins, &work);
+        team_for(team, divide_up(schedule->count * blocks, work.blocks_an_item), fill_blocks,
+                 &work);
+    } else if (layout->listed) {
+        team_for(team, divide_up(blocks, work.blocks_an_item), fill_tracks, &work);
+    }
+}

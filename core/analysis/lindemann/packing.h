@@ -1,0 +1,29 @@
+/* The staged frames again, in the order in which a kernel reads them: blocks of 16 atoms in single
+ * precision for all pairs, and one track for each atom for listed pairs. */
+#pragma once
+
+#include "core/analysis/lindemann/schedule.h"
+#include "core/analysis/lindemann/stage.h"
+
+/* Zero can be freed. */
+struct packing {
+    const struct layout *layout;
+    double *origins; /* [frame][axis] */
+    char *blocks;    /* [segment][block] */
+    double *tracks;  /* [atom][frame][axis] */
+};
+
+uint64_t packing_memory(const struct layout *layout);
+
+/* False if memory is short. */
+bool packing_init(struct packing *packing, const struct layout *layout);
+void packing_free(struct packing *packing);
+
+void packing_fill(struct packing *packing, const struct stage *stage,
+                  const struct schedule *schedule);
+
+/* The block that holds an atom, in the segment at that place of the schedule. */
+struct narrow_block *packing_block(const struct packing *packing, size_t place, size_t atom);
+
+struct wide_frames packing_frames(const struct packing *packing, const struct stage *stage,
+                                  const struct segment *segment);
