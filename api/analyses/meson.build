@@ -1,1 +1,1 @@
-api_sources += files('analyses.c', 'lindemann.c', 'neighbours.c', 'rdf.c')
+api_sources += files('analyses.c', 'lindemann.c', 'neighbours.c', 'radial_profile.c', 'rdf.c')

@@ -1,0 +1,14 @@
+core_sources += files(
+  'classes.c',
+  'curves.c',
+  'curves_report.c',
+  'direct.c',
+  'mesh.c',
+  'plan.c',
+  'radial.c',
+  'radial_profile.c',
+  'rdf.c',
+  'setup.c',
+  'transform.c',
+)
+core_dependencies += dependency('fftw3')

@@ -1,4 +1,6 @@
 unit_tests += {
   'neighbours': files('neighbours.c', 'scenes.c'),
   'pair-list': files('pair_list.c', 'scenes.c'),
+  'radial-profile': files('radial_profile.c'),
+  'rdf': files('rdf.c', 'scenes.c'),
 }

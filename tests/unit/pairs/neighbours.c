@@ -4,7 +4,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 static const char *const ALGORITHMS[] = {"cell_list", "brute_force", "half_brute_force", "auto"};
 static const char *const SCHEDULES[] = {"static", "balanced", "dynamic", "auto"};
@@ -12,14 +11,9 @@ static const double SKEWED[9] = {14, 0, 0, 3, 13, 0, -2, 4, 15};
 
 static struct scene scene;
 
-static double element(const json_t *list, size_t place) {
-    return json_number_value(json_array_get(list, place));
-}
-
 static void write_random_scene(struct random *random) {
     scene_random(&scene, random);
-    unlink("scene.xyz");
-    scene_append(&scene, "scene.xyz");
+    scene_write(&scene, "scene.xyz");
 }
 
 /* The atoms grow in number unless `same_atoms`; the last type first appears in the third frame. */
@@ -48,8 +42,8 @@ static void assert_counts(const json_t *result, const struct true_pair *pairs, s
         for (size_t other = 0; other < scene.atoms; other++) {
             alike += of_atom[other] == of_atom[atom];
         }
-        if (element(per_atom, atom) != of_atom[atom] ||
-            element(histogram, (size_t)of_atom[atom]) != alike) {
+        if (item_of(per_atom, atom) != of_atom[atom] ||
+            item_of(histogram, (size_t)of_atom[atom]) != alike) {
             ck_abort_msg("scene %d: atom %zu has not %g neighbours", turn, atom, of_atom[atom]);
         }
         of_type[scene.type[atom]]++;
@@ -74,8 +68,7 @@ START_TEST(every_algorithm_and_schedule_counts_the_enumerated_images) {
         if (random_below(&random, 2)) {
             memset(scene.type, 0, sizeof scene.type);
         }
-        unlink("scene.xyz");
-        scene_append(&scene, "scene.xyz");
+        scene_write(&scene, "scene.xyz");
         char width[48] = "";
         if (random_below(&random, 3) == 0) {
             snprintf(width, sizeof width, "&cell_width=%g", exp(3 * random_normal(&random)));
@@ -102,9 +95,9 @@ static void assert_row(const json_t *row, const struct true_pair *pair, int turn
                                pair->shift[2],
                                pair->distance};
     for (size_t column = 0; column < 7; column++) {
-        if (element(row, column) != expected[column]) {
+        if (item_of(row, column) != expected[column]) {
             ck_abort_msg("scene %d: the row of %d and %d has %.17g, not %.17g", turn, pair->from,
-                         pair->to, element(row, column), expected[column]);
+                         pair->to, item_of(row, column), expected[column]);
         }
     }
 }
@@ -144,7 +137,7 @@ static void assert_nearest(const json_t *result, size_t k, int turn) {
     ck_assert_uint_eq(json_array_size(rows), k * scene.atoms);
     double furthest = 0, last_sum = 0;
     for (size_t row = 0; row < k * scene.atoms; row++) {
-        furthest = fmax(furthest, element(json_array_get(rows, row), 6));
+        furthest = fmax(furthest, item_of(json_array_get(rows, row), 6));
     }
     if (scene.cell.periodic && furthest > 3 * cell_smallest_width(&scene.cell)) {
         return; /* too many images to enumerate */
@@ -159,7 +152,7 @@ static void assert_nearest(const json_t *result, size_t k, int turn) {
         }
     }
     ck_assert_uint_eq(row, k * scene.atoms);
-    ck_assert_double_eq_tol(element(json_at(result, "kth_distance"), k - 1),
+    ck_assert_double_eq_tol(item_of(json_at(result, "kth_distance"), k - 1),
                             last_sum / (double)scene.atoms, 1e-12 * (1 + furthest));
     free(pairs);
 }

@@ -135,6 +135,11 @@ void scene_append(const struct scene *scene, const char *path) {
     ck_assert_int_eq(fclose(file), 0);
 }
 
+void scene_write(const struct scene *scene, const char *path) {
+    remove(path);
+    scene_append(scene, path);
+}
+
 static void add_images(const struct scene *scene, struct true_pair pair, double cutoff,
                        struct buffer *pairs) {
     const struct cell *cell = &scene->cell;

@@ -4,6 +4,8 @@
 #include "core/trajectory/frame.h"
 #include "tests/support/suite.h"
 
+#include <jansson.h>
+
 enum { MAX_SCENE_ATOMS = 700, SCENE_TYPES = 3 };
 
 struct scene {
@@ -28,6 +30,7 @@ struct frame scene_frame(struct scene *scene);
 
 /* As a frame of extended XYZ, with every bit. */
 void scene_append(const struct scene *scene, const char *path);
+void scene_write(const struct scene *scene, const char *path);
 
 struct true_pair {
     int32_t from, to, shift[3];
@@ -40,3 +43,8 @@ int compare_true_pairs(const void *a, const void *b);
 
 /* One of the instruction sets that this machine has. */
 int some_instructions(int turn);
+
+/* Quicker than number_at, for long lists. */
+static inline double item_of(const json_t *list, size_t place) {
+    return json_number_value(json_array_get(list, place));
+}

@@ -1,0 +1,14 @@
+/* The body and the answer of POST /v1/radial-profile. */
+#pragma once
+
+#include "core/analysis/report.h"
+#include "core/base/team.h"
+
+#include <jansson.h>
+
+/* Checks the body, and reports `r`, `sum`, `count` and `mean`. For the team's leader. */
+bool radial_profile_answer(json_t *body, struct team *team, uint64_t max_memory,
+                           struct report *report, struct fault *fault);
+
+/* The body's JSON Schema. Returns a new reference. */
+json_t *radial_profile_schema(void);

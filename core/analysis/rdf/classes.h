@@ -1,0 +1,43 @@
+/* Atoms that every curve treats alike form a class: those on the same sides of type_a and type_b
+ * and, with partials, of the same name. Pairs are counted once, by class, and a curve adds up the
+ * classes on its two sides. */
+#pragma once
+
+#include "core/analysis/rdf/setup.h"
+#include "core/neighbours/kinds.h"
+
+enum { SIDE_A = 1, SIDE_B = 2, SIDE_SETS = 4, NO_CLASS = UINT16_MAX };
+
+struct classes {
+    size_t count;
+    uint16_t of_type[MAX_TYPES];            /* NO_CLASS for atoms that no curve needs */
+    uint16_t of_kind[MAX_TYPES][SIDE_SETS]; /* by its sides. Without partials all are of kind 0 */
+    uint8_t sides[MAX_TYPES];
+};
+
+/* For all the types that `kinds` knows. */
+void classes_find(struct classes *classes, const struct kinds *kinds,
+                  const struct rdf_setup *setup);
+
+/* Whether some curve has pairs of these two classes. */
+bool classes_pair_is_used(const struct classes *classes, const struct rdf_options *options,
+                          size_t a, size_t b);
+
+/* One frame's counts. Ranges of its slots give tallies to add up. */
+struct tally {
+    size_t classes, stride;
+    int64_t *atoms; /* of each class */
+    /* Row a * classes + b has a count for each bin, and one to spare. A pair of atoms is in one of
+     * the rows (a, b) and (b, a). In the grid's bins it is a pair of grid points. */
+    int64_t *pairs;
+    int64_t *vectors; /* of the grid, in each bin */
+    double volume, grid_points;
+};
+
+static inline int64_t *tally_row(const struct tally *tally, size_t a, size_t b) {
+    return tally->pairs + (a * tally->classes + b) * tally->stride;
+}
+
+/* How many numbers it holds; whole cache lines. */
+size_t tally_length(size_t classes, size_t bins);
+struct tally tally_in(int64_t *numbers, size_t classes, size_t bins);

@@ -1,0 +1,114 @@
+#include "core/analysis/rdf/curves.h"
+
+#include <math.h>
+#include <stdio.h>
+
+static int64_t whole_at(const struct curves *curves, enum curve_sum sum, size_t place) {
+    return ((const int64_t *)curves->sums[sum].data)[place];
+}
+
+static double real_at(const struct curves *curves, enum curve_sum sum, size_t place) {
+    return ((const double *)curves->sums[sum].data)[place];
+}
+
+static bool has_g(const struct curves *curves, size_t curve) {
+    return curves->open_frames == 0 && whole_at(curves, SUM_FRAMES, curve) > 0;
+}
+
+static double g_at(const struct curves *curves, size_t curve, size_t bin) {
+    return real_at(curves, SUM_WEIGHTED, curve * curves->setup.bins + bin) /
+           ((double)whole_at(curves, SUM_FRAMES, curve) * rdf_shell(&curves->setup, bin));
+}
+
+double curves_value(const struct curves *curves) {
+    double highest = NAN;
+    for (size_t bin = 0; has_g(curves, 0) && bin < curves->setup.bins; bin++) {
+        highest = fmax(highest, g_at(curves, 0, bin));
+    }
+    return highest;
+}
+
+static void report_curve(const struct curves *curves, size_t curve, int64_t centres, double *values,
+                         struct report *report) {
+    size_t bins = curves->setup.bins;
+    if (has_g(curves, curve)) {
+        for (size_t bin = 0; bin < bins; bin++) {
+            values[bin] = g_at(curves, curve, bin);
+        }
+        report_array(report, "g", ELEMENT_DOUBLE, values, bins);
+    } else {
+        report_null(report, "g");
+    }
+    int64_t counted = 0;
+    double estimated = 0;
+    for (size_t bin = 0; bin < bins; bin++) {
+        counted += whole_at(curves, SUM_COUNTED, curve * bins + bin);
+        estimated += real_at(curves, SUM_ESTIMATED, curve * bins + bin);
+        values[bin] = ((double)counted + estimated) / (double)centres;
+    }
+    report_array(report, "coordination", ELEMENT_DOUBLE, values, bins);
+}
+
+/* A kind may have been met in a frame that is not added yet. */
+static void report_partials(const struct curves *curves, double *values, struct report *report) {
+    const struct kinds *kinds = &curves->kinds;
+    const struct type_table *types = curves->setup.context->types;
+    uint16_t order[MAX_TYPES];
+    kinds_sort(kinds, types, order);
+    report_begin(report, "partials");
+    for (const uint16_t *a = order; a < order + kinds->count; a++) {
+        int64_t centres = whole_at(curves, SUM_CENTRES, curve_of_kinds(*a, *a));
+        for (const uint16_t *b = order; centres > 0 && b < order + kinds->count; b++) {
+            if (whole_at(curves, SUM_CENTRES, curve_of_kinds(*b, *b)) > 0) {
+                char name[2 * MAX_TYPE_NAME + 2];
+                snprintf(name, sizeof name, "%s-%s", type_name(types, kinds->type[*a]),
+                         type_name(types, kinds->type[*b]));
+                report_begin(report, name);
+                report_curve(curves, curve_of_kinds(*a, *b), centres, values, report);
+                report_end(report);
+            }
+        }
+    }
+    report_end(report);
+}
+
+static void report_curves(const struct curves *curves, double *values, int64_t *counts,
+                          struct report *report) {
+    const struct rdf_setup *setup = &curves->setup;
+    for (size_t bin = 0; bin < setup->bins; bin++) {
+        values[bin] = rdf_edge(setup, (double)bin + 0.5);
+        counts[bin] =
+            whole_at(curves, SUM_COUNTED, bin) + llround(real_at(curves, SUM_ESTIMATED, bin));
+    }
+    report_array(report, "r", ELEMENT_DOUBLE, values, setup->bins);
+    report_curve(curves, 0, whole_at(curves, SUM_CENTRES, 0), values, report);
+    report_array(report, "counts", ELEMENT_INT64, counts, setup->bins);
+    if (setup->options->partials) {
+        report_partials(curves, values, report);
+    }
+}
+
+bool curves_report(const struct curves *curves, struct report *report, struct fault *fault) {
+    const struct rdf_setup *setup = &curves->setup;
+    if (curves->frames == 0) {
+        return FAIL(fault, FAULT_TOO_FEW_FRAMES, "no frame is done yet");
+    }
+    report_integer(report, "atoms", (int64_t)curves->atoms);
+    report_integer(report, "frames", curves->frames);
+    report_begin(report, "parameters");
+    report_number(report, "r_max", setup->r_max);
+    if (setup->options->method == RDF_HYBRID) {
+        report_number(report, "grid_spacing", setup->grid_spacing);
+    }
+    report_end(report);
+
+    double *values = array_new(setup->bins, sizeof *values);
+    int64_t *counts = array_new(setup->bins, sizeof *counts);
+    bool ok = (values && counts) || FAIL_MEMORY(fault);
+    if (ok) {
+        report_curves(curves, values, counts, report);
+    }
+    array_free(values);
+    array_free(counts);
+    return ok;
+}

@@ -1,0 +1,212 @@
+#include "core/analysis/rdf/mesh.h"
+
+#include "core/geometry/lattice.h"
+
+#include <math.h>
+
+/* On an axis, and within r_max. */
+static const double MAX_POINTS = 1 << 20, MAX_VECTORS = 1e11;
+
+/* The grid follows the shortest cell vectors. A flat one has its single layer in the middle, so
+ * that both its planes and its pencils can be shared out. */
+struct layout {
+    size_t shape[3];
+    double step[3][3];     /* from one point to the next */
+    double per_step[3][3]; /* the reciprocal vectors */
+    int64_t reach[3];      /* in steps */
+    double r_max;
+    const double *correlation;
+};
+
+static bool lay_out(struct layout *layout, const struct rdf_setup *setup, const struct cell *cell,
+                    struct fault *fault) {
+    static const int AXIS[3] = {0, 2, 1};
+    struct lattice lattice;
+    lattice_from_cell(&lattice, cell);
+    layout->r_max = setup->r_max;
+    for (int k = 0; k < 3; k++) {
+        const double *vector = lattice.cell.vector[AXIS[k]];
+        bool used = cell_is_periodic(cell, AXIS[k]);
+        double points = ceil(sqrt(dot3(vector, vector)) / setup->grid_spacing * (1 - 1e-12));
+        if (used && points > MAX_POINTS) {
+            return FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "grid_spacing",
+                                  "the grid would have %.3g points along an axis, more than any "
+                                  "--max-memory holds; raise grid_spacing or cutoff",
+                                  points);
+        }
+        layout->shape[k] = used ? transform_fast_length((size_t)points) : 1;
+        for (int c = 0; c < 3; c++) {
+            layout->step[k][c] = vector[c] / (double)layout->shape[k];
+            layout->per_step[k][c] = lattice.cell.reciprocal[AXIS[k]][c] * (double)layout->shape[k];
+        }
+        double reach = setup->r_max * sqrt(dot3(layout->per_step[k], layout->per_step[k]));
+        layout->reach[k] = used ? (int64_t)fmin(reach + 1, MAX_VECTORS) : 0;
+    }
+    return true;
+}
+
+/* One class is correlated with itself in place. */
+static size_t count_grids(size_t classes) {
+    return classes > 1 ? classes + 1 : 1;
+}
+
+static bool measure(const struct layout *layout, const struct rdf_setup *setup, size_t classes,
+                    struct mesh_size *size, struct fault *fault) {
+    const size_t *shape = layout->shape;
+    *size = (struct mesh_size){(double)(shape[0] * shape[1] * shape[2]), 0.52};
+    for (int k = 0; k < 3; k++) {
+        size->vectors *= (double)(2 * layout->reach[k] + 1);
+    }
+    size->bytes =
+        (double)transform_grid_length(shape) * (double)(count_grids(classes) * sizeof(double));
+    if (size->bytes > (double)setup->context->max_memory) {
+        return FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "grid_spacing",
+                              "a grid of %zu by %zu by %zu points needs %s, and --max-memory is "
+                              "%s; raise grid_spacing or cutoff",
+                              shape[0], shape[2], shape[1], describe_size(size->bytes).text,
+                              describe_size((double)setup->context->memory_setting).text);
+    }
+    return size->vectors <= MAX_VECTORS ||
+           FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "r_max",
+                          "r_max holds about %.2g grid vectors, and the fixed limit is %.0g; lower "
+                          "it, or raise grid_spacing",
+                          size->vectors, MAX_VECTORS);
+}
+
+bool mesh_measure(const struct rdf_setup *setup, const struct cell *cell, size_t classes,
+                  struct mesh_size *size, struct fault *fault) {
+    struct layout layout;
+    return lay_out(&layout, setup, cell, fault) && measure(&layout, setup, classes, size, fault);
+}
+
+static size_t wrap_index(int64_t index, size_t length) {
+    if (index >= 0 && (size_t)index < length) {
+        return (size_t)index;
+    }
+    int64_t rest = index % (int64_t)length;
+    return (size_t)(rest < 0 ? rest + (int64_t)length : rest);
+}
+
+static void deposit(double *grids, const struct layout *layout, const struct frame *frame,
+                    const struct classes *classes) {
+    const size_t *shape = layout->shape;
+    size_t row = transform_row_length(shape), length = transform_grid_length(shape);
+    for (size_t atom = 0; atom < frame->atoms; atom++) {
+        double at[3] = {frame->position[0][atom], frame->position[1][atom],
+                        frame->position[2][atom]};
+        size_t point[3];
+        for (int k = 0; k < 3; k++) {
+            point[k] =
+                wrap_index((int64_t)nearest_integer(dot3(layout->per_step[k], at)), shape[k]);
+        }
+        double *grid = grids + classes->of_type[frame_type(frame, atom)] * length;
+        grid[(point[0] * shape[1] + point[1]) * row + point[2]]++;
+    }
+}
+
+/* A vector and its opposite get the same bits for their length. */
+static void add_line(const struct layout *layout, int64_t a, int64_t b,
+                     const struct shells *shells) {
+    const size_t *shape = layout->shape;
+    double start[3];
+    for (int c = 0; c < 3; c++) {
+        start[c] = (double)a * layout->step[0][c] + (double)b * layout->step[1][c];
+    }
+    struct radial_row row = {.unit = 1,
+                             .square = dot3(start, start),
+                             .linear = 2 * dot3(start, layout->step[2]),
+                             .quadratic = dot3(layout->step[2], layout->step[2])};
+    double middle = -0.5 * row.linear / row.quadratic;
+    double outside = row.square - layout->r_max * layout->r_max * (1 + 1e-9);
+    double half_squared = middle * middle - outside / row.quadratic;
+    if (half_squared < 0) {
+        return;
+    }
+    const double *values =
+        layout->correlation + (wrap_index(a, shape[0]) * shape[1] + wrap_index(b, shape[1])) *
+                                  transform_row_length(shape);
+    int64_t end = (int64_t)floor(middle + sqrt(half_squared)) + 1;
+    for (int64_t t = (int64_t)ceil(middle - sqrt(half_squared)); t < end; t += (int64_t)row.count) {
+        size_t point = wrap_index(t, shape[2]), left = (size_t)(end - t);
+        row.values = values + point;
+        row.count = left < shape[2] - point ? left : shape[2] - point;
+        row.first = (double)t;
+        shells_add_row(shells, &row);
+    }
+}
+
+static void walk_lines(const void *context, size_t first, size_t end, const struct shells *shells) {
+    const struct layout *layout = context;
+    const int64_t *reach = layout->reach, across = 2 * reach[1] + 1;
+    for (int64_t line = (int64_t)first; line < (int64_t)end; line++) {
+        add_line(layout, line / across - reach[0], line % across - reach[1], shells);
+    }
+}
+
+static bool bin_correlation(struct mesh *mesh, const struct radial_walk *walk,
+                            const struct rdf_setup *setup, const struct tally *tally, size_t a,
+                            size_t b, struct crew crew, struct fault *fault) {
+    struct shells shells = {setup->bins, rdf_edge(setup, 1)};
+    if (!shells_sum(&shells, walk, &mesh->shells, crew, fault)) {
+        return false;
+    }
+    for (size_t bin = setup->direct_bins; bin < setup->bins; bin++) {
+        tally_row(tally, a, b)[bin] = (int64_t)shells.sums[bin].sum / (a == b ? 2 : 1);
+        tally->vectors[bin] = shells.sums[bin].count;
+    }
+    return true;
+}
+
+struct clearing {
+    double *grids;
+    size_t plane;
+};
+
+static void clear_plane(void *context, size_t plane, int worker) {
+    (void)worker;
+    const struct clearing *clearing = context;
+    memset(clearing->grids + plane * clearing->plane, 0, clearing->plane * sizeof(double));
+}
+
+bool mesh_count(struct mesh *mesh, const struct frame *frame, const struct classes *classes,
+                const struct rdf_setup *setup, struct tally *tally, struct crew crew,
+                struct fault *fault) {
+    struct layout layout;
+    struct mesh_size size;
+    if (!lay_out(&layout, setup, &frame->cell, fault) ||
+        !measure(&layout, setup, classes->count, &size, fault) ||
+        !room_reserve(&mesh->grids, (size_t)size.bytes, fault) ||
+        !transform_prepare(&mesh->transform, layout.shape, mesh->grids.data, fault)) {
+        return false;
+    }
+    size_t length = transform_grid_length(layout.shape);
+    double *grids = mesh->grids.data, *out = grids + (count_grids(classes->count) - 1) * length;
+    crew_for(crew, classes->count * layout.shape[0], clear_plane,
+             &(struct clearing){grids, length / layout.shape[0]});
+    deposit(grids, &layout, frame, classes);
+    for (size_t a = 0; a < classes->count; a++) {
+        transform_forward(&mesh->transform, grids + a * length, crew);
+    }
+    tally->grid_points = size.points;
+    layout.correlation = out;
+    struct radial_walk walk = {(size_t)((2 * layout.reach[0] + 1) * (2 * layout.reach[1] + 1)),
+                               size.vectors, walk_lines, &layout};
+    bool ok = true;
+    for (size_t a = 0; a < classes->count; a++) {
+        for (size_t b = a; ok && b < classes->count; b++) {
+            if (tally->atoms[a] && tally->atoms[b] &&
+                classes_pair_is_used(classes, setup->options, a, b)) {
+                transform_correlate(&mesh->transform, grids + a * length, grids + b * length, out,
+                                    crew);
+                ok = bin_correlation(mesh, &walk, setup, tally, a, b, crew, fault);
+            }
+        }
+    }
+    return ok;
+}
+
+void mesh_free(struct mesh *mesh) {
+    transform_free(&mesh->transform);
+    room_free(&mesh->grids);
+    room_free(&mesh->shells);
+}

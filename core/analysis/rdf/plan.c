@@ -1,0 +1,127 @@
+#include "core/analysis/rdf/plan.h"
+
+#include "core/analysis/rdf/direct.h"
+#include "core/analysis/rdf/mesh.h"
+#include "core/neighbours/cost.h"
+#include "core/neighbours/wave.h"
+
+#include <inttypes.h>
+
+/* What a partial takes in the result's tree. */
+enum { REPORTED_CURVE_BYTES = 2048 };
+
+/* Nanoseconds of one core. */
+static const struct {
+    double atom, pair;
+} SPEEDS[INSTRUCTION_SETS] = {{150, 6}, {90, 1.3}, {90, 1.1}};
+static const double FOLDED_BIN = 1, TRANSFORMED_POINT = 4, BINNED_VECTOR = 3;
+
+static double tables_memory(const struct rdf_setup *setup, size_t kinds, size_t classes) {
+    double curves = 1 + (setup->options->partials ? (double)(kinds * kinds) : 0);
+    double tally = (double)tally_length(classes, setup->bins) * sizeof(int64_t);
+    double bins = (double)setup->bins * 8, sums = setup->direct_bins < setup->bins ? 3 : 2;
+    return curves * (sums * bins + REPORTED_CURVE_BYTES) + 3 * bins +
+           tally * setup->context->team->threads + fmax(tally, WAVE_TALLY_BYTES);
+}
+
+bool rdf_check_tables(const struct rdf_setup *setup, size_t kinds, size_t classes,
+                      struct fault *fault) {
+    double bytes = tables_memory(setup, kinds, classes);
+    return bytes <= (double)setup->context->max_memory ||
+           FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "bins",
+                          "%zu bins for each pair of %zu types need %s, and --max-memory is %s; "
+                          "use fewer of either",
+                          setup->bins, classes, describe_size(bytes).text,
+                          describe_size((double)setup->context->memory_setting).text);
+}
+
+/* Types that match nothing are usually slips. */
+static bool check_side(const struct type_table *types, const struct kinds *kinds,
+                       const struct frame *first, const char *name, struct text_list list,
+                       struct warnings *warnings, struct fault *fault) {
+    char names[200];
+    size_t count = type_table_count(types), matched = 0;
+    type_table_describe(types, kinds->knows, count, names, sizeof names);
+    for (size_t item = 0; item < list.count; item++) {
+        type_code type = 0;
+        while (type < count &&
+               !(kinds->knows[type] &&
+                 type_matches(types, type, (struct text_list){list.items + item, 1}))) {
+            type++;
+        }
+        matched += type < count;
+        if (type == count) {
+            warn(warnings, "unknown_type",
+                 "%s names '%.40s', which no atom of frame %" PRId64 " is; its types are %s", name,
+                 list.items[item], first->index, names);
+        }
+    }
+    return matched > 0 || list.count == 0 ||
+           FAIL_PARAMETER(fault, FAULT_TOO_FEW_ATOMS, name,
+                          "%s chooses no atom of the first frame, whose types are %s", name, names);
+}
+
+struct survey {
+    struct kinds kinds;
+    struct classes classes;
+    struct frame frame; /* borrows the positions */
+    double kept;        /* atoms */
+};
+
+static bool survey_types(struct survey *survey, const struct rdf_setup *setup,
+                         const struct frame *first, struct fault *fault) {
+    const struct analysis_context *context = setup->context;
+    const struct rdf_options *options = setup->options;
+    kinds_learn(&survey->kinds, context->types, first);
+    classes_find(&survey->classes, &survey->kinds, setup);
+    for (size_t atom = 0; atom < first->atoms; atom++) {
+        survey->kept += survey->classes.of_type[frame_type(first, atom)] != NO_CLASS;
+    }
+    return check_side(context->types, &survey->kinds, first, "type_a", options->type_a,
+                      context->warnings, fault) &&
+           check_side(context->types, &survey->kinds, first, "type_b", options->type_b,
+                      context->warnings, fault) &&
+           rdf_check_tables(setup, survey->kinds.count, survey->classes.count, fault);
+}
+
+static struct plan expected_cost(const struct rdf_setup *setup, const struct survey *survey,
+                                 const struct space *space, struct mesh_size mesh) {
+    const struct analysis_context *context = setup->context;
+    double atoms = (double)survey->frame.atoms, kept = survey->kept;
+    double classes = (double)survey->classes.count, correlations = classes * (classes + 1) / 2;
+    bool copied = kept < atoms || setup->options->dimensions == 2;
+    bool side_by_side =
+        atoms <= MAX_SIDE_BY_SIDE_ATOMS && mesh.bytes <= MAX_SIDE_BY_SIDE_MESH_BYTES;
+    double workspace = kept * (GRID_BYTES_PER_ATOM + (copied ? 3 * 8 + 2 : 0)) + mesh.bytes;
+    double memory = workspace * (side_by_side ? context->team->threads : 1) +
+                    tables_memory(setup, survey->kinds.count, survey->classes.count);
+
+    double neighbours = expected_neighbours(space, direct_cutoff(setup)) * kept / fmax(1, atoms);
+    double nanoseconds = kept * (SPEEDS[context->instructions].atom +
+                                 SPEEDS[context->instructions].pair * neighbours / 2) +
+                         FOLDED_BIN * classes * classes * (double)setup->bins +
+                         TRANSFORMED_POINT * mesh.points * (classes + correlations) +
+                         BINNED_VECTOR * mesh.vectors * correlations;
+    return (struct plan){(uint64_t)memory, 1, 1e-9 * nanoseconds + 1e-6};
+}
+
+bool rdf_plan(const void *options, const struct frame *first, int64_t frames,
+              const struct analysis_context *context, struct plan *plan, struct fault *fault) {
+    (void)frames;
+    struct rdf_setup setup;
+    struct survey survey = {.frame = *first};
+    struct space space;
+    struct mesh_size mesh = {0};
+    double volume;
+    if (!rdf_setup_for(&setup, options, context, first, fault) ||
+        !survey_types(&survey, &setup, first, fault) ||
+        !rdf_cell(options, first, &survey.frame.cell, &volume, fault) ||
+        !space_survey(&space, &survey.frame, (struct crew){context->team}, fault) ||
+        !space_check_cutoff(&space, direct_cutoff(&setup), "r_max", fault) ||
+        (setup.direct_bins < setup.bins &&
+         !mesh_measure(&setup, &survey.frame.cell, survey.classes.count, &mesh, fault))) {
+        return false;
+    }
+    *plan = expected_cost(&setup, &survey, &space, mesh);
+    return true;
+}

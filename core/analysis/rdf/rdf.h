@@ -1,0 +1,22 @@
+/* The radial distribution function. */
+#pragma once
+
+#include "core/analysis/analysis.h"
+
+enum rdf_normalisation { NORMALISE_BY_PAIRS, NORMALISE_BY_DENSITY };
+enum rdf_method { RDF_DIRECT, RDF_HYBRID };
+
+enum { MAX_BINS = 1000000 };
+
+/* Lengths that are not given are 0. */
+struct rdf_options {
+    double r_max;
+    int64_t bins, dimensions;
+    struct text_list type_a, type_b;
+    enum rdf_normalisation normalisation;
+    bool partials;
+    enum rdf_method method;
+    double cutoff, grid_spacing;
+};
+
+extern const struct analysis rdf_analysis;
