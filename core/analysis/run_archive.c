@@ -134,6 +134,7 @@ bool run_archive_open(struct saved *saved, struct stored stored, const struct ru
               get_bookmark(saved->archive, &text, bookmark, fault) &&
               get_types(saved, &text, types, fault) &&
               get_warnings(saved->archive, &text, setup->warnings, fault);
+    saved->finished = ok && bookmark->progress.finished;
     buffer_free(&text);
     return ok;
 }

@@ -10,6 +10,7 @@ struct saved {
     /* Type codes differ from job to job: saved code c, below `types`, is now type_map[c]. */
     const type_code *type_map;
     size_t types;
+    bool finished; /* its run had read all of its source */
 };
 
 void roster_save(const struct roster *roster, struct archive *archive);

@@ -16,6 +16,8 @@ struct lindemann {
     struct sweep sweep;
     struct ledger ledger;
     struct schedule schedule;
+    bool ramp_had_ended; /* the run that was loaded ended with the same `temperature` */
+    struct fault fault;  /* rows that could not be written are lost, even if only `value` saw it */
 };
 
 static bool check(const void *given, struct fault *fault) {
@@ -133,18 +135,21 @@ static int64_t frames_added(const struct lindemann *state) {
 
 static bool run_schedule(struct lindemann *state, struct fault *fault) {
     const struct schedule *schedule = &state->schedule;
-    if (schedule->count == 0) {
-        return true;
+    if (schedule->count > 0 && state->fault.code == FAULT_NONE) {
+        sweep_run(&state->sweep, &state->stage, schedule);
+        if (team_aborted(state->context->team)) {
+            fault_set(&state->fault, FAULT_CONFLICT, NULL, 0, "the job was stopped");
+        } else {
+            ledger_enter(&state->ledger, &state->sweep, &state->stage, schedule, &state->fault);
+        }
+        if (!schedule->is_preview) {
+            stage_drop(&state->stage, schedule->frames);
+        }
     }
-    sweep_run(&state->sweep, &state->stage, schedule);
-    if (team_aborted(state->context->team)) {
-        return FAIL(fault, FAULT_CONFLICT, "the job was stopped");
+    if (state->fault.code != FAULT_NONE) {
+        *fault = state->fault;
     }
-    bool ok = ledger_enter(&state->ledger, &state->sweep, &state->stage, schedule, fault);
-    if (!schedule->is_preview) {
-        stage_drop(&state->stage, schedule->frames);
-    }
-    return ok;
+    return state->fault.code == FAULT_NONE;
 }
 
 static bool fold_whole_segments(struct lindemann *state, struct fault *fault) {
@@ -159,6 +164,14 @@ static bool fold_all(struct lindemann *state, bool is_preview, struct fault *fau
     schedule_rest(&state->schedule, &state->layout, state->sweep.frames, state->stage.count,
                   is_preview);
     return run_schedule(state, fault);
+}
+
+static void warn_if_ramp_grows(const struct lindemann *state) {
+    if (state->ramp_had_ended) {
+        warn(state->context->warnings, "ramp_stretched",
+             "temperature is that of an earlier job, but now spans the frames of all parts; if it "
+             "was for that job's frames alone, give the ends of the whole ramp");
+    }
 }
 
 static bool add(void *opaque, const struct frame *frames, size_t count, size_t *taken,
@@ -183,32 +196,12 @@ static bool add(void *opaque, const struct frame *frames, size_t count, size_t *
                  frame->index);
         }
     }
+    warn_if_ramp_grows(state);
     return stage_add(&state->stage, frames, *taken, fault) &&
            (state->stage.count < full || fold_whole_segments(state, fault));
 }
 
-static bool next_pass(void *opaque, struct fault *fault) {
-    struct lindemann *state = opaque;
-    if (!fold_all(state, true, fault)) {
-        return false;
-    }
-    stage_rewind(&state->stage);
-    sweep_start_pass(&state->sweep, ++state->ledger.pass);
-    return true;
-}
-
-static bool summarise(struct lindemann *state, struct fault *fault) {
-    return state->ledger.summary.frames == frames_added(state) || fold_all(state, true, fault);
-}
-
-static double value(void *opaque) {
-    struct lindemann *state = opaque;
-    struct fault fault;
-    return frames_added(state) >= 2 && summarise(state, &fault) ? state->ledger.summary.index : NAN;
-}
-
-static bool report(void *opaque, bool final, struct report *into, struct fault *fault) {
-    struct lindemann *state = opaque;
+static bool check_frames(const struct lindemann *state, bool final, struct fault *fault) {
     int64_t frames = frames_added(state), window = state->layout.options->window;
     if (frames < 2) {
         return FAIL(fault, FAULT_TOO_FEW_FRAMES,
@@ -222,7 +215,34 @@ static bool report(void *opaque, bool final, struct report *into, struct fault *
                               " frames used; 20 or more windows show a transition well",
                               window, frames);
     }
-    return summarise(state, fault) &&
+    return true;
+}
+
+static bool next_pass(void *opaque, struct fault *fault) {
+    struct lindemann *state = opaque;
+    if (!check_frames(state, true, fault) || !fold_all(state, true, fault)) {
+        return false;
+    }
+    stage_rewind(&state->stage);
+    sweep_start_pass(&state->sweep, ++state->ledger.pass);
+    return true;
+}
+
+static bool summarise(struct lindemann *state, struct fault *fault) {
+    return (state->fault.code == FAULT_NONE &&
+            state->ledger.summary.frames == frames_added(state)) ||
+           fold_all(state, true, fault);
+}
+
+static double value(void *opaque) {
+    struct lindemann *state = opaque;
+    struct fault fault;
+    return frames_added(state) >= 2 && summarise(state, &fault) ? state->ledger.summary.index : NAN;
+}
+
+static bool report(void *opaque, bool final, struct report *into, struct fault *fault) {
+    struct lindemann *state = opaque;
+    return check_frames(state, final, fault) && summarise(state, fault) &&
            lindemann_report(&state->ledger, &state->roster, state->context, final, into, fault);
 }
 
@@ -233,10 +253,21 @@ static bool save(void *opaque, struct archive *archive, struct fault *fault) {
     }
     roster_save(&state->roster, archive);
     layout_save(&state->layout, archive);
+    struct number_list ramp = state->layout.options->temperature;
+    archive_put(archive, "temperature", ELEMENT_DOUBLE, ramp.items, ramp.count);
     pair_set_save(&state->pairs, archive);
     sweep_save(&state->sweep, archive);
     stage_save(&state->stage, archive);
     return ledger_save(&state->ledger, archive, fault);
+}
+
+static bool has_same_ramp(const struct lindemann_options *options, struct archive *archive) {
+    double ends[2];
+    if (options->temperature.count != 2 || archive_count(archive, "temperature") != 2) {
+        return false;
+    }
+    archive_get(archive, "temperature", ELEMENT_DOUBLE, ends, 2);
+    return ends[0] == options->temperature.items[0] && ends[1] == options->temperature.items[1];
 }
 
 static void *load(const void *options, const struct saved *saved,
@@ -260,6 +291,10 @@ static void *load(const void *options, const struct saved *saved,
     }
     sweep_start_pass(&state->sweep, state->ledger.pass);
     sweep_load(&state->sweep, archive);
+    state->ramp_had_ended = saved->finished && has_same_ramp(options, archive);
+    if (!has_same_ramp(options, archive)) {
+        warnings_withdraw(context->warnings, "ramp_stretched");
+    }
     size_t most_staged = layout_segment_after(layout, state->sweep.frames) - 1;
     return keep_if(stage_load(&state->stage, most_staged, archive, fault), state);
 }
@@ -297,6 +332,7 @@ static bool merge(void *opaque, void *other, struct fault *fault) {
         warn(state->context->warnings, "types_changed",
              "the parts give the atoms different types; by_type uses those of the first");
     }
+    warn_if_ramp_grows(state);
     sweep_merge(&state->sweep, &later->sweep);
     return ledger_merge(&state->ledger, &later->ledger, fault);
 }

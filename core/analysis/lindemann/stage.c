@@ -128,8 +128,10 @@ static void warn_of_steps(const struct stage *stage, const char *where, const st
     if (stage->layout->follows) {
         warn(warnings, "coarse_sampling",
              "an atom moves by over %g of the cell %s, so unwrapping it is a guess; write frames "
-             "more often or with image flags, or use boundary=minimum_image",
-             MAX_SURE_STEP, where);
+             "more often or with image flags%s",
+             MAX_SURE_STEP, where,
+             stage->layout->nearest_image ? "; only the shells depend on it"
+                                          : ", or use boundary=minimum_image");
     } else if (stage->layout->marked_unwrapped) {
         warn(warnings, "wrapped_coordinates",
              "the coordinates are marked as unwrapped, but atoms jump by whole cells %s, as when "

@@ -216,6 +216,11 @@ START_TEST(what_has_no_index_is_refused) {
     assert_problem(analyse("lindemann", (struct trial){.max_output = 100},
                            "path=a.xyz&per_atom_per_frame=true"),
                    "too_large", "--max-output");
+    movie = movie_of_crystal(5, 300, 0.1, 1);
+    movie_write(&movie, "a.xyz");
+    assert_problem(analyse("lindemann", (struct trial){.max_output = 1000, .interrupted = true},
+                           "path=a.xyz&per_frame=true"),
+                   "too_large", "--max-output");
     write_text("b.xyz", "2\n\nH 0 0 0\nH 1 0 0\n3\n\nH 0 0 0\nH 1 0 0\nH 2 0 0\n");
     assert_problem(analyse("lindemann", (struct trial){0}, "path=b.xyz"), "atoms_changed",
                    "frame 1");

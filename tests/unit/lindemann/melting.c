@@ -91,6 +91,15 @@ START_TEST(a_solid_or_liquid_stretch_has_no_transition_until_it_is_continued) {
 }
 END_TEST
 
+START_TEST(a_ramp_that_is_continued_needs_its_new_end) {
+    run_sample((struct trial){.keep_as = "first"}, "&stop=140&temperature=500,850");
+    struct trial trial = {.continue_from = "first"};
+    ck_assert(has_warning(run_sample(trial, "&start=140&temperature=500,850"), "ramp_stretched"));
+    assert_same_result(run_sample((struct trial){0}, "&temperature=500,1200"),
+                       run_sample(trial, "&start=140&temperature=500,1200"));
+}
+END_TEST
+
 START_TEST(freezing_is_found_on_a_cooling_ramp) {
     struct movie movie = movie_of_crystal(40, 301, 0.1, 1);
     movie_diffuse(&movie, 0, 120, 0.5, 1);
@@ -108,5 +117,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, noise_bends_spikes_and_bumps_are_no_step);
     tcase_add_test(tests, the_sample_melts_where_its_energy_jumps);
     tcase_add_test(tests, a_solid_or_liquid_stretch_has_no_transition_until_it_is_continued);
+    tcase_add_test(tests, a_ramp_that_is_continued_needs_its_new_end);
     tcase_add_test(tests, freezing_is_found_on_a_cooling_ramp);
 }

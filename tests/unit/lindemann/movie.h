@@ -32,6 +32,6 @@ void movie_write(const struct movie *movie, const char *path);
 
 /* The loop of a test that runs on every instruction set skips those that the CPU lacks. */
 #define SKIP_UNLESS_SUPPORTED(set)                                                                 \
-    if (!instructions_supported(set)) {                                                            \
+    if (!instructions_supported((enum instruction_set)(set))) {                                    \
         return;                                                                                    \
     }
