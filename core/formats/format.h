@@ -17,6 +17,9 @@ struct scan {
     struct buffer kept; /* the format's own too, for what later frames need of earlier ones */
 };
 
+/* Before a record, so many bytes can be read. */
+enum { RECORD_MARGIN = 32 };
+
 struct record {
     struct span bytes; /* what `scan` appended: aligned for any type, with BUFFER_SLACK after it */
     size_t atoms;      /* that the bytes really hold, not that a header claims */

@@ -141,6 +141,12 @@ static struct span word_at(const char *text) {
     return (struct span){text, end};
 }
 
+static uint64_t power_of_ten(int up_to_8) {
+    static const uint32_t powers[9] = {1,      10,      100,      1000,     10000,
+                                       100000, 1000000, 10000000, 100000000};
+    return powers[up_to_8];
+}
+
 /* Appends up to 16 digits to `digits`, and returns how many. */
 static inline int append_digits(const char **at, uint64_t *digits) {
     int first, second = 0;
@@ -180,7 +186,7 @@ static const char *scan_printed(const char *at, char point, double *value) {
     return at;
 }
 
-const char *scan_any_real(const char *text, char point, double *value) {
+const char *scan_real(const char *text, char point, double *value) {
     const char *end = scan_printed(text, point, value);
     if (end) {
         return end;

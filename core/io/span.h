@@ -38,14 +38,6 @@ static inline bool ends_word(char c) {
     return (unsigned char)c <= ' ' && (is_space(c) || c == '\n');
 }
 
-/* In text that goes on to a newline. */
-static inline const char *skip_spaces(const char *at) {
-    while (is_space(*at)) {
-        at++;
-    }
-    return at;
-}
-
 static inline bool span_starts_with(struct span span, const char *prefix) {
     size_t size = strlen(prefix);
     return span_size(span) >= size && memcmp(span.begin, prefix, size) == 0;

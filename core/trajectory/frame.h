@@ -47,12 +47,15 @@ static inline type_code frame_type(const struct frame *frame, size_t atom) {
 bool frame_reserve(struct frame *frame, size_t atoms, struct fault *fault);
 void frame_free(struct frame *frame);
 
-/* Moves an atom by these multiples of the cell's vectors. */
+/* Component `c` of the sum of these multiples of the cell's vectors. */
+static inline double cell_component(const struct cell *cell, const double steps[3], int c) {
+    return steps[0] * cell->vector[0][c] + steps[1] * cell->vector[1][c] +
+           steps[2] * cell->vector[2][c];
+}
+
 static inline void frame_shift_atom(struct frame *frame, size_t atom, const double steps[3]) {
     for (int c = 0; c < 3; c++) {
-        frame->position[c][atom] += steps[0] * frame->cell.vector[0][c] +
-                                    steps[1] * frame->cell.vector[1][c] +
-                                    steps[2] * frame->cell.vector[2][c];
+        frame->position[c][atom] += cell_component(&frame->cell, steps, c);
     }
 }
 

@@ -142,10 +142,11 @@ static void add_record(struct scanner *scanner, struct scanned_batch *batch, str
 
 /* One call of the format. False where the batch ends with it. */
 static bool scan_once(struct scanner *scanner, struct scanned_batch *batch, uint64_t *passed) {
-    static const char padding[alignof(max_align_t)];
+    static const char padding[RECORD_MARGIN];
     struct input *input = &scanner->input;
     struct buffer *bytes = &batch->bytes;
-    size_t before = bytes->size, offset = round_up(before, sizeof padding);
+    size_t before = bytes->size,
+           offset = round_up(max_size(before, RECORD_MARGIN), alignof(max_align_t));
     int64_t since_start = scanner->next_index - scanner->slice.start;
     bool wanted = since_start >= 0 && since_start % scanner->slice.step == 0;
     bool must_not_wait = scanner->source->live && batch->count > 0;

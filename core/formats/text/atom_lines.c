@@ -1,99 +1,52 @@
 #include "core/formats/text/atom_lines.h"
 
+#include "core/base/common.h"
 #include "core/formats/text/type_cache.h"
-#include "core/io/number.h"
+#include "core/io/short_decimal.h"
+#include "core/io/text_block.h"
 
-/* One column to read, after passing over some. */
-struct field {
-    int skip;
-    enum column_role role;
+/* Columns beyond these are neither read nor counted. */
+enum { MAX_COLUMNS = 4096 };
+
+struct row {
+    const char *begin, *next;
+    int64_t line;
+    uint32_t edges[2 * MAX_COLUMNS];
 };
 
-struct layout {
-    struct field fields[COLUMN_ROLES];
-    int count, trailing, columns;
-};
-
-struct atom_words {
-    struct span name, number;
-    int64_t image[3];
-};
-
-static struct layout lay_out(const struct columns *columns) {
-    struct layout layout = {0};
-    int done = 0;
-    for (;;) {
-        int next = -1;
-        for (int role = 0; role < COLUMN_ROLES; role++) {
-            int place = columns->place[role];
-            next = place > done && (next < 0 || place < columns->place[next]) ? role : next;
-        }
-        if (next < 0) {
-            break;
-        }
-        layout.fields[layout.count++] = (struct field){columns->place[next] - done - 1, next};
-        done = columns->place[next];
-    }
-    layout.trailing = columns->required > done ? columns->required - done : 0;
-    layout.columns = done + layout.trailing;
-    return layout;
+/* `place` is from 1. With 0 the word is empty. */
+static inline struct span word_at(const struct row *row, int place) {
+    return place ? word_between(row->begin, row->edges, (size_t)place - 1)
+                 : (struct span){row->begin, row->begin};
 }
 
-/* NULL where the line has ended. */
-static inline const char *skip_word(const char *at) {
-    if (*at == '\n') {
-        return NULL;
-    }
-    do {
-        at++;
-    } while (!ends_word(*at));
-    return at;
+static struct span text_of(const struct row *row) {
+    return span_trim((struct span){row->begin, row->next});
 }
 
-static inline const char *skip_columns(const char *at, int count) {
-    for (; count > 0 && at; count--) {
-        at = skip_word(skip_spaces(at));
+static bool fail_row(const struct row *row, size_t columns, struct fault *fault) {
+    struct span text = text_of(row);
+    if (span_starts_with(text, "ITEM:")) {
+        return FAIL_MALFORMED(fault, row->line, "found '%.*s' before all of the frame's atoms",
+                              SPAN_EXCERPT(text));
     }
-    return at;
+    return FAIL_MALFORMED(fault, row->line, "expected an atom with %zu columns, found '%.*s'",
+                          columns, SPAN_EXCERPT(text));
 }
 
-static inline const char *read_field(const char *at, enum column_role role, char point,
-                                     struct frame *frame, size_t atom, struct atom_words *words) {
-    if (role <= COLUMN_Z) {
-        return scan_real(at, point, &frame->position[role][atom]);
-    }
-    if (role == COLUMN_ID) {
-        return scan_integer(at, &frame->id[atom]);
-    }
-    if (role <= COLUMN_IMAGE_C) {
-        return scan_integer(at, &words->image[role - COLUMN_IMAGE_A]);
-    }
-    struct span *word = role == COLUMN_NAME ? &words->name : &words->number;
-    *word = (struct span){at, skip_word(at)};
-    return word->end;
-}
-
-/* `bad` is the word that could not be read, or NULL if the line ended early. */
-static bool fail_line(struct span rest, int64_t line, const struct layout *layout,
-                      enum column_role role, const char *bad, struct fault *fault) {
+static bool fail_word(const struct row *row, const int *place, int role, struct fault *fault) {
     static const char *const expected[] = {
         "a number for x",    "a number for y",    "a number for z", "an image count ix",
         "an image count iy", "an image count iz", "an integer id"};
-    struct span text = span_trim(span_take_until(&rest, '\n'));
-    if (span_starts_with(text, "ITEM:")) {
-        return FAIL_MALFORMED(fault, line, "found '%.*s' before all of the frame's atoms",
-                              SPAN_EXCERPT(text));
+    if (span_starts_with(text_of(row), "ITEM:")) {
+        return fail_row(row, 0, fault);
     }
-    if (!bad || *bad == '\n' || role > COLUMN_ID) {
-        return FAIL_MALFORMED(fault, line, "expected an atom with %d columns, found '%.*s'",
-                              layout->columns, SPAN_EXCERPT(text));
-    }
-    struct span word = span_take_word(&(struct span){bad, rest.end});
+    struct span word = word_at(row, place[role]);
     double number;
     bool mixed = role <= COLUMN_Z && parse_decimal(word, &number);
     bool overflowed = span_starts_with(word, "**");
     return FAIL_MALFORMED(
-        fault, line, "expected %s, found '%.*s'%s", expected[role], SPAN_EXCERPT(word),
+        fault, row->line, "expected %s, found '%.*s'%s", expected[role], SPAN_EXCERPT(word),
         mixed        ? "; the frame mixes decimal points and commas"
         : overflowed ? ", which Fortran writes for a number too wide for its field"
                      : "");
@@ -124,46 +77,71 @@ static char find_decimal_mark(struct lines lines, const struct columns *columns,
     return '.';
 }
 
+static inline bool read_row(const struct row *row, const struct columns *columns, char point,
+                            struct frame *frame, size_t atom, struct fault *fault) {
+    const int *place = columns->place;
+    if (place[COLUMN_ID] && !scan_integer(word_at(row, place[COLUMN_ID]).begin, &frame->id[atom])) {
+        return fail_word(row, place, COLUMN_ID, fault);
+    }
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; axis++) {
+        if (!place[axis]) {
+            frame->position[axis][atom] = 0;
+        } else if (!read_real_word(word_at(row, place[axis]), point,
+                                   &frame->position[axis][atom])) {
+            return fail_word(row, place, axis, fault);
+        }
+    }
+    if (!columns->scaled && !place[COLUMN_IMAGE_A]) {
+        return true;
+    }
+    int64_t image[3] = {0};
+    for (int role = COLUMN_IMAGE_A; role <= COLUMN_IMAGE_C; role++) {
+        if (place[role] &&
+            !scan_integer(word_at(row, place[role]).begin, &image[role - COLUMN_IMAGE_A])) {
+            return fail_word(row, place, role, fault);
+        }
+    }
+    place_in_cell(frame, atom, columns->scaled, image);
+    return true;
+}
+
 bool read_atom_lines(struct lines lines, const struct columns *columns, struct type_table *types,
                      struct frame *frame, struct fault *fault) {
-    static const char nothing[sizeof(uint64_t)];
-    const struct layout layout = lay_out(columns);
-    const char point = find_decimal_mark(lines, columns, frame->atoms);
-    const int *place = columns->place;
-    bool moves =
-        columns->scaled || place[COLUMN_IMAGE_A] || place[COLUMN_IMAGE_B] || place[COLUMN_IMAGE_C];
-    int64_t line = frame->first_atom_line = lines.number + 1;
-    frame->has_ids = place[COLUMN_ID];
-    frame->has_types = place[COLUMN_NAME] || place[COLUMN_TYPE];
-    struct atom_words words = {{nothing, nothing}, {nothing, nothing}};
+    const struct columns own = *columns; /* which no store to the frame can change */
+    const char point = find_decimal_mark(lines, &own, frame->atoms);
+    size_t needed = min_size((size_t)own.required, MAX_COLUMNS);
+    for (int role = 0; role < COLUMN_ROLES; role++) {
+        needed = max_size(needed, (size_t)own.place[role]);
+    }
+    if (needed > MAX_COLUMNS) {
+        return FAIL_MALFORMED(fault, lines.number,
+                              "a column that is needed lies beyond the limit of %d", MAX_COLUMNS);
+    }
+    frame->first_atom_line = lines.number + 1;
+    frame->has_ids = own.place[COLUMN_ID];
+    frame->has_types = own.place[COLUMN_NAME] || own.place[COLUMN_TYPE];
     struct type_cache cache = {types};
-    struct span text = lines.rest;
+    struct row row;
+    row.next = lines.rest.begin;
+    row.line = lines.number;
 
-    for (size_t atom = 0; atom < frame->atoms; atom++, line++) {
-        const char *at = skip_spaces(text.begin);
-        for (; *at == '\n'; line++) {
+    for (size_t atom = 0, atoms = frame->atoms; atom < atoms;) {
+        row.begin = row.next;
+        row.line++;
+        size_t words = split_line(row.begin, needed, row.edges, &row.next);
+        if (words == 0) {
             frame->first_atom_line = 0;
-            at = skip_spaces(text.begin = at + 1);
+            continue;
         }
-        for (int f = 0; f < layout.count; f++) {
-            const struct field *field = &layout.fields[f];
-            const char *word = skip_columns(at, field->skip);
-            word = word ? skip_spaces(word) : NULL;
-            at = word ? read_field(word, field->role, point, frame, atom, &words) : NULL;
-            if (!at) {
-                return fail_line(text, line, &layout, field->role, word, fault);
-            }
+        if (words < needed) {
+            return fail_row(&row, needed, fault);
         }
-        at = skip_columns(at, layout.trailing);
-        if (!at) {
-            return fail_line(text, line, &layout, COLUMN_ROLES, NULL, fault);
-        }
-        text.begin = 1 + (*at == '\n' ? at : (const char *)rawmemchr(at, '\n'));
-        if (!type_cache_find(&cache, words.name, words.number, line, &frame->type[atom], fault)) {
+        if (!read_row(&row, &own, point, frame, atom, fault) ||
+            !type_cache_find(&cache, word_at(&row, own.place[COLUMN_NAME]),
+                             word_at(&row, own.place[COLUMN_TYPE]), row.line, &frame->type[atom++],
+                             fault)) {
             return false;
-        }
-        if (moves) {
-            place_in_cell(frame, atom, columns->scaled, words.image);
         }
     }
     return true;

@@ -1,29 +1,16 @@
 #include "core/formats/text/fixed_fields.h"
 
 #include "core/formats/text/lines.h"
+#include "core/io/short_decimal.h"
 
 static bool has_decimal_mark(struct span word) {
     return span_has(word, '.') || span_has(word, ',');
 }
 
-static inline bool read_field(const char *at, const char *end, double *value) {
-    while (at < end && *at == ' ') {
-        at++;
-    }
-    bool negative = *at == '-';
-    int whole_digits, found;
-    uint64_t whole = leading_digits(at + negative, &whole_digits);
-    const char *mark = at + negative + whole_digits;
-    ptrdiff_t decimals = end - mark - 1;
-    if (is_decimal_mark(*mark) && whole_digits < 8 && decimals > 0 && decimals <= 8) {
-        uint64_t fraction = digits_within(mark + 1, (int)decimals, &found);
-        if (found == decimals) {
-            *value = join_digits(negative, whole, fraction, found);
-            return true;
-        }
-    }
-    struct span word = {at, end};
-    return has_decimal_mark(word) && parse_decimal(word, value);
+static inline bool read_field(const char *begin, const char *end, double *value) {
+    struct span word = without_leading_spaces((struct span){begin, end});
+    return read_short_decimal(word, '.', value) ||
+           (has_decimal_mark(word) && parse_decimal(word, value));
 }
 
 bool read_fixed_position(struct span line, size_t first_column, size_t width, double position[3]) {

@@ -10,8 +10,8 @@ static inline struct span columns_of(struct span line, size_t from, size_t to) {
                                    line.begin + (to < size ? to : size)});
 }
 
-/* Three decimals that each end with their field. A line that is shifted does not pass. The line has
- * BUFFER_SLACK readable bytes after it. */
+/* Three decimals that each end with their field. A line that is shifted does not pass. The first
+ * field ends no earlier than BYTES_BEFORE_WORD_END, and a byte can be read after the line. */
 bool read_fixed_position(struct span line, size_t first_column, size_t width, double position[3]);
 
 /* For a line whose alignment is lost: three decimals, from the first word that is one. The line is

@@ -166,9 +166,11 @@ static bool read_box(struct lines *lines, struct cell *cell, struct fault *fault
     size_t count = take_numbers(&rest, written, 9);
     if (!span_is_blank(rest)) {
         /* From 1000 nm on, the fields touch. */
-        for (count = 0; count < 9 &&
-                        read_fixed_position(line, count * BOX_WIDTH, BOX_WIDTH, written + count);) {
-            count += 3;
+        count = 0;
+        while (count < 9 &&
+               parse_decimal(columns_of(line, count * BOX_WIDTH, (count + 1) * BOX_WIDTH),
+                             &written[count])) {
+            count++;
         }
         rest = columns_of(line, count * BOX_WIDTH, SIZE_MAX);
     }

@@ -193,9 +193,6 @@ static bool choose_columns(struct span names, int64_t line, bool prefer_unwrappe
         columns->place[COLUMN_X + k] = places[chosen][k];
         columns->place[COLUMN_IMAGE_A + k] = add_images ? places[IMAGES][k] : 0;
     }
-    if (flat) {
-        memset(frame->position[2], 0, frame->atoms * sizeof(double));
-    }
     columns->scaled = chosen == SCALED || chosen == SCALED_UNWRAPPED;
     frame->unwrapped = chosen >= UNWRAPPED || add_images;
     frame->order_is_unsure = !columns->place[COLUMN_ID];

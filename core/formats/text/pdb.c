@@ -235,6 +235,11 @@ static struct span spell_element(struct span element, char spelling[static 8]) {
     return (struct span){spelling, spelling + size};
 }
 
+static inline bool is_same_symbol(struct span element, struct span name) {
+    return span_size(element) == span_size(name) && span_size(name) > 0 &&
+           *element.begin == *name.begin && element.end[-1] == name.end[-1];
+}
+
 static bool pdb_decode(const struct record *record, const struct decode_options *options,
                        struct frame *frame, struct fault *fault) {
     const struct pdb *pdb = (const void *)record->bytes.begin;
@@ -259,7 +264,7 @@ static bool pdb_decode(const struct record *record, const struct decode_options 
         }
         has_alternates |= span_size(row) > ALTERNATE && row.begin[ALTERNATE] == 'B';
         element = spell_element(element, spelling);
-        if (span_equals(element, name)) {
+        if (is_same_symbol(element, name)) {
             name.end = name.begin;
         }
         if (!type_cache_find(&cache, element, name, lines.number, &frame->type[atom++], fault)) {

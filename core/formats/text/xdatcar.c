@@ -2,7 +2,8 @@
  * frame is a line that begins with "Direct", then fractional coordinates. Where the cell changes,
  * the header comes again before every frame. A POSCAR is such a file with one frame. */
 #include "core/formats/text/table.h"
-#include "core/io/number.h"
+#include "core/io/short_decimal.h"
+#include "core/io/text_block.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -255,13 +256,23 @@ static bool read_types(struct span names, struct span counts, struct type_table 
     return true;
 }
 
-/* The row has its newline after it. */
-static inline bool read_position(struct span row, double numbers[3]) {
-    const char *at = row.begin;
-    for (int axis = 0; axis < 3 && at; axis++) {
-        at = scan_real(skip_spaces(at), '.', &numbers[axis]);
+/* Takes the next row, and reads it. */
+static inline bool read_position(struct lines *lines, double numbers[3], struct fault *fault) {
+    uint32_t edges[6];
+    const char *row = lines->rest.begin, *next;
+    bool ok = split_line(row, 3, edges, &next) == 3;
+    for (size_t axis = 0; ok && axis < 3; axis++) {
+        ok = read_real_word(word_between(row, edges, axis), '.', &numbers[axis]);
     }
-    return at || take_numbers(&row, numbers, 3) == 3;
+    if (ok) {
+        lines->rest.begin = next;
+        lines->number++;
+        return true;
+    }
+    struct span text = next_filled_line(lines), rest = text;
+    return take_numbers(&rest, numbers, 3) == 3 ||
+           FAIL_MALFORMED(fault, lines->number, "expected an atom's 3 coordinates, found '%.*s'",
+                          SPAN_EXCERPT(span_trim(text)));
 }
 
 static bool xdatcar_decode(const struct record *record, const struct decode_options *options,
@@ -273,18 +284,13 @@ static bool xdatcar_decode(const struct record *record, const struct decode_opti
     lines.number = record->line - 1;
     frame->cell = file->cell;
     for (size_t atom = 0; atom < frame->atoms; atom++) {
-        struct span row = next_filled_line(&lines);
         double numbers[3];
-        if (!read_position(row, numbers)) {
-            return FAIL_MALFORMED(fault, lines.number,
-                                  "expected an atom's 3 coordinates, found '%.*s'",
-                                  SPAN_EXCERPT(span_trim(row)));
+        if (!read_position(&lines, numbers, fault)) {
+            return false;
         }
-        for (int axis = 0; axis < 3; axis++) {
-            frame->position[axis][atom] = file->cartesian ? file->scale[axis] * numbers[axis] : 0;
-        }
-        if (!file->cartesian) {
-            frame_shift_atom(frame, atom, numbers);
+        for (int c = 0; c < 3; c++) {
+            frame->position[c][atom] = file->cartesian ? file->scale[c] * numbers[c]
+                                                       : cell_component(&file->cell, numbers, c);
         }
     }
     return read_types(names, counts, options->types, frame, fault);

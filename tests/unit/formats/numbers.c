@@ -1,6 +1,7 @@
 /* The number parsers against the C library, and the row counter against a plain loop. */
 #include "core/formats/text/fixed_fields.h"
 #include "core/io/rows.h"
+#include "core/io/short_decimal.h"
 #include "tests/unit/formats/memory_source.h"
 #include "tests/unit/formats/reading.h"
 
@@ -8,12 +9,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static void assert_reads_as(const char *word, double expected) {
+/* The word follows digits and marks, which must not leak into it. */
+static bool read_in_line(const char *word, double *value) {
+    static const char before[] = "-1.234567890,12345 ";
     char line[512] = "";
-    snprintf(line, sizeof line - BUFFER_SLACK, "%s\n", word);
+    int size = snprintf(line, sizeof line - BUFFER_SLACK, "%s%s\n", before, word);
+    return read_real_word((struct span){line + strlen(before), line + size - 1},
+                          strchr(word, ',') ? ',' : '.', value);
+}
+
+static void assert_reads_as(const char *word, double expected) {
     double scanned = NAN, parsed = NAN;
-    const char *end = scan_real(line, strchr(word, ',') ? ',' : '.', &scanned);
-    if (end != line + strlen(word) || !parse_decimal(span_of(word), &parsed) ||
+    if (!read_in_line(word, &scanned) || !parse_decimal(span_of(word), &parsed) ||
         scanned != expected || parsed != expected) {
         ck_abort_msg("%s reads as %.17g and %.17g", word, scanned, parsed);
     }
@@ -47,15 +54,15 @@ START_TEST(reals_round_as_strtod_does) {
 END_TEST
 
 START_TEST(other_words_are_no_numbers) {
-    static const char *const words[] = {"",      "-",   ".",     "nan",  "inf",
-                                        "1e",    "1e+", "1e999", "0x10", "1.2.3",
-                                        "1,2.3", "--1", "1-2",   "1.5x", "*****"};
+    static const char *const words[] = {"",      "-",    ".",     "nan",   "inf",  "1e",   "1e+",
+                                        "1e999", "0x10", "1.2.3", "1,2.3", "--1",  "1-2",  "1.5x",
+                                        "1.5/",  "1.5:", "1,",    "-.",    "1.-5", "*****"};
     for (size_t w = 0; w < COUNT_OF(words); w++) {
         char line[128] = "";
         snprintf(line, sizeof line, "%s\n", words[w]);
         double real;
         int64_t integer;
-        ck_assert_msg(!scan_real(line, '.', &real) && !parse_decimal(span_of(words[w]), &real) &&
+        ck_assert_msg(!read_in_line(words[w], &real) && !parse_decimal(span_of(words[w]), &real) &&
                           !scan_integer(line, &integer),
                       "%s", words[w]);
     }
@@ -70,14 +77,14 @@ START_TEST(fixed_fields_may_touch) {
     struct random random = {2};
     for (int trial = 0; trial < 20000; trial++) {
         int decimals = 1 + (int)random_below(&random, 12), width = decimals + 5;
-        char line[256] = "";
+        char line[256] = "    1SOL     OW    1";
         double expected[3], found[3];
         for (int axis = 0; axis < 3; axis++) {
-            sprintf(line + axis * width, "%*.*f", width, decimals,
+            sprintf(line + 20 + axis * width, "%*.*f", width, decimals,
                     random_between(&random, -999, 3000));
-            expected[axis] = strtod(line + axis * width, NULL);
+            expected[axis] = strtod(line + 20 + axis * width, NULL);
         }
-        if (!read_fixed_position(span_of(line), 0, (size_t)width, found) ||
+        if (!read_fixed_position(span_of(line), 20, (size_t)width, found) ||
             found[0] != expected[0] || found[1] != expected[1] || found[2] != expected[2]) {
             ck_abort_msg("misread: %s", line);
         }
