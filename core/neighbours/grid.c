@@ -139,15 +139,16 @@ static bool keep_in_one_cell(struct grid *grid, struct fault *fault) {
     starts[1] = (uint32_t)grid->atoms;
     grid->starts = starts;
     for (size_t atom = 0; atom < grid->atoms; atom++) {
-        grid->atom[atom] = (uint32_t)atom;
+        grid->spare[atom] = (uint32_t)atom;
     }
     return true;
 }
 
 static bool reserve_slots(struct grid *grid, struct fault *fault) {
     size_t room = round_up(grid->atoms + PAIR_PADDING, 16);
-    size_t each = 3 * sizeof(double) + 2 * sizeof(uint32_t) + sizeof(uint16_t);
-    if (!room_reserve(&grid->slot_room, room * each, fault)) {
+    size_t each = 3 * sizeof(double) + 2 * sizeof(uint32_t) + sizeof(uint16_t) + sizeof(bool);
+    size_t ends = MOVED_ARRAYS * round_up(divide_up(grid->atoms, BUCKET_SLOTS), 16);
+    if (!room_reserve(&grid->slot_room, room * each + ends * sizeof(uint32_t), fault)) {
         return false;
     }
     for (size_t c = 0; c < 3; c++) {
@@ -155,7 +156,9 @@ static bool reserve_slots(struct grid *grid, struct fault *fault) {
     }
     grid->atom = (uint32_t *)(grid->position[2] + room);
     grid->spare = grid->atom + room;
-    grid->class = (uint16_t *)(grid->spare + room);
+    grid->bucket_ends = grid->spare + room;
+    grid->class = (uint16_t *)(grid->bucket_ends + ends);
+    grid->wrapped = (bool *)(grid->class + room);
     return true;
 }
 

@@ -42,18 +42,20 @@ struct grid {
     /* By slot. */
     double *position[3];
     uint32_t *atom;
+    bool *wrapped;   /* the position is not the one written */
     uint16_t *class; /* with class_of_type */
     uint32_t *spare; /* for the caller */
 
     const uint32_t *starts; /* the first slot of each cell and the end, or NULL */
     const uint64_t *cells;  /* otherwise the cell of each slot */
+    uint32_t *bucket_ends;  /* while the slots are filled */
     struct room slot_room, cell_room;
 };
 
 enum { MAX_TILE = 64 };
 
-/* With the table of cells. A crowded frame takes GRID_SPARSE_BYTES_PER_ATOM more. */
-enum { GRID_BYTES_PER_ATOM = 3 * 8 + 4 + 2 + 4 + 3, GRID_SPARSE_BYTES_PER_ATOM = 16 };
+/* With a usual table of cells. Sorted cell numbers take 16 more. */
+enum { GRID_BYTES_PER_ATOM = 37 };
 
 /* Borrows the frame. */
 bool grid_build(struct grid *grid, const struct frame *frame, const struct grid_request *request,

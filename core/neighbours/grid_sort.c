@@ -59,7 +59,7 @@ bool grid_count_cells(struct grid *grid, struct crew crew, double *sharing, stru
 void grid_sort_counted(struct grid *grid) {
     uint32_t *starts = grid->cell_room.data;
     for (size_t atom = 0; atom < grid->atoms; atom++) {
-        grid->atom[starts[grid->spare[atom] + 1]++] = (uint32_t)atom;
+        grid->spare[atom] = starts[grid->spare[atom] + 1]++;
     }
     grid->starts = starts;
     grid->cells = NULL;
@@ -112,6 +112,9 @@ bool grid_sort_sparse(struct grid *grid, double *sharing, struct fault *fault) {
     }
     grid->atom = now.atom;
     grid->spare = next.atom;
+    for (size_t slot = 0; slot < atoms; slot++) {
+        grid->spare[grid->atom[slot]] = (uint32_t)slot;
+    }
     grid->cells = now.cell;
     grid->starts = NULL;
 
@@ -122,47 +125,4 @@ bool grid_sort_sparse(struct grid *grid, double *sharing, struct fault *fault) {
     }
     *sharing = 2 * (double)pairs / (double)atoms;
     return true;
-}
-
-struct filling {
-    struct grid *grid;
-    const uint16_t *class_of_type;
-};
-
-static void wrap_slots(struct grid *grid, size_t first, size_t end) {
-    const struct axis a = grid->space.axis[0], b = grid->space.axis[1], c = grid->space.axis[2];
-    double *x = grid->position[0], *y = grid->position[1], *z = grid->position[2];
-#pragma omp simd
-    for (size_t slot = first; slot < end; slot++) {
-        double along_a = axis_turns(&a, axis_coordinate(&a, x[slot], y[slot], z[slot]));
-        double along_b = axis_turns(&b, axis_coordinate(&b, x[slot], y[slot], z[slot]));
-        double along_c = axis_turns(&c, axis_coordinate(&c, x[slot], y[slot], z[slot]));
-        x[slot] -= along_a * a.vector[0] + along_b * b.vector[0] + along_c * c.vector[0];
-        y[slot] -= along_a * a.vector[1] + along_b * b.vector[1] + along_c * c.vector[1];
-        z[slot] -= along_a * a.vector[2] + along_b * b.vector[2] + along_c * c.vector[2];
-    }
-}
-
-static void fill_part(void *context, size_t part, int worker) {
-    (void)worker;
-    const struct filling *filling = context;
-    struct grid *grid = filling->grid;
-    const struct frame *frame = grid->space.frame;
-    size_t first = part * PART_ATOMS, end = min_size(first + PART_ATOMS, grid->atoms);
-    for (int c = 0; c < 3; c++) {
-        for (size_t slot = first; slot < end; slot++) {
-            grid->position[c][slot] = frame->position[c][grid->atom[slot]];
-        }
-    }
-    if (grid->space.wraps) {
-        wrap_slots(grid, first, end);
-    }
-    for (size_t slot = first; filling->class_of_type && slot < end; slot++) {
-        grid->class[slot] = filling->class_of_type[frame_type(frame, grid->atom[slot])];
-    }
-}
-
-void grid_fill_slots(struct grid *grid, const uint16_t *class_of_type, struct crew crew) {
-    crew_for(crew, divide_up(grid->atoms, PART_ATOMS), fill_part,
-             &(struct filling){grid, class_of_type});
 }

@@ -1,4 +1,5 @@
-/* The sorts behind grid_build. Each fills `atom`, and keeps the atoms of a cell in order. */
+/* The sorts behind grid_build. Each leaves the slot of each atom in `spare`, and keeps the atoms of
+ * a cell in order. */
 #pragma once
 
 #include "core/neighbours/grid.h"
@@ -11,5 +12,9 @@ void grid_sort_counted(struct grid *grid);
 /* For any number of cells. */
 bool grid_sort_sparse(struct grid *grid, double *sharing, struct fault *fault);
 
-/* Fills `position` and `class` from `atom`. */
+/* The slots are filled in this many at a time. With a power of two, all buckets would compete for
+ * the same few cache lines. */
+enum { BUCKET_SLOTS = 4104, MOVED_ARRAYS = 4 };
+
+/* Fills the other arrays of slots from `spare`. */
 void grid_fill_slots(struct grid *grid, const uint16_t *class_of_type, struct crew crew);

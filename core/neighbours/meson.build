@@ -1,6 +1,7 @@
 core_sources += files(
   'cost.c',
   'grid.c',
+  'grid_fill.c',
   'grid_sort.c',
   'kinds.c',
   'pair_list.c',

@@ -33,33 +33,20 @@ static void count_block(struct sweep *sweep, void *context) {
     }
 }
 
-/* The shift from the atom as written to the image in the block. */
-static void find_shift(const struct sweep *sweep, size_t atom, uint32_t image, int32_t shift[3]) {
-    const struct space *space = &sweep->task.grid->space;
-    double steps[3] = {0}, turns[3] = {0};
-    if (image != HOME_IMAGE) {
-        sweep_image_steps(sweep, image, steps);
-    }
-    if (space->wraps) {
-        space_turns(space, atom, turns);
-    }
-    for (int k = 0; k < 3; k++) {
-        steps[k] -= turns[k];
-    }
-    space_shift(space, steps, shift);
-}
-
 static void look_up_block(const struct sweep *sweep, struct block_atoms *atoms) {
     const struct grid *grid = sweep->task.grid;
     const struct candidates *block = &sweep->block;
-    uint32_t moved = grid->space.wraps;
+    uint32_t moved = 0;
     for (size_t place = 0; place < block->count; place++) {
         atoms->atom[place] = grid->atom[block->slot[place]];
-        moved |= block->image[place];
+        moved |= block->image[place] | grid->wrapped[block->slot[place]];
+    }
+    for (size_t centre = 0; centre < sweep->centres; centre++) {
+        moved |= grid->wrapped[sweep->first + centre];
     }
     atoms->any_shifted = moved;
     for (size_t place = 0; moved && place < block->count; place++) {
-        find_shift(sweep, atoms->atom[place], block->image[place], atoms->shift[place]);
+        sweep_shift(sweep, block->slot[place], block->image[place], atoms->shift[place]);
     }
 }
 
@@ -82,7 +69,7 @@ static void write_block(struct sweep *sweep, void *context) {
         uint32_t own = sweep->task.grid->atom[sweep->first + centre];
         int32_t own_shift[3] = {0};
         if (atoms.any_shifted) {
-            find_shift(sweep, own, HOME_IMAGE, own_shift);
+            sweep_shift(sweep, sweep->first + centre, HOME_IMAGE, own_shift);
         }
         for (size_t hit = 0, hits = sweep_select(sweep, centre); hit < hits; hit++) {
             if (!sweep_hit_is_within(sweep, centre, hit)) {

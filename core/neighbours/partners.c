@@ -113,7 +113,7 @@ bool partners_build_grid(struct grid *grid, const struct frame *frame, struct gr
     if (!space_survey(&space, frame, crew, fault)) {
         return false;
     }
-    double wanted = (double)k + 1.5 * sqrt((double)k) + 1,
+    double wanted = (double)k + 2.2 * sqrt((double)k) + 1,
            least = fmax(4 * space.slack, MIN_LENGTH);
     request.cutoff = cutoff_for(&space, wanted, least);
     for (int tries = 1;; tries++) {

@@ -80,16 +80,19 @@ static inline void space_shift(const struct space *space, const double steps[3],
     }
 }
 
-/* The distance that decides. It has the same bits from either end. */
-static inline double frame_distance(const struct frame *frame, size_t from, size_t to,
-                                    const int32_t shift[3]) {
+/* The distance that decides, between positions as written. It has the same bits from either end. */
+static inline double shifted_distance(double *const position[3], size_t from, size_t to,
+                                      const struct cell *cell, const int32_t shift[3]) {
     double step[3];
     for (int c = 0; c < 3; c++) {
+        step[c] = position[c][to] - position[c][from];
+    }
+    for (int c = 0; (shift[0] | shift[1] | shift[2]) && c < 3; c++) {
         double moved = 0;
         for (int k = 0; k < 3; k++) {
-            moved += shift[k] ? shift[k] * frame->cell.vector[k][c] : 0;
+            moved += shift[k] ? shift[k] * cell->vector[k][c] : 0;
         }
-        step[c] = (frame->position[c][to] - frame->position[c][from]) + moved;
+        step[c] += moved;
     }
     return sqrt(dot3(step, step));
 }

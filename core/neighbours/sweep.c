@@ -240,6 +240,9 @@ void sweep_slots(struct sweep *sweep, size_t first, size_t end) {
         gather_tile(sweep);
         gather_images(sweep);
         visit_block(sweep);
+        if (sweep->task.end_tile) {
+            sweep->task.end_tile(sweep, sweep->task.context);
+        }
     }
 }
 
@@ -258,33 +261,43 @@ size_t sweep_select(struct sweep *sweep, size_t centre) {
     return count;
 }
 
-void sweep_image_steps(const struct sweep *sweep, uint32_t image, double steps[3]) {
+void sweep_shift(const struct sweep *sweep, size_t slot, uint32_t image, int32_t shift[3]) {
+    const struct grid *grid = sweep->task.grid;
+    double steps[3] = {0};
+    if (grid->wrapped[slot]) {
+        space_turns(&grid->space, grid->atom[slot], steps);
+    } else if (image == HOME_IMAGE) {
+        shift[0] = shift[1] = shift[2] = 0;
+        return;
+    }
     uint32_t rest = image - 1;
     for (int k = 2; k >= 0; k--) {
         uint32_t count = (uint32_t)sweep->images[k];
-        steps[k] = image == HOME_IMAGE ? 0 : (double)(sweep->first_image[k] + rest % count);
+        steps[k] =
+            (image == HOME_IMAGE ? 0 : (double)(sweep->first_image[k] + rest % count)) - steps[k];
         rest /= count;
     }
+    space_shift(&grid->space, steps, shift);
 }
 
 struct partner sweep_partner(const struct sweep *sweep, size_t centre, size_t place) {
     const struct grid *grid = sweep->task.grid;
-    struct partner partner = {.atom = grid->atom[sweep->block.slot[place]]};
-    size_t atom = grid->atom[sweep->first + centre];
-    double steps[3] = {0};
-    if (sweep->block.image[place] != HOME_IMAGE) {
-        sweep_image_steps(sweep, sweep->block.image[place], steps);
+    const struct frame *frame = grid->space.frame;
+    size_t from = sweep->first + centre, to = sweep->block.slot[place];
+    struct partner partner = {.atom = grid->atom[to]};
+    sweep_shift(sweep, to, sweep->block.image[place], partner.shift);
+    if (!grid->wrapped[from] && !grid->wrapped[to]) {
+        /* The same numbers as the frame's, and in the cache. */
+        partner.distance = shifted_distance(grid->position, from, to, &frame->cell, partner.shift);
+        return partner;
     }
-    if (grid->space.wraps) {
-        double own[3], other[3];
-        space_turns(&grid->space, atom, own);
-        space_turns(&grid->space, partner.atom, other);
-        for (int k = 0; k < 3; k++) {
-            steps[k] += own[k] - other[k];
-        }
+    int32_t own[3];
+    sweep_shift(sweep, from, HOME_IMAGE, own);
+    for (int c = 0; c < 3; c++) {
+        partner.shift[c] -= own[c];
     }
-    space_shift(&grid->space, steps, partner.shift);
-    partner.distance = frame_distance(grid->space.frame, atom, partner.atom, partner.shift);
+    partner.distance = shifted_distance(frame->position, grid->atom[from], partner.atom,
+                                        &frame->cell, partner.shift);
     return partner;
 }
 

@@ -24,6 +24,7 @@ struct sweep_task {
     const bool *is_centre; /* by class: skips tiles that have none. May be NULL */
     sweep_visitor *visit;  /* with none, candidates are only counted */
     void *context;
+    sweep_visitor *end_tile; /* after its last block. May be NULL */
 };
 
 /* About 30 KiB, for the stack. */
@@ -64,10 +65,19 @@ void sweep_slots(struct sweep *sweep, size_t first, size_t end);
  * how many. The centre itself is left out, and in a half sweep the earlier centres too. */
 size_t sweep_select(struct sweep *sweep, size_t centre);
 
-/* The steps along the axes that lead to an image. */
-void sweep_image_steps(const struct sweep *sweep, uint32_t image, double steps[3]);
+/* The shift from a slot's atom as written to one of its images. Only differences have a meaning. */
+void sweep_shift(const struct sweep *sweep, size_t slot, uint32_t image, int32_t shift[3]);
 
 struct partner sweep_partner(const struct sweep *sweep, size_t centre, size_t place);
+
+/* The partner's distance alone; quick for the usual pair. */
+static inline double sweep_distance(const struct sweep *sweep, size_t centre, size_t place) {
+    const struct grid *grid = sweep->task.grid;
+    size_t from = sweep->first + centre, to = sweep->block.slot[place];
+    return sweep->block.image[place] == HOME_IMAGE && !grid->wrapped[from] && !grid->wrapped[to]
+               ? shifted_distance(grid->position, from, to, NULL, (const int32_t[3]){0})
+               : sweep_partner(sweep, centre, place).distance;
+}
 
 static inline bool sweep_hit_is_within(const struct sweep *sweep, size_t centre, size_t hit) {
     return __builtin_expect(sweep->hits.square[hit] < sweep->doubt.inner, 1) ||

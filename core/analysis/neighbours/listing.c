@@ -34,31 +34,19 @@ static void list_chunk(void *context, size_t item, int worker) {
     struct partners *partners = &chunk->partners;
     size_t first = round->first + item * round->chunk_atoms, k = listing->k;
     size_t end = min_size(first + round->chunk_atoms, grid->atoms);
-    struct fault unused;
     chunk->rows.size = 0;
-    bool ok = room_reserve(&chunk->sums, k * sizeof(double), &unused);
-    double *sums = ok ? memset(chunk->sums.data, 0, k * sizeof *sums) : NULL;
+    bool ok = true;
     for (size_t atom = first; ok && atom < end; atom++) {
         ok = (k ? partners_nearest(partners, listing->task, grid->spare[atom], k)
                 : partners_later(partners, listing->task, grid->spare[atom])) &&
-             (!listing->pairs || write_rows(chunk, grid->space.frame, atom));
-        for (size_t rank = 0; rank < min_size(k, partners->count); rank++) {
-            sums[rank] += partners_list(partners)[rank].distance;
-        }
+             write_rows(chunk, grid->space.frame, atom);
     }
     chunk->out_of_memory = !ok;
 }
 
-static bool take_chunk(const struct chunk *chunk, const struct listing *listing,
-                       struct fault *fault) {
-    if (chunk->out_of_memory) {
-        return FAIL_MEMORY(fault);
-    }
-    for (size_t rank = 0; rank < listing->k; rank++) {
-        listing->sums[rank] += ((const double *)chunk->sums.data)[rank];
-    }
-    return !listing->pairs ||
-           spool_append(listing->pairs, chunk->rows.data, chunk->rows.size / PAIR_ROW_BYTES, fault);
+static bool write_chunk(const struct chunk *chunk, struct spool *pairs, struct fault *fault) {
+    return (!chunk->out_of_memory || FAIL_MEMORY(fault)) &&
+           spool_append(pairs, chunk->rows.data, chunk->rows.size / PAIR_ROW_BYTES, fault);
 }
 
 bool list_frame(struct lister *lister, const struct listing *listing, struct crew crew,
@@ -67,19 +55,15 @@ bool list_frame(struct lister *lister, const struct listing *listing, struct cre
     for (size_t slot = 0; slot < grid->atoms; slot++) {
         grid->spare[grid->atom[slot]] = (uint32_t)slot;
     }
-    for (size_t rank = 0; rank < listing->k; rank++) {
-        listing->sums[rank] = 0;
-    }
-    /* The chunks fix the order of the additions, so they depend on nothing but the partners. */
     struct round round = {lister, listing, 0, 1 + CHUNK_PARTNERS / (listing->most + 8)};
-    size_t at_once = crew.alone ? 1 : LISTING_CHUNKS;
     bool ok = true;
-    for (; ok && round.first < grid->atoms; round.first += at_once * round.chunk_atoms) {
-        size_t chunks = min_size(at_once, divide_up(grid->atoms - round.first, round.chunk_atoms));
+    for (; ok && round.first < grid->atoms; round.first += LISTING_CHUNKS * round.chunk_atoms) {
+        size_t chunks =
+            min_size(LISTING_CHUNKS, divide_up(grid->atoms - round.first, round.chunk_atoms));
         crew_for(crew, chunks, list_chunk, &round);
         ok = CHECK_NOT_STOPPED(crew.team, fault);
         for (size_t c = 0; ok && c < chunks; c++) {
-            ok = take_chunk(&lister->chunks[c], listing, fault);
+            ok = write_chunk(&lister->chunks[c], listing->pairs, fault);
         }
     }
     return ok;
@@ -88,7 +72,6 @@ bool list_frame(struct lister *lister, const struct listing *listing, struct cre
 void lister_free(struct lister *lister) {
     for (struct chunk *chunk = lister->chunks; chunk < lister->chunks + LISTING_CHUNKS; chunk++) {
         room_free(&chunk->partners.room);
-        room_free(&chunk->sums);
         buffer_free(&chunk->rows);
     }
 }

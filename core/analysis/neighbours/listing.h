@@ -1,6 +1,5 @@
-/* Goes through a frame's atoms in order and lists each one's partners: the rows of `pairs`, and the
- * sums of the distances to the k nearest. Chunks of atoms run in parallel and are taken in order.
- */
+/* Writes the rows of `pairs` for one frame, atom by atom. Chunks of atoms are listed in parallel
+ * and written in order. */
 #pragma once
 
 #include "core/neighbours/partners.h"
@@ -15,7 +14,6 @@ enum { LISTING_CHUNKS = 32, CHUNK_PARTNERS = 4096 };
 struct chunk {
     _Alignas(64) struct partners partners;
     struct buffer rows;
-    struct room sums;
     bool out_of_memory;
 };
 
@@ -26,10 +24,9 @@ struct lister {
 
 struct listing {
     const struct sweep_task *task;
-    size_t k;            /* 0 for the pairs within the cutoff */
-    size_t most;         /* partners of an atom */
-    double *sums;        /* k of them, which are set */
-    struct spool *pairs; /* may be NULL */
+    size_t k;    /* 0 for the pairs within the cutoff */
+    size_t most; /* partners of an atom */
+    struct spool *pairs;
 };
 
 /* Uses the grid's spare array. */

@@ -1,1 +1,1 @@
-core_sources += files('counts.c', 'listing.c', 'neighbours.c', 'plan.c', 'totals.c')
+core_sources += files('counts.c', 'listing.c', 'nearest.c', 'neighbours.c', 'plan.c', 'totals.c')

@@ -1,6 +1,7 @@
 /* Workers count into tallies of their own, which are added to the totals after each wave. */
 #include "core/analysis/neighbours/counts.h"
 #include "core/analysis/neighbours/listing.h"
+#include "core/analysis/neighbours/nearest.h"
 #include "core/analysis/neighbours/plan.h"
 #include "core/analysis/neighbours/totals.h"
 #include "core/base/common.h"
@@ -16,8 +17,9 @@ const char *const schedule_names[] = {"auto", "static", "balanced", "dynamic", N
 enum { MAX_WAVE = 1024, MAX_WAVE_DISTANCES = 1 << 17 };
 
 struct worker {
-    struct grid grid;
-    struct lister lister;
+    _Alignas(64) struct grid grid;
+    struct partners partners;
+    struct room digits; /* of nearest_sums; zero between frames */
     struct histogram histogram;
     struct room by_kind; /* int64_t: as `around` in counting, and then the atoms of each kind */
 };
@@ -26,6 +28,7 @@ struct neighbours {
     struct totals totals;
     struct waves waves;
     struct worker *workers;
+    struct lister lister; /* frames run in turn where it is used */
 
     /* Of each frame in the wave. */
     double mean[MAX_WAVE];
@@ -36,6 +39,7 @@ struct neighbours {
 struct frame_counting {
     struct neighbours *state;
     struct sweep_task task;
+    double unit; /* of nearest_sums */
 };
 
 static void count_range(void *context, size_t first, size_t end, int worker) {
@@ -102,9 +106,9 @@ static struct grid_request request_for(const struct totals *totals, const struct
 }
 
 static struct sweep_task task_for(const struct totals *totals, const struct grid *grid) {
-    return (struct sweep_task){grid, pair_kernels_for(totals->context->instructions),
-                               totals->context->team, grid->cutoff,
-                               totals->options->algorithm == ALGORITHM_HALF_BRUTE_FORCE};
+    return (struct sweep_task){
+        grid, pair_kernels_for(totals->context->instructions), totals->context->team, grid->cutoff,
+        neighbours_algorithm(totals->options, grid->atoms) == ALGORITHM_HALF_BRUTE_FORCE};
 }
 
 static bool count_frame(void *context, const struct frame *frame, size_t place, struct crew crew,
@@ -134,7 +138,39 @@ static bool count_frame(void *context, const struct frame *frame, size_t place, 
     return !totals->options->pairs ||
            (neighbours_check_rows((double)listing.pairs->rows + 0.5 * (double)sum, totals->context,
                                   fault) &&
-            list_frame(&worker->lister, &listing, crew, fault));
+            list_frame(&state->lister, &listing, crew, fault));
+}
+
+static struct nearest_sums sums_of(const struct frame_counting *frame, int worker) {
+    const struct neighbours *state = frame->state;
+    return (struct nearest_sums){(size_t)state->totals.options->k, frame->unit,
+                                 state->workers[worker].digits.data};
+}
+
+static void sum_range(void *context, size_t first, size_t end, int worker) {
+    const struct frame_counting *frame = context;
+    nearest_sum_slots(&frame->task, sums_of(frame, worker), &frame->state->workers[worker].partners,
+                      first, end);
+}
+
+/* Adds up the digits of those who worked on the frame, and leaves them zero. */
+static bool collect_sums(const struct frame_counting *frame, struct crew crew, double *sums,
+                         struct fault *fault) {
+    struct nearest_sums all = sums_of(frame, crew.worker);
+    bool ok = !frame->state->workers[crew.worker].partners.out_of_memory;
+    for (int w = 1; w < (int)crew_size(crew); w++) {
+        int64_t *digits = sums_of(frame, w).digits;
+        for (size_t d = 0; d < all.k * SUM_DIGITS; d++) {
+            all.digits[d] += digits[d];
+            digits[d] = 0;
+        }
+        ok &= !frame->state->workers[w].partners.out_of_memory;
+    }
+    for (size_t rank = 0; rank < all.k; rank++) {
+        sums[rank] = nearest_sum(all, rank);
+    }
+    memset(all.digits, 0, all.k * SUM_DIGITS * sizeof *all.digits);
+    return ok || FAIL_MEMORY(fault);
 }
 
 static bool find_nearest(void *context, const struct frame *frame, size_t place, struct crew crew,
@@ -147,10 +183,12 @@ static bool find_nearest(void *context, const struct frame *frame, size_t place,
         !partners_build_grid(&worker->grid, frame, request_for(totals, frame), k, crew, fault)) {
         return false;
     }
-    struct sweep_task task = task_for(totals, &worker->grid);
-    struct listing listing = {&task, k, k, (double *)state->distance_sums.data + place * k,
-                              totals->options->pairs ? &totals->spools[SPOOL_PAIRS] : NULL};
-    return list_frame(&worker->lister, &listing, crew, fault);
+    struct frame_counting summing = {state, task_for(totals, &worker->grid),
+                                     nearest_unit(frame, k)};
+    schedule_run(&summing.task, neighbours_schedule(totals->options), crew, sum_range, &summing);
+    struct listing listing = {&summing.task, k, k, &totals->spools[SPOOL_PAIRS]};
+    return collect_sums(&summing, crew, (double *)state->distance_sums.data + place * k, fault) &&
+           (!totals->options->pairs || list_frame(&state->lister, &listing, crew, fault));
 }
 
 static bool check_frame(struct totals *totals, const struct frame *frame, struct fault *fault) {
@@ -187,7 +225,9 @@ static bool prepare_wave(struct neighbours *state, const struct frame *frames, s
     bool ok = totals_fit_kinds(totals, fault) &&
               room_reserve(&state->distance_sums, count * k * sizeof(double), fault);
     for (int w = 0; ok && w < totals->context->team->threads; w++) {
-        ok = room_reserve(&state->workers[w].by_kind, kinds * (kinds + 1) * sizeof(int64_t), fault);
+        struct worker *worker = &state->workers[w];
+        ok = room_reserve(&worker->by_kind, kinds * (kinds + 1) * sizeof(int64_t), fault) &&
+             room_reserve(&worker->digits, round_up(k * SUM_DIGITS, 8) * sizeof(int64_t), fault);
     }
     return ok;
 }
@@ -241,11 +281,13 @@ static void destroy(void *context) {
     for (int w = 0; state->workers && w < state->waves.team->threads; w++) {
         struct worker *worker = &state->workers[w];
         grid_free(&worker->grid);
-        lister_free(&worker->lister);
+        room_free(&worker->partners.room);
+        room_free(&worker->digits);
         room_free(&worker->histogram.room);
         room_free(&worker->by_kind);
     }
     array_free(state->workers);
+    lister_free(&state->lister);
     room_free(&state->distance_sums);
     totals_free(&state->totals);
     array_free(state);

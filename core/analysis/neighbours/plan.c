@@ -46,8 +46,7 @@ enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *o
 }
 
 enum schedule neighbours_schedule(const struct neighbours_options *options) {
-    return options->schedule == SCHEDULE_AUTO || options->k > 0 ? SCHEDULE_DYNAMIC
-                                                                : options->schedule;
+    return options->schedule == SCHEDULE_AUTO ? SCHEDULE_DYNAMIC : options->schedule;
 }
 
 bool neighbours_runs_in_turn(const struct neighbours_options *options) {
@@ -121,9 +120,10 @@ static double expected_memory(const struct neighbours_options *options, size_t a
     bytes += neighbours * sizeof(int64_t) * (threads + 1);
     /* The roster, the sums, and the means while they are reported. */
     bytes += options->per_atom ? (double)atoms * (3 * sizeof(int64_t) + sizeof(type_code)) : 0;
-    if (options->pairs || options->k > 0) {
-        double rows = options->pairs ? (CHUNK_PARTNERS + neighbours) * PAIR_ROW_BYTES : 0;
-        bytes += LISTING_CHUNKS * (rows + 4 * neighbours * sizeof(struct partner));
+    double partners = 4 * neighbours * sizeof(struct partner);
+    bytes += options->k > 0 ? threads * partners : 0;
+    if (options->pairs) {
+        bytes += LISTING_CHUNKS * ((CHUNK_PARTNERS + neighbours) * PAIR_ROW_BYTES + partners);
     }
     return bytes;
 }

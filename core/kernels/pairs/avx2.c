@@ -24,6 +24,7 @@ static inline integers kept_lanes(unsigned kept) {
 #define larger _mm256_max_ps
 #define smaller _mm256_min_ps
 #define smaller_unsigned _mm256_min_epu32
+#define add_integers _mm256_add_epi32
 #define square_root _mm256_sqrt_ps
 #define truncated _mm256_cvttps_epi32
 #define bits_of _mm256_castps_si256
@@ -45,8 +46,8 @@ static inline void store_kept(float *to, floats values, unsigned kept) {
     _mm256_storeu_ps(to, _mm256_permutevar8x32_ps(values, kept_lanes(kept)));
 }
 
-static inline void store_kept_places(uint32_t *to, uint32_t first, unsigned kept) {
-    store_integers(to, _mm256_add_epi32(splat_integer(first), kept_lanes(kept)));
+static inline void store_kept_places(uint32_t *to, integers first, unsigned kept) {
+    store_integers(to, add_integers(first, kept_lanes(kept)));
 }
 
 static inline uint32_t sum_of_lanes(integers values) {

@@ -10,6 +10,7 @@ typedef __m512i integers;
 #define larger _mm512_max_ps
 #define smaller _mm512_min_ps
 #define smaller_unsigned _mm512_min_epu32
+#define add_integers _mm512_add_epi32
 #define square_root _mm512_sqrt_ps
 #define truncated _mm512_cvttps_epi32
 #define bits_of _mm512_castps_si512
@@ -34,9 +35,9 @@ static inline void store_kept(float *to, floats values, unsigned kept) {
     _mm512_storeu_ps(to, _mm512_maskz_compress_ps((__mmask16)kept, values));
 }
 
-static inline void store_kept_places(uint32_t *to, uint32_t first, unsigned kept) {
+static inline void store_kept_places(uint32_t *to, integers first, unsigned kept) {
     integers lanes = _mm512_set_epi32(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
-    integers places = _mm512_add_epi32(splat_integer(first), lanes);
+    integers places = add_integers(first, lanes);
     store_integers(to, _mm512_maskz_compress_epi32((__mmask16)kept, places));
 }
 

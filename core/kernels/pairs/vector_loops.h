@@ -12,6 +12,7 @@ static void gather(const struct sieve *sieve, size_t first, size_t end,
                    struct candidates *candidates) {
     const struct sieve own = *sieve;
     size_t count = candidates->count;
+    integers slots = splat_integer(first);
     for (size_t slot = first; slot < end; slot += LANES) {
         floats value[3], square = splat(0);
         for (int c = 0; c < 3; c++) {
@@ -23,7 +24,8 @@ static void gather(const struct sieve *sieve, size_t first, size_t end,
         for (int c = 0; c < 3; c++) {
             store_kept(candidates->position[c] + count, value[c], kept);
         }
-        store_kept_places(candidates->slot + count, (uint32_t)slot, kept);
+        store_kept_places(candidates->slot + count, slots, kept);
+        slots = add_integers(slots, splat_integer(LANES));
         store_integers(candidates->image + count, splat_integer(own.image));
         count += (size_t)__builtin_popcount(kept);
     }
@@ -63,11 +65,11 @@ static uint32_t count_within(const struct candidates *candidates, const float ce
     return in_doubt ? COUNT_IN_DOUBT : sum_of_lanes(sure);
 }
 
-static inline size_t keep_hits(floats square, size_t place, floats outer, struct hits *hits,
+static inline size_t keep_hits(floats square, integers place, floats outer, struct hits *hits,
                                size_t count) {
     unsigned kept = not_above(square, outer);
     store_kept(hits->square + count, square, kept);
-    store_kept_places(hits->place + count, (uint32_t)place, kept);
+    store_kept_places(hits->place + count, place, kept);
     return count + (size_t)__builtin_popcount(kept);
 }
 
@@ -76,13 +78,15 @@ static inline size_t select_hits(const struct candidates *candidates, size_t fro
     struct point at = splat_point(centre);
     floats limit = splat(outer), zero = splat(0);
     size_t count = 0, end = candidates->count;
+    integers places = splat_integer(from);
     for (size_t place = from; place < end; place += 2 * LANES) {
         floats a = add_square(zero, candidates, place, at);
         floats b = add_square(zero, candidates, place + LANES, at);
         if (!rare || not_above(smaller(a, b), limit)) {
-            count = keep_hits(a, place, limit, hits, count);
-            count = keep_hits(b, place + LANES, limit, hits, count);
+            count = keep_hits(a, places, limit, hits, count);
+            count = keep_hits(b, add_integers(places, splat_integer(LANES)), limit, hits, count);
         }
+        places = add_integers(places, splat_integer(2 * LANES));
     }
     return count;
 }

@@ -1,0 +1,24 @@
+/* Sums the distances to the k nearest over a range of one frame's slots. The sums are in fixed
+ * point, so ranges may run in any order and any place, and give the same bits. */
+#pragma once
+
+#include "core/neighbours/partners.h"
+
+/* A sum of up to MAX_ATOMS digits fits 63 bits. Three resolve a distance fully even where the
+ * frame is 10^13 times as large. */
+enum { SUM_DIGITS = 3, SUM_DIGIT_BITS = 33 };
+
+struct nearest_sums {
+    size_t k;
+    double unit;     /* from nearest_unit */
+    int64_t *digits; /* SUM_DIGITS for each rank, which are added to. Not shared */
+};
+
+/* A power of two above any distance to the kth nearest. It depends on the frame alone. */
+double nearest_unit(const struct frame *frame, size_t k);
+
+/* Of the task, the grid, the kernels and the team are used. `partners` notes if memory runs out. */
+void nearest_sum_slots(const struct sweep_task *task, struct nearest_sums sums,
+                       struct partners *partners, size_t first, size_t end);
+
+double nearest_sum(struct nearest_sums sums, size_t rank);
