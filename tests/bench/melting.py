@@ -1,6 +1,6 @@
 """Holds the melting temperature against the jump in potential energy, in LAMMPS runs of copper.
 
-The runs take about a quarter of an hour of one core, and are kept for the next time.
+The runs take about five minutes of one core, and are kept for the next time.
 """
 
 import subprocess
@@ -13,20 +13,22 @@ from harness import ROOT, Daemon, Table, data_file
 FRAMES = 1000
 WINDOWS = (10, 25, 50)
 FIRST_SHELL = 3.1
-# The radius in angstroms, and the temperatures before the ramp and at its two ends.
-RUNS = [(7.3, 500, 500, 1200), (9.3, 500, 500, 1200), (11.5, 500, 500, 1200),
-        (14.6, 500, 500, 1200), (9.3, 1400, 1000, 400)]
+# The radius in angstroms, the temperatures before the ramp and at its two ends, and the steps
+# between frames. Cooling is slower, to give a crystal time to form.
+RUNS = [(7.3, 500, 500, 1200, 100), (9.3, 500, 500, 1200, 100), (11.5, 500, 500, 1200, 100),
+        (14.6, 500, 500, 1200, 100), (9.3, 1400, 1000, 400, 200)]
 
 
-def simulate(radius: float, prepare: int, first: int, last: int) -> Path:
-    name = f"copper-{radius}-{first}-{last}"
+def simulate(radius: float, prepare: int, first: int, last: int, stride: int) -> Path:
+    name = f"copper-{radius}-{first}-{last}-{stride}"
 
     def write(path: Path) -> None:
         settings = {"radius": radius, "prepare": prepare, "first": first, "last": last,
-                    "frames": FRAMES, "stride": 200, "name": path.stem}
+                    "frames": FRAMES, "stride": stride, "name": path.stem}
         flags = [word for key, value in settings.items() for word in ("-var", key, str(value))]
         subprocess.run(["lmp", "-in", str(ROOT / "sample/copper.in"), "-log", "none",
-                        "-screen", "none", *flags], cwd=path.parent, check=True)
+                        "-screen", "none", "-suffix", "opt", *flags],
+                       cwd=path.parent, check=True)
         path.with_suffix(".energy").rename(path.with_name(f"{name}.energy"))
 
     return data_file(f"{name}.lammpstrj", write)
@@ -47,7 +49,7 @@ def main() -> None:
                   *[f"`window={window}`" for window in WINDOWS],
                   f"`window=25&cutoff={FIRST_SHELL}`")
     with Daemon() as daemon:
-        for (_, _, first, last), path in zip(RUNS, paths):
+        for (_, _, first, last, _), path in zip(RUNS, paths):
             jump = first + (last - first) * energy_jump(path.with_suffix(".energy")) / (FRAMES - 1)
             choices = [*[(window, None) for window in WINDOWS], (25, FIRST_SHELL)]
             results = [daemon.result(daemon.run("lindemann", path=path, temperature=[first, last],

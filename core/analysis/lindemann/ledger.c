@@ -207,7 +207,8 @@ static bool enter_segment(struct ledger *ledger, const struct sweep *sweep,
 static bool write_pending(struct ledger *ledger, bool is_preview, struct fault *fault) {
     for (size_t s = 0; s < SPOOLS; s++) {
         struct spool *spool = &ledger->spools[s];
-        size_t bytes = ledger->pending[s].size, rows = bytes ? bytes / spool_row_size(spool) : 0;
+        size_t row_size = spool_row_size(spool);
+        size_t rows = row_size ? ledger->pending[s].size / row_size : 0;
         ledger->pending[s].size = 0;
         if (rows > 0 && !spool_append(spool, ledger->pending[s].data, rows, fault)) {
             return false;

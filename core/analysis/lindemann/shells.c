@@ -37,12 +37,11 @@ void shells_find_profile(const double *sums, int64_t frames, const double *value
     for (size_t atom = 0; atom < atoms; atom++) {
         outermost = fmax(outermost, sums[atom]);
     }
-    size_t with_value[MAX_SHELLS];
+    size_t with_value[MAX_SHELLS] = {0};
     for (size_t shell = 0; shell < profile->count; shell++) {
         profile->radius[shell] = ((double)shell + 0.5) / count * outermost / (double)frames;
         profile->index[shell] = 0;
         profile->atoms[shell] = 0;
-        with_value[shell] = 0;
     }
     for (size_t atom = 0; atom < atoms; atom++) {
         size_t shell = outermost > 0 ? (size_t)(sums[atom] / outermost * count) : 0;

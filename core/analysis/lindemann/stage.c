@@ -192,7 +192,7 @@ static void place(struct placing *placing) {
         unwrapper_reset(&stage->unwrapper, &first->cell, first->position, 0, atoms);
         unwrapper_make_whole(&stage->unwrapper, &first->cell);
     }
-    placing->per_item = round_up(ITEM_POSITIONS / placing->count + 1, MIN_ITEM_ATOMS);
+    placing->per_item = round_up(ITEM_POSITIONS / (placing->count + 1) + 1, MIN_ITEM_ATOMS);
     team_for(stage->context->team, divide_up(atoms, placing->per_item), follow_atoms, placing);
 }
 
