@@ -14,7 +14,8 @@ void classes_find(struct classes *classes, const struct kinds *kinds,
     const struct type_table *types = setup->context->types;
     classes->count = 0;
     memset(classes->of_kind, 0xff, max_size(1, kinds->count) * sizeof *classes->of_kind);
-    for (type_code type = 0; type < type_table_count(types); type++) {
+    type_code count = (type_code)type_table_count(types);
+    for (type_code type = 0; type < count; type++) {
         int sides = (is_chosen(types, type, options->type_a) ? SIDE_A : 0) |
                     (is_chosen(types, type, options->type_b) ? SIDE_B : 0);
         classes->of_type[type] = NO_CLASS;

@@ -1,7 +1,6 @@
 #include "tests/unit/pairs/scenes.h"
 
 #include "core/base/memory.h"
-#include "core/kernels/instructions.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -200,6 +199,6 @@ int compare_true_pairs(const void *a, const void *b) {
     return (left[k] > right[k]) - (left[k] < right[k]);
 }
 
-int some_instructions(int turn) {
-    return turn % ((int)instructions_best() + 1);
+enum instruction_set some_instructions(int turn) {
+    return (enum instruction_set)(turn % ((int)instructions_best() + 1));
 }

@@ -1,6 +1,7 @@
 /* Awkward frames, and their pairs by the definition: in doubles, with the images enumerated. */
 #pragma once
 
+#include "core/kernels/instructions.h"
 #include "core/trajectory/frame.h"
 #include "tests/support/suite.h"
 
@@ -42,7 +43,7 @@ struct true_pair *scene_pairs(const struct scene *scene, double cutoff, size_t *
 int compare_true_pairs(const void *a, const void *b);
 
 /* One of the instruction sets that this machine has. */
-int some_instructions(int turn);
+enum instruction_set some_instructions(int turn);
 
 /* Quicker than number_at, for long lists. */
 static inline double item_of(const json_t *list, size_t place) {

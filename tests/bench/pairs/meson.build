@@ -1,0 +1,1 @@
+executable('time-pair-list', 'time_pair_list.c', dependencies: core)
