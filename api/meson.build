@@ -7,3 +7,11 @@ api = declare_dependency(
   link_with: static_library('trajd-api', api_sources, dependencies: api_dependencies),
   dependencies: api_dependencies,
 )
+
+asset_files = files('openapi.json')
+assets = custom_target(
+  'assets',
+  input: asset_files,
+  output: 'assets.c',
+  command: [find_program('python3'), files('embed.py'), '@OUTPUT@', '@INPUT@'],
+)

@@ -36,6 +36,11 @@ struct parameter {
 
 const struct parameter *parameter_find(const struct parameter *table, const char *name);
 
+/* Looks in several tables. For an unknown name, the fault gives the nearest that `owner` has. */
+const struct parameter *parameter_find_or_suggest(const struct parameter *const *tables,
+                                                  size_t count, const char *owner, const char *name,
+                                                  struct fault *fault);
+
 /* The canonical form of a value, which may also come as the text of a query. NULL is the default.
  * A parameter with no value is JSON null. Returns a new reference. */
 json_t *parameter_settle(const struct parameter *parameter, json_t *given, struct fault *fault);

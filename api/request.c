@@ -63,31 +63,13 @@ const struct parameter *request_table(const struct offer *offer, size_t index) {
     return index == 0 ? offer->parameters : index == 1 ? atom_parameters : job_parameters;
 }
 
-static const struct parameter *find_or_suggest(const struct offer *offer, const char *name,
-                                               struct fault *fault) {
-    const char *nearest = "";
-    size_t least = SIZE_MAX;
-    for (size_t t = 0; t < REQUEST_TABLES; t++) {
-        for (const struct parameter *row = request_table(offer, t); row->name; row++) {
-            if (strcmp(row->name, name) == 0) {
-                return row;
-            }
-            size_t distance = edit_distance(name, row->name);
-            nearest = distance < least ? row->name : nearest;
-            least = distance < least ? distance : least;
-        }
-    }
-    fault_set(fault, FAULT_INVALID_PARAMETER, name, 0,
-              "%s has no parameter '%.80s'; the nearest is %s", offer->analysis->name, name,
-              nearest);
-    return NULL;
-}
-
 bool request_check_each(const struct offer *offer, json_t *given, struct fault *fault) {
+    const struct parameter *tables[] = {offer->parameters, atom_parameters, job_parameters};
     const char *name;
     json_t *value;
     json_object_foreach(given, name, value) {
-        const struct parameter *parameter = find_or_suggest(offer, name, fault);
+        const struct parameter *parameter =
+            parameter_find_or_suggest(tables, REQUEST_TABLES, offer->analysis->name, name, fault);
         json_t *settled = parameter ? parameter_settle(parameter, value, fault) : NULL;
         if (!settled) {
             return false;
@@ -147,6 +129,13 @@ static bool check_merge(const struct request *request, struct fault *fault) {
     return true;
 }
 
+bool request_format(const char *name, const struct format **format, struct fault *fault) {
+    *format = name ? format_named(name) : NULL;
+    return *format || !name ||
+           FAIL_INVALID(fault, "format", "format must be one of %s, not '%.40s'",
+                        format_list_names().text, name);
+}
+
 static bool check_reading(struct request *request, struct fault *fault) {
     struct number_list numbers = request->read.cell;
     struct cell cell;
@@ -156,10 +145,7 @@ static bool check_reading(struct request *request, struct fault *fault) {
                             "components; these %zu numbers form no cell",
                             numbers.count);
     }
-    request->read.format = request->format ? format_named(request->format) : NULL;
-    return request->read.format || !request->format ||
-           FAIL_INVALID(fault, "format", "format must be one of %s, not '%.40s'",
-                        format_list_names().text, request->format);
+    return request_format(request->format, &request->read.format, fault);
 }
 
 static bool settle_all(struct request *request, json_t *given, struct fault *fault) {

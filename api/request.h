@@ -39,5 +39,8 @@ void request_close(struct request *request);
 bool request_inherit(const struct offer *offer, json_t *given, const char *other_id,
                      const json_t *asked, const json_t *used, struct fault *fault);
 
+/* The format that the `format` parameter names; NULL for none. */
+bool request_format(const char *name, const struct format **format, struct fault *fault);
+
 /* The parts of a run's setup that the request decides. */
 struct run_setup request_setup(const struct request *request);

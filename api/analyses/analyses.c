@@ -13,8 +13,7 @@ const struct offer *offer_at(size_t index) {
 const struct offer *offer_named(const char *name) {
     for (const struct offer *const *offer = offers; *offer; offer++) {
         const char *alias = (*offer)->alias;
-        if ((*offer)->analysis &&
-            (strcmp(name, (*offer)->analysis->name) == 0 || (alias && strcmp(name, alias) == 0))) {
+        if (strcmp(name, (*offer)->analysis->name) == 0 || (alias && strcmp(name, alias) == 0)) {
             return *offer;
         }
     }

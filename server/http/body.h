@@ -1,0 +1,48 @@
+/* A request's body on its way in: JSON into memory, a trajectory to disk or straight to its job. */
+#pragma once
+
+#include "server/http/multipart.h"
+#include "server/jobs/job.h"
+
+struct exchange;
+
+enum { MAX_JSON_BYTES = 1 << 20, MAX_ARRAY_JSON_BYTES = 64 << 20, MAX_JSON_DEPTH = 32 };
+
+enum body_kind { BODY_NONE, BODY_JSON, BODY_ARRAY_JSON, BODY_TRAJECTORY };
+
+struct body {
+    enum body_kind kind;
+    uint64_t received;
+    struct buffer text;   /* JSON, or a form's field */
+    uint64_t memory_held; /* of --max-memory, for large JSON */
+
+    bool is_form;
+    struct multipart form;
+    struct part part;
+
+    bool has_file;
+    struct draft draft;
+    uint32_t digest; /* of the file, where there is an Idempotency-Key */
+
+    /* With store=false. */
+    bool is_streamed;
+    struct job *job;
+    int pipe; /* -1 once the job reads no more */
+    double idle_seconds;
+};
+
+#define NO_BODY ((struct body){.draft = NO_DRAFT, .pipe = -1})
+
+/* Whether the headers announce one. */
+bool body_is_expected(const struct exchange *exchange);
+
+/* Refuses what the headers already rule out. */
+bool body_begin(struct exchange *exchange, enum body_kind kind, struct fault *fault);
+bool body_receive(struct exchange *exchange, const char *bytes, size_t count, struct fault *fault);
+bool body_finish(struct exchange *exchange, struct fault *fault);
+
+/* Leaves nothing of an unfinished one behind. */
+void body_close(struct exchange *exchange);
+
+/* The JSON object, as a new reference. */
+json_t *body_object(struct exchange *exchange, struct fault *fault);

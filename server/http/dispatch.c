@@ -1,0 +1,201 @@
+/* An answer can be queued only before a body or after it, and one that comes before closes the
+ * connection. So a request with a body is refused as early as can be, and all others at their end.
+ */
+#include "server/http/dispatch.h"
+
+#include "api/problem.h"
+#include "core/base/common.h"
+#include "server/http/routes.h"
+#include "server/log.h"
+
+#include <inttypes.h>
+#include <netdb.h>
+#include <poll.h>
+#include <stdlib.h>
+
+static const double DISCARD_SECONDS = 10;
+
+enum { LINGER_SILENCE_MILLISECONDS = 1000 };
+
+void dispatch_connection(void *context, struct MHD_Connection *connection, void **socket_context,
+                         enum MHD_ConnectionNotificationCode change) {
+    (void)connection;
+    struct site *site = context;
+    if (change == MHD_CONNECTION_NOTIFY_CLOSED) {
+        site->metrics.connections--;
+    } else if (++site->metrics.connections > site->service->settings->max_connections) {
+        *socket_context = site; /* marks it as one too many */
+    }
+}
+
+void *dispatch_begin(void *context, const char *uri, struct MHD_Connection *connection) {
+    struct site *site = context;
+    struct exchange *exchange = malloc(sizeof *exchange);
+    if (exchange) {
+        *exchange = (struct exchange){site,
+                                      site->service,
+                                      connection,
+                                      monotonic_seconds(),
+                                      .has_nul = strstr(uri, "%00"),
+                                      .query = json_object(),
+                                      .body = NO_BODY};
+    }
+    return exchange;
+}
+
+static bool is_one_too_many(const struct exchange *exchange) {
+    return MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)
+        ->socket_context;
+}
+
+static bool answer_preflight(struct exchange *exchange, struct fault *fault) {
+    struct MHD_Response *response =
+        MHD_create_response_from_buffer(0, NULL, MHD_RESPMEM_PERSISTENT);
+    if (response) {
+        MHD_add_response_header(response, "Access-Control-Allow-Methods", "GET, POST, PUT, DELETE");
+        MHD_add_response_header(
+            response, "Access-Control-Allow-Headers",
+            "Authorization, Content-Type, Idempotency-Key, Prefer, Last-Event-ID");
+        MHD_add_response_header(response, "Access-Control-Max-Age", "600");
+    }
+    return answer_response(exchange, MHD_HTTP_NO_CONTENT, response, NULL, fault);
+}
+
+/* Browsers send no token with it. */
+static const struct route preflight = {"OPTIONS", NULL, answer_preflight, true,
+                                       .needs_no_token = true};
+
+static bool admit(struct exchange *exchange, const char *path, struct fault *fault) {
+    static const struct parameter no_parameters[] = {{0}};
+    if (is_one_too_many(exchange)) {
+        return FAIL(fault, FAULT_QUEUE_FULL,
+                    "%" PRId64 " connections are open, which is all that --max-connections allows",
+                    exchange->service->settings->max_connections);
+    }
+    if (!access_check_site(exchange, fault)) {
+        return false;
+    }
+    exchange->route = exchange->origin && exchange_is(exchange, "OPTIONS") ? &preflight : NULL;
+    bool found =
+        exchange->route ||
+        ((!exchange->has_nul || FAIL_INVALID(fault, NULL, "the URL holds %%00")) &&
+         (strlen(path) < MAX_PATH_BYTES || FAIL(fault, FAULT_NOT_FOUND, "the path is too long")) &&
+         routes_find(exchange, fault));
+    const struct route *route = exchange->route;
+    if ((!(found && route->needs_no_token) && !access_check_token(exchange, fault)) || !found) {
+        return false;
+    }
+    return exchange_read_query(exchange, fault) &&
+           (route->takes_query || exchange_check_names(exchange, no_parameters, fault)) &&
+           body_begin(exchange, route->body, fault) &&
+           (!route->check || !body_is_expected(exchange) || route->check(exchange, fault));
+}
+
+static enum MHD_Result refuse(struct exchange *exchange) {
+    struct fault unused;
+    body_close(exchange);
+    return answer_problem(exchange, problem_from_fault(&exchange->fault), &unused) ? MHD_YES
+                                                                                   : MHD_NO;
+}
+
+static enum MHD_Result take_headers(struct exchange *exchange, const char *method,
+                                    const char *path) {
+    snprintf(exchange->method, sizeof exchange->method, "%s", *method ? method : "-");
+    snprintf(exchange->path, sizeof exchange->path, "%s", path);
+    if (admit(exchange, path, &exchange->fault)) {
+        return MHD_YES;
+    }
+    exchange->failed_at = monotonic_seconds();
+    exchange->body_is_unread = body_is_expected(exchange);
+    return exchange->body_is_unread || is_one_too_many(exchange) ? refuse(exchange) : MHD_YES;
+}
+
+static enum MHD_Result take_bytes(struct exchange *exchange, const char *bytes, size_t count) {
+    if (exchange->failed_at > 0) {
+        return monotonic_seconds() < exchange->failed_at + DISCARD_SECONDS ? MHD_YES : MHD_NO;
+    }
+    if (body_receive(exchange, bytes, count, &exchange->fault)) {
+        return MHD_YES;
+    }
+    exchange->failed_at = monotonic_seconds();
+    body_close(exchange);
+    exchange->body_is_unread = answer_abruptly(exchange);
+    return exchange->body_is_unread ? MHD_NO : MHD_YES;
+}
+
+static enum MHD_Result take_end(struct exchange *exchange) {
+    if (exchange->failed_at > 0 || !body_finish(exchange, &exchange->fault) ||
+        !exchange->route->answer(exchange, &exchange->fault)) {
+        exchange->failed_at = monotonic_seconds();
+        return refuse(exchange);
+    }
+    body_close(exchange);
+    return MHD_YES;
+}
+
+enum MHD_Result dispatch(void *site, struct MHD_Connection *connection, const char *path,
+                         const char *method, const char *version, const char *bytes, size_t *count,
+                         void **context) {
+    (void)site;
+    (void)connection;
+    (void)version;
+    struct exchange *exchange = *context;
+    if (!exchange) {
+        return MHD_NO;
+    }
+    enum MHD_Result go_on = !*exchange->method ? take_headers(exchange, method, path)
+                            : *count > 0       ? take_bytes(exchange, bytes, *count)
+                                               : take_end(exchange);
+    *count = 0;
+    exchange_rearm(exchange);
+    return go_on;
+}
+
+/* Closing with unread bytes resets the connection, and a client that is still sending would lose
+ * the answer. */
+static void linger(const struct exchange *exchange) {
+    struct pollfd watch = {exchange_socket(exchange), POLLIN};
+    char unread[1 << 16];
+    shutdown(watch.fd, SHUT_WR);
+    while (monotonic_seconds() < exchange->failed_at + DISCARD_SECONDS &&
+           !exchange->service->stopping && poll(&watch, 1, LINGER_SILENCE_MILLISECONDS) > 0 &&
+           recv(watch.fd, unread, sizeof unread, 0) > 0) {
+    }
+}
+
+/* Not the query, which may hold a callback's secret. */
+static void log_exchange(const struct exchange *exchange, double seconds) {
+    const struct sockaddr *address =
+        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
+            ->client_addr;
+    char client[64] = "-";
+    getnameinfo(address,
+                address->sa_family == AF_INET ? sizeof(struct sockaddr_in)
+                                              : sizeof(struct sockaddr_in6),
+                client, sizeof client, NULL, 0, NI_NUMERICHOST);
+    log_line("%s %s %.300s %u %.1f ms %" PRIu64 " B%s%s", client,
+             *exchange->method ? exchange->method : "-", *exchange->path ? exchange->path : "-",
+             exchange->status, 1e3 * seconds, exchange->body.received,
+             *exchange->job.text ? " job " : "", exchange->job.text);
+}
+
+void dispatch_end(void *site, struct MHD_Connection *connection, void **context,
+                  enum MHD_RequestTerminationCode why) {
+    (void)site;
+    (void)connection;
+    (void)why;
+    struct exchange *exchange = *context;
+    if (!exchange) {
+        return;
+    }
+    double seconds = monotonic_seconds() - exchange->began;
+    body_close(exchange);
+    metrics_count(&exchange->site->metrics, exchange->status, seconds, exchange->body.received);
+    log_exchange(exchange, seconds);
+    if (exchange->body_is_unread) {
+        linger(exchange);
+    }
+    json_decref(exchange->query);
+    free(exchange);
+    *context = NULL;
+}

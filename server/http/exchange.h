@@ -1,0 +1,77 @@
+/* One request, from its first line to the end of its answer. Each connection has its own thread, so
+ * a route may wait. */
+#pragma once
+
+#include "server/http/access.h"
+#include "server/http/body.h"
+#include "server/http/metrics.h"
+#include "server/jobs/service.h"
+
+#include <microhttpd.h>
+
+/* What all exchanges share. */
+struct site {
+    struct service *service;
+    struct access access;
+    struct metrics metrics;
+};
+
+enum { MAX_PATH_BYTES = 1024 };
+
+struct exchange {
+    struct site *site;
+    struct service *service;
+    struct MHD_Connection *connection;
+    double began;
+    char method[16], path[MAX_PATH_BYTES];
+    bool has_nul; /* in its URL, where libmicrohttpd would cut a text short */
+
+    const struct route *route;
+    char id[MAX_PATH_BYTES]; /* the path's {id} or {name}; else empty */
+    const struct offer *offer;
+    json_t *query; /* names to texts */
+    struct body body;
+
+    struct id job;      /* that it made */
+    char location[48];  /* of what it made */
+    char allow[64];     /* the path's methods, where this one is not among them */
+    const char *origin; /* that may read the answer, or NULL */
+    struct fault fault; /* that will be the answer */
+    double failed_at;
+    unsigned status;     /* once it is answered */
+    bool body_is_unread; /* when it is answered */
+};
+
+/* NULL if there is none. */
+const char *exchange_header(const struct exchange *exchange, const char *name);
+
+static inline bool exchange_is(const struct exchange *exchange, const char *method) {
+    return strcmp(exchange->method, method) == 0;
+}
+
+bool exchange_read_query(struct exchange *exchange, struct fault *fault);
+
+/* Adds a parameter as if it stood in the query. */
+bool exchange_add_parameter(struct exchange *exchange, const char *name, const char *value,
+                            struct fault *fault);
+
+/* Fails if the query holds a name that is not in the table. */
+bool exchange_check_names(const struct exchange *exchange, const struct parameter *table,
+                          struct fault *fault);
+
+/* Fills `options` from the query, which may hold nothing but the table's rows. The texts last as
+ * long as the exchange. */
+bool exchange_options(struct exchange *exchange, const struct parameter *table, void *options,
+                      struct fault *fault);
+
+int exchange_socket(const struct exchange *exchange);
+
+/* Whether the client has hung up, or the daemon is stopping. */
+bool exchange_is_cut_off(const struct exchange *exchange);
+
+/* Starts the idle time anew, so that the daemon's own waits do not count against the client. */
+void exchange_rearm(const struct exchange *exchange);
+
+/* Waits until the job has ended, the time is over or the exchange is cut off. True for the first,
+ * and for a job that is not in the queue. */
+bool exchange_await(const struct exchange *exchange, const char *id, double seconds);

@@ -1,0 +1,64 @@
+/* The routes about the daemon itself. */
+#include "api/assets.h"
+#include "api/text.h"
+#include "core/formats/format.h"
+#include "server/http/routes.h"
+
+static json_t *list_texts(struct text_list texts) {
+    json_t *list = json_array();
+    for (size_t k = 0; k < texts.count; k++) {
+        json_array_append_new(list, json_text(texts.items[k]));
+    }
+    return list;
+}
+
+static json_t *list_limits(const struct settings *settings) {
+    return json_pack("{s:I, s:I, s:I, s:I, s:I, s:i, s:I, s:f, s:f}", "max_memory",
+                     (json_int_t)settings->max_memory, "max_upload",
+                     (json_int_t)settings->max_upload, "max_output",
+                     (json_int_t)settings->max_output, "max_queue", (json_int_t)settings->max_queue,
+                     "max_connections", (json_int_t)settings->max_connections, "max_json",
+                     MAX_JSON_BYTES, "idle_seconds", (json_int_t)settings->idle_seconds,
+                     "checkpoint_seconds", settings->checkpoint_seconds, "retention_seconds",
+                     settings->retention);
+}
+
+bool answer_info(struct exchange *exchange, struct fault *fault) {
+    const struct settings *settings = exchange->service->settings;
+    json_t *analyses = json_array(), *formats = json_array();
+    for (size_t k = 0; offer_at(k); k++) {
+        json_array_append_new(analyses, json_string(offer_at(k)->analysis->name));
+    }
+    for (size_t k = 0; format_at(k); k++) {
+        json_array_append_new(formats, json_string(format_at(k)->name));
+    }
+    json_t *info =
+        json_pack("{s:s, s:s, s:I, s:o, s:o, s:o, s:o}", "version", TRAJD_VERSION, "kernel",
+                  instructions_name(settings->instructions), "threads",
+                  (json_int_t)settings->threads, "analyses", analyses, "formats", formats,
+                  "data_roots", list_texts(settings->data_roots), "limits", list_limits(settings));
+    return (info || FAIL_MEMORY(fault)) && answer_json(exchange, MHD_HTTP_OK, info, fault);
+}
+
+bool answer_health(struct exchange *exchange, struct fault *fault) {
+    json_t *health = json_pack("{s:s}", "status", "ok");
+    return (health || FAIL_MEMORY(fault)) && answer_json(exchange, MHD_HTTP_OK, health, fault);
+}
+
+bool answer_metrics(struct exchange *exchange, struct fault *fault) {
+    size_t size;
+    char *text = metrics_text(&exchange->site->metrics, exchange->service, &size);
+    return answer_response(exchange, MHD_HTTP_OK,
+                           text ? MHD_create_response_from_buffer(size, text, MHD_RESPMEM_MUST_FREE)
+                                : NULL,
+                           "text/plain; version=0.0.4; charset=utf-8", fault);
+}
+
+bool answer_asset(struct exchange *exchange, struct fault *fault) {
+    const struct asset *asset = asset_at_path(exchange->path);
+    return (asset || FAIL(fault, FAULT_NOT_FOUND, "there is no file %.200s", exchange->path)) &&
+           answer_response(exchange, MHD_HTTP_OK,
+                           MHD_create_response_from_buffer(asset->size, (void *)asset->bytes,
+                                                           MHD_RESPMEM_PERSISTENT),
+                           asset->media_type, fault);
+}

@@ -1,0 +1,19 @@
+/* What a one-call request says about its job, beside the body's bytes. */
+#pragma once
+
+#include "server/http/exchange.h"
+#include "server/jobs/submit.h"
+
+/* Adds the Idempotency-Key. The submission borrows `given`. */
+bool submission_of(const struct exchange *exchange, const struct offer *offer, json_t *given,
+                   struct submission *submission, struct fault *fault);
+
+/* The same from the query, the Prefer header and the body so far. */
+bool submission_of_call(struct exchange *exchange, struct submission *submission,
+                        struct fault *fault);
+
+bool submission_names_source(const struct exchange *exchange);
+bool submission_is_streamed(const struct exchange *exchange);
+
+/* Starts the job that the body is passed to. */
+bool submission_start_stream(struct exchange *exchange, struct fault *fault);

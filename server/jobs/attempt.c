@@ -1,0 +1,209 @@
+#include "server/jobs/attempt.h"
+
+#include "api/results/json.h"
+#include "core/base/common.h"
+#include "core/base/file.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* Side work is spaced so that it takes at most about this share of the time. */
+static const double VALUE_SHARE = 0.02, CHECKPOINT_SHARE = 0.04, SNAPSHOT_SHARE = 0.2;
+
+static const double VALUE_SECONDS = 0.25, COSTLY_CHECKPOINT_SECONDS = 0.5;
+
+void attempt_wake(struct attempt *attempt) {
+    if (attempt->paused) {
+        team_resume(&attempt->team);
+        attempt->paused = false;
+    }
+}
+
+static void wake(struct patience *patience) {
+    attempt_wake((struct attempt *)patience);
+}
+
+static bool idle(struct patience *patience, struct fault *fault) {
+    struct attempt *attempt = (struct attempt *)patience;
+    bool ok = attempt_attend(attempt, fault);
+    if (!attempt->paused) {
+        team_pause(&attempt->team);
+        attempt->paused = true;
+    }
+    return ok;
+}
+
+void attempt_init(struct attempt *attempt, struct service *service, struct job *job) {
+    struct job_status status = queue_status(&service->queue, job);
+    *attempt = (struct attempt){.patience = {idle, wake},
+                                .service = service,
+                                .job = job,
+                                .status = status,
+                                .folder = -1,
+                                .saved_progress = status.progress,
+                                .saved_value = status.value,
+                                .began = monotonic_seconds(),
+                                .seconds_before = job->notes.seconds};
+    team_init(&attempt->team, &service->budget, service_threads(service, &job->request));
+    warnings_init(&attempt->warnings);
+}
+
+void attempt_begin_clocks(struct attempt *attempt) {
+    attempt->saved_progress = attempt->valued = *run_progress(attempt->run);
+    attempt->first_fraction = attempt->saved_progress.fraction;
+    attempt->snapped.frames_done = -1;
+    attempt->value_due = attempt->began + VALUE_SECONDS;
+    attempt->checkpoint_due = monotonic_seconds() + attempt->service->settings->checkpoint_seconds;
+}
+
+static double seconds_so_far(const struct attempt *attempt) {
+    return attempt->seconds_before + monotonic_seconds() - attempt->began;
+}
+
+static const char *source_name(const struct attempt *attempt) {
+    const struct request *request = &attempt->job->request;
+    return request->path   ? request->path
+           : request->name ? request->name
+                           : attempt->inputs.files.name;
+}
+
+bool attempt_result(struct attempt *attempt, int arrays, struct result *result,
+                    struct fault *fault) {
+    *result = (struct result){NULL, arrays, fcntl(attempt->folder, F_DUPFD_CLOEXEC, 0)};
+    struct result_facts facts = {.job = attempt->job->id.text,
+                                 .request = &attempt->job->request,
+                                 .source_name = source_name(attempt),
+                                 .warnings = &attempt->warnings,
+                                 .instructions = attempt->service->settings->instructions,
+                                 .threads = attempt->team.threads,
+                                 .seconds = seconds_so_far(attempt)};
+    bool ok = ((arrays >= 0 && result->folder >= 0) || FAIL_ERRNO(fault, "keep the result")) &&
+              result_from_run(result, attempt->run, &facts, fault);
+    if (!ok) {
+        result_close(result);
+    }
+    return ok;
+}
+
+bool attempt_save(struct attempt *attempt, bool durable, struct fault *fault) {
+    const struct state *state = &attempt->service->state;
+    json_t *about =
+        json_pack("{s:s, s:s, s:o}", "version", TRAJD_VERSION, "job", attempt->job->id.text,
+                  "parameters", json_deep_copy(attempt->job->request.parameters));
+    struct buffer text = {0};
+    struct draft draft = NO_DRAFT;
+    bool ok = json_append_line(&text, about, fault) && buffer_append(&text, "", 1, fault) &&
+              draft_open(&draft, state, fault) &&
+              run_save(attempt->run, draft.fd, text.data, fault) &&
+              draft_place(&draft, state, attempt->folder, ACCUMULATORS_FILE, durable, fault);
+    draft_close(&draft, state);
+    buffer_free(&text);
+    json_decref(about);
+    if (ok) {
+        attempt->saved_progress = *run_progress(attempt->run);
+        attempt->saved_value = attempt->status.value;
+        attempt->job->notes.seconds = seconds_so_far(attempt);
+        if (attempt->job->request.follow) {
+            inputs_mark(&attempt->inputs, true, &attempt->job->notes);
+        }
+    }
+    return ok;
+}
+
+bool attempt_record(struct attempt *attempt, struct fault *fault) {
+    struct job_status status = attempt->status;
+    status.progress = attempt->saved_progress;
+    status.value = attempt->saved_value;
+    status.eta_seconds = NAN;
+    return job_save(attempt->job, &status, NULL, false, &attempt->service->state, fault);
+}
+
+static bool has_moved(const struct attempt *attempt, const struct progress *since) {
+    const struct progress *now = run_progress(attempt->run);
+    return now->frames_done != since->frames_done || now->pass != since->pass;
+}
+
+/* When side work that began at `began` may next be done. */
+static double next_due(double began, double share, double least_pause) {
+    double now = monotonic_seconds();
+    return now + fmax(least_pause, (now - began) / share);
+}
+
+static void note_progress(struct attempt *attempt) {
+    struct job_status *status = &attempt->status;
+    status->progress = *run_progress(attempt->run);
+    double elapsed = monotonic_seconds() - attempt->began, left = 1 - status->progress.fraction;
+    double gained = status->progress.fraction - attempt->first_fraction;
+    status->eta_seconds = gained > 0 && elapsed > 0.5 ? left * elapsed / gained
+                                                      : left * run_estimate(attempt->run)->seconds;
+}
+
+static void update_value(struct attempt *attempt) {
+    attempt_wake(attempt);
+    double began = monotonic_seconds();
+    attempt->status.value = run_value(attempt->run);
+    attempt->valued = *run_progress(attempt->run);
+    attempt->value_due = next_due(began, VALUE_SHARE, VALUE_SECONDS);
+    if (attempt->live.source.live) {
+        attempt->value_due = fmin(attempt->value_due, monotonic_seconds() + 1);
+    }
+}
+
+static void give_snapshot(struct attempt *attempt) {
+    struct queue *queue = &attempt->service->queue;
+    double began = monotonic_seconds();
+    struct fault fault = {0};
+    if (!has_moved(attempt, &attempt->snapped) || began < attempt->snapshot_due) {
+        queue_give_snapshot(queue, attempt->job, NULL, &fault);
+        return;
+    }
+    attempt_wake(attempt);
+    struct result result;
+    attempt_result(attempt, memfd_create("arrays", MFD_CLOEXEC), &result, &fault);
+    attempt->snapped = *run_progress(attempt->run);
+    attempt->snapshot_due =
+        monotonic_seconds() - began < 0.02 ? 0 : next_due(began, SNAPSHOT_SHARE, 0);
+    queue_give_snapshot(queue, attempt->job, &result, &fault);
+}
+
+static bool checkpoint(struct attempt *attempt, struct fault *fault) {
+    attempt_wake(attempt);
+    double began = monotonic_seconds(), interval = attempt->service->settings->checkpoint_seconds;
+    if (!attempt_save(attempt, true, fault)) {
+        return false;
+    }
+    attempt->job->notes.strikes = 1;
+    bool costly = monotonic_seconds() - began > COSTLY_CHECKPOINT_SECONDS;
+    attempt->checkpoint_due = next_due(began, costly ? CHECKPOINT_SHARE : INFINITY, interval);
+    return attempt_record(attempt, fault);
+}
+
+bool attempt_attend(struct attempt *attempt, struct fault *fault) {
+    bool can_report = attempt->run && run_has_accumulators(attempt->run);
+    if (can_report) {
+        note_progress(attempt);
+    }
+    bool under_way = can_report && !run_progress(attempt->run)->finished;
+    if (under_way && monotonic_seconds() >= attempt->value_due &&
+        has_moved(attempt, &attempt->valued)) {
+        update_value(attempt);
+    }
+    struct summons summons = queue_publish(&attempt->service->queue, attempt->job, &attempt->status,
+                                           &attempt->team, can_report);
+    if (can_report && !under_way) {
+        return true;
+    }
+    attempt->stopped = summons.stop;
+    if (attempt->stopped) {
+        return FAIL(fault, FAULT_CONFLICT, "the job was stopped");
+    }
+    if (can_report && summons.snapshot) {
+        give_snapshot(attempt);
+    }
+    bool due = can_report && attempt->service->settings->checkpoint_seconds > 0 &&
+               monotonic_seconds() >= attempt->checkpoint_due &&
+               has_moved(attempt, &attempt->saved_progress);
+    return !due || checkpoint(attempt, fault);
+}

@@ -1,0 +1,149 @@
+#include "server/jobs/ending.h"
+
+#include "core/base/file.h"
+#include "server/jobs/uploads.h"
+#include "server/log.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool sync_result_file(void *folder, const char *name) {
+    if (strcmp(name, BODY_FILE) == 0 || strcmp(name, ACCUMULATORS_FILE) == 0) {
+        return true;
+    }
+    int fd = openat(*(int *)folder, name, O_RDONLY | O_CLOEXEC);
+    bool ok = fd >= 0 &&
+              (lseek(fd, 0, SEEK_END) == 0 || (fdatasync(fd) == 0 && fsync(*(int *)folder) == 0));
+    file_close_if_open(&fd);
+    return ok;
+}
+
+/* Arrays and spools have no checksum, so they reach the disk before the row that names them. */
+static json_t *keep_result(struct attempt *attempt, struct fault *fault) {
+    const struct state *state = &attempt->service->state;
+    struct draft draft = NO_DRAFT;
+    struct result result = NO_RESULT;
+    bool ok = draft_open(&draft, state, fault) &&
+              attempt_result(attempt, fcntl(draft.fd, F_DUPFD_CLOEXEC, 0), &result, fault) &&
+              draft_place(&draft, state, attempt->folder, ARRAYS_FILE, false, fault) &&
+              (folder_each(attempt->folder, sync_result_file, &attempt->folder) ||
+               FAIL_ERRNO(fault, "write the result"));
+    json_t *tree = ok ? json_incref(result.tree) : NULL;
+    result_close(&result);
+    draft_close(&draft, state);
+    return tree;
+}
+
+/* The result matters more than the accumulators, so it is not lost for want of space for them. */
+static void keep_final_accumulators(struct attempt *attempt) {
+    struct fault fault;
+    bool whole = run_estimate(attempt->run)->passes == 1;
+    if (whole && attempt_save(attempt, false, &fault)) {
+        return;
+    }
+    unlinkat(attempt->folder, ACCUMULATORS_FILE, 0);
+    if (whole) {
+        warn(&attempt->warnings, "accumulators_lost",
+             "this job cannot be continued or merged: %.300s", fault.detail);
+    }
+}
+
+static json_t *keep_success(struct attempt *attempt) {
+    const struct request *request = &attempt->job->request;
+    if (!request->follow && !inputs_match_mark(&attempt->inputs, false, &attempt->job->notes)) {
+        warn(&attempt->warnings, "source_changed",
+             "the source changed while it was read; frames added after the start may be missing");
+    }
+    attempt->status.value = run_value(attempt->run);
+    keep_final_accumulators(attempt);
+    json_t *tree = keep_result(attempt, &attempt->status.error);
+    attempt->status.state = tree ? JOB_SUCCEEDED : JOB_FAILED;
+    attempt->status.progress = *run_progress(attempt->run);
+    return tree;
+}
+
+/* A stream cannot be read again, so where it is cut off, what it gave is the job's result. */
+static enum job_state state_after_interruption(struct attempt *attempt) {
+    const struct request *request = &attempt->job->request;
+    bool cut_off = (attempt->live.broke && !request->store) ||
+                   (attempt->stopped == STOP_SHUTDOWN && job_is_streamed(attempt->job));
+    if (cut_off) {
+        warn(&attempt->warnings, "stream_broken",
+             "the stream was cut off after %" PRId64 " frames; send the rest with continue_from",
+             attempt->status.progress.frames_done);
+    }
+    return cut_off || attempt->stopped >= STOP_CANCEL ? JOB_CANCELLED
+           : attempt->stopped == STOP_SHUTDOWN        ? JOB_QUEUED
+                                                      : JOB_FAILED;
+}
+
+json_t *ending_keep(struct attempt *attempt, bool ok) {
+    struct job_status *status = &attempt->status;
+    bool can_report = attempt->run && run_has_accumulators(attempt->run);
+    /* From here on, only the daemon's exit cuts the work short. */
+    struct summons summons =
+        queue_publish(&attempt->service->queue, attempt->job, status, NULL, can_report);
+    attempt->stopped = team_aborted(&attempt->team) ? summons.stop : attempt->stopped;
+    if (ok && !team_aborted(&attempt->team)) {
+        return keep_success(attempt);
+    }
+    status->error = attempt->fault;
+    status->state = state_after_interruption(attempt);
+    json_t *tree = NULL;
+    if (can_report && attempt->stopped != STOP_DELETE) {
+        struct fault fault;
+        status->value = run_value(attempt->run);
+        if (!attempt_save(attempt, true, &fault) && status->state == JOB_CANCELLED) {
+            status->state = JOB_FAILED;
+            status->error = fault;
+        }
+        tree = status->state == JOB_CANCELLED ? keep_result(attempt, &fault) : NULL;
+    }
+    if (status->state != JOB_FAILED) {
+        status->progress = attempt->saved_progress;
+        status->value = attempt->saved_value;
+    }
+    return tree;
+}
+
+static bool save_ended(struct service *service, struct job *job, struct job_status *status,
+                       const json_t *result) {
+    struct fault fault;
+    /* Any other job runs again if a power cut loses this row. */
+    bool durable = job_is_streamed(job) || status->state == JOB_CANCELLED;
+    if (job_save(job, status, result, durable, &service->state, &fault)) {
+        return true;
+    }
+    if (status->state != JOB_FAILED) {
+        status->state = JOB_FAILED;
+        status->error = fault;
+    }
+    return job_save(job, status, NULL, durable, &service->state, &fault);
+}
+
+void ending_publish(struct service *service, struct job *job, struct job_status status,
+                    const json_t *result) {
+    struct fault unused;
+    status.eta_seconds = status.state == JOB_SUCCEEDED ? 0 : NAN;
+    job->notes.strikes = job_has_ended(&status) ? 0 : job->notes.strikes;
+    if (!job_has_ended(&status)) {
+        job_save(job, &status, NULL, false, &service->state, &unused);
+        if (queue_leave(&service->queue, job, &status, true)) {
+            return;
+        }
+        status.state = JOB_CANCELLED;
+    }
+    status.ended = wall_seconds();
+    uploads_touch(service, &job->request);
+    bool saved = save_ended(service, job, &status, result);
+    queue_leave(&service->queue, job, &status, saved);
+    bool failed = status.state == JOB_FAILED;
+    log_line("job %s %s%s%s", job->id.text, job_state_names[status.state], failed ? ": " : "",
+             failed ? status.error.detail : "");
+    if (job->request.callback) {
+        callbacks_wake(&service->callbacks);
+    }
+}

@@ -1,0 +1,129 @@
+#include "server/jobs/inputs.h"
+
+#include "api/text.h"
+#include "core/base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+static bool open_upload(struct files *files, const struct state *state, const char *id,
+                        const char *parameter, struct fault *fault) {
+    json_t *row = state_row(state, "SELECT upload FROM uploads WHERE id = ?", id, "upload", fault);
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/uploads/%s", state->path, id);
+    bool ok =
+        row && files_kept(files, path, json_text_of(json_object_get(row, "upload"), "name"), fault);
+    json_decref(row);
+    if (!ok) {
+        snprintf(fault->parameter, sizeof fault->parameter, "%s", parameter);
+    }
+    return ok;
+}
+
+static bool open_source(struct files *files, const struct service *service,
+                        const struct request *request, const char *job_id, struct fault *fault) {
+    if (request->path) {
+        return files_find(files, &service->roots, request->path, "path", fault);
+    }
+    if (request->trajectory) {
+        return open_upload(files, &service->state, request->trajectory, "trajectory", fault);
+    }
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/jobs/%s/" BODY_FILE, service->state.path, job_id ? job_id : "");
+    return !job_id || !request->store || request->merge.count > 0 ||
+           files_kept(files, path, request->name, fault);
+}
+
+bool inputs_open(struct inputs *inputs, const struct service *service,
+                 const struct request *request, const char *job_id, struct fault *fault) {
+    *inputs = (struct inputs){0};
+    const char *topology = request->topology;
+    return open_source(&inputs->files, service, request, job_id, fault) &&
+           (!topology ||
+            (id_is_valid(topology)
+                 ? open_upload(&inputs->topology, &service->state, topology, "topology", fault)
+                 : files_find(&inputs->topology, &service->roots, topology, "topology", fault)));
+}
+
+bool inputs_add_stored(struct inputs *inputs, const struct service *service, const char *job_id,
+                       struct fault *fault) {
+    struct stored *stored = &inputs->stored[inputs->stored_count++];
+    stored->folder = id_is_valid(job_id) ? state_job_folder(&service->state, job_id, fault) : -1;
+    stored->fd = openat(stored->folder, ACCUMULATORS_FILE, O_RDONLY | O_CLOEXEC);
+    if (stored->fd >= 0) {
+        return true;
+    }
+    return stored->folder < 0 ? FAIL(fault, FAULT_NOT_FOUND, "the job %.40s is gone", job_id)
+           : errno == ENOENT
+               ? FAIL(
+                     fault, FAULT_CONFLICT,
+                     "the job %s has no accumulators: it has saved none so far, or it took several "
+                     "passes and never held them all",
+                     job_id)
+               : FAIL_ERRNO(fault, "open the accumulators");
+}
+
+struct text_list request_parts(const struct request *request) {
+    return request->continue_from ? (struct text_list){(const char **)&request->continue_from, 1}
+                                  : request->merge;
+}
+
+bool inputs_add_parts(struct inputs *inputs, const struct service *service,
+                      const struct request *request, struct fault *fault) {
+    struct text_list parts = request_parts(request);
+    bool ok = true;
+    for (size_t p = 0; ok && p < parts.count; p++) {
+        ok = inputs_add_stored(inputs, service, parts.items[p], fault);
+    }
+    return ok;
+}
+
+void inputs_close(struct inputs *inputs) {
+    files_close(&inputs->files);
+    files_close(&inputs->topology);
+    while (inputs->stored_count > 0) {
+        struct stored *stored = &inputs->stored[--inputs->stored_count];
+        file_close_if_open(&stored->fd);
+        file_close_if_open(&stored->folder);
+    }
+}
+
+struct run_setup inputs_setup(const struct inputs *inputs, const struct service *service,
+                              const struct request *request, struct team *team,
+                              struct warnings *warnings) {
+    struct run_setup setup = request_setup(request);
+    setup.source = inputs->files.source.parts ? &inputs->files.source : NULL;
+    setup.read.topology = inputs->topology.source.parts ? &inputs->topology.source : NULL;
+    setup.stored = inputs->stored;
+    setup.stored_count = inputs->stored_count;
+    setup.team = team;
+    setup.instructions = service->settings->instructions;
+    setup.warnings = warnings;
+    setup.folder = -1;
+    setup.max_memory = service->settings->max_memory;
+    setup.max_output = service->settings->max_output;
+    return setup;
+}
+
+static int64_t digest_of(const struct inputs *inputs, bool growing, int64_t bytes) {
+    uint32_t source = growing ? files_digest_start(&inputs->files, (uint64_t)bytes)
+                              : files_digest(&inputs->files);
+    return (int64_t)source + ((int64_t)(files_digest(&inputs->topology) >> 1) << 32);
+}
+
+void inputs_mark(const struct inputs *inputs, bool growing, struct job_notes *notes) {
+    notes->source_bytes = (int64_t)inputs->files.source.bytes;
+    if (growing) {
+        struct fault unused;
+        int fd = files_open_part(&inputs->files, 0, &unused);
+        notes->source_bytes = fd < 0 ? 0 : lseek(fd, 0, SEEK_END);
+        file_close_if_open(&fd);
+    }
+    notes->source_digest = digest_of(inputs, growing, notes->source_bytes);
+}
+
+bool inputs_match_mark(const struct inputs *inputs, bool growing, const struct job_notes *notes) {
+    return (growing || notes->source_bytes == (int64_t)inputs->files.source.bytes) &&
+           notes->source_digest == digest_of(inputs, growing, notes->source_bytes);
+}

@@ -1,0 +1,135 @@
+#include "server/jobs/lifecycle.h"
+
+#include "api/text.h"
+#include "core/base/common.h"
+#include "server/jobs/control.h"
+#include "server/jobs/ending.h"
+#include "server/jobs/uploads.h"
+#include "server/jobs/worker.h"
+#include "server/log.h"
+
+#include <inttypes.h>
+
+enum { MAX_STRIKES = 3 };
+
+static const double SWEEP_SECONDS = 0.3;
+
+static bool check_can_go_on(const struct job *job, struct fault *fault) {
+    if (job_is_streamed(job)) {
+        return FAIL(fault, FAULT_CONFLICT,
+                    "the daemon went down while the body was streaming, with %" PRId64
+                    " frames checkpointed; send those after them with continue_from",
+                    job->status.progress.frames_done);
+    }
+    return job->notes.strikes < MAX_STRIKES ||
+           FAIL(fault, FAULT_INTERNAL,
+                "the daemon went down %d times while this job ran, with no checkpoint in between; "
+                "look at its log and its memory limit, then resume the job",
+                MAX_STRIKES);
+}
+
+static void take_up(struct service *service, const json_t *row) {
+    struct fault fault;
+    struct job *job = job_from_row(row, &fault);
+    if (!job) {
+        log_line("job %s cannot be taken up: %s", json_text_of(row, "id"), fault.detail);
+        return;
+    }
+    struct job_status status = job->status;
+    job->suspect = job->notes.strikes == MAX_STRIKES - 1;
+    queue_add(&service->queue, job);
+    if (!check_can_go_on(job, &status.error)) {
+        status.state = JOB_FAILED;
+        ending_publish(service, job, status, NULL);
+    }
+    job_release(job);
+}
+
+static bool take_up_all(struct service *service, struct fault *fault) {
+    json_t *rows = database_read(
+        service->state.database,
+        "SELECT id, job, notes FROM jobs WHERE ended IS NULL ORDER BY number", json_array(), fault);
+    for (size_t r = 0; r < json_array_size(rows); r++) {
+        take_up(service, json_array_get(rows, r));
+    }
+    bool ok = rows != NULL;
+    json_decref(rows);
+    return ok;
+}
+
+bool service_open(struct service *service, const struct settings *settings, struct fault *fault) {
+    *service = (struct service){.settings = settings, .changing = PTHREAD_MUTEX_INITIALIZER};
+    if (!roots_open(&service->roots, settings->data_roots, fault)) {
+        roots_close(&service->roots);
+        return false;
+    }
+    roots_hide(&service->roots, settings->token_file);
+    roots_hide(&service->roots, settings->tls_key);
+    budget_init(&service->budget, (int)settings->threads);
+    queue_init(&service->queue, (int)settings->threads, settings->max_memory, worker_run, service);
+    bool ok = state_open(&service->state, settings->state_dir, fault);
+    callbacks_start(&service->callbacks, service->state.database,
+                    ok ? settings->allowed_urls : (struct text_list){0});
+    if (ok && take_up_all(service, fault)) {
+        return true;
+    }
+    service_close(service);
+    return false;
+}
+
+static void save_unsaved(struct service *service) {
+    pthread_mutex_lock(&service->changing);
+    struct job *job = queue_find_unsaved(&service->queue);
+    if (job) {
+        struct job_status status = queue_status(&service->queue, job);
+        struct fault unused;
+        if (job_save(job, &status, NULL, false, &service->state, &unused)) {
+            queue_leave(&service->queue, job, &status, true);
+        }
+    }
+    pthread_mutex_unlock(&service->changing);
+    job_release(job);
+}
+
+static bool expire_upload(struct service *service, const char *id, double before,
+                          struct fault *fault) {
+    (void)before;
+    return uploads_delete(service, id, fault);
+}
+
+typedef bool expiry(struct service *service, const char *id, double before, struct fault *fault);
+
+/* Stops after a moment, so that a signal is heard; the next call goes on. */
+static void expire(struct service *service, const char *sql, expiry *remove_one) {
+    double before = wall_seconds() - service->settings->retention;
+    double deadline = monotonic_seconds() + SWEEP_SECONDS;
+    struct fault unused;
+    json_t *rows = database_read(service->state.database, sql, json_pack("[f]", before), &unused);
+    for (size_t r = 0; r < json_array_size(rows) && monotonic_seconds() < deadline; r++) {
+        remove_one(service, json_text_of(json_array_get(rows, r), "id"), before, &unused);
+    }
+    json_decref(rows);
+}
+
+void service_tend(struct service *service) {
+    queue_tend(&service->queue);
+    save_unsaved(service);
+    if (service->settings->retention > 0) {
+        expire(service, "SELECT id FROM jobs WHERE ended < ? AND callback_due IS NULL LIMIT 2000",
+               jobs_expire);
+        expire(service, "SELECT id FROM uploads WHERE used < ? LIMIT 2000", expire_upload);
+    }
+}
+
+bool service_stop(struct service *service, double deadline) {
+    service->stopping = true;
+    return queue_close(&service->queue, deadline);
+}
+
+void service_close(struct service *service) {
+    callbacks_stop(&service->callbacks);
+    queue_destroy(&service->queue);
+    budget_destroy(&service->budget);
+    state_close(&service->state);
+    roots_close(&service->roots);
+}

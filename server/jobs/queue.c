@@ -1,0 +1,391 @@
+#include "server/jobs/queue.h"
+
+#include "core/base/common.h"
+#include "core/base/file.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { LONG_SLOTS = 4, WAITING_SLOTS = 64, EXTRA_QUICK_SLOTS = 6, WORKER_STACK_BYTES = 8 << 20 };
+
+static const double QUICK_SECONDS = 5, ABORT_SECONDS = 6, SNAPSHOT_SECONDS = 30;
+
+struct start {
+    struct queue *queue;
+    struct job *job;
+};
+
+void queue_init(struct queue *queue, int threads, uint64_t max_memory, queue_worker *work,
+                void *context) {
+    *queue = (struct queue){.lock = PTHREAD_MUTEX_INITIALIZER,
+                            .work = work,
+                            .context = context,
+                            .slots_free = {[SLOT_QUICK] = threads + EXTRA_QUICK_SLOTS,
+                                           [SLOT_LONG] = LONG_SLOTS,
+                                           [SLOT_WAITING] = WAITING_SLOTS},
+                            .max_memory = max_memory};
+}
+
+static void hold(struct queue *queue, struct job *job, enum slot slot, uint64_t memory) {
+    queue->slots_free[job->slot]++;
+    queue->slots_free[slot]--;
+    queue->counts.memory_held += memory - job->memory_held;
+    job->slot = slot;
+    job->memory_held = memory;
+}
+
+static void *run_worker(void *context) {
+    struct start start = *(struct start *)context;
+    free(context);
+    start.queue->work(start.queue->context, start.job);
+    job_release(start.job);
+    pthread_mutex_lock(&start.queue->lock);
+    start.queue->threads--;
+    pthread_mutex_unlock(&start.queue->lock);
+    return NULL;
+}
+
+/* If the system has no thread to give, the job stays queued for the next round. */
+static void start_worker(struct queue *queue, struct job *job, enum slot slot) {
+    struct start *start = malloc(sizeof *start);
+    if (!start) {
+        return;
+    }
+    *start = (struct start){queue, job_hold(job)};
+    pthread_t thread;
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+    pthread_attr_setstacksize(&attributes, WORKER_STACK_BYTES);
+    if (pthread_create(&thread, &attributes, run_worker, start) == 0) {
+        job->claimed = true;
+        queue->threads++;
+        hold(queue, job, slot, job->planned_memory);
+    } else {
+        job->references--;
+        free(start);
+    }
+    pthread_attr_destroy(&attributes);
+}
+
+static bool fits(const struct queue *queue, uint64_t memory, uint64_t own) {
+    return queue->counts.memory_held - own + memory <= queue->max_memory;
+}
+
+static bool is_waiting(const struct job *job) {
+    return !job->claimed && !job_has_ended(&job->status);
+}
+
+/* Memory goes by age. A later job may overtake one that waits for memory only if it is quick, and
+ * only while slower jobs are what keeps the earlier one waiting; else quick ones could starve it.
+ */
+static bool may_take_memory(const struct queue *queue, const struct job *job) {
+    const struct job *blocked = NULL;
+    uint64_t held_long = 0;
+    bool earlier = true;
+    for (const struct job *other = queue->first; other; other = other->next) {
+        earlier = earlier && other != job;
+        held_long += other->slot == SLOT_QUICK ? 0 : other->memory_held;
+        if (earlier && !blocked && is_waiting(other) && other->planned_slot != SLOT_NONE &&
+            !fits(queue, other->planned_memory, job->memory_held)) {
+            blocked = other;
+        }
+    }
+    return !blocked || (job->planned_slot == SLOT_QUICK &&
+                        held_long + blocked->planned_memory > queue->max_memory);
+}
+
+static bool may_run(const struct queue *queue, const struct job *job) {
+    return (job->slot == job->planned_slot || queue->slots_free[job->planned_slot] > 0) &&
+           fits(queue, job->planned_memory, job->memory_held) && may_take_memory(queue, job);
+}
+
+static void schedule(struct queue *queue) {
+    /* Suspects run one at a time, so that a job is not failed for another's crash. */
+    bool suspect_runs = false;
+    for (const struct job *job = queue->first; job; job = job->next) {
+        suspect_runs = suspect_runs || (job->suspect && job->claimed);
+    }
+    for (struct job *job = queue->first; queue->open && job; job = job->next) {
+        if (!is_waiting(job) || (job->suspect && suspect_runs)) {
+            continue;
+        }
+        const struct request *request = &job->request;
+        bool may_wait = request->url || request->follow || !request->store;
+        enum slot slot = may_wait ? SLOT_WAITING : SLOT_QUICK;
+        if (job->planned_slot == SLOT_NONE ? queue->slots_free[slot] > 0 : may_run(queue, job)) {
+            start_worker(queue, job, job->planned_slot == SLOT_NONE ? slot : job->planned_slot);
+            suspect_runs = suspect_runs || job->suspect;
+        }
+    }
+}
+
+void queue_open(struct queue *queue) {
+    pthread_mutex_lock(&queue->lock);
+    queue->open = true;
+    schedule(queue);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+static void ask_to_stop(struct job *job, enum job_stop why) {
+    job->stop_asked = job->stop == STOP_NONE ? monotonic_seconds() : job->stop_asked;
+    job->stop = why > job->stop ? why : job->stop;
+    if (why == STOP_DELETE && job->team) {
+        job->team->aborted = true;
+    }
+}
+
+bool queue_close(struct queue *queue, double deadline) {
+    pthread_mutex_lock(&queue->lock);
+    queue->open = false;
+    for (struct job *job = queue->first; job; job = job->next) {
+        ask_to_stop(job, STOP_SHUTDOWN);
+    }
+    while (queue->threads > 0 && monotonic_seconds() < deadline) {
+        pthread_mutex_unlock(&queue->lock);
+        usleep(5000);
+        queue_tend(queue);
+        pthread_mutex_lock(&queue->lock);
+    }
+    bool idle = queue->threads == 0;
+    pthread_mutex_unlock(&queue->lock);
+    return idle;
+}
+
+void queue_destroy(struct queue *queue) {
+    while (queue->first) {
+        struct job *job = queue->first;
+        queue->first = job->next;
+        job_release(job);
+    }
+}
+
+/* The link that leads to the job, or for a job that is not there, the list's end. */
+static struct job **link_to(struct queue *queue, const struct job *job) {
+    struct job **link = &queue->first;
+    while (*link && *link != job) {
+        link = &(*link)->next;
+    }
+    return link;
+}
+
+void queue_add(struct queue *queue, struct job *job) {
+    pthread_mutex_lock(&queue->lock);
+    *link_to(queue, job) = job_hold(job);
+    schedule(queue);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+typedef bool job_test(const struct job *job, const char *id);
+
+static struct job *find(struct queue *queue, job_test *test, const char *id) {
+    pthread_mutex_lock(&queue->lock);
+    struct job *job = queue->first;
+    while (job && !test(job, id)) {
+        job = job->next;
+    }
+    job = job ? job_hold(job) : NULL;
+    pthread_mutex_unlock(&queue->lock);
+    return job;
+}
+
+static bool is_same(const char *text, const char *id) {
+    return text && strcmp(text, id) == 0;
+}
+
+static bool has_id(const struct job *job, const char *id) {
+    return is_same(job->id.text, id);
+}
+
+static bool uses(const struct job *job, const char *id) {
+    const struct request *request = &job->request;
+    bool used = is_same(request->trajectory, id) || is_same(request->topology, id) ||
+                is_same(request->continue_from, id);
+    for (size_t m = 0; m < request->merge.count; m++) {
+        used = used || is_same(request->merge.items[m], id);
+    }
+    return used && !job_has_ended(&job->status);
+}
+
+static bool is_unsaved(const struct job *job, const char *id) {
+    (void)id;
+    return job_has_ended(&job->status);
+}
+
+struct job *queue_find(struct queue *queue, const char *id) {
+    return find(queue, has_id, id);
+}
+
+bool queue_check_unused(struct queue *queue, const char *id, struct fault *fault) {
+    struct job *user = find(queue, uses, id);
+    bool ok = !user || FAIL(fault, FAULT_CONFLICT,
+                            "the job %s needs it; wait for that job, or cancel it", user->id.text);
+    job_release(user);
+    return ok;
+}
+
+struct job *queue_find_unsaved(struct queue *queue) {
+    return find(queue, is_unsaved, NULL);
+}
+
+struct queue_counts queue_count(struct queue *queue) {
+    pthread_mutex_lock(&queue->lock);
+    struct queue_counts counts = queue->counts;
+    for (const struct job *job = queue->first; job; job = job->next) {
+        counts.queued += job->status.state == JOB_QUEUED;
+        counts.running += job->status.state == JOB_RUNNING;
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return counts;
+}
+
+struct job_status queue_status(struct queue *queue, const struct job *job) {
+    pthread_mutex_lock(&queue->lock);
+    struct job_status status = job->status;
+    pthread_mutex_unlock(&queue->lock);
+    return status;
+}
+
+/* False once the deadline has passed. */
+static bool wait_for_change(struct queue *queue, struct job *job, double deadline) {
+    struct timespec until = {(time_t)deadline, (long)((deadline - floor(deadline)) * 1e9)};
+    return pthread_cond_timedwait(&job->changed, &queue->lock, &until) != ETIMEDOUT;
+}
+
+bool queue_await(struct queue *queue, struct job *job, double seconds) {
+    double deadline = monotonic_seconds() + seconds;
+    pthread_mutex_lock(&queue->lock);
+    while (!job_has_ended(&job->status) && wait_for_change(queue, job, deadline)) {
+    }
+    bool ended = job_has_ended(&job->status);
+    pthread_mutex_unlock(&queue->lock);
+    return ended;
+}
+
+bool queue_stop(struct queue *queue, struct job *job, enum job_stop why) {
+    pthread_mutex_lock(&queue->lock);
+    bool claimed = is_waiting(job);
+    job->claimed = job->claimed || claimed;
+    ask_to_stop(job, why);
+    pthread_mutex_unlock(&queue->lock);
+    return claimed;
+}
+
+void queue_tend(struct queue *queue) {
+    pthread_mutex_lock(&queue->lock);
+    for (struct job *job = queue->first; job; job = job->next) {
+        if (job->team && job->stop && monotonic_seconds() - job->stop_asked > ABORT_SECONDS) {
+            job->team->aborted = true;
+        }
+    }
+    schedule(queue);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+bool queue_snapshot(struct queue *queue, struct job *job, struct result *result,
+                    struct fault *fault) {
+    double deadline = monotonic_seconds() + SNAPSHOT_SECONDS;
+    pthread_mutex_lock(&queue->lock);
+    uint64_t before = job->snapshots;
+    job->snapshot_wanted = job->can_report;
+    while (job->can_report && job->snapshots == before && wait_for_change(queue, job, deadline)) {
+    }
+    bool ok = false;
+    if (job_has_ended(&job->status)) {
+        *fault = (struct fault){FAULT_NONE};
+    } else if (job->snapshot.tree) {
+        ok = result_copy(result, &job->snapshot, fault);
+    } else {
+        fault_set(fault, FAULT_CONFLICT, NULL, 0, "the job is %s and has no result yet%s%s",
+                  job_state_names[job->status.state], job->snapshots > before ? ": " : "",
+                  job->snapshots > before ? job->snapshot_fault.detail : "");
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return ok;
+}
+
+bool queue_take_memory(struct queue *queue, uint64_t bytes) {
+    pthread_mutex_lock(&queue->lock);
+    bool ok = fits(queue, bytes, 0);
+    queue->counts.memory_held += ok ? bytes : 0;
+    pthread_mutex_unlock(&queue->lock);
+    return ok;
+}
+
+void queue_give_memory(struct queue *queue, uint64_t bytes) {
+    pthread_mutex_lock(&queue->lock);
+    queue->counts.memory_held -= bytes;
+    schedule(queue);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+bool queue_admit(struct queue *queue, struct job *job, const struct estimate *estimate, bool live) {
+    pthread_mutex_lock(&queue->lock);
+    job->planned_memory = estimate->memory;
+    job->planned_slot = live                                ? SLOT_WAITING
+                        : estimate->seconds < QUICK_SECONDS ? SLOT_QUICK
+                                                            : SLOT_LONG;
+    bool admitted = may_run(queue, job);
+    if (admitted) {
+        hold(queue, job, job->planned_slot, job->planned_memory);
+        schedule(queue);
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return admitted;
+}
+
+struct summons queue_publish(struct queue *queue, struct job *job, const struct job_status *status,
+                             struct team *team, bool can_report) {
+    pthread_mutex_lock(&queue->lock);
+    job->status = *status;
+    job->team = team;
+    job->can_report = can_report;
+    job->suspect = job->suspect && job->notes.strikes > 1;
+    struct summons summons = {job->stop, job->snapshot_wanted};
+    pthread_mutex_unlock(&queue->lock);
+    return summons;
+}
+
+void queue_give_snapshot(struct queue *queue, struct job *job, struct result *result,
+                         const struct fault *fault) {
+    struct result old = NO_RESULT;
+    pthread_mutex_lock(&queue->lock);
+    if (result) {
+        old = job->snapshot;
+        job->snapshot = *result;
+        job->snapshot_fault = *fault;
+    }
+    job->snapshot_wanted = false;
+    job->snapshots++;
+    pthread_cond_broadcast(&job->changed);
+    pthread_mutex_unlock(&queue->lock);
+    result_close(&old);
+}
+
+bool queue_leave(struct queue *queue, struct job *job, const struct job_status *status,
+                 bool saved) {
+    pthread_mutex_lock(&queue->lock);
+    bool ended = job_has_ended(status), may_leave = ended || job->stop < STOP_CANCEL;
+    struct job **link = link_to(queue, job);
+    bool removed = ended && saved && *link;
+    if (may_leave) {
+        queue->counts.ended[status->state] += ended && !job_has_ended(&job->status);
+        job->status = *status;
+        job->team = NULL;
+        job->claimed = job->can_report = false;
+        hold(queue, job, SLOT_NONE, 0);
+        *link = removed ? job->next : *link;
+        /* Tells the sender of a streamed body that no one reads it any more. */
+        file_close_if_open(&job->pipe);
+        pthread_cond_broadcast(&job->changed);
+        schedule(queue);
+    }
+    pthread_mutex_unlock(&queue->lock);
+    if (removed) {
+        job_release(job);
+    }
+    return may_leave;
+}

@@ -1,0 +1,259 @@
+#include "server/jobs/worker.h"
+
+#include "core/base/common.h"
+#include "core/base/file.h"
+#include "server/jobs/ending.h"
+#include "server/log.h"
+#include "server/sources/web.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { DOWNLOAD_PIECE_BYTES = 1 << 20, SLOWEST_DOWNLOAD_BYTES_A_SECOND = 1024 };
+
+struct work {
+    struct attempt attempt;
+    bool must_wait; /* for memory or a slot */
+    json_t *result;
+};
+
+static bool has_file(const struct attempt *attempt, const char *name) {
+    return faccessat(attempt->folder, name, F_OK, 0) == 0;
+}
+
+static bool show_running(struct attempt *attempt) {
+    attempt->status.state = JOB_RUNNING;
+    attempt->status.started = fmin(attempt->status.started, wall_seconds());
+    return attempt_attend(attempt, &attempt->fault);
+}
+
+static struct live live_of(struct attempt *attempt) {
+    const struct request *request = &attempt->job->request;
+    return (struct live){.patience = &attempt->patience,
+                         .name = request->path ? request->path : request->name,
+                         .idle_seconds = request->idle_seconds,
+                         .pipe = attempt->job->pipe,
+                         .pipe_is_whole = &attempt->job->body_is_whole,
+                         .growing = &attempt->inputs.files,
+                         .url = request->url,
+                         .allowed_hosts = attempt->service->settings->allowed_urls};
+}
+
+static bool download(struct attempt *attempt) {
+    const struct settings *settings = attempt->service->settings;
+    const struct state *state = &attempt->service->state;
+    struct fault *fault = &attempt->fault;
+    struct live live = live_of(attempt);
+    live.idle_seconds = fmin(live.idle_seconds, (double)settings->idle_seconds);
+    live.min_bytes_a_second = SLOWEST_DOWNLOAD_BYTES_A_SECOND;
+    struct stream *stream = web_open(&live, fault);
+    struct buffer piece = {0};
+    struct draft draft = NO_DRAFT;
+    bool ok = stream && buffer_reserve(&piece, DOWNLOAD_PIECE_BYTES, fault) &&
+              draft_open(&draft, state, fault);
+    for (size_t count = 1; ok && count > 0;) {
+        /* `idle` gives up the compute token for the write, and hears of a cancel. */
+        ok = stream->read(stream, piece.data, DOWNLOAD_PIECE_BYTES, &count, fault) &&
+             attempt->patience.idle(&attempt->patience, fault) &&
+             draft_append(&draft, piece.data, count, settings->max_upload, fault);
+    }
+    ok = ok && draft_place(&draft, state, attempt->folder, BODY_FILE, true, fault);
+    attempt_wake(attempt);
+    draft_close(&draft, state);
+    buffer_free(&piece);
+    if (stream) {
+        stream->close(stream);
+    }
+    return ok;
+}
+
+static bool remove_unless_body(void *folder, const char *name) {
+    if (strcmp(name, BODY_FILE) != 0) {
+        folder_remove(*(int *)folder, name);
+    }
+    return true;
+}
+
+static void forget_progress(struct attempt *attempt) {
+    folder_each(attempt->folder, remove_unless_body, &attempt->folder);
+    attempt->status.progress = attempt->saved_progress = (struct progress){.frames_total = -1};
+    attempt->status.value = attempt->saved_value = NAN;
+    attempt->seconds_before = attempt->job->notes.seconds = 0;
+}
+
+/* The checkpoint is removed only once the new run is admitted, so the warning cannot be lost. */
+static void warn_of_restart(struct attempt *attempt, const char *code, const char *why) {
+    warnings_destroy(&attempt->warnings);
+    warnings_init(&attempt->warnings);
+    warn(&attempt->warnings, code, "the job began again from its first frame: %.300s", why);
+    log_line("job %s begins again: %s", attempt->job->id.text, why);
+}
+
+static bool admit(struct work *work) {
+    struct attempt *attempt = &work->attempt;
+    bool live = attempt->live.source.live, ok = true;
+    while (ok &&
+           !queue_admit(&attempt->service->queue, attempt->job, run_estimate(attempt->run), live)) {
+        /* A live source cannot be opened again, so its job waits with its thread. */
+        work->must_wait = !live;
+        attempt->status.state = JOB_QUEUED;
+        ok = live && attempt->patience.idle(&attempt->patience, &attempt->fault);
+        poll(NULL, 0, ok ? LIVE_WAIT_MILLISECONDS : 0);
+    }
+    attempt_wake(attempt);
+    return ok && show_running(attempt);
+}
+
+static bool start_run(struct work *work, bool resuming) {
+    struct attempt *attempt = &work->attempt;
+    struct job *job = attempt->job;
+    const struct request *request = &job->request;
+    struct fault *fault = &attempt->fault;
+    if (!(resuming ? inputs_add_stored(&attempt->inputs, attempt->service, job->id.text, fault)
+                   : inputs_add_parts(&attempt->inputs, attempt->service, request, fault))) {
+        return false;
+    }
+    struct run_setup setup = inputs_setup(&attempt->inputs, attempt->service, request,
+                                          &attempt->team, &attempt->warnings);
+    setup.folder = attempt->folder;
+    if (resuming) {
+        /* The same descriptor tells the spools that they are already in place. */
+        file_close_if_open(&attempt->inputs.stored[0].folder);
+        attempt->own = (struct stored){attempt->inputs.stored[0].fd, attempt->folder};
+        setup.stored = &attempt->own;
+        setup.origin = RUN_RESUME;
+    }
+    if (request->follow || !request->store) {
+        attempt->live = live_of(attempt);
+        setup.source = live_source(&attempt->live, request->follow ? live_open_growing
+                                                   : request->url  ? web_open
+                                                                   : live_open_pipe);
+    }
+    attempt->run = run_open(&setup, fault);
+    if (!attempt->run || !admit(work)) {
+        return false;
+    }
+    if (!resuming) {
+        forget_progress(attempt);
+        inputs_mark(&attempt->inputs, request->follow, &job->notes);
+    }
+    return attempt_record(attempt, fault) && run_start(attempt->run, fault);
+}
+
+static bool open_inputs(struct attempt *attempt) {
+    const struct job *job = attempt->job;
+    run_close(attempt->run);
+    attempt->run = NULL;
+    inputs_close(&attempt->inputs);
+    return inputs_open(&attempt->inputs, attempt->service, &job->request, job->id.text,
+                       &attempt->fault);
+}
+
+/* Whether the failure to resume may lie in the checkpoint, and not in the daemon's limits. */
+static bool may_be_damage(const struct work *work) {
+    enum fault_code code = work->attempt.fault.code;
+    return !work->must_wait && !work->attempt.stopped && !work->attempt.team.aborted &&
+           (code == FAULT_CONFLICT || code == FAULT_INTERNAL);
+}
+
+static bool start_or_resume(struct work *work) {
+    struct attempt *attempt = &work->attempt;
+    const struct job *job = attempt->job;
+    const struct request *request = &job->request;
+    if (!open_inputs(attempt)) {
+        return false;
+    }
+    if (job->notes.has_body && request->store &&
+        job->notes.source_bytes != (int64_t)attempt->inputs.files.source.bytes) {
+        return FAIL(&attempt->fault, FAULT_CONFLICT,
+                    "the stored body is no longer whole; send it again");
+    }
+    if (!has_file(attempt, ACCUMULATORS_FILE)) {
+        return start_run(work, false);
+    }
+    if (!request->store) {
+        warn_of_restart(attempt, "source_changed", "a url that is not stored may have changed");
+    } else if (!inputs_match_mark(&attempt->inputs, request->follow, &job->notes)) {
+        warn_of_restart(attempt, "source_changed", "the source changed after the last checkpoint");
+    } else if (start_run(work, true)) {
+        return true;
+    } else if (may_be_damage(work)) {
+        warn_of_restart(attempt, "checkpoint_damaged", attempt->fault.detail);
+    } else {
+        return false;
+    }
+    return open_inputs(attempt) && start_run(work, false);
+}
+
+static void warn_of_partial_parts(struct attempt *attempt) {
+    struct text_list parts = request_parts(&attempt->job->request);
+    for (size_t p = 0; p < parts.count; p++) {
+        struct fault unused;
+        json_t *row = state_row(&attempt->service->state,
+                                "SELECT id FROM jobs WHERE id = ? AND state != 'succeeded'",
+                                parts.items[p], "job", &unused);
+        if (row) {
+            warn(
+                &attempt->warnings, "partial_part",
+                "the job %s did not reach the end of its source, so frames may be missing after it",
+                parts.items[p]);
+        }
+        json_decref(row);
+    }
+}
+
+static bool run_to_end(struct work *work) {
+    struct attempt *attempt = &work->attempt;
+    struct job *job = attempt->job;
+    const struct request *request = &job->request;
+    attempt->folder = state_job_folder(&attempt->service->state, job->id.text, &attempt->fault);
+    job->notes.strikes++;
+    bool must_download = request->url && request->store && !has_file(attempt, BODY_FILE);
+    bool may_wait = must_download || request->follow || !request->store;
+    if (attempt->folder < 0 || !attempt_record(attempt, &attempt->fault) ||
+        !(may_wait ? show_running(attempt) : attempt_attend(attempt, &attempt->fault)) ||
+        (must_download && !download(attempt)) || !start_or_resume(work)) {
+        return false;
+    }
+    warn_of_partial_parts(attempt);
+    attempt_begin_clocks(attempt);
+    bool ok = attempt_attend(attempt, &attempt->fault);
+    while (ok && !run_progress(attempt->run)->finished) {
+        ok = run_step(attempt->run, &attempt->fault) && attempt_attend(attempt, &attempt->fault);
+    }
+    return ok;
+}
+
+static void lead(void *context) {
+    struct work *work = context;
+    struct attempt *attempt = &work->attempt;
+    bool ok = run_to_end(work);
+    attempt_wake(attempt);
+    if (!work->must_wait) {
+        work->result = ending_keep(attempt, ok);
+    }
+    run_close(attempt->run);
+}
+
+void worker_run(void *service, struct job *job) {
+    struct work work = {0};
+    struct attempt *attempt = &work.attempt;
+    attempt_init(attempt, service, job);
+    team_run(&attempt->team, lead, &work);
+    inputs_close(&attempt->inputs);
+    job->notes.strikes--;
+    int accumulators = openat(attempt->folder, ACCUMULATORS_FILE, O_RDONLY | O_CLOEXEC);
+    ending_publish(service, job, attempt->status, work.result);
+    /* No one need wait for this: if a power cut comes first, their checksum tells. */
+    if (accumulators >= 0) {
+        fdatasync(accumulators);
+    }
+    file_close_if_open(&accumulators);
+    file_close_if_open(&attempt->folder);
+    json_decref(work.result);
+    warnings_destroy(&attempt->warnings);
+}

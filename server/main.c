@@ -1,0 +1,101 @@
+/* trajd: starts the service and the listener, and tends them until a signal comes. */
+#include "core/base/common.h"
+#include "server/http/listener.h"
+#include "server/jobs/lifecycle.h"
+#include "server/log.h"
+#include "server/sources/web.h"
+
+#include <malloc.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { STOP_SECONDS = 9, EXIT_USAGE = 2, MALLOC_ARENAS = 4, OWN_MAPPING_BYTES = 4 << 20 };
+
+/* The signals that stop the daemon. They are blocked in every thread, and waited for in this one.
+ */
+static sigset_t prepare_process(void) {
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); /* the write fails instead, and with it only that job */
+    sigset_t stops;
+    sigemptyset(&stops);
+    sigaddset(&stops, SIGTERM);
+    sigaddset(&stops, SIGINT);
+    pthread_sigmask(SIG_BLOCK, &stops, NULL);
+    struct rlimit descriptors;
+    if (getrlimit(RLIMIT_NOFILE, &descriptors) == 0) {
+        descriptors.rlim_cur = descriptors.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &descriptors);
+    }
+    /* Left alone, glibc keeps what each of many short-lived threads once used. */
+    mallopt(M_ARENA_MAX, MALLOC_ARENAS);
+    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
+    mallopt(M_TRIM_THRESHOLD, 2 * OWN_MAPPING_BYTES);
+    json_object_seed(0);
+    return stops;
+}
+
+static void exit_now(int signal_number) {
+    (void)signal_number;
+    _exit(EXIT_SUCCESS);
+}
+
+static bool serve(struct listener *listener, struct service *service, const sigset_t *stops,
+                  struct fault *fault) {
+    if (!listener_start(listener, service, fault)) {
+        return false;
+    }
+    printf("listening on %s\n", listener->url);
+    fflush(stdout);
+    log_line("trajd %s: %d threads, kernel %s, %s of memory, state in %s", TRAJD_VERSION,
+             (int)service->settings->threads, instructions_name(service->settings->instructions),
+             describe_size((double)service->settings->max_memory).text, service->state.path);
+    queue_open(&service->queue);
+    while (sigtimedwait(stops, NULL, &(struct timespec){.tv_nsec = 500000000}) < 0) {
+        service_tend(service);
+    }
+    log_line("stopping");
+    /* A job that is still saving by then falls back on its checkpoint before, as after a crash. */
+    signal(SIGALRM, exit_now);
+    alarm(STOP_SECONDS);
+    while (!service_stop(service, monotonic_seconds() + STOP_SECONDS)) {
+    }
+    return true;
+}
+
+static bool run(const struct settings *settings, struct fault *fault) {
+    sigset_t stops = prepare_process();
+    struct listener listener;
+    struct service service;
+    bool opened = listener_open(&listener, settings, fault) &&
+                  web_start(settings->allowed_urls, fault) &&
+                  service_open(&service, settings, fault);
+    bool ok = opened && serve(&listener, &service, &stops, fault);
+    listener_close(&listener);
+    if (opened) {
+        service_close(&service);
+        web_stop();
+    }
+    return ok;
+}
+
+int main(int count, char **arguments) {
+    struct settings settings;
+    struct fault fault;
+    int status = EXIT_SUCCESS;
+    if (!settings_read(&settings, count, arguments, &fault)) {
+        status = EXIT_USAGE;
+    } else if (settings.help) {
+        settings_print_help();
+    } else if (settings.version) {
+        puts("trajd " TRAJD_VERSION);
+    } else if (!run(&settings, &fault)) {
+        status = EXIT_FAILURE;
+    }
+    if (status != EXIT_SUCCESS) {
+        fprintf(stderr, "trajd: %s\n", fault.detail);
+    }
+    settings_free(&settings);
+    return status;
+}

@@ -1,0 +1,23 @@
+/* The daemon's settings: one table gives the flags, the environment variables and --help. */
+#pragma once
+
+#include "core/base/fault.h"
+#include "core/base/lists.h"
+#include "core/kernels/instructions.h"
+
+/* Lists and texts are the settings' own. A text that is not set is NULL. */
+struct settings {
+    char *host, *state_dir, *token_file, *tls_cert, *tls_key, *launcher, *kernel;
+    struct text_list data_roots, allowed_urls, cors_origins;
+    int64_t port, threads, max_queue, max_connections, max_ranks, idle_seconds;
+    uint64_t max_memory, max_upload, max_output;
+    double checkpoint_seconds, retention;
+    bool no_auth, help, version;
+    enum instruction_set instructions;
+};
+
+/* Flags win over the environment, and that over the defaults. Free them also after a failure. */
+bool settings_read(struct settings *settings, int count, char **arguments, struct fault *fault);
+void settings_free(struct settings *settings);
+
+void settings_print_help(void);

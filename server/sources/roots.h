@@ -1,0 +1,48 @@
+/* The data roots, and the only way in which a user's path is opened.
+ *
+ * A path is first opened with O_PATH, which has no effect on a device or a FIFO. The kernel then
+ * says where that descriptor really leads, and the file is opened again through the descriptor. So
+ * a link that is swapped during the call changes nothing. */
+#pragma once
+
+#include "core/base/fault.h"
+#include "core/base/lists.h"
+
+#include <limits.h>
+#include <sys/stat.h>
+
+enum { MAX_HIDDEN_FILES = 2 };
+
+struct root {
+    char *given, *real; /* absolute, with no slash at the end; so / is empty */
+};
+
+struct roots {
+    struct root *list;
+    size_t count;
+    struct stat hidden[MAX_HIDDEN_FILES];
+    size_t hidden_count;
+};
+
+/* Close them also after a failure. */
+bool roots_open(struct roots *roots, struct text_list folders, struct fault *fault);
+void roots_close(struct roots *roots);
+
+/* Refuses this secret even if it lies under a root. `path` may be NULL. */
+void roots_hide(struct roots *roots, const char *path);
+
+/* The absolute paths that a user's path may mean, one for each `choice` from 0, until this is
+ * false. */
+bool roots_expand(const struct roots *roots, const char *path, size_t choice, char full[PATH_MAX]);
+
+/* Describes an absolute path's file or folder and, unless `fd` is NULL, opens it for reading.
+ * Messages call it `shown`. */
+bool roots_reach(const struct roots *roots, const char *full, const char *shown,
+                 struct stat *status, int *fd, struct fault *fault);
+
+/* The same for a user's path, under the first root that has it. */
+bool roots_find(const struct roots *roots, const char *path, char full[PATH_MAX],
+                struct stat *status, int *fd, struct fault *fault);
+
+/* Fails unless the path, as written, stays under a root. Nothing outside is looked at. */
+bool roots_check_spelling(const struct roots *roots, const char *path, struct fault *fault);
