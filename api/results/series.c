@@ -1,0 +1,112 @@
+#include "api/results/series.h"
+
+#include "api/results/array.h"
+#include "core/base/common.h"
+
+#include <math.h>
+
+enum { MAX_BARS = 120, MAX_SPREAD_BARS = 60 };
+
+static double next_of_column(struct array *array, size_t column) {
+    double wanted = NAN;
+    for (size_t c = 0; c < array->columns; c++) {
+        double value = array_next(array);
+        wanted = c == column && isfinite(value) ? value : wanted;
+    }
+    return wanted;
+}
+
+static bool close_checked(struct array *array, struct fault *fault) {
+    bool ok = !array || array_check(array, fault);
+    array_close(array);
+    return ok;
+}
+
+static void thin_out(struct series *series, struct array *xs, struct strand x, struct array *ys,
+                     struct strand y) {
+    uint64_t stretch = ys->rows <= MAX_POINTS ? 1 : divide_up(ys->rows, MAX_POINTS / 2);
+    for (uint64_t row = 0; row < ys->rows;) {
+        struct point low = {NAN, NAN}, high = low;
+        uint64_t low_row = row, high_row = row;
+        for (uint64_t end = min_size(row + stretch, ys->rows); row < end; row++) {
+            struct point point = {xs ? next_of_column(xs, x.column) : x.first + (double)row,
+                                  next_of_column(ys, y.column)};
+            if (isnan(low.y) || point.y < low.y) {
+                low = point;
+                low_row = row;
+            }
+            if (isnan(high.y) || point.y >= high.y) {
+                high = point;
+                high_row = row;
+            }
+        }
+        series->points[series->count++] = low_row < high_row ? low : high;
+        if (low_row != high_row) {
+            series->points[series->count++] = low_row < high_row ? high : low;
+        }
+    }
+    for (struct point *point = series->points; point < series->points + series->count; point++) {
+        point->y = isnan(point->x) ? NAN : point->y;
+    }
+}
+
+bool series_read_curve(struct series *series, const struct result *result, struct strand x,
+                       struct strand y, struct fault *fault) {
+    struct array *ys = array_open(result, y.node, fault);
+    struct array *xs = ys && x.node ? array_open(result, x.node, fault) : NULL;
+    bool ok = ys && (xs || !x.node);
+    if (ok) {
+        thin_out(series, xs, x, ys, y);
+    }
+    ok &= close_checked(xs, fault);
+    return close_checked(ys, fault) && ok;
+}
+
+bool series_read_histogram(struct series *series, const struct result *result, const json_t *counts,
+                           double *width, struct fault *fault) {
+    struct array *array = array_open(result, counts, fault);
+    if (!array) {
+        return false;
+    }
+    uint64_t first = 0;
+    while (first + 1 < array->rows && array_next(array) == 0) {
+        first++;
+    }
+    array_seek(array, first);
+    uint64_t group = max_size(1, divide_up(array->rows - first, MAX_BARS));
+    *width = (double)group;
+    for (uint64_t row = first; row < array->rows; row++) {
+        if ((row - first) % group == 0) {
+            series->points[series->count++] = (struct point){(double)row + (*width - 1) / 2, 0};
+        }
+        series->points[series->count - 1].y += array_next(array);
+    }
+    return close_checked(array, fault);
+}
+
+bool series_read_spread(struct series *series, const struct result *result, const json_t *values,
+                        double *width, struct fault *fault) {
+    struct array *array = array_open(result, values, fault);
+    if (!array) {
+        return false;
+    }
+    double low = NAN, high = NAN;
+    for (uint64_t row = 0; row < array->rows; row++) {
+        double value = next_of_column(array, 0);
+        low = fmin(low, value);
+        high = fmax(high, value);
+    }
+    double bars = high > low ? fmin(ceil(2 * cbrt((double)array->rows)) + 5, MAX_SPREAD_BARS) : 1;
+    *width = high > low ? (high - low) / (bars - 1) : high > 0 ? high / 10 : 1;
+    for (; !isnan(low) && (double)series->count < bars; series->count++) {
+        series->points[series->count] = (struct point){low + *width * (double)series->count, 0};
+    }
+    array_seek(array, 0);
+    for (uint64_t row = 0; row < array->rows; row++) {
+        double value = next_of_column(array, 0);
+        if (!isnan(value)) {
+            series->points[(size_t)fmax(0, fmin(round((value - low) / *width), bars - 1))].y++;
+        }
+    }
+    return close_checked(array, fault);
+}
