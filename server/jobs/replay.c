@@ -1,0 +1,142 @@
+#include "server/jobs/replay.h"
+
+#include "api/text.h"
+#include "server/jobs/inputs.h"
+
+#include <stdlib.h>
+
+/* Holds the source open for as long as the trajectory is written. */
+struct holder {
+    struct document document;
+    struct document *trajectory;
+    struct service *service;
+    struct job *job;
+    struct inputs inputs;
+    uint64_t memory_held;
+    const char *table; /* that has the same values */
+};
+
+static bool fail_source(const struct holder *holder, const char *why, const char *remedy,
+                        struct fault *fault) {
+    return FAIL(fault, FAULT_CONFLICT,
+                "a trajectory takes its positions from the job's source, but %s; %s, or take the "
+                "values alone from result.csv?table=%s",
+                why, remedy, holder->table);
+}
+
+static bool check_unchanged(const struct holder *holder, struct fault *fault) {
+    const struct job *job = holder->job;
+    return inputs_match_mark(&holder->inputs, job->request.follow, &job->notes) ||
+           fail_source(holder, "its files have changed since the job read them",
+                       "run the job again", fault);
+}
+
+static bool open_source(struct holder *holder, struct fault *fault) {
+    const struct job *job = holder->job;
+    if (job->request.merge.count > 0) {
+        return fail_source(holder, "a merged job has none", "ask for that of one of its parts",
+                           fault);
+    }
+    if (!job->request.store) {
+        return fail_source(holder, "with store=false it was not kept", "run the job without that",
+                           fault);
+    }
+    struct fault cause;
+    if (!inputs_open(&holder->inputs, holder->service, &job->request, job->id.text, &cause)) {
+        char why[360];
+        snprintf(why, sizeof why, "it can no longer be opened (%.300s)", cause.detail);
+        return fail_source(holder, why, "put it back as it was, run the job again", fault);
+    }
+    return check_unchanged(holder, fault);
+}
+
+/* Only once it has succeeded is a job's count of its own frames sure to belong to the result. */
+static bool count_earlier_frames(const struct job *job, const json_t *row, const json_t *tree,
+                                 int64_t *count, struct fault *fault) {
+    if (!job->request.continue_from) {
+        return true;
+    }
+    *count = json_integer_value(json_object_get(tree, "frames")) - job->status.progress.frames_done;
+    const char *state = json_text_of(json_object_get(row, "job"), "state");
+    return (strcmp(state, job_state_names[JOB_SUCCEEDED]) == 0 &&
+            !json_is_true(json_object_get(tree, "partial"))) ||
+           FAIL(fault, FAULT_CONFLICT,
+                "a job with continue_from has a trajectory only once it has succeeded");
+}
+
+static bool open_job(struct holder *holder, const char *id, const json_t *tree,
+                     struct replay *replay, struct fault *fault) {
+    struct service *service = holder->service;
+    json_t *row =
+        state_row(&service->state, "SELECT job, notes FROM jobs WHERE id = ?", id, "job", fault);
+    holder->job = row ? job_from_row(row, fault) : NULL;
+    bool ok = holder->job && open_source(holder, fault) &&
+              count_earlier_frames(holder->job, row, tree, &replay->earlier_frames, fault);
+    json_decref(row);
+    if (ok) {
+        struct run_setup setup =
+            inputs_setup(&holder->inputs, service, &holder->job->request, NULL, NULL);
+        replay->source = setup.source;
+        replay->read = setup.read;
+        replay->max_memory = setup.max_memory;
+        replay->budget = &service->budget;
+    }
+    return ok;
+}
+
+static bool take_memory(struct holder *holder, uint64_t bytes, struct fault *fault) {
+    if (!queue_take_memory(&holder->service->queue, bytes)) {
+        return FAIL(fault, FAULT_QUEUE_FULL,
+                    "reading the source again takes %s, and running jobs hold too much of "
+                    "--max-memory; try again later",
+                    describe_size((double)bytes).text);
+    }
+    holder->memory_held = bytes;
+    return true;
+}
+
+/* A source that was written over meanwhile must not pass for a whole answer. */
+static bool holder_next(struct document *document, struct buffer *into, bool *ended,
+                        struct fault *fault) {
+    struct holder *holder = (struct holder *)document;
+    return holder->trajectory->next(holder->trajectory, into, ended, fault) &&
+           (!*ended || check_unchanged(holder, fault));
+}
+
+static void holder_close(struct document *document) {
+    struct holder *holder = (struct holder *)document;
+    if (holder->trajectory) {
+        holder->trajectory->close(holder->trajectory);
+    }
+    queue_give_memory(&holder->service->queue, holder->memory_held);
+    inputs_close(&holder->inputs);
+    job_release(holder->job);
+    free(holder);
+}
+
+struct document *replay_document(struct service *service, const char *id, struct result result,
+                                 enum trajectory_format format, enum frame_choice frames,
+                                 struct fault *fault) {
+    struct holder *holder = calloc(1, sizeof *holder);
+    if (!holder) {
+        result_close(&result);
+        (void)FAIL_MEMORY(fault);
+        return NULL;
+    }
+    holder->service = service;
+    holder->table =
+        json_object_get(result.tree, "per_atom_per_frame") ? "per_atom_per_frame" : "per_atom";
+    struct replay replay = {format, frames};
+    uint64_t memory = 0;
+    if (trajectory_check(&result, fault) && open_job(holder, id, result.tree, &replay, fault)) {
+        holder->trajectory = trajectory_document(result, &replay, &memory, fault);
+    } else {
+        result_close(&result);
+    }
+    if (!holder->trajectory || !take_memory(holder, memory, fault)) {
+        holder_close(&holder->document);
+        return NULL;
+    }
+    holder->document = (struct document){holder->trajectory->media_type, holder_next, holder_close};
+    return &holder->document;
+}
