@@ -1,7 +1,5 @@
 #include "core/formats/format.h"
 
-#include "core/base/common.h"
-
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -14,13 +12,14 @@ static const struct format *const formats[] = {
     &dcd_format,     &xtc_format,         &trr_format,        &netcdf_format,
     &gsd_format,     &lammps_dump_format, &gro_format,        &xyz_format,
     &xdatcar_format, &pdb_format,         &lammps_data_format};
+enum { FORMATS = sizeof formats / sizeof(void *) };
 
 const struct format *format_at(size_t index) {
-    return index < COUNT_OF(formats) ? formats[index] : NULL;
+    return index < FORMATS ? formats[index] : NULL;
 }
 
 const struct format *format_named(const char *name) {
-    for (size_t f = 0; f < COUNT_OF(formats); f++) {
+    for (size_t f = 0; f < FORMATS; f++) {
         struct span aliases = span_of(formats[f]->aliases);
         for (struct span word = span_of(formats[f]->name); span_size(word) > 0;
              word = span_take_word(&aliases)) {
@@ -35,7 +34,7 @@ const struct format *format_named(const char *name) {
 struct format_names format_list_names(void) {
     struct format_names names;
     size_t used = 0;
-    for (size_t f = 0; f < COUNT_OF(formats) && used < sizeof names.text; f++) {
+    for (size_t f = 0; f < FORMATS && used < sizeof names.text; f++) {
         used += (size_t)snprintf(names.text + used, sizeof names.text - used, "%s%s", f ? ", " : "",
                                  formats[f]->name);
     }

@@ -15,6 +15,7 @@ struct scan {
     uint64_t memory;    /* that the format holds besides `kept`, where it is much */
     void *state;        /* the format's own: `state_size` bytes, zeroed */
     struct buffer kept; /* the format's own too, for what later frames need of earlier ones */
+    size_t carried;     /* the format's own, and alone handed on to the source's next file */
 };
 
 /* Before a record, so many bytes can be read. */

@@ -23,7 +23,7 @@ void scanner_close(struct scanner *scanner) {
     }
     free(scanner->scan.state);
     buffer_free(&scanner->scan.kept);
-    scanner->scan = (struct scan){.frames = -1};
+    scanner->scan = (struct scan){.frames = -1, .carried = scanner->scan.carried};
     input_close(&scanner->input);
 }
 
@@ -56,7 +56,8 @@ static bool open_part(struct scanner *scanner, struct fault *fault) {
     scanner->scan = (struct scan){.input = &scanner->input,
                                   .max_memory = scanner->max_memory,
                                   .frames = -1,
-                                  .state = calloc(1, max_size(format->state_size, 1))};
+                                  .state = calloc(1, max_size(format->state_size, 1)),
+                                  .carried = scanner->scan.carried};
     if (!scanner->scan.state) {
         return FAIL_MEMORY(fault);
     }

@@ -24,7 +24,8 @@ struct pdb {
     char cell[LINE_WIDTH];
     size_t cell_size;
     int64_t cell_line;
-    bool frames_are_closed;                 /* an END or ENDMDL has ended one */
+    size_t closed_atoms;    /* in the last frame that had an END, also of an earlier file */
+    bool frames_are_closed; /* an END or ENDMDL has ended one */
     bool in_model, has_own_cell, has_begun; /* the frame so far */
 };
 
@@ -101,7 +102,8 @@ static bool could_begin(struct span cut, const char *name) {
 /* The file ends with `line`, which is empty or has no newline, and is no END. */
 static enum scan_result judge_end(const struct pdb *pdb, struct span line, size_t atoms) {
     if (atoms > 0) {
-        return pdb->in_model || pdb->frames_are_closed ? SCAN_TRUNCATED : SCAN_FRAME;
+        bool unfinished = pdb->in_model || pdb->frames_are_closed || atoms < pdb->closed_atoms;
+        return unfinished ? SCAN_TRUNCATED : SCAN_FRAME;
     }
     bool begins =
         span_size(line) > 0 &&
@@ -173,6 +175,7 @@ static enum scan_result scan_records(struct input *input, struct pdb *pdb, struc
         record->atoms += kind == ATOM;
         if (kind == END) {
             pdb->frames_are_closed |= record->atoms > 0;
+            pdb->closed_atoms = record->atoms > 0 ? record->atoms : pdb->closed_atoms;
             pdb->in_model = pdb->has_begun = false;
             return record->atoms > 0 ? SCAN_FRAME : SCAN_FILLER;
         }
@@ -183,6 +186,7 @@ static enum scan_result scan_records(struct input *input, struct pdb *pdb, struc
 static enum scan_result pdb_scan(struct scan *scan, bool wanted, struct buffer *bytes,
                                  struct record *record, struct fault *fault) {
     struct pdb pdb = *(struct pdb *)scan->state;
+    pdb.closed_atoms = scan->carried;
     struct span first;
     enum scan_result result = peek_frame_start(scan->input, true, &first, fault);
     if (result == SCAN_FILLER || result == SCAN_FAILED) {
@@ -202,6 +206,7 @@ static enum scan_result pdb_scan(struct scan *scan, bool wanted, struct buffer *
         pdb.in_model = pdb.has_own_cell = pdb.has_begun = false;
     }
     *(struct pdb *)scan->state = pdb;
+    scan->carried = pdb.closed_atoms;
     record->atoms = wanted ? record->atoms : 0;
     return result;
 }

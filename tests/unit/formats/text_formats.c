@@ -46,8 +46,7 @@ END_TEST
 START_TEST(xyz_comments_are_free) {
     static const char *const comments[] = {"",
                                            "17",
-                                           "Gr\xf6\xdf"
-                                           "e in \xc5, it's \"300 K",
+                                           "Gr\366\337e in \305, it's \"300 K",
                                            "Lattice=fcc pbc=yes",
                                            "Lattice = \"3.6 A\"",
                                            "Properties=good",
