@@ -27,6 +27,7 @@ void *array_new(size_t count, size_t size) {
         if (block == MAP_FAILED) {
             return NULL;
         }
+        madvise(block, bytes, MADV_DONTFORK); /* a child would keep the old pages alive */
         if (bytes >= 2 * HUGE_PAGE) {
             madvise(block, bytes, MADV_HUGEPAGE);
         }

@@ -7,6 +7,7 @@ core_sources += files(
   'binary/gsd_file.c',
   'binary/netcdf.c',
   'binary/netcdf4.c',
+  'binary/netcdf4_child.c',
   'binary/netcdf_header.c',
   'binary/trr.c',
   'binary/xtc.c',

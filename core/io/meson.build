@@ -2,6 +2,7 @@ core_sources += files(
   'codec.c',
   'decompress.c',
   'input.c',
+  'isolate.c',
   'number.c',
   'rows.c',
   'stream.c',

@@ -7,7 +7,7 @@
 /* The copy may take this share of the memory limit. */
 enum { COPY_SHARE = 2 };
 
-bool whole_file_copy(struct input *input, uint64_t max_memory, const char *kind, const char *advice,
+static bool copy_all(struct input *input, uint64_t max_memory, const char *kind,
                      struct buffer *copy, struct fault *fault) {
     copy->limit = max_memory / COPY_SHARE;
     struct span more;
@@ -19,8 +19,9 @@ bool whole_file_copy(struct input *input, uint64_t max_memory, const char *kind,
     }
     return (fits && span_size(more) == 0) ||
            FAIL(fault, FAULT_TOO_LARGE,
-                "%s is not read in order, so this file must fit in %s, half of --max-memory; %s",
-                kind, describe_size((double)copy->limit).text, advice);
+                "%s is not read in order, so this file must fit in %s, half of --max-memory; "
+                "give it uncompressed, by path or as a stored upload",
+                kind, describe_size((double)copy->limit).text);
 }
 
 bool whole_file_open(struct whole_file *file, struct input *input, uint64_t max_memory,
@@ -31,9 +32,7 @@ bool whole_file_open(struct whole_file *file, struct input *input, uint64_t max_
         return true;
     }
     *file = (struct whole_file){.fd = -1};
-    bool ok =
-        whole_file_copy(input, max_memory, kind,
-                        "give it uncompressed, by path or as a stored upload", &file->copy, fault);
+    bool ok = copy_all(input, max_memory, kind, &file->copy, fault);
     file->size = file->copy.size;
     return ok;
 }

@@ -10,10 +10,7 @@ struct whole_file {
     struct buffer copy;
 };
 
-/* Nothing has been taken from the input yet. `kind` names the format, and `advice` says what to do,
- * in the message for a file that is too large. */
-bool whole_file_copy(struct input *input, uint64_t max_memory, const char *kind, const char *advice,
-                     struct buffer *copy, struct fault *fault);
+/* Nothing has been taken from the input yet. `kind` names the format in a message. */
 bool whole_file_open(struct whole_file *file, struct input *input, uint64_t max_memory,
                      const char *kind, struct fault *fault);
 void whole_file_close(struct whole_file *file);

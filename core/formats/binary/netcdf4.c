@@ -1,130 +1,111 @@
 #include "core/formats/binary/netcdf4.h"
 
+#include "core/formats/binary/netcdf4_child.h"
 #include "core/io/whole_file.h"
 
-#include <netcdf.h>
-#include <netcdf_mem.h>
-#include <pthread.h>
 #include <stdlib.h>
 
-/* libnetcdf keeps its open files in globals of its own. */
-static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
-
-/* The library gets a copy in memory and no path, so a file cannot lead it to other files. */
 struct netcdf4 {
-    struct buffer copy;
-    bool is_open;
-    int id, variables[AMBER_VARIABLES];
-    struct amber_declaration declarations[AMBER_VARIABLES];
+    struct whole_file whole;
+    struct isolate child;
+    struct netcdf4_variable variables[AMBER_VARIABLES];
 };
 
+static bool fail_library(const char *cause, struct fault *fault) {
+    return FAIL_MALFORMED(
+        fault, 0, "this HDF5 file is no NetCDF-4 trajectory, or is damaged or cut short (%s)",
+        cause);
+}
+
 static bool check(int status, struct fault *fault) {
-    return status == NC_NOERR ||
-           FAIL_MALFORMED(
-               fault, 0,
-               "this HDF5 file is no NetCDF-4 trajectory, or is damaged or cut short (%s)",
-               nc_strerror(status));
+    return status == 0 || fail_library(netcdf4_status_text(status), fault);
 }
 
-static bool describe(int file, int id, struct amber_declaration *declaration, struct fault *fault) {
-    int rank, dimensions[AMBER_MAX_RANK];
-    nc_type type;
-    size_t count;
-    if (!check(nc_inq_var(file, id, NULL, &type, &rank, NULL, NULL), fault)) {
-        return false;
-    }
-    *declaration = (struct amber_declaration){
-        .rank = (size_t)rank, .is_real = type == NC_FLOAT || type == NC_DOUBLE, .scale = 1};
-    declaration->width = type == NC_FLOAT || type == NC_INT || type == NC_UINT        ? 4
-                         : type == NC_DOUBLE || type == NC_INT64 || type == NC_UINT64 ? 8
-                                                                                      : 0;
-    if (rank > AMBER_MAX_RANK) {
-        return true;
-    }
-    bool ok = check(nc_inq_vardimid(file, id, dimensions), fault);
-    for (int axis = 0; ok && axis < rank; axis++) {
-        size_t length = 0;
-        ok = check(nc_inq_dimlen(file, dimensions[axis], &length), fault);
-        declaration->shape[axis] = length;
-    }
-    bool is_scaled =
-        ok && nc_inq_attlen(file, id, "scale_factor", &count) == NC_NOERR && count == 1;
-    return ok && (!is_scaled ||
-                  check(nc_get_att_double(file, id, "scale_factor", &declaration->scale), fault));
+static bool receive(const struct netcdf4 *file, void *bytes, size_t count, struct fault *fault) {
+    return isolate_receive(&file->child, bytes, count) ||
+           fail_library("libnetcdf crashed or hung on it", fault);
 }
 
-static bool open_copy(struct netcdf4 *file, struct amber_layout *layout, struct fault *fault) {
-    int count = 0;
-    file->is_open = check(
-        nc_open_mem("trajectory", NC_NOWRITE, file->copy.size, file->copy.data, &file->id), fault);
-    bool ok = file->is_open && check(nc_inq_nvars(file->id, &count), fault);
-    for (int id = 0; ok && id < count; id++) {
-        char name[NC_MAX_NAME + 1] = "";
-        ok = check(nc_inq_varname(file->id, id, name), fault);
-        enum amber_variable variable = amber_variable_named(span_of(name));
-        if (ok && variable < AMBER_VARIABLES && !layout->fields[variable].width) {
-            file->variables[variable] = id;
-            ok = describe(file->id, id, &file->declarations[variable], fault) &&
-                 amber_declare(layout, variable, &file->declarations[variable], fault);
+static bool receive_variables(struct netcdf4 *file, struct amber_layout *layout,
+                              struct fault *fault) {
+    for (;;) {
+        struct netcdf4_variable found;
+        if (!receive(file, &found, sizeof found, fault) || !check(found.status, fault)) {
+            return false;
+        }
+        if ((size_t)found.variable >= AMBER_VARIABLES) {
+            return amber_check_layout(layout, fault);
+        }
+        if (!layout->fields[found.variable].width) {
+            file->variables[found.variable] = found;
+            if (!amber_declare(layout, found.variable, &found.declaration, fault)) {
+                return false;
+            }
         }
     }
-    return ok && amber_check_layout(layout, fault);
 }
 
 struct netcdf4 *netcdf4_open(struct scan *scan, struct amber_layout *layout, struct fault *fault) {
     struct netcdf4 *file = calloc(1, sizeof *file);
-    bool ok = (file || FAIL_MEMORY(fault)) &&
-              whole_file_copy(scan->input, scan->max_memory, "NetCDF-4",
-                              "convert it with nccopy -k cdf5", &file->copy, fault);
-    if (ok) {
-        layout->order = is_foreign(BIG_END) ? LITTLE_END : BIG_END;
-        pthread_mutex_lock(&library_lock);
-        ok = open_copy(file, layout, fault);
-        pthread_mutex_unlock(&library_lock);
-    }
-    if (!ok) {
+    if (!(file || FAIL_MEMORY(fault)) ||
+        !whole_file_open(&file->whole, scan->input, scan->max_memory, "NetCDF-4", fault) ||
+        !isolate_start(&file->child, file->whole.fd, netcdf4_serve, &file->whole, fault) ||
+        !receive_variables(file, layout, fault)) {
         netcdf4_close(file);
         return NULL;
     }
     enum { CHUNK_CACHE_BYTES = 16 << 20 };
     enum amber_variable positions = amber_main_positions(layout);
+    layout->order = is_foreign(BIG_END) ? LITTLE_END : BIG_END;
     scan->frames = layout->fields[positions].per_frame
-                       ? (int64_t)(file->declarations[positions].shape[0] & INT64_MAX)
+                       ? (int64_t)(file->variables[positions].declaration.shape[0] & INT64_MAX)
                        : 1;
-    scan->memory = file->copy.size + CHUNK_CACHE_BYTES;
+    scan->memory = file->whole.copy.size + CHUNK_CACHE_BYTES;
     return file;
 }
 
 void netcdf4_close(struct netcdf4 *file) {
-    if (!file) {
-        return;
+    if (file) {
+        isolate_stop(&file->child);
+        whole_file_close(&file->whole);
+        free(file);
     }
-    if (file->is_open) {
-        pthread_mutex_lock(&library_lock);
-        nc_close(file->id);
-        pthread_mutex_unlock(&library_lock);
-    }
-    buffer_free(&file->copy);
-    free(file);
 }
 
-bool netcdf4_append(struct netcdf4 *file, const struct amber_layout *layout,
-                    enum amber_variable variable, uint64_t frame, struct buffer *bytes,
-                    struct fault *fault) {
-    const struct amber_declaration *declaration = &file->declarations[variable];
-    size_t size = (size_t)amber_field_bytes(layout, variable);
-    size_t start[AMBER_MAX_RANK] = {(size_t)frame}, count[AMBER_MAX_RANK] = {0};
-    for (size_t axis = 0; axis < declaration->rank; axis++) {
-        count[axis] =
-            axis == 0 && layout->fields[variable].per_frame ? 1 : (size_t)declaration->shape[axis];
+static struct netcdf4_request request_for(const struct netcdf4 *file,
+                                          const struct amber_layout *layout,
+                                          enum amber_variable variable, uint64_t frame) {
+    const struct netcdf4_variable *stored = &file->variables[variable];
+    struct netcdf4_request request = {(size_t)stored->id,
+                                      (size_t)amber_field_bytes(layout, variable)};
+    for (size_t axis = 0; axis < stored->declaration.rank; axis++) {
+        request.count[axis] = (size_t)stored->declaration.shape[axis];
     }
-    if (!buffer_reserve(bytes, size, fault)) {
+    if (layout->fields[variable].per_frame) {
+        request.start[0] = (size_t)frame;
+        request.count[0] = 1;
+    }
+    return request;
+}
+
+void netcdf4_ask(const struct netcdf4 *file, const struct amber_layout *layout, uint64_t frame) {
+    struct netcdf4_request requests[AMBER_VARIABLES];
+    size_t count = 0;
+    for (enum amber_variable variable = 0; variable < AMBER_VARIABLES; variable++) {
+        if (layout->fields[variable].width) {
+            requests[count++] = request_for(file, layout, variable, frame);
+        }
+    }
+    isolate_send(&file->child, requests, count * sizeof *requests);
+}
+
+bool netcdf4_append(const struct netcdf4 *file, size_t size, struct buffer *bytes,
+                    struct fault *fault) {
+    int status;
+    if (!buffer_reserve(bytes, size, fault) || !receive(file, &status, sizeof status, fault) ||
+        !check(status, fault) || !receive(file, bytes->data + bytes->size, size, fault)) {
         return false;
     }
-    pthread_mutex_lock(&library_lock);
-    int status =
-        nc_get_vara(file->id, file->variables[variable], start, count, bytes->data + bytes->size);
-    pthread_mutex_unlock(&library_lock);
     bytes->size += size;
-    return check(status, fault);
+    return true;
 }

@@ -199,6 +199,7 @@ static const struct {
                {"alloy.gsd", 12, 1, LITTLE_END, 0, "past the file's end"},
                {"alloy.gsd", 112, 0, LITTLE_END, 0, "schema"},
                {"alloy-hdf5.nc", 60, 7, LITTLE_END, 0, "damaged"},
+               {"alloy-hdf5.nc", 5874, 0x8e, LITTLE_END, 0, "damaged"}, /* crashes libhdf5 1.10 */
                {"alloy.extxyz.bz2", 10, 7, LITTLE_END, 0, "checksum"},
                {"alloy.dcd.xz", 900, 7, LITTLE_END, 0, "checksum"}};
 

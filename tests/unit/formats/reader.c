@@ -92,7 +92,7 @@ START_TEST(limits_hold) {
     assert_fault(read_bytes(wide, (struct how){0}), FAULT_MALFORMED_TRAJECTORY, 1, 5,
                  "limit of 1 MiB");
     assert_fault(read_bytes(sample("alloy-hdf5.nc"), (struct how){.max_memory = 40000}),
-                 FAULT_TOO_LARGE, 0, 0, "nccopy");
+                 FAULT_TOO_LARGE, 0, 0, "by path");
 }
 END_TEST
 
@@ -111,6 +111,16 @@ START_TEST(files_are_joined) {
                  FAULT_MALFORMED_TRAJECTORY, 1, 2, "more files follow");
     assert_fault(read_parts((struct span[]){first, sample("alloy.dcd")}, 2, (struct how){0}),
                  FAULT_IMPOSSIBLE_REQUEST, 1, 0, "narrow the pattern");
+}
+END_TEST
+
+START_TEST(a_last_pdb_file_that_stops_between_atoms_is_cut) {
+    struct span atom = span_of("ATOM      1  CA  ALA A   1       1.000   2.000   3.000\n");
+    struct span open = joined(atom, atom), closed = joined(open, span_of("END\n"));
+    struct reading *reading = read_parts((struct span[]){closed, open, atom}, 3, (struct how){0});
+    assert_whole(reading, 2);
+    ck_assert(has_warning(reading, "truncated_frame"));
+    assert_whole(read_parts((struct span[]){open, atom}, 2, (struct how){0}), 2);
 }
 END_TEST
 
@@ -162,6 +172,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, members_may_end_anywhere_and_are_verified, 0, COUNT_OF(compressors));
     tcase_add_test(tests, limits_hold);
     tcase_add_test(tests, files_are_joined);
+    tcase_add_test(tests, a_last_pdb_file_that_stops_between_atoms_is_cut);
     tcase_add_loop_test(tests, a_topology_gives_types, 0, 5);
     tcase_add_test(tests, a_topology_must_fit);
     tcase_add_test(tests, what_is_no_trajectory_is_said);
