@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from harness import BUILD, Daemon, Table, at_least, at_most, timed
+from harness import BUILD, Daemon, Json, Table, at_least, at_most, timed
 from lindemann_inputs import FIRST_SHELL, Run, crystal, particle
 
 MB = 1e6
@@ -72,10 +72,10 @@ def speed() -> None:
 class Measured:
     """One job on a daemon of its own, so that the peak memory is the job's."""
 
-    COLUMNS = ("seconds", "estimated", "peak MB", "the job's MB", "estimated")
+    COLUMNS = ("seconds", "peak MB", "estimate ÷ seconds", "estimate ÷ memory")
 
-    def __init__(self, run: Run, *flags: str, repeats: int = 2, **parameters: object) -> None:
-        parameters["path"] = run.dcd()
+    def __init__(self, path: Path, *flags: str, repeats: int = 2, **parameters: object) -> None:
+        parameters["path"] = path
         with Daemon(*flags) as daemon:
             idle = daemon.memory("VmRSS")
             self.estimate = daemon.estimate("lindemann", **parameters)
@@ -83,15 +83,21 @@ class Measured:
             self.peak = daemon.memory()
             times += [daemon.seconds("lindemann", 1, **parameters) for _ in range(repeats - 1)]
         self.seconds = min(times)
-        self.cells = (self.seconds, float(self.estimate["seconds"]), self.peak / MB,
-                      (self.peak - idle) / MB, self.estimate["memory_bytes"] / MB)
+        time_ratio = self.estimate["seconds"] / self.seconds
+        memory_ratio = self.estimate["memory_bytes"] / (self.peak - idle)
+        self.cells = (self.seconds, self.peak / MB, within(time_ratio, 0.5, 2),
+                      within(memory_ratio, 0.8, 1.2))
+
+
+def within(ratio: float, low: float, high: float) -> str:
+    return f"{ratio:.2f}{'' if low <= ratio <= high else ': MISSED'}"
 
 
 def sizes() -> None:
     table = Table("Sizes", "atoms", "frames", "threads", "10⁹ pair-frames a second",
                   *Measured.COLUMNS, "target for the peak")
     for run, threads in ((STANDARD, 2), (LONG, 2), (TINY, 1), (TINY, 2), (LARGE, 1), (LARGE, 2)):
-        job = Measured(run, threads=threads)
+        job = Measured(run.dcd(), threads=threads)
         table.row(f"{run.atoms:,}", f"{run.frames:,}", threads, rate(run, job.seconds), *job.cells,
                   at_most(job.peak / MB, round(16 * run.pairs / MB + 64)))
 
@@ -101,9 +107,9 @@ def local() -> None:
                   *Measured.COLUMNS, "targets")
     for shuffled in (False, True):
         order = "shuffled" if shuffled else "along the lattice"
-        small = Measured(crystal((25, 25, 40), 50, shuffled), repeats=3, cutoff=FIRST_SHELL)
+        small = Measured(crystal((25, 25, 40), 50, shuffled).dcd(), cutoff=FIRST_SHELL)
         table.row("100,000", order, *small.cells, "")
-        large = Measured(crystal((50, 50, 100), 50, shuffled), repeats=3, cutoff=FIRST_SHELL)
+        large = Measured(crystal((50, 50, 100), 50, shuffled).dcd(), cutoff=FIRST_SHELL)
         ratio = large.seconds / small.seconds
         table.row("1,000,000", order, *large.cells, f"MB {at_most(large.peak / MB, 1000)}; "
                   f"{ratio:.1f} times the time, {at_most(ratio, 13)}")
@@ -112,18 +118,30 @@ def local() -> None:
 def passes() -> None:
     table = Table("All pairs beyond memory", "atoms", "frames", "passes",
                   "10⁹ pair-frames a second", *Measured.COLUMNS, "targets")
-    job = Measured(LARGE)
+    job = Measured(LARGE.dcd())
     in_memory = rate(LARGE, job.seconds)
     table.row("10,000", LARGE.frames, job.estimate["passes"], in_memory, *job.cells, "")
     huge = particle(50_000, 128)
-    job = Measured(huge, "--max-memory=2G", repeats=1)
+    job = Measured(huge.dcd(), "--max-memory=2G", repeats=1)
     share = rate(huge, job.seconds) / in_memory
     table.row("50,000", huge.frames, job.estimate["passes"], rate(huge, job.seconds), *job.cells,
               f"MB {at_most(job.peak / MB, round(2 ** 31 / MB))}; "
               f"{share:.2f} of the rate, {at_least(share, 0.5)}")
 
 
-SECTIONS = {section.__name__: section for section in (speed, sizes, local, passes)}
+def estimates() -> None:
+    table = Table("Estimates: 1,103 atoms, 6,000 frames", "case", *Measured.COLUMNS)
+    choices: list[Json] = [{"per_frame": True}, {"per_atom_per_frame": True}, {"window": 5},
+                           {"window": 200, "shells": 8}, {"cutoff": FIRST_SHELL},
+                           {"boundary": "minimum_image"}]
+    for choice in choices:
+        query = "&".join(f"{key}={value}".lower() for key, value in choice.items())
+        table.row(f"`{query}`", *Measured(STANDARD.dcd(), repeats=1, **choice).cells)
+    table.row("a text dump", *Measured(STANDARD.dump()).cells)
+    table.row("`--kernel=scalar`", *Measured(STANDARD.dcd(), "--kernel=scalar", repeats=1).cells)
+
+
+SECTIONS = {section.__name__: section for section in (speed, sizes, local, passes, estimates)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or SECTIONS:
