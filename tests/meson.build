@@ -24,6 +24,7 @@ foreach name, sources : unit_tests
   test(name, executable('test-' + name, sources, dependencies: support), suite: 'unit', timeout: 900)
 endforeach
 
+subdir('http')
 subdir('fuzz')
 
 foreach topic : ['formats', 'lindemann', 'pairs']

@@ -1,0 +1,27 @@
+# libgomp is not instrumented, so ThreadSanitizer sees only jobs on one compute thread each.
+http_arguments = [
+  '-DTRAJD_PROGRAM="@0@"'.format(trajd.full_path()),
+  '-DTRAJD_TEST_THREADS="@0@"'.format(get_option('b_sanitize') == 'thread' ? 1 : 2),
+]
+http_support = declare_dependency(
+  link_with: static_library(
+    'http-support', files('support/call.c', 'support/crystal.c', 'support/daemon.c', 'support/wire.c'),
+    c_args: http_arguments,
+    dependencies: [support, dependency('libcurl')],
+  ),
+  compile_args: http_arguments,
+  dependencies: [support, dependency('libcurl')],
+)
+
+# Each program, and whether it is also in the suite that runs under ThreadSanitizer.
+http_tests = {
+  'requests': false,
+}
+foreach name, threads : http_tests
+  test(
+    'http-' + name, executable('test-' + name, name + '.c', dependencies: http_support),
+    suite: threads ? ['http', 'threads'] : 'http',
+    depends: trajd,
+    timeout: 900,
+  )
+endforeach
