@@ -25,6 +25,7 @@ foreach name, sources : unit_tests
 endforeach
 
 subdir('http')
+subdir('contract')
 subdir('fuzz')
 
 foreach topic : ['formats', 'lindemann', 'pairs']

@@ -41,6 +41,10 @@ static const struct route routes[] = {
 
 static const struct route dashboard = {"GET", NULL, answer_asset, true, .needs_no_token = true};
 
+const struct route *route_at(size_t index) {
+    return index < COUNT_OF(routes) ? &routes[index] : NULL;
+}
+
 static bool matches(const char *pattern, struct exchange *exchange) {
     const char *path = exchange->path;
     exchange->offer = NULL;

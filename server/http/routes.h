@@ -16,6 +16,9 @@ struct route {
     bool needs_no_token;
 };
 
+/* NULL past the last. */
+const struct route *route_at(size_t index);
+
 /* Sets the exchange's route, id and offer. */
 bool routes_find(struct exchange *exchange, struct fault *fault);
 
