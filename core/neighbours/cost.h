@@ -3,6 +3,11 @@
 
 #include "core/neighbours/space.h"
 
+/* Of one core, once a job: mostly the first touch of the frames' and the grid's pages. */
+static inline double starting_seconds(size_t atoms) {
+    return 4e-3 + 2.5e-7 * (double)atoms;
+}
+
 /* About how many neighbours an atom would have if the atoms filled their range evenly. */
 double neighbours_if_even(const struct space *space, double cutoff);
 

@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* Larger frames never run side by side, which bounds the memory. */
+enum { MAX_SIDE_BY_SIDE_ATOMS = 1 << 16 };
+
 static const double WAVE_SECONDS = 0.25;
 /* An item's length: longer ones hold other jobs up, and shorter ones are not worth handing out. */
 static const double MAX_ITEM_SECONDS = 0.025, MIN_ITEM_SECONDS = 5e-5;
@@ -18,6 +21,15 @@ struct wave {
     size_t failed; /* the earliest, or `count` */
     struct fault *fault;
 };
+
+/* It allows for a machine that is four times as fast as expected. The first frame runs alone. */
+double waves_expected_copies(const struct team *team, size_t atoms, int64_t frames,
+                             double seconds_per_frame) {
+    if (atoms > MAX_SIDE_BY_SIDE_ATOMS || seconds_per_frame > 4 * MAX_ITEM_SECONDS) {
+        return 1;
+    }
+    return frames < 0 ? team->threads : fmax(1, fmin(team->threads, (double)frames - 1));
+}
 
 size_t waves_next_length(const struct waves *waves, size_t count) {
     if (waves->seconds_per_frame == 0) {

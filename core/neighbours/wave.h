@@ -6,9 +6,6 @@
 #include "core/neighbours/crew.h"
 #include "core/trajectory/frame.h"
 
-/* Larger frames never run side by side, which bounds the memory. */
-enum { MAX_SIDE_BY_SIDE_ATOMS = 1 << 16 };
-
 /* `place` is the frame's in the wave. */
 typedef bool frame_body(void *context, const struct frame *frame, size_t place, struct crew crew,
                         struct fault *fault);
@@ -20,6 +17,10 @@ struct waves {
     bool in_turn;             /* never side by side */
     double seconds_per_frame; /* of one core, in the last wave; 0 at first */
 };
+
+/* How many workers will have arrays of their own, unless `in_turn`. `frames` may be -1. */
+double waves_expected_copies(const struct team *team, size_t atoms, int64_t frames,
+                             double seconds_per_frame);
 
 /* How many of `count` frames to take next; at least one. */
 size_t waves_next_length(const struct waves *waves, size_t count);

@@ -55,7 +55,7 @@ bool list_frame(struct lister *lister, const struct listing *listing, struct cre
     for (size_t slot = 0; slot < grid->atoms; slot++) {
         grid->spare[grid->atom[slot]] = (uint32_t)slot;
     }
-    struct round round = {lister, listing, 0, 1 + CHUNK_PARTNERS / (listing->most + 8)};
+    struct round round = {lister, listing, 0, listing_chunk_atoms(listing->most)};
     bool ok = true;
     for (; ok && round.first < grid->atoms; round.first += LISTING_CHUNKS * round.chunk_atoms) {
         size_t chunks =

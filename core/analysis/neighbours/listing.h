@@ -11,6 +11,10 @@ enum { PAIR_ROW_BYTES = 3 * 8 + 3 * 4 + 8 };
 
 enum { LISTING_CHUNKS = 32, CHUNK_PARTNERS = 4096 };
 
+static inline size_t listing_chunk_atoms(size_t most_partners) {
+    return 1 + CHUNK_PARTNERS / (most_partners + 8);
+}
+
 struct chunk {
     _Alignas(64) struct partners partners;
     struct buffer rows;

@@ -2,7 +2,7 @@
  * time. The rest search on their own. */
 #include "core/analysis/neighbours/nearest.h"
 
-enum { MAX_FOUND = 128, MAX_TILED_K = 64, AT_ONCE = 8 };
+enum { MAX_FOUND = 128, AT_ONCE = 8 };
 
 typedef double two_doubles __attribute__((vector_size(16)));
 typedef int64_t two_counts __attribute__((vector_size(16)));

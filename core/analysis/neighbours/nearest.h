@@ -4,6 +4,9 @@
 
 #include "core/neighbours/partners.h"
 
+/* For a larger k each atom searches on its own, which is slower. */
+enum { MAX_TILED_K = 64 };
+
 /* A sum of up to MAX_ATOMS digits fits 63 bits. Three resolve a distance fully even where the
  * frame is 10^13 times as large. */
 enum { SUM_DIGITS = 3, SUM_DIGIT_BITS = 33 };

@@ -1,6 +1,7 @@
 #include "core/analysis/neighbours/plan.h"
 
 #include "core/analysis/neighbours/listing.h"
+#include "core/analysis/neighbours/nearest.h"
 #include "core/neighbours/cost.h"
 #include "core/neighbours/kinds.h"
 #include "core/neighbours/wave.h"
@@ -15,8 +16,9 @@ enum { REPORTED_NUMBER_BYTES = 128 };
 /* Nanoseconds of one core. */
 static const struct {
     double atom, neighbour, test;
-} SPEEDS[INSTRUCTION_SETS] = {{150, 6, 0.6}, {45, 0.45, 0.13}, {45, 0.35, 0.09}};
-static const double LISTED_ATOM = 450, LISTED_PARTNER = 45, WRITTEN_ROW = 30;
+} SPEEDS[INSTRUCTION_SETS] = {{130, 2.5, 0.4}, {55, 0.55, 0.14}, {50, 0.4, 0.08}};
+static const double LISTED_ATOM = 600, LISTED_PARTNER = 60, WRITTEN_ROW = 40;
+static const double TILED_ATOM = 100, TILED_PARTNER = 28;
 
 bool neighbours_check(const void *given, struct fault *fault) {
     const struct neighbours_options *options = given;
@@ -108,22 +110,27 @@ static double nanoseconds_per_atom(const struct neighbours_options *options,
     }
     search += kinds > 1 ? neighbours : 0;
     if (options->k > 0) {
-        return listing + neighbours * (LISTED_PARTNER + (options->pairs ? WRITTEN_ROW : 0));
+        listing += neighbours * LISTED_PARTNER;
+        double tiled = search + TILED_ATOM + TILED_PARTNER * neighbours;
+        return (options->k > MAX_TILED_K ? listing : tiled) +
+               (options->pairs ? listing + neighbours * WRITTEN_ROW : 0);
     }
     return search + (options->pairs ? listing + neighbours / 2 * WRITTEN_ROW : 0);
 }
 
 static double expected_memory(const struct neighbours_options *options, size_t atoms,
-                              double neighbours, int threads) {
-    bool side_by_side = !neighbours_runs_in_turn(options) && atoms <= MAX_SIDE_BY_SIDE_ATOMS;
-    double bytes = (double)atoms * GRID_BYTES_PER_ATOM * (side_by_side ? threads : 1);
+                              double neighbours, int threads, double grids) {
+    double bytes = (double)atoms * GRID_BYTES_PER_ATOM * grids;
     bytes += neighbours * sizeof(int64_t) * (threads + 1);
     /* The roster, the sums, and the means while they are reported. */
     bytes += options->per_atom ? (double)atoms * (3 * sizeof(int64_t) + sizeof(type_code)) : 0;
     double partners = 4 * neighbours * sizeof(struct partner);
     bytes += options->k > 0 ? threads * partners : 0;
     if (options->pairs) {
-        bytes += LISTING_CHUNKS * ((CHUNK_PARTNERS + neighbours) * PAIR_ROW_BYTES + partners);
+        /* Chunks are sized for the atom with the most partners. */
+        double most = options->k > 0 ? neighbours : neighbours + 4 * sqrt(neighbours);
+        double rows = (double)listing_chunk_atoms((size_t)most) * neighbours / (options->k ? 1 : 2);
+        bytes += LISTING_CHUNKS * (1.5 * rows * PAIR_ROW_BYTES + partners);
     }
     return bytes;
 }
@@ -152,10 +159,15 @@ bool neighbours_plan(const void *given, const struct frame *first, int64_t frame
          !neighbours_check_rows(rows, context, fault))) {
         return false;
     }
-    double memory = expected_memory(options, first->atoms, neighbours, context->team->threads) +
-                    kinds_memory(counted_kinds, context);
     double each =
         nanoseconds_per_atom(options, &space, neighbours, kinds.count, context->instructions);
-    *plan = (struct plan){(uint64_t)memory, 1, 1e-9 * atoms * each + 1e-6};
+    double seconds = 1e-9 * atoms * each + 1e-6;
+    double grids = neighbours_runs_in_turn(options)
+                       ? 1
+                       : waves_expected_copies(context->team, first->atoms, frames, seconds);
+    double memory =
+        expected_memory(options, first->atoms, neighbours, context->team->threads, grids) +
+        kinds_memory(counted_kinds, context);
+    *plan = (struct plan){(uint64_t)memory, 1, seconds, starting_seconds(first->atoms)};
     return true;
 }

@@ -9,12 +9,14 @@
 
 /* What a partial takes in the result's tree. */
 enum { REPORTED_CURVE_BYTES = 2048 };
+/* Its planner's tables, its buffers and the pages of its code. */
+enum { FFTW_BYTES = 2 << 20 };
 
 /* Nanoseconds of one core. */
 static const struct {
     double atom, pair;
-} SPEEDS[INSTRUCTION_SETS] = {{150, 6}, {90, 1.3}, {90, 1.1}};
-static const double FOLDED_BIN = 1, TRANSFORMED_POINT = 4, BINNED_VECTOR = 3;
+} SPEEDS[INSTRUCTION_SETS] = {{150, 5}, {100, 1.7}, {100, 1.2}};
+static const double FOLDED_BIN = 1, TRANSFORMED_POINT = 11, BINNED_VECTOR = 4;
 
 static double tables_memory(const struct rdf_setup *setup, size_t kinds, size_t classes) {
     double curves = 1 + (setup->options->partials ? (double)(kinds * kinds) : 0);
@@ -85,29 +87,30 @@ static bool survey_types(struct survey *survey, const struct rdf_setup *setup,
 }
 
 static struct plan expected_cost(const struct rdf_setup *setup, const struct survey *survey,
-                                 const struct space *space, struct mesh_size mesh) {
+                                 const struct space *space, struct mesh_size mesh, int64_t frames) {
     const struct analysis_context *context = setup->context;
     double atoms = (double)survey->frame.atoms, kept = survey->kept;
     double classes = (double)survey->classes.count, correlations = classes * (classes + 1) / 2;
-    bool copied = kept < atoms || setup->options->dimensions == 2;
-    bool side_by_side =
-        atoms <= MAX_SIDE_BY_SIDE_ATOMS && mesh.bytes <= MAX_SIDE_BY_SIDE_MESH_BYTES;
-    double workspace = kept * (GRID_BYTES_PER_ATOM + (copied ? 3 * 8 + 2 : 0)) + mesh.bytes;
-    double memory = workspace * (side_by_side ? context->team->threads : 1) +
-                    tables_memory(setup, survey->kinds.count, survey->classes.count);
-
     double neighbours = expected_neighbours(space, direct_cutoff(setup)) * kept / fmax(1, atoms);
     double nanoseconds = kept * (SPEEDS[context->instructions].atom +
                                  SPEEDS[context->instructions].pair * neighbours / 2) +
                          FOLDED_BIN * classes * classes * (double)setup->bins +
                          TRANSFORMED_POINT * mesh.points * (classes + correlations) +
                          BINNED_VECTOR * mesh.vectors * correlations;
-    return (struct plan){(uint64_t)memory, 1, 1e-9 * nanoseconds + 1e-6};
+    double seconds = 1e-9 * nanoseconds + 1e-6;
+
+    bool copied = kept < atoms || setup->options->dimensions == 2;
+    double workspace = kept * (GRID_BYTES_PER_ATOM + (copied ? 3 * 8 + 2 : 0)) + mesh.bytes;
+    if (mesh.bytes <= MAX_SIDE_BY_SIDE_MESH_BYTES) {
+        workspace *= waves_expected_copies(context->team, survey->frame.atoms, frames, seconds);
+    }
+    double memory = workspace + tables_memory(setup, survey->kinds.count, survey->classes.count) +
+                    (mesh.points > 0 ? FFTW_BYTES : 0);
+    return (struct plan){(uint64_t)memory, 1, seconds, starting_seconds(survey->frame.atoms)};
 }
 
 bool rdf_plan(const void *options, const struct frame *first, int64_t frames,
               const struct analysis_context *context, struct plan *plan, struct fault *fault) {
-    (void)frames;
     struct rdf_setup setup;
     struct survey survey = {.frame = *first};
     struct space space;
@@ -122,6 +125,6 @@ bool rdf_plan(const void *options, const struct frame *first, int64_t frames,
          !mesh_measure(&setup, &survey.frame.cell, survey.classes.count, &mesh, fault))) {
         return false;
     }
-    *plan = expected_cost(&setup, &survey, &space, mesh);
+    *plan = expected_cost(&setup, &survey, &space, mesh, frames);
     return true;
 }

@@ -7,7 +7,7 @@
 enum { WAVE_TALLY_BYTES = 512 << 10 };
 
 /* Frames with larger grids do not run side by side. */
-enum { MAX_SIDE_BY_SIDE_MESH_BYTES = 16 << 20 };
+enum { MAX_SIDE_BY_SIDE_MESH_BYTES = 4 << 20 };
 
 bool rdf_plan(const void *options, const struct frame *first, int64_t frames,
               const struct analysis_context *context, struct plan *plan, struct fault *fault);
