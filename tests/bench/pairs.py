@@ -82,23 +82,24 @@ def rdf() -> None:
 
 
 def hybrid_error() -> None:
-    inputs = {"liquid": (liquid(), 5, 16), "crystal": (crystal((14, 14, 14), 20).dcd(), 10, 25)}
-    table = Table("The largest error of hybrid beyond the cutoff, in percent", "`grid_spacing`",
-                  *(f"{name}, {what}" for name in inputs for what in ("g", "coordination")))
+    cases = [("liquid", liquid(), 2, 16), ("liquid", liquid(), 4, 16),
+             ("crystal", crystal((14, 14, 14), 20).dcd(), 10, 25)]
+    table = Table("The largest errors of hybrid: in g, and in coordination", "`grid_spacing`",
+                  *(f"{name}, `cutoff={cutoff}`" for name, _, cutoff, _ in cases))
     with Daemon() as daemon:
         def curves(path: object, r_max: float, **parameters: object) -> Any:
             result = daemon.result(daemon.run("rdf", path=path, r_max=r_max, **parameters))
             return np.array([result["g"], result["coordination"]])
 
-        exact = [curves(path, r_max) for path, _, r_max in inputs.values()]
-        for parts in (3, 4, 8, 16, 32):
-            errors = []
-            for (path, cutoff, r_max), (g, within) in zip(inputs.values(), exact):
-                found = curves(path, r_max, method="hybrid", cutoff=cutoff,
-                               grid_spacing=cutoff / parts)
-                errors += [np.abs(found[0] - g).max(),
-                           (np.abs(found[1] - within) / np.maximum(1, within)).max()]
-            table.row(f"`cutoff`/{parts}", *(100 * float(error) for error in errors))
+        exact = {path: curves(path, r_max) for _, path, _, r_max in cases}
+        for parts in (3, 4, 8, 16):
+            cells = []
+            for _, path, cutoff, r_max in cases:
+                error = np.abs(exact[path] - curves(path, r_max, method="hybrid", cutoff=cutoff,
+                                                    grid_spacing=cutoff / parts))
+                relative = error[1] / np.maximum(1, exact[path][1])
+                cells.append(f"{error[0].max():.2g}; {100 * relative.max():.2g}%")
+            table.row(f"`cutoff`/{parts}", *cells)
 
 
 def measure(analysis: str, repeats: int = 5, **parameters: object) -> tuple[float, int, Json]:

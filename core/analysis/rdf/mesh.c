@@ -1,5 +1,6 @@
 #include "core/analysis/rdf/mesh.h"
 
+#include "core/base/common.h"
 #include "core/geometry/lattice.h"
 
 #include <math.h>
@@ -104,7 +105,6 @@ static void deposit(double *grids, const struct layout *layout, const struct fra
     }
 }
 
-/* A vector and its opposite get the same bits for their length. */
 static void add_line(const struct layout *layout, int64_t a, int64_t b,
                      const struct shells *shells) {
     const size_t *shape = layout->shape;
@@ -126,7 +126,8 @@ static void add_line(const struct layout *layout, int64_t a, int64_t b,
         layout->correlation + (wrap_index(a, shape[0]) * shape[1] + wrap_index(b, shape[1])) *
                                   transform_row_length(shape);
     int64_t end = (int64_t)floor(middle + sqrt(half_squared)) + 1;
-    for (int64_t t = (int64_t)ceil(middle - sqrt(half_squared)); t < end; t += (int64_t)row.count) {
+    int64_t first = a == 0 && b == 0 ? 1 : (int64_t)ceil(middle - sqrt(half_squared));
+    for (int64_t t = first; t < end; t += (int64_t)row.count) {
         size_t point = wrap_index(t, shape[2]), left = (size_t)(end - t);
         row.values = values + point;
         row.count = left < shape[2] - point ? left : shape[2] - point;
@@ -135,11 +136,12 @@ static void add_line(const struct layout *layout, int64_t a, int64_t b,
     }
 }
 
+/* One of each two opposite vectors: the correlation holds the pairs of both. */
 static void walk_lines(const void *context, size_t first, size_t end, const struct shells *shells) {
     const struct layout *layout = context;
     const int64_t *reach = layout->reach, across = 2 * reach[1] + 1;
     for (int64_t line = (int64_t)first; line < (int64_t)end; line++) {
-        add_line(layout, line / across - reach[0], line % across - reach[1], shells);
+        add_line(layout, (line + reach[1]) / across, (line + reach[1]) % across - reach[1], shells);
     }
 }
 
@@ -152,7 +154,7 @@ static bool bin_correlation(struct mesh *mesh, const struct radial_walk *walk,
     }
     for (size_t bin = setup->direct_bins; bin < setup->bins; bin++) {
         tally_row(tally, a, b)[bin] = (int64_t)shells.sums[bin].sum / (a == b ? 2 : 1);
-        tally->vectors[bin] = shells.sums[bin].count;
+        tally->vectors[bin] = 2 * shells.sums[bin].count;
     }
     return true;
 }
@@ -189,15 +191,17 @@ bool mesh_count(struct mesh *mesh, const struct frame *frame, const struct class
     }
     tally->grid_points = size.points;
     layout.correlation = out;
-    struct radial_walk walk = {(size_t)((2 * layout.reach[0] + 1) * (2 * layout.reach[1] + 1)),
-                               size.vectors, walk_lines, &layout};
+    const int64_t *reach = layout.reach;
+    size_t planes = min_size(layout.shape[0], (size_t)reach[0] + 1);
+    struct radial_walk walk = {(size_t)(reach[0] * (2 * reach[1] + 1) + reach[1] + 1),
+                               size.vectors / 2, walk_lines, &layout};
     bool ok = true;
     for (size_t a = 0; a < classes->count; a++) {
         for (size_t b = a; ok && b < classes->count; b++) {
             if (tally->atoms[a] && tally->atoms[b] &&
                 classes_pair_is_used(classes, setup->options, a, b)) {
                 transform_correlate(&mesh->transform, grids + a * length, grids + b * length, out,
-                                    crew);
+                                    planes, crew);
                 ok = bin_correlation(mesh, &walk, setup, tally, a, b, crew, fault);
             }
         }

@@ -16,7 +16,7 @@ enum { FFTW_BYTES = 2 << 20 };
 static const struct {
     double atom, pair;
 } SPEEDS[INSTRUCTION_SETS] = {{150, 5}, {100, 1.7}, {100, 1.2}};
-static const double FOLDED_BIN = 1, TRANSFORMED_POINT = 11, BINNED_VECTOR = 4;
+static const double FOLDED_BIN = 1, TRANSFORMED_POINT = 10, BINNED_VECTOR = 2;
 
 static double tables_memory(const struct rdf_setup *setup, size_t kinds, size_t classes) {
     double curves = 1 + (setup->options->partials ? (double)(kinds * kinds) : 0);

@@ -102,10 +102,8 @@ static void multiply_and_pencils_back(void *context, size_t row, int worker) {
         const double *a = pass->a + first, *b = pass->b + first;
         double *out = pass->out + first;
         for (size_t v = 0; v < pass->row; v += 2) {
-            double real = a[v] * b[v] + a[v + 1] * b[v + 1];
-            double imaginary = a[v] * b[v + 1] - a[v + 1] * b[v];
-            out[v] = real;
-            out[v + 1] = imaginary;
+            out[v] = a[v] * b[v] + a[v + 1] * b[v + 1];
+            out[v + 1] = 0;
         }
     }
     fftw_complex *values = (fftw_complex *)(pass->out + row * pass->row);
@@ -117,7 +115,7 @@ static void plane_back(void *context, size_t plane, int worker) {
     const struct pass *pass = context;
     const size_t *shape = pass->transform->shape;
     double *values = pass->out + plane * pass->plane;
-    double scale = 1 / (double)(shape[0] * shape[1] * shape[2]);
+    double scale = 2 / (double)(shape[0] * shape[1] * shape[2]);
     fftw_execute_dft_c2r(pass->transform->plane_back, (fftw_complex *)values, values);
     for (size_t v = 0; v < pass->plane; v++) {
         values[v] = nearest_integer(values[v] * scale);
@@ -125,10 +123,10 @@ static void plane_back(void *context, size_t plane, int worker) {
 }
 
 void transform_correlate(const struct transform *transform, const double *a, const double *b,
-                         double *out, struct crew crew) {
+                         double *out, size_t planes, struct crew crew) {
     struct pass pass = pass_over(transform, out);
     pass.a = a;
     pass.b = b;
     crew_for(crew, transform->shape[1], multiply_and_pencils_back, &pass);
-    crew_for(crew, transform->shape[0], plane_back, &pass);
+    crew_for(crew, planes, plane_back, &pass);
 }

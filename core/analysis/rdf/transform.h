@@ -32,7 +32,8 @@ void transform_free(struct transform *transform);
 
 void transform_forward(const struct transform *transform, double *grid, struct crew crew);
 
-/* From two transformed grids of whole numbers, sets out[d] to the sum of a[x] * b[x + d] over all
- * x. It is rounded to a whole number, so it is exact whatever FFTW does. `out` may be `a`. */
+/* From two transformed grids of whole numbers, sets out[d] to the sum of a[x] * (b[x + d] +
+ * b[x - d]) over all x, in the first `planes` planes alone. It is rounded to a whole number, so it
+ * is exact whatever FFTW does. `out` may be `a`. */
 void transform_correlate(const struct transform *transform, const double *a, const double *b,
-                         double *out, struct crew crew);
+                         double *out, size_t planes, struct crew crew);

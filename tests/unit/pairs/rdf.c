@@ -215,6 +215,46 @@ START_TEST(hybrid_is_exact_below_the_cutoff_and_close_beyond) {
 }
 END_TEST
 
+static double unit_vectors_between(double inner, double outer) {
+    double count = 0;
+    for (int reach = (int)outer, x = -reach; x <= reach; x++) {
+        for (int y = -reach; y <= reach; y++) {
+            for (int z = -reach; z <= reach; z++) {
+                double length = sqrt(x * x + y * y + z * z);
+                count += length >= inner && length < outer;
+            }
+        }
+    }
+    return count;
+}
+
+/* Then only the shells' volumes differ from the direct method's: they are counted in grid points.
+ */
+START_TEST(hybrid_finds_every_pair_of_atoms_on_grid_points) {
+    struct random random = {10};
+    scene_gas(&scene, &random, 100, (double[]){12, 0, 0, 0, 8, 0, 0, 0, 10});
+    for (size_t atom = 0; atom < scene.atoms; atom++) {
+        for (int c = 0; c < 3; c++) {
+            scene.position[c][atom] = rint(scene.position[c][atom]);
+        }
+    }
+    scene_write(&scene, "points.xyz");
+    struct reference reference = {3, 6, 3, false, _i ? 14.7 : 4.9, 7};
+    add_scene(&reference);
+    json_t *result = analyse("rdf", (struct trial){2},
+                             "path=points.xyz&type_a=Ar,Cu&type_b=Cu,Zn&r_max=%g&bins=7&"
+                             "method=hybrid&cutoff=2.05&grid_spacing=1",
+                             reference.r_max);
+    for (size_t bin = 3; bin < 7; bin++) {
+        double inner = reference.r_max / 7 * (double)bin, outer = inner + reference.r_max / 7;
+        double shell = 4 * M_PI / 3 * (pow(outer, 3) - pow(inner, 3));
+        ck_assert_double_eq_tol(item_of(json_at(result, "g"), bin),
+                                reference.g[bin] * shell / unit_vectors_between(inner, outer),
+                                1e-12);
+    }
+}
+END_TEST
+
 START_TEST(bins_between_grid_vectors_are_interpolated) {
     write_wave(HYBRID_CASES[0].vectors);
     json_t *result = analyse("rdf", (struct trial){0},
@@ -308,6 +348,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, bins_are_closed_below, 0, 3);
     tcase_add_loop_test(tests, hybrid_is_exact_below_the_cutoff_and_close_beyond, 0,
                         sizeof HYBRID_CASES / sizeof *HYBRID_CASES);
+    tcase_add_loop_test(tests, hybrid_finds_every_pair_of_atoms_on_grid_points, 0, 2);
     tcase_add_test(tests, bins_between_grid_vectors_are_interpolated);
     tcase_add_loop_test(tests, threads_kernels_and_interruptions_change_no_bit, 0, 4);
     tcase_add_loop_test(tests, parts_add_up_to_the_whole, 0, 4);
