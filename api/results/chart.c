@@ -277,7 +277,7 @@ bool chart_draw(const struct chart *chart, struct buffer *into, struct fault *fa
     for (size_t s = 0; s < chart->count; s++) {
         draw_series(&drawing, s);
     }
-    if (chart->mark.text[0]) {
+    if (chart->mark.text[0] && isfinite(chart->mark.x)) {
         draw_mark(&drawing);
     }
     pen_print(pen, "</svg>\n");

@@ -2,6 +2,7 @@
 
 #include "api/results/array.h"
 #include "api/text.h"
+#include "core/base/common.h"
 
 #include <inttypes.h>
 
@@ -16,7 +17,7 @@ struct trajectory_document {
     struct array *series_frames; /* NULL unless `values` has a row for each of these */
 
     /* The rows of the series, or with none the frames used, that are still to write. */
-    uint64_t row, end_row;
+    uint64_t row, last_row, row_step;
     size_t atom;
 
     struct team team;
@@ -66,12 +67,12 @@ static bool fail_changed(int64_t frame, struct fault *fault) {
 
 /* From the wanted frame on, at the pace of the rows. Frames between them are not decoded. */
 static bool open_reader(struct trajectory_document *copy) {
-    bool is_last = copy->row + 1 == copy->end_row;
+    bool is_last = copy->row == copy->last_row;
     reader_close(copy->reader);
     copy->read = copy->replay.read;
-    copy->read.slice =
-        (struct slice){copy->wanted, source_frame_of_row(copy, copy->end_row - 1) + 1,
-                       is_last ? 1 : source_frame_of_row(copy, copy->row + 1) - copy->wanted};
+    copy->read.slice = (struct slice){
+        copy->wanted, source_frame_of_row(copy, copy->last_row) + 1,
+        is_last ? 1 : source_frame_of_row(copy, copy->row + copy->row_step) - copy->wanted};
     struct reader_context context = {&copy->team, copy->types, &copy->warnings,
                                      copy->replay.max_memory};
     copy->reader = reader_open(copy->replay.source, &copy->read, &context, &copy->fault);
@@ -153,7 +154,8 @@ static bool trajectory_next(struct document *document, struct buffer *into, bool
         }
         copy->atom = 0;
         copy->used++;
-        *ended = ++copy->row == copy->end_row;
+        *ended = copy->row == copy->last_row;
+        copy->row += copy->row_step;
         if (*ended) {
             break;
         }
@@ -182,6 +184,32 @@ static bool open_array(struct trajectory_document *copy, struct array **array, c
     return *array;
 }
 
+static bool narrow_rows(struct trajectory_document *copy, struct fault *fault) {
+    struct slice slice = copy->replay.frames.slice;
+    bool sliced = slice.start >= 0 || slice.stop >= 0 || slice.step >= 0;
+    enum frame_choice choice = copy->replay.frames.choice;
+    if (choice == FRAMES_DEFAULT) {
+        choice = sliced || copy->series_frames ? FRAMES_ALL : FRAMES_LAST;
+    }
+    uint64_t all = copy->last_row + 1 - copy->row;
+    uint64_t start = slice.start < 0 ? 0 : (uint64_t)slice.start;
+    uint64_t stop = slice.stop < 0 ? all : min_size(all, (uint64_t)slice.stop);
+    if (start >= stop) {
+        return FAIL_PARAMETER(fault, FAULT_TOO_FEW_FRAMES, "start",
+                              "start and stop leave none of the trajectory's %" PRIu64 " frames",
+                              all);
+    }
+    copy->row_step = slice.step < 0 ? 1 : (uint64_t)slice.step;
+    copy->row += start;
+    copy->last_row = copy->row + (stop - 1 - start) / copy->row_step * copy->row_step;
+    if (choice == FRAMES_FIRST) {
+        copy->last_row = copy->row;
+    } else if (choice == FRAMES_LAST) {
+        copy->row = copy->last_row;
+    }
+    return true;
+}
+
 static bool choose_rows(struct trajectory_document *copy, struct fault *fault) {
     const json_t *tree = copy->result.tree;
     bool series = json_object_get(tree, "per_atom_per_frame");
@@ -190,22 +218,16 @@ static bool choose_rows(struct trajectory_document *copy, struct fault *fault) {
         (series && !open_array(copy, &copy->series_frames, "series_frames", fault))) {
         return false;
     }
-    copy->end_row =
+    uint64_t rows =
         series ? copy->values->rows : (uint64_t)json_integer_value(json_object_get(tree, "frames"));
-    while (copy->row < copy->end_row &&
-           frame_of_row(copy, copy->row) < copy->replay.earlier_frames) {
+    while (copy->row < rows && frame_of_row(copy, copy->row) < copy->replay.earlier_frames) {
         copy->row++;
     }
-    if (copy->row == copy->end_row) {
+    if (copy->row == rows) {
         return FAIL(fault, FAULT_CONFLICT, "the job has used no frame of its own source");
     }
-    enum frame_choice choice = copy->replay.frames;
-    if (choice == FRAMES_FIRST) {
-        copy->end_row = copy->row + 1;
-    } else if (choice == FRAMES_LAST || (choice == FRAMES_DEFAULT && !series)) {
-        copy->row = copy->end_row - 1;
-    }
-    return true;
+    copy->last_row = rows - 1;
+    return narrow_rows(copy, fault);
 }
 
 struct document *trajectory_document(struct result result, const struct replay *replay,

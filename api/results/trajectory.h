@@ -8,10 +8,16 @@
 /* The default is all frames of a series, and the last where there is none. */
 enum frame_choice { FRAMES_DEFAULT = -1, FRAMES_ALL, FRAMES_FIRST, FRAMES_LAST };
 
+struct frame_range {
+    enum frame_choice choice;
+    /* Of the frames that FRAMES_ALL has, which it makes the default. Each is -1 if not given. */
+    struct slice slice;
+};
+
 /* How to read the source again. What it points to outlives the document. */
 struct replay {
     enum trajectory_format format;
-    enum frame_choice frames;
+    struct frame_range frames;
     const struct source *source;
     struct read_options read; /* the job's */
     int64_t earlier_frames;   /* of the result, that came from the jobs it continues */

@@ -1,19 +1,23 @@
-/* The routes that hand out a result as a table, a plot or a trajectory. */
+/* The routes that hand out a result as a table, a plot, a trajectory, or in short. */
+#include "api/results/array.h"
 #include "api/results/csv.h"
+#include "api/results/json.h"
 #include "api/results/svg.h"
 #include "api/text.h"
 #include "server/http/routes.h"
 #include "server/jobs/control.h"
 #include "server/jobs/replay.h"
 
+#include <math.h>
+
 struct choices {
     const char *view;
-    enum frame_choice frames;
+    struct frame_range frames;
 };
 
 struct export {
     const char *extension;
-    struct parameter parameters[2];
+    const struct parameter *parameters;
     struct document *(*open)(struct exchange * exchange, struct result result,
                              struct choices choices, struct fault * fault);
     bool is_shown; /* by a browser, and not saved */
@@ -64,25 +68,68 @@ static struct document *open_extxyz(struct exchange *exchange, struct result res
 
 static const char *const frame_choices[] = {"all", "first", "last", NULL};
 
-#define VIEW(name) name, PARAMETER_TEXT, offsetof(struct choices, view), ""
-#define FRAMES                                                                                     \
-    "frames", PARAMETER_CHOICE, offsetof(struct choices, frames), "", .absent = FRAMES_DEFAULT,    \
-                                                                      .choices = frame_choices
+#define FIELD(member) offsetof(struct choices, member)
+
+static const struct parameter csv_parameters[] = {{"table", PARAMETER_TEXT, FIELD(view), ""}, {0}};
+static const struct parameter svg_parameters[] = {{"plot", PARAMETER_TEXT, FIELD(view), ""}, {0}};
+static const struct parameter trajectory_parameters[] = {
+    {"frames", PARAMETER_CHOICE, FIELD(frames.choice), "", .absent = FRAMES_DEFAULT,
+     .choices = frame_choices},
+    {"start", PARAMETER_INTEGER, FIELD(frames.slice.start), "", .absent = -1, .max = INFINITY},
+    {"stop", PARAMETER_INTEGER, FIELD(frames.slice.stop), "", .absent = -1, .max = INFINITY},
+    {"step", PARAMETER_INTEGER, FIELD(frames.slice.step), "", .absent = -1, .min = 1,
+     .max = INFINITY},
+    {0}};
 
 bool answer_csv(struct exchange *exchange, struct fault *fault) {
-    return answer_export(exchange, &(struct export){"csv", {{VIEW("table")}}, open_csv}, fault);
+    static const struct export export = {"csv", csv_parameters, open_csv};
+    return answer_export(exchange, &export, fault);
 }
 
 bool answer_svg(struct exchange *exchange, struct fault *fault) {
-    return answer_export(exchange, &(struct export){"svg", {{VIEW("plot")}}, open_svg, true},
-                         fault);
+    static const struct export export = {"svg", svg_parameters, open_svg, true};
+    return answer_export(exchange, &export, fault);
 }
 
 bool answer_lammpstrj(struct exchange *exchange, struct fault *fault) {
-    return answer_export(exchange, &(struct export){"lammpstrj", {{FRAMES}}, open_lammpstrj},
-                         fault);
+    static const struct export export = {"lammpstrj", trajectory_parameters, open_lammpstrj};
+    return answer_export(exchange, &export, fault);
 }
 
 bool answer_extxyz(struct exchange *exchange, struct fault *fault) {
-    return answer_export(exchange, &(struct export){"extxyz", {{FRAMES}}, open_extxyz}, fault);
+    static const struct export export = {"extxyz", trajectory_parameters, open_extxyz};
+    return answer_export(exchange, &export, fault);
+}
+
+/* `name` is a key, or two with a dot between them. A single number is always kept. */
+static bool leave_out(json_t *tree, const char *name) {
+    const char *dot = strchr(name, '.'), *key = dot ? dot + 1 : name;
+    json_t *object = dot ? json_object_getn(tree, name, (size_t)(dot - name)) : tree;
+    return !is_array(object) && json_is_object(json_object_get(object, key)) &&
+           json_object_del(object, key) == 0;
+}
+
+static bool answer_without(struct exchange *exchange, struct text_list omit, struct fault *fault) {
+    struct result result;
+    json_t *problem;
+    if (!jobs_result(exchange->service, exchange->id, &result, &problem, fault)) {
+        return problem && answer_problem(exchange, problem, fault);
+    }
+    json_t *left_out = json_array();
+    for (size_t k = 0; k < omit.count; k++) {
+        if (leave_out(result.tree, omit.items[k])) {
+            json_array_append_new(left_out, json_string(omit.items[k]));
+        }
+    }
+    json_object_set_new(result.tree, "left_out", left_out);
+    return answer_document(exchange, json_document(result, fault), NULL, fault);
+}
+
+bool answer_abridged(struct exchange *exchange, struct fault *fault) {
+    static const struct parameter parameters[] = {{"omit", PARAMETER_TEXTS, 0, ""}, {0}};
+    struct text_list omit = {0};
+    bool ok = exchange_options(exchange, parameters, &omit, fault) &&
+              (omit.count ? answer_without(exchange, omit, fault) : answer_result(exchange, fault));
+    parameters_free(parameters, &omit);
+    return ok;
 }

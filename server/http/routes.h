@@ -25,7 +25,7 @@ bool routes_find(struct exchange *exchange, struct fault *fault);
 handler answer_analysis, check_analysis, answer_new_job, answer_estimate;
 handler answer_job_list, answer_job, answer_cancel, answer_resume, answer_job_removal;
 handler answer_result, answer_accumulator, answer_events;
-handler answer_csv, answer_svg, answer_lammpstrj, answer_extxyz;
+handler answer_csv, answer_svg, answer_lammpstrj, answer_extxyz, answer_abridged;
 handler answer_new_upload, check_new_upload, answer_upload_list, answer_upload,
     answer_upload_removal;
 handler answer_files, answer_radial_profile;

@@ -115,7 +115,7 @@ static void holder_close(struct document *document) {
 }
 
 struct document *replay_document(struct service *service, const char *id, struct result result,
-                                 enum trajectory_format format, enum frame_choice frames,
+                                 enum trajectory_format format, struct frame_range frames,
                                  struct fault *fault) {
     struct holder *holder = calloc(1, sizeof *holder);
     if (!holder) {

@@ -6,5 +6,5 @@
 
 /* Takes the job's result, also on failure. */
 struct document *replay_document(struct service *service, const char *id, struct result result,
-                                 enum trajectory_format format, enum frame_choice frames,
+                                 enum trajectory_format format, struct frame_range frames,
                                  struct fault *fault);
