@@ -15,3 +15,5 @@ assets = custom_target(
   output: 'assets.c',
   command: [find_program('python3'), files('embed.py'), '@OUTPUT@', '@INPUT@'],
 )
+
+subdir('client')

@@ -1,0 +1,235 @@
+/* Runs an analysis: one job for each source. */
+#include "api/client/commands.h"
+#include "api/client/output.h"
+#include "api/client/show.h"
+#include "api/client/terminal.h"
+#include "api/text.h"
+#include "core/base/common.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct series {
+    const struct options *options;
+    struct link *link;
+    struct task *tasks;
+    size_t count;
+    bool has_files;
+};
+
+/* Empty for a merge, which has no source. */
+static const char *kind_of(const struct series *series, size_t t) {
+    return string_in(json_array_get(series->options->sources, t), "kind");
+}
+
+static bool is_file(const struct series *series, size_t t) {
+    return strcmp(kind_of(series, t), "file") == 0;
+}
+
+static bool is_input(const struct series *series, size_t t) {
+    return is_file(series, t) && strcmp(series->tasks[t].source, "-") == 0;
+}
+
+static bool check_file(const char *path, struct fault *fault) {
+    struct stat status;
+    int error = stat(path, &status) != 0 || access(path, R_OK) != 0 ? errno
+                : S_ISDIR(status.st_mode)                           ? EISDIR
+                                                                    : 0;
+    return !error ||
+           FAIL(fault, FAULT_INVALID_PARAMETER, "cannot read %.400s: %s%s", path, strerror(error),
+                error == ENOENT ? "; for a file on the server, use --path" : "");
+}
+
+static bool check_sources(struct series *series, struct fault *fault) {
+    const struct options *options = series->options;
+    if (!json_array_size(options->sources) && !json_object_get(options->parameters, "merge")) {
+        return FAIL(fault, FAULT_INVALID_PARAMETER,
+                    "%s needs a FILE, - for standard input, or --path for a file on the server",
+                    options->command);
+    }
+    size_t inputs = 0;
+    for (size_t t = 0; t < series->count; t++) {
+        const char *shown = json_text_of(json_array_get(options->sources, t), "shown");
+        series->tasks[t].source = shown ? shown : "merged";
+        series->has_files |= is_file(series, t);
+        inputs += is_input(series, t);
+        if (is_file(series, t) && !is_input(series, t) &&
+            !check_file(series->tasks[t].source, fault)) {
+            return false;
+        }
+    }
+    return inputs <= 1 || FAIL(fault, FAULT_INVALID_PARAMETER, "- can be given only once");
+}
+
+/* A job that builds on others has their settings. */
+static bool ask_for_atoms(const struct options *options, struct fault *fault) {
+    json_t *given = options->parameters;
+    if (!parameter_find(options->offer->parameters, "per_atom") || json_object_get(given, "k")) {
+        return FAIL(fault, FAULT_INVALID_PARAMETER,
+                    "this analysis has no value for each atom to put in a trajectory");
+    }
+    if (!json_object_get(given, "per_atom") && !json_object_get(given, "per_atom_per_frame") &&
+        !json_object_get(given, "continue_from")) {
+        json_object_set_new(given, "per_atom", json_string("true"));
+    }
+    return (strcasecmp(string_in(given, "store"), "false") != 0 &&
+            !json_object_get(given, "merge")) ||
+           FAIL(fault, FAULT_INVALID_PARAMETER,
+                "a trajectory needs the job's source, which --store false and --merge do not keep");
+}
+
+static bool check_series(struct series *series, struct fault *fault) {
+    const struct options *options = series->options;
+    return check_sources(series, fault) &&
+           (!options->detach || (!options->json && json_array_size(options->outputs) == 0) ||
+            FAIL(fault, FAULT_INVALID_PARAMETER,
+                 "--detach gets no result; give -o or --json to 'trajctl result' later")) &&
+           outputs_check(options, series->tasks, series->count, fault) &&
+           (!outputs_want_trajectory(options) || ask_for_atoms(options, fault));
+}
+
+/* Beside local trajectories, a topology that is a local file is sent too. */
+static bool send_topology(const struct series *series) {
+    json_t *given = series->options->parameters;
+    const char *path = json_text_of(given, "topology");
+    if (!path || !series->has_files || access(path, F_OK) != 0) {
+        return true;
+    }
+    struct fault fault;
+    json_t *query = json_pack("{s:s}", "name", path);
+    struct call call = {.query = query, .upload = path, .subject = path};
+    json_t *upload = link_call(series->link, call, &fault, "/v1/trajectories");
+    if (upload) {
+        json_object_set_new(given, "topology", json_string(string_in(upload, "id")));
+    } else {
+        complain("%s: %s", path, fault.detail);
+    }
+    json_decref(query);
+    json_decref(upload);
+    return upload;
+}
+
+static bool submit(const struct series *series, size_t t, struct fault *fault) {
+    struct task *task = &series->tasks[t];
+    json_t *query = json_copy(series->options->parameters);
+    struct call call = {"POST", query, .must_finish = true};
+    if (is_file(series, t)) {
+        call = (struct call){NULL, query, task->source, NULL, task->source, true};
+        if (!is_input(series, t) && !json_object_get(query, "name")) {
+            json_object_set_new(query, "name", json_text(task->source));
+        }
+    } else if (*kind_of(series, t)) {
+        json_object_set_new(query, kind_of(series, t), json_text(task->source));
+    }
+    json_t *job =
+        link_call(series->link, call, fault, "/v1/%s", series->options->offer->analysis->name);
+    json_decref(query);
+    return task_update(task, job, fault);
+}
+
+/* Where the queue is full, waits for the jobs before it, one by one. */
+static bool submit_in_turn(const struct series *series, size_t t, struct fault *fault) {
+    struct stat status;
+    const char *source = series->tasks[t].source;
+    bool can_repeat = !is_file(series, t) || (!is_input(series, t) && stat(source, &status) == 0 &&
+                                              S_ISREG(status.st_mode));
+    for (struct task *earlier = series->tasks; !submit(series, t, fault);) {
+        while (earlier < series->tasks + t && (!earlier->job || task_has_ended(earlier))) {
+            earlier++;
+        }
+        if (fault->code != FAULT_QUEUE_FULL || !can_repeat || earlier == series->tasks + t ||
+            !task_await(earlier, series->link, fault)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool submit_all(const struct series *series) {
+    bool ok = true;
+    for (size_t t = 0; t < series->count && !interrupted(); t++) {
+        struct fault fault;
+        if (submit_in_turn(series, t, &fault)) {
+            continue;
+        }
+        ok = false;
+        /* What keeps one job from reaching the server would keep the rest too. */
+        if (fault.code == FAULT_INTERNAL || fault.code == FAULT_UNAUTHORIZED) {
+            complain("%s", fault.detail);
+            break;
+        }
+        complain("%s: %s", series->tasks[t].source, fault.detail);
+    }
+    progress_clear();
+    return ok;
+}
+
+static bool finish(struct task *task, struct link *link) {
+    struct fault fault;
+    if (!task_await(task, link, &fault)) {
+        if (!interrupted()) {
+            complain("%s: %s; for the job's result, try 'trajctl result --wait %s'", task->source,
+                     fault.detail, task->id);
+        }
+        return false;
+    }
+    if (strcmp(string_in(task->job, "state"), "cancelled") == 0) {
+        complain("%s: the job %s was cancelled", task->source, task->id);
+        return false;
+    }
+    if (!task_fetch_summary(task, link, &fault)) {
+        complain("%s: %s", task->source, fault.detail);
+    }
+    return task->summary;
+}
+
+/* The newest first, so that none starts in the room that another leaves. */
+static void cancel_all(const struct series *series) {
+    for (size_t t = series->count; t-- > 0;) {
+        struct task *task = &series->tasks[t];
+        struct fault fault;
+        if (!*task->id || task_has_ended(task)) {
+            continue;
+        }
+        if (task_steer(task, series->link, "cancel", &fault)) {
+            complain("%s: cancelled the job; 'trajctl resume %s' goes on with it", task->source,
+                     task->id);
+        } else {
+            complain("%s: the job %s was not cancelled: %s", task->source, task->id, fault.detail);
+        }
+    }
+}
+
+static bool run_series(const struct series *series) {
+    const struct options *options = series->options;
+    interrupts_catch();
+    bool ok = send_topology(series) && submit_all(series);
+    for (struct task *task = series->tasks; task < series->tasks + series->count; task++) {
+        if (*task->id && !interrupted()) {
+            ok &= options->detach ? puts(task->id) >= 0 : finish(task, series->link);
+        }
+    }
+    if (interrupted()) {
+        cancel_all(series);
+        return false;
+    }
+    return (options->detach ||
+            outputs_deliver(options, series->link, series->tasks, series->count)) &&
+           ok;
+}
+
+enum outcome run_analysis(const struct options *options, struct link *link) {
+    size_t count = max_size(1, json_array_size(options->sources));
+    struct series series = {options, link, calloc(count, sizeof *series.tasks), count};
+    struct fault fault;
+    enum outcome outcome = OUTCOME_MISUSED;
+    if ((series.tasks || FAIL_MEMORY(&fault)) && check_series(&series, &fault)) {
+        outcome = run_series(&series) ? OUTCOME_DONE : OUTCOME_FAILED;
+    } else {
+        complain("%s", fault.detail);
+    }
+    tasks_free(series.tasks, count);
+    return outcome;
+}

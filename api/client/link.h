@@ -1,0 +1,33 @@
+/* The connection to the daemon. A refusal becomes a fault that holds the server's `detail`. */
+#pragma once
+
+#include "api/client/options.h"
+
+#include <curl/curl.h>
+#include <stdio.h>
+
+/* Zero can be closed. */
+struct link {
+    CURL *curl;
+    char *base, *token;
+    const char *ca_file;
+    bool is_local;
+};
+
+bool link_open(struct link *link, const struct options *options, struct fault *fault);
+void link_close(struct link *link);
+
+struct call {
+    const char *method;  /* NULL for GET, or for PUT with an upload */
+    const json_t *query; /* names to texts; may be NULL */
+    const char *upload;  /* the file to send, or "-" for standard input */
+    FILE *download;      /* takes the answer, which is otherwise read as JSON */
+    const char *subject; /* of the progress line; NULL for none */
+    /* It changes something, so once it is sent Ctrl-C must not lose its answer. */
+    bool must_finish;
+};
+
+/* The answer as a new reference, which is JSON null after a download or with no body. Where the
+ * server cannot be talked to, the fault is FAULT_INTERNAL; 401 and 429 have their own codes. */
+PRINTF_LIKE(4, 5)
+json_t *link_call(struct link *link, struct call call, struct fault *fault, const char *path, ...);

@@ -1,0 +1,63 @@
+/* trajctl, the command-line client. It uses only the public API. */
+#include "api/client/commands.h"
+#include "api/client/terminal.h"
+
+#include <errno.h>
+#include <signal.h>
+
+static const struct command *find_command(const char *name) {
+    const struct command *command = job_commands;
+    while (command->name && strcmp(command->name, name) != 0) {
+        command++;
+    }
+    return command->name ? command : NULL;
+}
+
+static enum outcome run(struct options *options, int count, char **arguments) {
+    struct fault fault;
+    bool understood = options_read(options, count, arguments, &fault);
+    const struct command *command = options->command ? find_command(options->command) : NULL;
+    terminal_open(!options->quiet);
+    if (options->command && !command && !options->offer) {
+        complain("there is no command '%s'; 'trajctl --help' lists them", options->command);
+        return OUTCOME_MISUSED;
+    }
+    if (!understood) {
+        complain("%s", fault.detail);
+        return OUTCOME_MISUSED;
+    }
+    if (options->version) {
+        puts("trajctl " TRAJD_VERSION);
+        return OUTCOME_DONE;
+    }
+    if (options->help || (!command && !options->offer)) {
+        print_help(options, command);
+        return options->help ? OUTCOME_DONE : OUTCOME_MISUSED;
+    }
+    struct link link;
+    enum outcome outcome = OUTCOME_MISUSED;
+    if (link_open(&link, options, &fault)) {
+        outcome = command ? command->run(options, &link) : run_analysis(options, &link);
+    } else {
+        complain("%s", fault.detail);
+    }
+    link_close(&link);
+    return outcome;
+}
+
+int main(int count, char **arguments) {
+    struct options options;
+    curl_global_init(CURL_GLOBAL_DEFAULT);
+    enum outcome outcome = run(&options, count, arguments);
+    options_free(&options);
+    curl_global_cleanup();
+    if ((fflush(stdout) != 0 || ferror(stdout)) && outcome == OUTCOME_DONE) {
+        complain("cannot write to standard output: %s", strerror(errno));
+        outcome = OUTCOME_FAILED;
+    }
+    /* A shell stops its loop only for a program that the signal ended. */
+    if (interrupted()) {
+        raise(interrupted());
+    }
+    return (int)outcome;
+}

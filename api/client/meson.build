@@ -1,0 +1,9 @@
+trajctl = executable(
+  'trajctl',
+  files(
+    'analyse.c', 'grid.c', 'help.c', 'jobs.c', 'link.c', 'main.c', 'options.c', 'output.c',
+    'show.c', 'task.c', 'terminal.c',
+  ),
+  dependencies: [api, dependency('libcurl')],
+  install: true,
+)

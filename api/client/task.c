@@ -1,0 +1,78 @@
+#include "api/client/task.h"
+
+#include "api/client/show.h"
+#include "api/client/terminal.h"
+#include "api/text.h"
+
+#include <stdlib.h>
+
+bool task_set_id(struct task *task, const char *id, struct fault *fault) {
+    size_t length = strspn(id, "0123456789abcdef");
+    if (length == 0 || length >= sizeof task->id || id[length]) {
+        return FAIL(fault, FAULT_INVALID_PARAMETER,
+                    "'%.80s' is not the id of a job; 'trajctl jobs' lists them", id);
+    }
+    memcpy(task->id, id, length + 1);
+    return true;
+}
+
+bool task_update(struct task *task, json_t *job, struct fault *fault) {
+    if (!job) {
+        return false;
+    }
+    json_decref(task->job);
+    task->job = job;
+    return task_set_id(task, string_in(job, "id"), fault);
+}
+
+bool task_has_ended(const struct task *task) {
+    return json_text_of(task->job, "ended");
+}
+
+static bool look_after(struct task *task, struct link *link, const char *seconds,
+                       struct fault *fault) {
+    return task_update(
+        task, link_call(link, (struct call){0}, fault, "/v1/jobs/%s?wait=%s", task->id, seconds),
+        fault);
+}
+
+bool task_look(struct task *task, struct link *link, struct fault *fault) {
+    return look_after(task, link, "0", fault);
+}
+
+bool task_await(struct task *task, struct link *link, struct fault *fault) {
+    bool ok = true;
+    while (ok && !task_has_ended(task)) {
+        ok = look_after(task, link, terminal_shows_progress() ? "0.25" : "20", fault);
+        bool queued = strcmp(string_in(task->job, "state"), "queued") == 0;
+        progress_show(task->source ? task->source : job_title(task->job),
+                      number_in(task->job, "progress/fraction"),
+                      queued ? "queued" : describe_frames(task->job).text,
+                      number_in(task->job, "progress/eta_seconds"));
+    }
+    progress_clear();
+    return ok;
+}
+
+bool task_steer(struct task *task, struct link *link, const char *action, struct fault *fault) {
+    struct call call = {"POST", .must_finish = true};
+    return task_update(task, link_call(link, call, fault, "/v1/jobs/%s/%s", task->id, action),
+                       fault);
+}
+
+bool task_fetch_summary(struct task *task, struct link *link, struct fault *fault) {
+    task->summary = link_call(
+        link, (struct call){0}, fault,
+        "/v1/jobs/%s/result?omit=ids,per_atom,per_frame,per_atom_per_frame,series_frames,pairs,"
+        "partials,windows.shells,windows.shell_radius,windows.shell_atoms",
+        task->id);
+    return task->summary;
+}
+
+void tasks_free(struct task *tasks, size_t count) {
+    for (size_t t = 0; tasks && t < count; t++) {
+        json_decref(tasks[t].job);
+        json_decref(tasks[t].summary);
+    }
+    free(tasks);
+}
