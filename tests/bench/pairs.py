@@ -103,12 +103,14 @@ def hybrid_error() -> None:
 
 
 def measure(analysis: str, repeats: int = 5, **parameters: object) -> tuple[float, int, Json]:
-    """The seconds, the memory above that of an idle daemon, and the estimate."""
+    """The seconds, one job's peak memory above that of an idle daemon, and the estimate."""
     with Daemon() as daemon:
         daemon.run("neighbours", path=gas(120, 1).dcd(), cutoff=1)
         idle = daemon.memory("VmRSS")
-        seconds = daemon.seconds(analysis, repeats, **parameters)
-        return seconds, daemon.memory() - idle, daemon.estimate(analysis, **parameters)
+        first = daemon.seconds(analysis, 1, **parameters)
+        peak = daemon.memory() - idle
+        seconds = min(first, daemon.seconds(analysis, repeats - 1, **parameters))
+        return seconds, peak, daemon.estimate(analysis, **parameters)
 
 
 def scaling() -> None:
@@ -147,7 +149,8 @@ def algorithms() -> None:
 
 
 def estimates() -> None:
-    table = Table("Estimates, 2 threads", "job", "seconds", "estimated", "MB", "estimated")
+    table = Table("Estimates, 2 threads", "job", "seconds", "estimated", "within a factor of 2",
+                  "MB", "estimated", "within 20%")
     large: Json = {"path": STANDARD.dcd()}
     dump: Json = {"path": liquid()}
     jobs: list[tuple[str, str, Json]] = [
@@ -158,12 +161,16 @@ def estimates() -> None:
         ("`brute_force`, 1 frame", "neighbours",
          large | OPEN | {"algorithm": "brute_force", "stop": 1}),
         ("a particle in vacuum", "neighbours", {"path": particle(50_000, 128).dcd(), "cutoff": 6}),
+        ("120 atoms, 5,000 frames", "neighbours", {"path": gas(120, 5000).dcd()} | OPEN),
         ("RDF to 5", "rdf", dump | {"r_max": 5}),
         ("RDF to half the cell, 4 frames", "rdf", dump | {"stop": 4}),
+        ("hybrid, `cutoff=4`", "rdf", dump | {"method": "hybrid", "cutoff": 4}),
         ("hybrid, `cutoff=1.5`", "rdf", dump | {"method": "hybrid", "cutoff": 1.5})]
     for name, analysis, job in jobs:
         seconds, peak, estimate = measure(analysis, 2, **job)
-        table.row(name, seconds, estimate["seconds"], peak / MB, estimate["memory_bytes"] / MB)
+        time, memory = estimate["seconds"], estimate["memory_bytes"]
+        table.row(name, seconds, time, "met" if 0.5 <= time / seconds <= 2 else "MISSED",
+                  peak / MB, memory / MB, "met" if abs(memory / peak - 1) <= 0.2 else "MISSED")
 
 
 if __name__ == "__main__":
