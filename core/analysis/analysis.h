@@ -9,6 +9,7 @@
 
 #include "core/analysis/report.h"
 #include "core/analysis/saved.h"
+#include "core/base/peers.h"
 #include "core/kernels/instructions.h"
 #include "core/trajectory/reader.h"
 
@@ -23,6 +24,8 @@ struct analysis_context {
     uint64_t memory_setting; /* --max-memory, to quote in messages */
     uint64_t max_output;     /* for each spool */
     bool can_reread;         /* the source allows several passes */
+    struct peers *peers;     /* that share the pairs, or NULL */
+    bool parts_adjoin;       /* a part that is merged began with `forget` */
 };
 
 struct plan {
@@ -30,6 +33,27 @@ struct plan {
     int64_t passes;  /* over the source */
     /* Of one core, over all passes, without reading. */
     double seconds_per_frame, seconds_once;
+    uint64_t divisible; /* of the memory: the accumulators that peers share out */
+};
+
+static inline uint64_t plan_memory_of_each(const struct plan *plan, size_t peers) {
+    return plan->memory - plan->divisible + plan->divisible / peers;
+}
+
+/* What the options mean for processes that share the job. */
+struct split_needs {
+    const char *frames_in_order; /* why parts cannot be merged, or NULL */
+    int64_t frames_together;     /* parts are cut at multiples of this; 0 for anywhere */
+    bool prefers_pairs;
+};
+
+/* Where the frames so far end. */
+struct seam {
+    int64_t frames_to_cut; /* that must be added before a part may follow */
+    /* Whole numbers that depend on all earlier frames. A part counts them from 0, so those of the
+     * parts before it must be added once it has followed its first frame. */
+    double *carry;
+    size_t carried;
 };
 
 struct analysis {
@@ -73,4 +97,14 @@ struct analysis {
     /* Adds the frames of `later`, which came after those of `state` and may be used up. Refuses,
      * with the reason, parts that do not fit together. */
     bool (*merge)(void *state, void *later, struct fault *fault);
+
+    /* The rest is for processes that split the frames, and all but `forget` is optional. */
+    struct split_needs (*split_needs)(const void *options);
+    /* Drops all frames but keeps what the first one settled, and begins the spools again in the
+     * context's folder. */
+    bool (*forget)(void *state, struct fault *fault);
+    /* As `add`, but the frames only lead up to those that count. The last may come again. */
+    bool (*follow)(void *state, const struct frame *frames, size_t count, size_t *taken,
+                   struct fault *fault);
+    struct seam (*seam)(void *state);
 };

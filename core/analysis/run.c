@@ -1,6 +1,7 @@
 #include "core/analysis/run.h"
 
-#include "core/analysis/run_archive.h"
+#include "core/analysis/run_state.h"
+#include "core/analysis/split.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
 
@@ -12,27 +13,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-struct run {
-    struct run_setup setup;
-    struct analysis_context context;
-    struct bookmark at;
-    struct saved *saved; /* one for each of the setup's, until they are loaded */
-    void *state;
-    bool has_accumulators;
-
-    struct reader *reader;
-    struct batch batch;
-    size_t used; /* of the batch */
-    /* The reader of a resumed pass begins in its middle. */
-    int64_t frames_before_reader;
-    double fraction_before_reader, fraction_before_batch;
-};
-
-static bool check_not_aborted(const struct run *run, struct fault *fault) {
+bool run_check_not_aborted(const struct run *run, struct fault *fault) {
     return !team_aborted(run->setup.team) || FAIL(fault, FAULT_CONFLICT, "the job was stopped");
 }
 
-static void note_progress(struct run *run) {
+void run_note_progress(struct run *run) {
     struct progress *progress = &run->at.progress;
     const struct batch *batch = &run->batch;
     if (progress->finished) {
@@ -131,15 +116,15 @@ static bool plan_with_source(struct run *run, struct fault *fault) {
         }
     }
     const struct plan *plan = &run->at.plan;
-    double per_frame =
-        plan->seconds_per_frame + (double)plan->passes * reader_seconds_per_frame(run->reader);
+    estimate->read_seconds = reader_seconds_per_frame(run->reader);
+    double per_frame = plan->seconds_per_frame + (double)plan->passes * estimate->read_seconds;
     double seconds = plan->seconds_once + per_frame * (double)estimate->frames;
     estimate->seconds = estimate->frames < 0 ? NAN : seconds / setup->team->threads;
     return true;
 }
 
 static bool plan_run(struct run *run, struct fault *fault) {
-    if (!open_stored(run, fault)) {
+    if (!split_check(&run->setup, fault) || !open_stored(run, fault)) {
         return false;
     }
     struct estimate *estimate = &run->at.estimate;
@@ -153,7 +138,12 @@ static bool plan_run(struct run *run, struct fault *fault) {
     }
     estimate->memory += run->at.plan.memory;
     estimate->passes = run->at.plan.passes;
-    note_progress(run);
+    if (run->setup.peers) {
+        split_choose(&run->setup, &run->at.plan, estimate);
+        run->context.parts_adjoin = estimate->split == SPLIT_FRAMES;
+        run->context.peers = run->context.parts_adjoin ? NULL : run->setup.peers;
+    }
+    run_note_progress(run);
     return estimate->memory <= run->setup.max_memory || fail_memory(run, estimate->memory, fault);
 }
 
@@ -169,7 +159,8 @@ struct run *run_open(const struct run_setup *setup, struct fault *fault) {
                                         .max_memory = setup->max_memory,
                                         .memory_setting = setup->max_memory,
                                         .max_output = setup->max_output,
-                                        .can_reread = setup->source && !setup->source->live},
+                                        .can_reread = setup->source && !setup->source->live,
+                                        .peers = setup->peers},
                             .at = {.progress.frames_total = -1, .stop = -1},
                             .saved = calloc(setup->stored_count + 1, sizeof *run->saved)};
     }
@@ -205,37 +196,43 @@ const struct progress *run_progress(const struct run *run) {
     return &run->at.progress;
 }
 
-static void *load_part(struct run *run, size_t part, const struct analysis_context *context,
+static void *load_part(struct run *run, struct saved *saved, const struct analysis_context *context,
                        struct fault *fault) {
-    void *state = run->setup.analysis->load(run->setup.options, &run->saved[part], context, fault);
-    if (state && !archive_check(run->saved[part].archive, fault)) {
+    void *state = run->setup.analysis->load(run->setup.options, saved, context, fault);
+    if (state && !archive_check(saved->archive, fault)) {
         run->setup.analysis->destroy(state);
         state = NULL;
     }
-    run_archive_close(&run->saved[part]);
+    run_archive_close(saved);
     return state;
 }
 
 /* A later part's spools have the same names as the sum's, so they are copied to a folder aside. */
-static bool merge_parts(struct run *run, struct fault *fault) {
+bool run_merge_saved(struct run *run, struct saved *later, struct fault *fault) {
     static const char aside[] = "merging";
     const struct analysis *analysis = run->setup.analysis;
     struct analysis_context context = run->context;
     mkdirat(run->context.folder, aside, 0700);
     context.folder = openat(run->context.folder, aside, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     bool ok = context.folder >= 0 || FAIL_ERRNO(fault, "make a folder for merging");
-    for (size_t part = 1; ok && part < run->setup.stored_count; part++) {
-        void *later = load_part(run, part, &context, fault);
-        ok = later && analysis->merge(run->state, later, fault);
-        if (later) {
-            analysis->destroy(later);
-        }
+    void *state = ok ? load_part(run, later, &context, fault) : NULL;
+    ok = state && analysis->merge(run->state, state, fault);
+    if (state) {
+        analysis->destroy(state);
     }
     file_close_if_open(&context.folder);
     folder_remove(run->context.folder, aside);
+    return ok;
+}
+
+static bool merge_parts(struct run *run, struct fault *fault) {
+    bool ok = true;
+    for (size_t part = 1; ok && part < run->setup.stored_count; part++) {
+        ok = run_merge_saved(run, &run->saved[part], fault);
+    }
     run->at.plan.memory /= 2;
     run->at.progress.finished = true;
-    note_progress(run);
+    run_note_progress(run);
     return ok;
 }
 
@@ -244,9 +241,9 @@ bool run_start(struct run *run, struct fault *fault) {
     run->state = setup->origin == RUN_FRESH
                      ? setup->analysis->create(setup->options, run->batch.frames, &run->at.plan,
                                                &run->context, fault)
-                     : load_part(run, 0, &run->context, fault);
+                     : load_part(run, run->saved, &run->context, fault);
     run->has_accumulators = run->state && (setup->origin != RUN_MERGE || merge_parts(run, fault)) &&
-                            check_not_aborted(run, fault);
+                            run_check_not_aborted(run, fault);
     return run->has_accumulators;
 }
 
@@ -261,18 +258,18 @@ static bool end_pass(struct run *run, struct fault *fault) {
     }
     run->at.stop = run->at.last_frame + 1;
     run->has_accumulators =
-        run->setup.analysis->next_pass(run->state, fault) && check_not_aborted(run, fault);
+        run->setup.analysis->next_pass(run->state, fault) && run_check_not_aborted(run, fault);
     progress->frames_total = progress->frames_done;
     progress->frames_done = 0;
     progress->pass++;
     return run->has_accumulators && open_reader(run, fault);
 }
 
-static bool add_frames(struct run *run, struct fault *fault) {
+static bool add_frames(struct run *run, size_t most, struct fault *fault) {
     const struct frame *frames = run->batch.frames + run->used;
-    size_t count = run->batch.count - run->used, taken = count;
+    size_t count = min_size(most, run->batch.count - run->used), taken = count;
     run->has_accumulators = run->setup.analysis->add(run->state, frames, count, &taken, fault) &&
-                            check_not_aborted(run, fault);
+                            run_check_not_aborted(run, fault);
     if (run->has_accumulators) {
         run->used += taken;
         run->at.progress.frames_done += (int64_t)taken;
@@ -281,10 +278,7 @@ static bool add_frames(struct run *run, struct fault *fault) {
     return run->has_accumulators;
 }
 
-bool run_step(struct run *run, struct fault *fault) {
-    if (run->at.progress.finished) {
-        return true;
-    }
+bool run_refill(struct run *run, struct fault *fault) {
     if (run->used == run->batch.count) {
         struct batch next;
         if (!reader_next(run->reader, &next, fault)) {
@@ -294,11 +288,23 @@ bool run_step(struct run *run, struct fault *fault) {
         run->batch = next;
         run->used = 0;
     }
-    if (!(run->batch.count > 0 ? add_frames(run, fault) : end_pass(run, fault))) {
+    return true;
+}
+
+bool run_step_within(struct run *run, size_t most, struct fault *fault) {
+    if (run->at.progress.finished) {
+        return true;
+    }
+    if (!run_refill(run, fault) ||
+        !(run->batch.count > 0 ? add_frames(run, most, fault) : end_pass(run, fault))) {
         return false;
     }
-    note_progress(run);
+    run_note_progress(run);
     return true;
+}
+
+bool run_step(struct run *run, struct fault *fault) {
+    return run_step_within(run, SIZE_MAX, fault);
 }
 
 bool run_has_accumulators(const struct run *run) {
@@ -324,7 +330,7 @@ bool run_report(struct run *run, struct report *report, struct fault *fault) {
     report_text(report, "format", run->at.estimate.format);
     report_end(report);
     return run->setup.analysis->report(run->state, run->at.progress.finished, report, fault) &&
-           check_not_aborted(run, fault);
+           run_check_not_aborted(run, fault);
 }
 
 bool run_save(struct run *run, int fd, const char *about, struct fault *fault) {
@@ -335,7 +341,7 @@ bool run_save(struct run *run, int fd, const char *about, struct fault *fault) {
     archive_put(archive, "run.about", ELEMENT_BYTE, about, strlen(about));
     run_archive_save(archive, &run->setup, &run->at, run->context.types);
     bool ok = run->setup.analysis->save(run->state, archive, fault) &&
-              archive_finish(archive, fault) && check_not_aborted(run, fault);
+              archive_finish(archive, fault) && run_check_not_aborted(run, fault);
     archive_free(archive);
     return ok;
 }

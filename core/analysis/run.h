@@ -17,6 +17,9 @@ enum run_origin {
     RUN_MERGE     /* other runs' accumulators, and no source */
 };
 
+/* What each of several processes takes: some of the frames, or some of every frame's pairs. */
+enum split { SPLIT_AUTO, SPLIT_FRAMES, SPLIT_PAIRS };
+
 /* What it points to outlives the run. */
 struct run_setup {
     const struct analysis *analysis;
@@ -31,6 +34,8 @@ struct run_setup {
     struct warnings *warnings;
     int folder; /* -1 for a run that is never started */
     uint64_t max_memory, max_output;
+    struct peers *peers; /* NULL for one process; only their count matters until the start */
+    enum split split;
 };
 
 /* What the run will take, as far as its first frame tells. */
@@ -40,7 +45,12 @@ struct estimate {
     int64_t frames; /* from the sizes where the format has no count; -1 for a live source */
     uint64_t memory;
     int64_t passes;
-    double seconds; /* with the team's threads; NaN if unknown */
+    double seconds;      /* with the team's threads; NaN if unknown */
+    double read_seconds; /* of one core, for a frame */
+
+    /* With peers, the memory is that of each. */
+    enum split split;
+    double frame_seconds, merge_seconds; /* of one core; the latter for a round of parts */
 };
 
 struct progress {
@@ -63,6 +73,9 @@ bool run_start(struct run *run, struct fault *fault);
 
 /* Takes about half a second at most, unless a live source waits or one frame takes longer. */
 bool run_step(struct run *run, struct fault *fault);
+
+/* The same, with at most `most` frames. */
+bool run_step_within(struct run *run, size_t most, struct fault *fault);
 
 /* Whether the calls below may be made. A failed step leaves them so only if reading failed. They
  * may also be made from within a live source's `read`. */

@@ -29,6 +29,7 @@ void run_archive_save(struct archive *archive, const struct run_setup *setup,
     put_text(archive, "run.format", bookmark->estimate.format);
     archive_put_integer(archive, "run.atoms", (int64_t)bookmark->estimate.atoms);
     archive_put_integer(archive, "run.memory", (int64_t)bookmark->plan.memory);
+    archive_put_integer(archive, "run.divisible", (int64_t)bookmark->plan.divisible);
     archive_put_number(archive, "run.seconds_per_frame", bookmark->plan.seconds_per_frame);
     archive_put_number(archive, "run.seconds_once", bookmark->plan.seconds_once);
     archive_put_integer(archive, "run.passes", bookmark->plan.passes);
@@ -106,6 +107,8 @@ static bool get_bookmark(struct archive *archive, struct buffer *text, struct bo
     *bookmark = (struct bookmark){0};
     bookmark->estimate.atoms = (size_t)archive_get_integer(archive, "run.atoms", 0, MAX_ATOMS);
     bookmark->plan.memory = (uint64_t)archive_get_integer(archive, "run.memory", 0, most);
+    bookmark->plan.divisible =
+        (uint64_t)archive_get_integer(archive, "run.divisible", 0, (int64_t)bookmark->plan.memory);
     bookmark->plan.seconds_per_frame = archive_get_number(archive, "run.seconds_per_frame");
     bookmark->plan.seconds_once = archive_get_number(archive, "run.seconds_once");
     bookmark->plan.passes = archive_get_integer(archive, "run.passes", 1, most);

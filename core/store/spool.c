@@ -3,6 +3,7 @@
 #include "core/base/common.h"
 #include "core/base/file.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -23,6 +24,11 @@ static bool open_file(struct spool *spool, int folder, int flags, struct fault *
 bool spool_open(struct spool *spool, int folder, uint64_t max_bytes, struct fault *fault) {
     spool->rows = 0;
     spool->max_bytes = max_bytes;
+    if (folder == DISCARDING_FOLDER) {
+        spool->fd = open("/dev/zero", O_RDWR | O_CLOEXEC);
+        spool->is_open = spool->fd >= 0;
+        return spool->is_open || FAIL_ERRNO(fault, "open /dev/zero");
+    }
     /* A new file, not a truncated one: an earlier result may be on its way out of the old. */
     unlinkat(folder, spool_file_name(spool->name).name, 0);
     return open_file(spool, folder, O_RDWR | O_CREAT | O_EXCL, fault);
@@ -33,6 +39,12 @@ void spool_close(struct spool *spool) {
         close(spool->fd);
     }
     spool->is_open = false;
+}
+
+bool spool_restart(struct spool *spool, int folder, struct fault *fault) {
+    bool was_open = spool->is_open;
+    spool_close(spool);
+    return !was_open || spool_open(spool, folder, spool->max_bytes, fault);
 }
 
 bool spool_write_at(const struct spool *spool, const void *bytes, size_t count, uint64_t offset,
@@ -84,7 +96,9 @@ bool spool_append_spool(struct spool *spool, const struct spool *other, struct f
 
 bool spool_save(const struct spool *spool, struct archive *archive, struct fault *fault) {
     archive_put_integer(archive, spool_file_name(spool->name).name, (int64_t)spool->rows);
-    return fdatasync(spool->fd) == 0 || FAIL_ERRNO(fault, "write the result's rows");
+    /* EINVAL is a discarding spool's answer. */
+    return fdatasync(spool->fd) == 0 || errno == EINVAL ||
+           FAIL_ERRNO(fault, "write the result's rows");
 }
 
 static bool open_saved(struct spool *spool, struct archive *archive, int folder, int flags,
@@ -109,7 +123,8 @@ bool spool_load(struct spool *spool, struct archive *archive, int saved_folder, 
     struct spool saved = {spool->name, spool->layout, spool->repeat};
     bool ok = open_saved(&saved, archive, saved_folder, O_RDONLY, fault) &&
               spool_open(spool, folder, max_bytes, fault) &&
-              spool_append_spool(spool, &saved, fault);
+              (folder == DISCARDING_FOLDER || spool_append_spool(spool, &saved, fault));
+    spool->rows = saved.rows;
     spool_close(&saved);
     return ok;
 }

@@ -23,9 +23,16 @@ struct spool_file {
 };
 struct spool_file spool_file_name(const char *name);
 
+/* In place of a folder, for a process whose result is not wanted: rows are counted but not kept,
+ * and read as zeros. */
+enum { DISCARDING_FOLDER = -2 };
+
 /* Empty. Growing past `max_bytes` is too_large, blamed on --max-output. */
 bool spool_open(struct spool *spool, int folder, uint64_t max_bytes, struct fault *fault);
 void spool_close(struct spool *spool);
+
+/* Makes an open spool an empty one in `folder`. */
+bool spool_restart(struct spool *spool, int folder, struct fault *fault);
 
 /* Unbuffered: write many rows at once. */
 bool spool_append(struct spool *spool, const void *rows, size_t count, struct fault *fault);

@@ -106,6 +106,16 @@ void reader_close(struct reader *reader) {
     free(reader);
 }
 
+void reader_confine(struct reader *reader, int64_t first, int64_t end) {
+    if (reader->scanning_ahead) {
+        team_finish_side_task(reader->context.team);
+    }
+    int64_t skipped = first - reader->scanner.next_index;
+    reader->has_timestep = reader->has_timestep && skipped < reader->options.slice.step;
+    reader->scanner.skip_to = first;
+    reader->scanner.pause_at = end;
+}
+
 const struct format *reader_format(const struct reader *reader) {
     return reader->current->format;
 }
@@ -303,7 +313,8 @@ static bool advance(struct reader *reader, size_t *count, struct fault *fault) {
     reader->current = scanned;
 
     /* Nothing is read ahead of the first frame, since the job may not be let in. */
-    reader->scanning_ahead = reader->started && !scanned->last && !reader->scanner.source->live;
+    reader->scanning_ahead = reader->started && !scanned->last && !reader->scanner.source->live &&
+                             reader->scanner.next_index != reader->scanner.pause_at;
     if (reader->scanning_ahead) {
         team_begin_side_task(team, scan_ahead, reader);
     }

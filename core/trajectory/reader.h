@@ -44,6 +44,10 @@ void reader_close(struct reader *reader);
 /* The first batch is one frame, or a fault: a source with no frame to use is an error. */
 bool reader_next(struct reader *reader, struct batch *batch, struct fault *fault);
 
+/* Passes over the frames before the index `first`, unless they are read already, and reads no
+ * frame from `end` on ahead of time. */
+void reader_confine(struct reader *reader, int64_t first, int64_t end);
+
 /* These hold once the first batch is read. */
 const struct format *reader_format(const struct reader *reader);
 uint64_t reader_memory(const struct reader *reader); /* at its peak, with frames like the first */

@@ -149,7 +149,8 @@ static bool scan_once(struct scanner *scanner, struct scanned_batch *batch, uint
     size_t before = bytes->size,
            offset = round_up(max_size(before, RECORD_MARGIN), alignof(max_align_t));
     int64_t since_start = scanner->next_index - scanner->slice.start;
-    bool wanted = since_start >= 0 && since_start % scanner->slice.step == 0;
+    bool wanted = since_start >= 0 && scanner->next_index >= scanner->skip_to &&
+                  since_start % scanner->slice.step == 0;
     bool must_not_wait = scanner->source->live && batch->count > 0;
     struct record record = {0};
     enum scan_result result = SCAN_FAILED;
@@ -196,7 +197,9 @@ void scanner_fill(struct scanner *scanner, struct scanned_batch *batch,
     batch->fault.code = FAULT_NONE;
     for (uint64_t passed = 0; passed < MAX_PASSED_BYTES;) {
         batch->last = scanner->slice.stop >= 0 && scanner->next_index >= scanner->slice.stop;
-        if (batch->last || is_full(batch, limits) || !scan_once(scanner, batch, &passed)) {
+        bool pauses = batch->count > 0 && scanner->next_index == scanner->pause_at;
+        if (batch->last || pauses || is_full(batch, limits) ||
+            !scan_once(scanner, batch, &passed)) {
             break;
         }
     }

@@ -36,6 +36,8 @@ struct scanner {
     const struct format *forced_format; /* NULL to detect it */
     struct slice slice;
     uint64_t max_memory;
+    /* Frames before the first are passed over, and a batch ends before the second. */
+    int64_t skip_to, pause_at;
 
     const struct format *format;
     struct input input;

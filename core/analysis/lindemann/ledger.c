@@ -255,6 +255,18 @@ bool ledger_save(const struct ledger *ledger, struct archive *archive, struct fa
     return true;
 }
 
+bool ledger_forget(struct ledger *ledger, int folder, struct fault *fault) {
+    size_t bytes = radii_count(ledger->layout) * sizeof(double);
+    ledger->summary.frames = 0;
+    memset(ledger->radii, 0, bytes);
+    memset(ledger->window_radii, 0, bytes);
+    bool ok = true;
+    for (size_t s = 0; ok && s < SPOOLS; s++) {
+        ok = spool_restart(&ledger->spools[s], folder, fault);
+    }
+    return ok;
+}
+
 bool ledger_merge(struct ledger *ledger, const struct ledger *later, struct fault *fault) {
     ledger->summary.frames = 0;
     for (size_t atom = 0; atom < radii_count(ledger->layout); atom++) {

@@ -56,5 +56,8 @@ bool ledger_enter(struct ledger *ledger, const struct sweep *sweep, const struct
 
 bool ledger_save(const struct ledger *ledger, struct archive *archive, struct fault *fault);
 
+/* Begins again, with its spools in `folder`. */
+bool ledger_forget(struct ledger *ledger, int folder, struct fault *fault);
+
 /* Adds the windows and distances of later frames. */
 bool ledger_merge(struct ledger *ledger, const struct ledger *later, struct fault *fault);

@@ -174,13 +174,12 @@ static void warn_if_ramp_grows(const struct lindemann *state) {
     }
 }
 
-static bool add(void *opaque, const struct frame *frames, size_t count, size_t *taken,
-                struct fault *fault) {
-    struct lindemann *state = opaque;
+/* Takes the frames that the stage has room for, and leaves the schedule of a full stage. */
+static bool place_frames(struct lindemann *state, const struct frame *frames, size_t count,
+                         size_t *taken, struct fault *fault) {
     schedule_whole(&state->schedule, &state->layout, state->sweep.frames,
                    state->layout.stage_frames);
-    size_t full = state->schedule.frames;
-    *taken = min_size(count, full - state->stage.count);
+    *taken = min_size(count, state->schedule.frames - state->stage.count);
     for (const struct frame *frame = frames; frame < frames + *taken; frame++) {
         if (!roster_check(&state->roster, frame,
                           "the Lindemann index follows the same atoms through all frames, so "
@@ -196,9 +195,15 @@ static bool add(void *opaque, const struct frame *frames, size_t count, size_t *
                  frame->index);
         }
     }
+    return stage_add(&state->stage, frames, *taken, fault);
+}
+
+static bool add(void *opaque, const struct frame *frames, size_t count, size_t *taken,
+                struct fault *fault) {
+    struct lindemann *state = opaque;
     warn_if_ramp_grows(state);
-    return stage_add(&state->stage, frames, *taken, fault) &&
-           (state->stage.count < full || fold_whole_segments(state, fault));
+    return place_frames(state, frames, count, taken, fault) &&
+           (state->stage.count < state->schedule.frames || fold_whole_segments(state, fault));
 }
 
 static bool check_frames(const struct lindemann *state, bool final, struct fault *fault) {
@@ -337,6 +342,39 @@ static bool merge(void *opaque, void *other, struct fault *fault) {
     return ledger_merge(&state->ledger, &later->ledger, fault);
 }
 
+static struct split_needs split_needs(const void *given) {
+    const struct lindemann_options *options = given;
+    bool has_series = options->per_frame || options->per_atom_per_frame;
+    return (struct split_needs){
+        has_series ? "each entry of per_frame and per_atom_per_frame covers all earlier frames"
+                   : NULL,
+        options->window};
+}
+
+static bool forget(void *opaque, struct fault *fault) {
+    struct lindemann *state = opaque;
+    stage_rewind(&state->stage);
+    state->stage.counts_from_zero = true;
+    sweep_start_pass(&state->sweep, 0);
+    return ledger_forget(&state->ledger, state->context->folder, fault);
+}
+
+static bool follow(void *opaque, const struct frame *frames, size_t count, size_t *taken,
+                   struct fault *fault) {
+    struct lindemann *state = opaque;
+    size_t staged = state->stage.count;
+    bool ok = place_frames(state, frames, count, taken, fault);
+    state->stage.count = staged;
+    return ok;
+}
+
+static struct seam seam(void *opaque) {
+    struct lindemann *state = opaque;
+    int64_t window = state->layout.options->window;
+    return (struct seam){window > 0 ? (window - frames_added(state) % window) % window : 0,
+                         state->stage.unwrapper.images, 3 * state->stage.unwrapper.atoms};
+}
+
 const struct analysis lindemann_analysis = {.name = "lindemann",
                                             .options_size = sizeof(struct lindemann_options),
                                             .check = check,
@@ -350,4 +388,8 @@ const struct analysis lindemann_analysis = {.name = "lindemann",
                                             .report = report,
                                             .save = save,
                                             .load = load,
-                                            .merge = merge};
+                                            .merge = merge,
+                                            .split_needs = split_needs,
+                                            .forget = forget,
+                                            .follow = follow,
+                                            .seam = seam};

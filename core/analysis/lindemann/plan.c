@@ -128,7 +128,8 @@ bool lindemann_plan(const void *options, const struct frame *first, int64_t fram
                      : choose_passes(&layout, context, fault))) {
         return false;
     }
-    *plan = (struct plan){(uint64_t)peak_memory(&layout), layout.passes};
+    *plan = (struct plan){(uint64_t)peak_memory(&layout), layout.passes,
+                          .divisible = (uint64_t)tile_memory(&layout)};
     estimate_time(&layout, context->instructions, plan);
     return true;
 }

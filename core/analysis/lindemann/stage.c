@@ -190,7 +190,9 @@ static void place(struct placing *placing) {
     }
     if (!stage->has_begun) {
         unwrapper_reset(&stage->unwrapper, &first->cell, first->position, 0, atoms);
-        unwrapper_make_whole(&stage->unwrapper, &first->cell);
+        if (!stage->counts_from_zero) {
+            unwrapper_make_whole(&stage->unwrapper, &first->cell);
+        }
     }
     placing->per_item = round_up(ITEM_POSITIONS / (placing->count + 1) + 1, MIN_ITEM_ATOMS);
     team_for(stage->context->team, divide_up(atoms, placing->per_item), follow_atoms, placing);
@@ -325,8 +327,8 @@ static bool check_images(struct stage *stage, const struct stage *later,
     return true;
 }
 
-bool stage_join(struct stage *stage, struct stage *later, const struct roster *roster,
-                struct fault *fault) {
+static bool check_seam(struct stage *stage, const struct stage *later, const struct roster *roster,
+                       struct fault *fault) {
     const struct layout *layout = stage->layout;
     if (layout->follows && !check_images(stage, later, roster, fault)) {
         return false;
@@ -340,6 +342,14 @@ bool stage_join(struct stage *stage, struct stage *later, const struct roster *r
                                   "flags");
         }
         warn_of_steps(stage, "from one part to the next", &later->first_cell);
+    }
+    return true;
+}
+
+bool stage_join(struct stage *stage, struct stage *later, const struct roster *roster,
+                struct fault *fault) {
+    if (!stage->context->parts_adjoin && !check_seam(stage, later, roster, fault)) {
+        return false;
     }
     struct stage joined = *later, left = *stage;
     joined.layout = stage->layout;

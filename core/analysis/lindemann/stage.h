@@ -10,6 +10,7 @@ struct stage {
     const struct layout *layout;
     const struct analysis_context *context;
     bool has_begun;
+    bool counts_from_zero; /* the first frame is not made whole */
     size_t count;
     double *positions; /* [frame][axis][stride] */
 

@@ -354,6 +354,15 @@ static bool merge(void *state, void *later, struct fault *fault) {
     return totals_merge(totals_of(state), totals_of(later), fault);
 }
 
+static struct split_needs split_needs(const void *given) {
+    const struct neighbours_options *options = given;
+    return (struct split_needs){.prefers_pairs = options->schedule != SCHEDULE_AUTO};
+}
+
+static bool forget(void *state, struct fault *fault) {
+    return totals_forget(totals_of(state), fault);
+}
+
 const struct analysis neighbours_analysis = {.name = "neighbours",
                                              .options_size = sizeof(struct neighbours_options),
                                              .check = neighbours_check,
@@ -365,4 +374,6 @@ const struct analysis neighbours_analysis = {.name = "neighbours",
                                              .report = report_all,
                                              .save = save,
                                              .load = load,
-                                             .merge = merge};
+                                             .merge = merge,
+                                             .split_needs = split_needs,
+                                             .forget = forget};

@@ -153,6 +153,22 @@ bool totals_load(struct totals *totals, const struct saved *saved, struct fault 
     return ok;
 }
 
+bool totals_forget(struct totals *totals, struct fault *fault) {
+    struct sections sections = array_sections(totals);
+    for (const struct section *s = sections.list; s < sections.list + COUNT_OF(sections.list);
+         s++) {
+        if (s->count > 0) {
+            memset((void *)s->values, 0, s->count * element_size((int)s->element));
+        }
+    }
+    totals->frames = totals->samples = 0;
+    bool ok = true;
+    for (int s = 0; ok && s < SPOOLS; s++) {
+        ok = spool_restart(&totals->spools[s], totals->context->folder, fault);
+    }
+    return ok;
+}
+
 static bool merge_kinds(struct totals *totals, const struct totals *later, struct fault *fault) {
     size_t count = later->kinds.count, kind[MAX_TYPES];
     for (size_t a = 0; a < count; a++) {

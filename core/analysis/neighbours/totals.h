@@ -43,6 +43,7 @@ void totals_free(struct totals *totals);
 bool totals_fit_kinds(struct totals *totals, struct fault *fault);
 
 bool totals_save(const struct totals *totals, struct archive *archive, struct fault *fault);
+bool totals_forget(struct totals *totals, struct fault *fault);
 bool totals_merge(struct totals *totals, struct totals *later, struct fault *fault);
 
 /* The mean count, or the mean distance to the kth nearest. */

@@ -30,6 +30,13 @@ bool curves_fit_kinds(struct curves *curves, struct fault *fault) {
     return ok;
 }
 
+void curves_forget(struct curves *curves) {
+    curves->frames = curves->open_frames = 0;
+    for (int sum = 0; sum < CURVE_SUMS; sum++) {
+        memset(curves->sums[sum].data, 0, curves->count * length_per_curve(curves, sum) * 8);
+    }
+}
+
 void curves_free(struct curves *curves) {
     for (int sum = 0; sum < CURVE_SUMS; sum++) {
         room_free(&curves->sums[sum]);

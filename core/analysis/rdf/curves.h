@@ -31,6 +31,7 @@ static inline size_t curve_of_kinds(size_t a, size_t b) {
 
 /* Makes room for the curves of all kinds met so far. */
 bool curves_fit_kinds(struct curves *curves, struct fault *fault);
+void curves_forget(struct curves *curves);
 void curves_free(struct curves *curves);
 
 void curves_add_frame(struct curves *curves, const struct tally *tally,

@@ -268,6 +268,12 @@ static bool merge(void *state, void *later, struct fault *fault) {
     return curves_merge(curves_of(state), curves_of(later), fault);
 }
 
+static bool forget(void *state, struct fault *fault) {
+    (void)fault;
+    curves_forget(curves_of(state));
+    return true;
+}
+
 const struct analysis rdf_analysis = {.name = "rdf",
                                       .options_size = sizeof(struct rdf_options),
                                       .check = rdf_check,
@@ -279,4 +285,5 @@ const struct analysis rdf_analysis = {.name = "rdf",
                                       .report = report_all,
                                       .save = save,
                                       .load = load,
-                                      .merge = merge};
+                                      .merge = merge,
+                                      .forget = forget};
