@@ -15,6 +15,11 @@ http_support = declare_dependency(
 
 # Each program, and whether it is also in the suite that runs under ThreadSanitizer.
 http_tests = {
+  'guards': false,
+  'jobs': true,
+  'live': true,
+  'outbound': true,
+  'recovery': true,
   'requests': false,
 }
 foreach name, threads : http_tests
