@@ -1,6 +1,7 @@
 #include "api/request.h"
 
 #include "api/text.h"
+#include "core/analysis/split.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,8 +27,12 @@ static const struct parameter job_parameters[] = {
     {"threads", PARAMETER_INTEGER, FIELD(threads),
      "The most threads to use. The default, and the limit, is the daemon's --threads.", .min = 1,
      .max = 4096},
-    {"ranks", PARAMETER_INTEGER, FIELD(ranks), "MPI ranks. Only 1 is supported.", "1", .min = 1,
-     .max = 1e6},
+    {"ranks", PARAMETER_INTEGER, FIELD(ranks),
+     "MPI ranks, up to the daemon's --max-ranks. Above 1 it needs a daemon with --launcher.", "1",
+     .min = 1, .max = 1e6},
+    {"split", PARAMETER_CHOICE, FIELD(split),
+     "What each of several ranks takes: some of the frames, or some of every frame's pairs.",
+     "auto", .choices = split_names},
     {"callback", PARAMETER_TEXT, FIELD(callback),
      "A URL on a host that --allow-url lists, to which the ended job is posted."},
     {"label", PARAMETER_TEXT, FIELD(label), "Your own name for the job."},
@@ -231,6 +236,7 @@ struct run_setup request_setup(const struct request *request) {
     return (struct run_setup){.analysis = request->offer->analysis,
                               .options = request->options,
                               .read = request->read,
+                              .split = request->split,
                               .origin = request->merge.count     ? RUN_MERGE
                                         : request->continue_from ? RUN_CONTINUE
                                                                  : RUN_FRESH};

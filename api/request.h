@@ -16,6 +16,7 @@ struct request {
     const char *callback, *label, *continue_from;
     struct text_list merge;
     int64_t threads, ranks;
+    enum split split;
     bool store, follow;
     double idle_seconds;
 };

@@ -1,4 +1,5 @@
 server_sources = files(
+  'flags.c',
   'http/access.c',
   'http/answer.c',
   'http/body.c',

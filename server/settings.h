@@ -5,6 +5,9 @@
 #include "core/base/lists.h"
 #include "core/kernels/instructions.h"
 
+/* Stands for the number of ranks in --launcher. */
+#define RANKS_MARK "{ranks}"
+
 /* Lists and texts are the settings' own. A text that is not set is NULL. */
 struct settings {
     char *host, *state_dir, *token_file, *tls_cert, *tls_key, *launcher, *kernel;
@@ -19,5 +22,9 @@ struct settings {
 /* Flags win over the environment, and that over the defaults. Free them also after a failure. */
 bool settings_read(struct settings *settings, int count, char **arguments, struct fault *fault);
 void settings_free(struct settings *settings);
+
+/* What --kernel means on this CPU. */
+bool settings_choose_kernel(const char *name, enum instruction_set *instructions,
+                            struct fault *fault);
 
 void settings_print_help(void);

@@ -1,5 +1,8 @@
 #include "api/analyses/analyses.h"
 
+#include "api/text.h"
+
+#include <stdio.h>
 #include <string.h>
 
 extern const struct offer lindemann_offer, neighbours_offer, rdf_offer;
@@ -18,4 +21,20 @@ const struct offer *offer_named(const char *name) {
         }
     }
     return NULL;
+}
+
+const struct offer *offer_take(json_t *job, struct fault *fault) {
+    const char *name = json_text_of(job, "analysis");
+    const struct offer *offer = name ? offer_named(name) : NULL;
+    if (!offer) {
+        char names[200] = "";
+        for (size_t k = 0, used = 0; offer_at(k); k++, used = strlen(names)) {
+            snprintf(names + used, sizeof names - used, "%s%s", k ? ", " : "",
+                     offer_at(k)->analysis->name);
+        }
+        (void)FAIL_INVALID(fault, "analysis", "analysis must be one of %s%s%.40s%s", names,
+                           name ? ", not '" : "", name ? name : "", name ? "'" : "");
+    }
+    json_object_del(job, "analysis");
+    return offer;
 }

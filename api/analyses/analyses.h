@@ -15,3 +15,6 @@ const struct offer *offer_at(size_t index);
 
 /* By name or alias; NULL if there is none. */
 const struct offer *offer_named(const char *name);
+
+/* Takes `analysis` out of a job's JSON. */
+const struct offer *offer_take(json_t *job, struct fault *fault);

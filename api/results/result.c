@@ -1,6 +1,7 @@
 #include "api/results/result.h"
 
 #include "api/text.h"
+#include "core/analysis/split.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
 
@@ -134,9 +135,13 @@ bool result_from_run(struct result *result, struct run *run, const struct result
     move_to_end(result->tree, "parameters");
     json_t *provenance =
         json_pack("{s:s, s:s, s:i, s:i, s:I, s:f}", "version", TRAJD_VERSION, "kernel",
-                  instructions_name(facts->instructions), "threads", facts->threads, "ranks", 1,
-                  "passes", (json_int_t)run_estimate(run)->passes, "seconds",
-                  (double)(int64_t)(facts->seconds * 1e6) / 1e6);
+                  instructions_name(facts->instructions), "threads", facts->threads, "ranks",
+                  (int)run_estimate(run)->peers, "passes", (json_int_t)run_estimate(run)->passes,
+                  "seconds", (double)(int64_t)(facts->seconds * 1e6) / 1e6);
+    if (run_estimate(run)->peers > 1) {
+        json_object_set_new(provenance, "split",
+                            json_string(split_names[run_estimate(run)->split]));
+    }
     return json_object_set_new(result->tree, "provenance", provenance) == 0 || FAIL_MEMORY(fault);
 }
 

@@ -138,6 +138,7 @@ static bool plan_run(struct run *run, struct fault *fault) {
     }
     estimate->memory += run->at.plan.memory;
     estimate->passes = run->at.plan.passes;
+    estimate->peers = peers_count(run->setup.peers);
     if (run->setup.peers) {
         split_choose(&run->setup, &run->at.plan, estimate);
         run->context.parts_adjoin = estimate->split == SPLIT_FRAMES;

@@ -49,6 +49,7 @@ struct estimate {
     double read_seconds; /* of one core, for a frame */
 
     /* With peers, the memory is that of each. */
+    size_t peers;
     enum split split;
     double frame_seconds, merge_seconds; /* of one core; the latter for a round of parts */
 };

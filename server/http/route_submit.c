@@ -58,28 +58,11 @@ bool answer_analysis(struct exchange *exchange, struct fault *fault) {
                : FAIL(fault, FAULT_CONFLICT, "the client hung up; the job %s goes on", id);
 }
 
-/* Takes `analysis` out of a job's body. */
-static const struct offer *take_offer(json_t *body, struct fault *fault) {
-    const char *name = json_text_of(body, "analysis");
-    const struct offer *offer = name ? offer_named(name) : NULL;
-    if (!offer) {
-        char names[200] = "";
-        for (size_t k = 0, used = 0; offer_at(k); k++, used = strlen(names)) {
-            snprintf(names + used, sizeof names - used, "%s%s", k ? ", " : "",
-                     offer_at(k)->analysis->name);
-        }
-        (void)FAIL_INVALID(fault, "analysis", "analysis must be one of %s%s%.40s%s", names,
-                           name ? ", not '" : "", name ? name : "", name ? "'" : "");
-    }
-    json_object_del(body, "analysis");
-    return offer;
-}
-
 /* Sets `given`, for the caller to release also after a failure. */
 static bool read_submission(struct exchange *exchange, struct submission *submission,
                             struct fault *fault) {
     submission->given = body_object(exchange, fault);
-    const struct offer *offer = submission->given ? take_offer(submission->given, fault) : NULL;
+    const struct offer *offer = submission->given ? offer_take(submission->given, fault) : NULL;
     return offer && submission_of(exchange, offer, submission->given, submission, fault);
 }
 
