@@ -1,4 +1,8 @@
-"""embed.py OUTPUT FILE...: writes the C table that assets.h declares. Each file is at /NAME."""
+"""embed.py OUTPUT FILE...: writes the C table that assets.h declares.
+
+A file in web/ is served at its path there, a trajectory compressed at /NAME.gz, any other at /NAME.
+"""
+import gzip
 import sys
 from pathlib import Path
 
@@ -10,6 +14,7 @@ MEDIA_TYPES = {
     ".svg": "image/svg+xml",
 }
 BYTES_A_LINE = 64
+WEB = Path(__file__).resolve().parent / "web"
 
 
 def as_literal(data: bytes) -> str:
@@ -20,13 +25,16 @@ def as_literal(data: bytes) -> str:
 
 def as_row(path: Path) -> str:
     data = path.read_bytes()
+    name = path.relative_to(WEB).as_posix() if path.is_relative_to(WEB) else path.name
+    if path.suffix == ".lammpstrj":
+        name, data = name + ".gz", gzip.compress(data, mtime=0)
     media_type = MEDIA_TYPES.get(path.suffix, "application/octet-stream")
-    return (f'{{"/{path.name}", "{media_type}", (const unsigned char *)\n'
+    return (f'{{"/{name}", "{media_type}", (const unsigned char *)\n'
             f"{as_literal(data)}, {len(data)}}},\n")
 
 
 def main(output: str, *files: str) -> None:
-    rows = "".join(as_row(Path(file)) for file in files)
+    rows = "".join(as_row(Path(file).resolve()) for file in files)
     Path(output).write_text(
         f'#include "api/assets.h"\nconst struct asset assets[] = {{\n{rows}{{0}}}};\n')
 

@@ -8,7 +8,8 @@ api = declare_dependency(
   dependencies: api_dependencies,
 )
 
-asset_files = files('openapi.json')
+subdir('web')
+asset_files = files('openapi.json') + web_files
 assets = custom_target(
   'assets',
   input: asset_files,

@@ -1,0 +1,80 @@
+/* Numbers, sizes and times as people read them. */
+
+const UNKNOWN = '–';
+
+/** @param {number | null | undefined} value */
+export function figure(value, digits = 4) {
+  return typeof value === 'number' ? String(Number(value.toPrecision(digits))) : UNKNOWN;
+}
+
+/** @param {number | null | undefined} value */
+export function count(value) {
+  return typeof value === 'number' ? value.toLocaleString('en') : UNKNOWN;
+}
+
+/** @param {number} value @param {string} noun */
+export function counted(value, noun) {
+  return `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
+}
+
+/** @param {number} bytes */
+export function size(bytes) {
+  const units = ['bytes', 'KiB', 'MiB', 'GiB', 'TiB'];
+  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), units.length - 1);
+  return `${figure(bytes / 1024 ** power, 3)} ${units[power]}`;
+}
+
+/** @param {number} seconds */
+export function duration(seconds) {
+  const whole = Math.round(seconds);
+  const minutes = Math.round(seconds / 60);
+  if (seconds < 1) {
+    return 'under 1 s';
+  }
+  if (whole < 100) {
+    return `${whole} s`;
+  }
+  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+/**
+ * The time of day, with the date unless that is today.
+ * @param {string} time
+ */
+export function moment(time) {
+  const date = new Date(time);
+  const isToday = date.toDateString() === new Date().toDateString();
+  return date.toLocaleString(undefined, {
+    dateStyle: isToday ? undefined : 'medium',
+    timeStyle: 'short',
+  });
+}
+
+/** @param {number | null} fraction @param {number | null} seconds @param {string} amount */
+export function progressWords(fraction, seconds, amount) {
+  return joined(
+    fraction !== null && `${Math.floor(fraction * 100)}%`,
+    amount,
+    seconds !== null && `${duration(seconds)} left`,
+  );
+}
+
+/** @param {(string | false | null | undefined)[]} parts */
+export function joined(...parts) {
+  return parts.filter(Boolean).join(' · ');
+}
+
+/**
+ * Only some formats fix the unit of length.
+ * @param {Result} result
+ */
+export function lengthUnit(result) {
+  return ['gro', 'xtc', 'trr', 'pdb', 'xdatcar'].includes(result.source.format ?? '') ? 'Å' : '';
+}
+
+/** @type {Record<Analysis, {title: string, brief: string, value: string}>} */
+export const ANALYSES = {
+  lindemann: { title: 'Lindemann index', brief: 'Lindemann', value: 'index' },
+  neighbours: { title: 'Neighbours', brief: 'Neighbours', value: 'mean' },
+  rdf: { title: 'Radial distribution', brief: 'g(r)', value: 'peak g' },
+};

@@ -1,0 +1,163 @@
+/* The fields of one analysis. The daemon alone judges the values, so they are sent as typed. */
+import { element } from '../common/dom.js';
+import { LAYOUTS, NOT_IN_FORM, SELECTION } from './layouts.js';
+
+/** @param {Schema} schema @param {string | undefined} example */
+function controlFor(schema, example) {
+  if (schema.type === 'boolean') {
+    return element('input', { type: 'checkbox' });
+  }
+  if (schema.enum) {
+    return element(
+      'select',
+      {},
+      element('option', { value: '' }, String(schema.default ?? 'default')),
+      ...schema.enum
+        .filter((choice) => choice !== schema.default)
+        .map((choice) => element('option', {}, choice)),
+    );
+  }
+  return element('input', {
+    type: 'text',
+    autocomplete: 'off',
+    spellcheck: 'false',
+    placeholder: example ? `e.g. ${example}` : String(schema.default ?? ''),
+  });
+}
+
+class Field {
+  /**
+   * @param {string} name
+   * @param {Schema} schema
+   * @param {import('./layouts.js').Wording} [wording]
+   */
+  constructor(name, schema, wording) {
+    this.schema = schema;
+    this.isFlag = schema.type === 'boolean';
+    this.control = /** @type {HTMLInputElement} */ (controlFor(schema, wording?.example));
+    this.control.name = name;
+    const title = element(
+      'span',
+      { class: !wording && 'bare' },
+      wording && `${wording.label} `,
+      element('code', {}, name),
+    );
+    const help = element('small', {}, wording?.help ?? schema.description);
+    this.root = this.isFlag
+      ? element('label', { class: 'check' }, this.control, title, help)
+      : element('label', { class: 'field' }, title, this.control, help);
+  }
+
+  /**
+   * null where it is left at its default.
+   * @returns {Value}
+   */
+  get value() {
+    const text = this.control.value.trim();
+    if (this.isFlag) {
+      return (this.control.checked && !this.control.disabled) || null;
+    }
+    if (text && this.schema.type === 'array') {
+      return text.split(/\s*,\s*|\s+/);
+    }
+    return text || null;
+  }
+
+  set value(value) {
+    if (this.isFlag) {
+      this.control.checked = value === true;
+    } else {
+      this.control.value = Array.isArray(value) ? value.join(', ') : String(value ?? '');
+    }
+  }
+}
+
+export class SettingsForm {
+  /** @param {Analysis} analysis @param {Record<string, Schema>} schemas */
+  constructor(analysis, schemas) {
+    const { main, ticked } = LAYOUTS[analysis];
+    const wordings = { ...main, ...SELECTION };
+    const names = Object.keys(schemas).filter(
+      (name) => !NOT_IN_FORM.includes(name) && name !== 'label',
+    );
+    this.fields = new Map(
+      names.map((name) => [name, new Field(name, schemas[name], wordings[name])]),
+    );
+    this.root = element(
+      'div',
+      { class: 'stack', input: () => this.settle() },
+      ...this.grids(Object.keys(main)),
+      element(
+        'details',
+        {},
+        element('summary', {}, 'Frames, atoms and cell'),
+        ...this.grids(Object.keys(SELECTION)),
+      ),
+      element(
+        'details',
+        {},
+        element('summary', {}, 'More settings'),
+        ...this.grids(names.filter((name) => !(name in wordings))),
+      ),
+    );
+    this.fields.get('topology')?.control.setAttribute('list', 'upload-ids');
+    this.fill(Object.fromEntries(ticked.map((name) => [name, true])));
+  }
+
+  /**
+   * The typed fields, then the tick boxes.
+   * @param {string[]} names
+   */
+  grids(names) {
+    const fields = names.flatMap((name) => this.fields.get(name) ?? []);
+    return [false, true].map((flags) =>
+      element(
+        'div',
+        { class: 'fields' },
+        ...fields.filter((field) => field.isFlag === flags).map((field) => field.root),
+      ),
+    );
+  }
+
+  /** With k there are no counts to give for each atom or frame. */
+  settle() {
+    for (const name of ['per_atom', 'per_frame']) {
+      this.fields
+        .get(name)
+        ?.control.toggleAttribute('disabled', Boolean(this.fields.get('k')?.value));
+    }
+  }
+
+  /** @returns {Values} */
+  values() {
+    return Object.fromEntries(
+      [...this.fields]
+        .map(([name, field]) => [name, field.value])
+        .filter(([, value]) => value !== null),
+    );
+  }
+
+  /** @param {Values} values */
+  fill(values) {
+    this.fields.forEach((field, name) => {
+      field.value = values[name] ?? null;
+      if (name in values) {
+        field.root.closest('details')?.setAttribute('open', '');
+      }
+    });
+    this.settle();
+  }
+
+  /**
+   * Marks the field that the daemon objects to, and no other.
+   * @param {string | undefined} blamed
+   */
+  blame(blamed) {
+    this.fields.forEach((field, name) => {
+      field.control.setAttribute('aria-invalid', String(name === blamed));
+      if (name === blamed) {
+        field.root.closest('details')?.setAttribute('open', '');
+      }
+    });
+  }
+}

@@ -1,0 +1,69 @@
+/* Starts the dashboard, and shows the page that the address names: #/ or #/jobs/ID. */
+import { getJson } from './common/api.js';
+import { byId, fill, pause, refill } from './common/dom.js';
+import { counted, joined } from './common/format.js';
+import { errorNotice } from './common/notices.js';
+import { parameterSchemas } from './common/schemas.js';
+import { followTheme } from './common/theme.js';
+import { forgetToken, hasToken } from './common/token.js';
+import { Composer } from './compose/composer.js';
+import { JobPage } from './job/job_page.js';
+import { followJobs } from './shell/job_list.js';
+
+/** @returns {Promise<[Info, import('./common/schemas.js').Schemas]>} */
+async function meetServer() {
+  try {
+    return [await getJson('v1/info'), parameterSchemas(await getJson('openapi.json'))];
+  } catch (error) {
+    refill(byId('connection'), errorNotice(error));
+    await pause(2);
+    return meetServer();
+  }
+}
+
+/** @param {Info} info */
+function fillHeader(info) {
+  byId('about').textContent = joined(info.version, counted(info.threads, 'thread'), info.kernel);
+  byId('sign-out').hidden = !hasToken();
+  byId('sign-out').addEventListener('click', () => {
+    forgetToken();
+    location.reload();
+  });
+  byId('to-jobs').addEventListener('click', () => byId('jobs').focus());
+  byId('to-page').addEventListener('click', () => byId('page').focus());
+}
+
+async function start() {
+  followTheme(/** @type {HTMLSelectElement} */ (byId('theme')));
+  const [info, schemas] = await meetServer();
+  fillHeader(info);
+
+  // The composer outlives its turns on the screen, and so do its uploads.
+  const composer = new Composer(info, schemas);
+  let leaving = new AbortController();
+  const route = () => {
+    const id = location.hash.match(/^#\/jobs\/([\w-]+)$/)?.[1];
+    leaving.abort();
+    leaving = new AbortController();
+    document.title = 'trajd';
+    fill(byId('toast'));
+    fill(
+      byId('page'),
+      id
+        ? new JobPage(id, schemas, (job) => composer.copy(job), leaving.signal).root
+        : composer.root,
+    );
+    if (!id) {
+      composer.refresh();
+    }
+  };
+  addEventListener('hashchange', () => {
+    route();
+    byId('page').focus({ preventScroll: true });
+    scrollTo(0, 0);
+  });
+  route();
+  followJobs();
+}
+
+start();

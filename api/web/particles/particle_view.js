@@ -1,0 +1,295 @@
+/* The atoms of one frame, coloured by their values. Frames are fetched one at a time, so the length
+ * of the run does not matter. */
+import { jobPath, overNetwork, request } from '../common/api.js';
+import { button, element, fill, pause } from '../common/dom.js';
+import { count, counted, figure, joined } from '../common/format.js';
+import { errorNotice } from '../common/notices.js';
+import { arrange, measure } from './arrangement.js';
+import { ColourBar } from './colour_bar.js';
+import { identityOf, readFrame } from './extxyz.js';
+import { Stage } from './stage.js';
+
+const MOST_ATOMS_UNASKED = 300000;
+const PLAY_SECONDS_A_FRAME = 0.05;
+const MOST_PLAYED_FRAMES = 300;
+
+/** @param {Result} result */
+export function hasParticles({ parameters }) {
+  return (
+    Boolean(parameters.per_atom || parameters.per_atom_per_frame) &&
+    !parameters.merge &&
+    parameters.store !== false
+  );
+}
+
+/** @param {string} text @param {HTMLElement} control */
+function labelled(text, control) {
+  return element('label', { class: 'check' }, control, text);
+}
+
+export class ParticleView {
+  /** @param {Result} result @param {Job} job @param {AbortSignal} signal */
+  constructor(result, job, signal) {
+    this.result = result;
+    this.signal = signal;
+    /** The slider's frames, among those used. null where all frames have the same values. */
+    this.series =
+      result.analysis === 'lindemann' && result.parameters.per_atom_per_frame
+        ? (result.series_frames?.filter(
+            (frame) =>
+              !result.parameters.continue_from || frame >= result.frames - job.progress.frames_done,
+          ) ?? null)
+        : null;
+    this.quantity = result.analysis === 'lindemann' ? 'Lindemann index' : 'Mean neighbours';
+    /** @type {import('./extxyz.js').Frame | null} */
+    this.frame = null;
+    /** @type {ReturnType<typeof arrange> | null} */
+    this.arranged = null;
+    /**
+     * Taken from one frame, so that the picture keeps its scale.
+     * @type {ReturnType<typeof measure> | null}
+     */
+    this.sizes = null;
+    this.isLoading = false;
+    this.isPlaying = false;
+
+    const paint = () => this.paint();
+    this.pointed = element('div', { class: 'pointed' });
+    this.shown = element('small', { class: 'shown' });
+    this.message = element('div', { class: 'message' });
+    this.stage = new Stage(
+      (atom) => this.describe(atom),
+      (atoms) => {
+        this.shown.textContent =
+          (atoms < result.atoms ? `${count(atoms)} of ` : '') + counted(result.atoms, 'atom');
+      },
+    );
+    this.bar = new ColourBar(
+      `${this.quantity} ${this.series ? 'up to this frame' : 'over all frames'}`,
+      paint,
+    );
+    this.cut = element('input', {
+      type: 'range',
+      max: 1,
+      step: 0.01,
+      value: 0,
+      'aria-label': 'Depth of the slice',
+      input: paint,
+    });
+    this.axis = element(
+      'select',
+      { 'aria-label': 'Direction of the slice', change: paint },
+      ...['from the front', 'along x', 'along y', 'along z'].map((text) =>
+        element('option', {}, text),
+      ),
+    );
+    this.thin = element('input', { type: 'checkbox', change: paint });
+    this.boxed = element('input', { type: 'checkbox', change: paint });
+    this.gathered = element('input', {
+      type: 'checkbox',
+      checked: true,
+      change: () => {
+        this.sizes = null;
+        this.place();
+      },
+    });
+    this.cellControls = element(
+      'div',
+      { class: 'row', hidden: true },
+      labelled('Cell', this.boxed),
+      labelled('Keep together', this.gathered),
+    );
+    const last = (this.series?.length ?? result.frames) - 1;
+    this.slider = element('input', {
+      type: 'range',
+      max: last,
+      value: this.firstRow(last),
+      'aria-label': 'Frame',
+      input: () => this.load(),
+    });
+    this.playButton = button('Play', () => this.play());
+    this.frameName = element('output', {});
+    this.root = this.layOut((last > 0 && !result.parameters.continue_from) || Boolean(this.series));
+
+    addEventListener('theme', () => this.stage.redraw(), { signal });
+    if (result.atoms > MOST_ATOMS_UNASKED) {
+      fill(
+        this.message,
+        button(`Show ${counted(result.atoms, 'atom')}`, () => this.load()),
+      );
+    } else {
+      this.load();
+    }
+  }
+
+  /** @param {boolean} slides */
+  layOut(slides) {
+    this.slides = slides;
+    const { stage } = this;
+    return element(
+      'figure',
+      { class: 'card particles' },
+      element(
+        'figcaption',
+        { class: 'row spread' },
+        element('h2', {}, 'Atoms'),
+        element(
+          'div',
+          { class: 'row small tight' },
+          ...[...'xyz'].map((name, axis) =>
+            element(
+              'button',
+              {
+                type: 'button',
+                'aria-label': `Look along ${name}`,
+                click: () => stage.lookAlong(axis),
+              },
+              name,
+            ),
+          ),
+          element(
+            'button',
+            { type: 'button', 'aria-label': 'Zoom out', click: () => stage.magnify(1 / 1.3) },
+            '−',
+          ),
+          element(
+            'button',
+            { type: 'button', 'aria-label': 'Zoom in', click: () => stage.magnify(1.3) },
+            '+',
+          ),
+          button('Reset', () => stage.reset()),
+        ),
+      ),
+      element('div', { class: 'canvas' }, stage.canvas, this.pointed, this.shown, this.message),
+      this.bar.root,
+      element(
+        'div',
+        { class: 'controls small' },
+        slides && this.playButton,
+        slides && this.slider,
+        slides && this.frameName,
+        element('span', {}, 'Slice'),
+        this.cut,
+        element('div', { class: 'row' }, this.axis, labelled('Thin', this.thin)),
+      ),
+      this.cellControls,
+    );
+  }
+
+  /**
+   * A series opens at the melting point, where atoms differ most.
+   * @param {number} last
+   */
+  firstRow(last) {
+    const melting = this.result.analysis === 'lindemann' ? this.result.melting : null;
+    const row =
+      melting && this.series ? this.series.findIndex((frame) => frame >= melting.frame) : -1;
+    return row < 0 ? last : row;
+  }
+
+  /** Fetches the slider's frame. Moves made meanwhile are caught up with in one step. */
+  async load() {
+    if (this.isLoading) {
+      return;
+    }
+    this.isLoading = true;
+    fill(this.message, !this.frame && 'Loading the atoms…');
+    try {
+      for (let row = -1; row !== this.slider.valueAsNumber;) {
+        row = this.slider.valueAsNumber;
+        const query = this.slides ? `frames=all&start=${row}&stop=${row + 1}` : 'frames=last';
+        const response = await request(jobPath(this.result.job, `/result.extxyz?${query}`), {
+          signal: this.signal,
+        });
+        this.frame = readFrame(await overNetwork(response.text()));
+        this.nameFrame(this.frame.number, this.series?.[row] ?? row);
+        this.place();
+      }
+      fill(this.message);
+    } catch (error) {
+      this.isPlaying = false;
+      fill(
+        this.message,
+        errorNotice(error),
+        button('Try again', () => this.load()),
+      );
+    }
+    this.isLoading = false;
+  }
+
+  /** @param {number} inSource @param {number} amongUsed */
+  nameFrame(inSource, amongUsed) {
+    const {
+      parameters: { temperature: ramp },
+      frames,
+      partial,
+    } = this.result;
+    const [first, last] = Array.isArray(ramp) && !partial ? ramp.map(Number) : [];
+    this.frameName.value = joined(
+      `Frame ${inSource}`,
+      last !== undefined && `T = ${figure(first + ((last - first) * amongUsed) / (frames - 1))}`,
+    );
+    this.slider.setAttribute('aria-valuetext', this.frameName.value);
+  }
+
+  async play() {
+    const last = Number(this.slider.max);
+    const stride = Math.ceil(last / MOST_PLAYED_FRAMES);
+    this.isPlaying = this.playButton.textContent === 'Play';
+    if (!this.isPlaying) {
+      return;
+    }
+    this.playButton.textContent = 'Pause';
+    this.slider.valueAsNumber = this.slider.valueAsNumber < last ? this.slider.valueAsNumber : 0;
+    while (this.isPlaying && this.slider.valueAsNumber < last) {
+      this.slider.valueAsNumber += stride;
+      await Promise.all([this.load(), pause(PLAY_SECONDS_A_FRAME)]);
+    }
+    this.playButton.textContent = 'Play';
+  }
+
+  place() {
+    if (!this.frame) {
+      return;
+    }
+    this.arranged = arrange(this.frame, this.gathered.checked);
+    if (!this.sizes) {
+      this.sizes = measure(this.arranged);
+      // A cell is drawn unasked where the atoms fill it.
+      this.boxed.checked = this.sizes.cellReach < 1.3 * this.sizes.reach;
+    }
+    this.cellControls.hidden = !this.frame.cell;
+    this.paint();
+  }
+
+  paint() {
+    if (this.frame && this.arranged && this.sizes) {
+      this.stage.show({
+        atomRadius: this.sizes.atomRadius,
+        reach: Math.max(this.sizes.reach, this.boxed.checked ? this.sizes.cellReach : 0),
+        positions: this.arranged.positions,
+        edges: this.boxed.checked ? this.arranged.edges : [],
+        colours: this.bar.colour(this.frame.values),
+        slice: {
+          axis: this.axis.selectedIndex - 1,
+          share: this.cut.valueAsNumber,
+          thin: this.thin.checked,
+        },
+      });
+    }
+  }
+
+  /** @param {number | null} atom */
+  describe(atom) {
+    if (atom === null || !this.frame) {
+      fill(this.pointed);
+      return;
+    }
+    const { type, id } = identityOf(this.frame, atom);
+    const value = this.frame.values[atom];
+    fill(
+      this.pointed,
+      joined(`Atom ${id}`, `type ${type}`, Number.isNaN(value) ? 'no value' : figure(value)),
+    );
+  }
+}

@@ -1,0 +1,274 @@
+/* One plot on Chart.js, with a legend of buttons, zoom by dragging, and points read by keyboard. */
+import { button, element, refill } from '../common/dom.js';
+import { figure, joined } from '../common/format.js';
+import { themed } from '../common/theme.js';
+import { drawBand, drawMark } from './overlays.js';
+
+/** @typedef {import('./plots.js').Plot} Plot */
+
+const SERIES_COLOURS = 8;
+const MOST_DOTS = 120;
+const MOST_BARS = 400;
+const LEAST_DRAG = 8;
+const DASHES = [[], [6, 3], [2, 2]];
+
+/** @param {import('./plots.js').Series} series @param {number} place */
+function colourOf(series, place) {
+  return (
+    series.colour ?? themed(series.faint ? 'series-faint' : `series-${place % SERIES_COLOURS}`)
+  );
+}
+
+/** @param {string} text @param {object} ticks */
+function axis(text, ticks) {
+  return {
+    type: 'linear',
+    title: { display: true, text, color: themed('text'), font: { size: 13 } },
+    ticks: {
+      color: themed('muted'),
+      maxRotation: 0,
+      callback: (/** @type {number} */ value) => figure(value, 10),
+      ...ticks,
+    },
+    grid: { color: themed('grid'), borderColor: themed('edge') },
+  };
+}
+
+export class Figure {
+  /** @param {Plot} plot @param {HTMLElement[]} downloads */
+  constructor(plot, downloads) {
+    this.plot = plot;
+    /** @type {Set<string>} */
+    this.hidden = new Set();
+    /** @type {number[] | null} */
+    this.zoom = null;
+    /**
+     * The pixel columns between which the mouse is being dragged.
+     * @type {number[] | null}
+     */
+    this.drag = null;
+    this.cursor = -1;
+
+    this.canvas = element('canvas', {
+      role: 'img',
+      tabindex: 0,
+      keydown: (event) => this.readPoint(event),
+    });
+    this.legend = element('div', { class: 'legend' });
+    this.note = element('small', {});
+    this.spoken = element('div', { class: 'unseen', role: 'status' });
+    this.unzoom = button('Reset zoom', () => this.setZoom(null));
+    this.root = element(
+      'figure',
+      { class: 'card plot', 'data-plot': plot.name },
+      element(
+        'figcaption',
+        { class: 'row spread' },
+        element('h2', {}, plot.title),
+        element('div', { class: 'row small' }, this.unzoom, ...downloads),
+      ),
+      element('div', { class: 'canvas' }, this.canvas),
+      this.legend,
+      this.note,
+      this.spoken,
+    );
+    Chart.defaults.font.family = themed('font');
+    this.chart = new Chart(this.canvas, {
+      type: 'line',
+      data: { datasets: [] },
+      plugins: [{ id: 'overlays', beforeDatasetsDraw: (chart) => this.drawOverlays(chart) }],
+    });
+    this.watchDrags();
+  }
+
+  /** @param {import('chart.js').Chart} chart */
+  drawOverlays(chart) {
+    if (this.plot.mark && chart.scales.x) {
+      drawMark(chart, this.plot.mark);
+    }
+    if (this.drag) {
+      drawBand(chart, this.drag[0], this.drag[1], themed('accent'));
+    }
+  }
+
+  get hasBars() {
+    return this.plot.style === 'bars' && this.plot.series[0].x.length <= MOST_BARS;
+  }
+
+  /** @returns {any[]} */
+  datasets() {
+    return this.plot.series.map((series, place) => ({
+      type: this.hasBars ? 'bar' : 'line',
+      label: series.label,
+      hidden: this.hidden.has(series.label),
+      data: series.y.map((y, at) => ({ x: series.x[at], y: y ?? NaN })),
+      borderColor: colourOf(series, place),
+      backgroundColor: colourOf(series, place),
+      borderWidth: this.hasBars ? 0 : series.faint ? 1 : 2,
+      borderDash: DASHES[Math.floor(place / SERIES_COLOURS)],
+      borderJoinStyle: 'round',
+      pointRadius: series.y.length <= (this.plot.style === 'dots' ? MOST_DOTS : 1) ? 2.5 : 0,
+      categoryPercentage: 1,
+      barPercentage: 0.85,
+    }));
+  }
+
+  /** @returns {any} */
+  options() {
+    const { xLabel, yLabel, xEnd, wholeX, mark } = this.plot;
+    return {
+      animation: false,
+      parsing: false,
+      maintainAspectRatio: false,
+      layout: { padding: { top: mark ? 20 : 4, right: 6 } },
+      interaction: { mode: 'nearest', axis: 'x', intersect: false },
+      scales: {
+        x: {
+          ...axis(xLabel, {
+            precision: wholeX ? 0 : undefined,
+            includeBounds: false,
+            maxTicksLimit: this.hasBars ? 16 : 10,
+          }),
+          ...(this.hasBars && { grid: { display: false, borderColor: themed('edge') } }),
+          offset: this.hasBars,
+          bounds: this.hasBars ? 'data' : 'ticks',
+          min: this.zoom?.[0],
+          max: this.zoom?.[1],
+          suggestedMax: xEnd,
+          suggestedMin: xEnd && 0,
+        },
+        y: { ...axis(yLabel, { maxTicksLimit: 8 }), beginAtZero: !this.zoom || this.hasBars },
+      },
+      plugins: {
+        legend: { display: false },
+        decimation: { enabled: true, algorithm: 'min-max' },
+        tooltip: {
+          boxPadding: 4,
+          callbacks: {
+            title: (/** @type {any[]} */ [item]) => `${xLabel}: ${figure(item.parsed.x, 9)}`,
+            label: (/** @type {any} */ item) =>
+              `${item.dataset.label}: ${figure(item.parsed.y, 5)}`,
+          },
+        },
+      },
+    };
+  }
+
+  show(plot = this.plot) {
+    this.zoom = plot.xLabel === this.plot.xLabel ? this.zoom : null;
+    this.plot = plot;
+    this.chart.data.datasets = this.datasets();
+    this.chart.options = this.options();
+    this.chart.update();
+    this.canvas.setAttribute(
+      'aria-label',
+      joined(
+        `${plot.yLabel} against ${plot.xLabel}`,
+        plot.mark?.label,
+        'The arrow keys read the points',
+      ),
+    );
+    this.unzoom.hidden = !this.zoom;
+    this.note.textContent = plot.note ?? '';
+    refill(
+      this.legend,
+      ...(plot.series.length > 1
+        ? plot.series.map((series, place) => this.legendEntry(series, place))
+        : []),
+    );
+  }
+
+  /** @param {import('./plots.js').Series} series @param {number} place */
+  legendEntry(series, place) {
+    const line = ['solid', 'dashed', 'dotted'][Math.floor(place / SERIES_COLOURS)];
+    const entry = element(
+      'button',
+      {
+        type: 'button',
+        'aria-pressed': String(!this.hidden.has(series.label)),
+        click: () => {
+          const shown = this.hidden.delete(series.label);
+          if (!shown) {
+            this.hidden.add(series.label);
+          }
+          entry.setAttribute('aria-pressed', String(shown));
+          this.show();
+        },
+      },
+      element('i', { style: `border-top: 3px ${line} ${colourOf(series, place)}` }),
+      series.label,
+    );
+    return entry;
+  }
+
+  /** @param {number[] | null} range */
+  setZoom(range) {
+    this.zoom = range;
+    this.show();
+  }
+
+  watchDrags() {
+    const { canvas } = this;
+    canvas.addEventListener('pointerdown', (event) => {
+      if (event.pointerType === 'mouse' && event.button === 0) {
+        canvas.setPointerCapture(event.pointerId);
+        this.drag = [event.offsetX, event.offsetX];
+      }
+    });
+    canvas.addEventListener('pointermove', (event) => {
+      if (this.drag) {
+        this.drag[1] = event.offsetX;
+        this.chart.draw();
+      }
+    });
+    canvas.addEventListener('pointerup', () => {
+      const [from, to] = (this.drag ?? [0, 0]).sort((a, b) => a - b);
+      const {
+        scales,
+        chartArea: { left, right },
+      } = this.chart;
+      const columns = [Math.max(from, left), Math.min(to, right)];
+      this.drag = null;
+      this.setZoom(
+        columns[1] - columns[0] < LEAST_DRAG
+          ? this.zoom
+          : columns.map((column) => Number(scales.x.getValueForPixel(column))),
+      );
+    });
+    canvas.addEventListener('dblclick', () => this.setZoom(null));
+  }
+
+  /** @param {KeyboardEvent} event */
+  readPoint(event) {
+    const { chart } = this;
+    const move = {
+      ArrowLeft: -1,
+      ArrowRight: 1,
+      PageUp: -10,
+      PageDown: 10,
+      Home: -Infinity,
+      End: Infinity,
+    }[event.key];
+    const shown = chart.getSortedVisibleDatasetMetas();
+    if (move === undefined || !shown[0]?.data.length) {
+      return;
+    }
+    event.preventDefault();
+    this.cursor = Math.min(Math.max(this.cursor + move, 0), shown[0].data.length - 1);
+    const active = shown
+      .filter((meta) => meta.data[this.cursor])
+      .map((meta) => ({ datasetIndex: meta.index, index: this.cursor }));
+    chart.setActiveElements(active);
+    chart.tooltip?.setActiveElements(active, { x: 0, y: 0 });
+    chart.render();
+    this.spoken.textContent = joined(
+      ...(chart.tooltip?.title ?? []),
+      ...(chart.tooltip?.body.flatMap((part) => part.lines) ?? []),
+    );
+  }
+
+  close() {
+    this.chart.destroy();
+    this.root.remove();
+  }
+}
