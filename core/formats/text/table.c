@@ -59,7 +59,7 @@ enum scan_result peek_filled_line(struct input *input, struct buffer *bytes, str
 bool take_open_line(struct input *input, struct span line, struct buffer *bytes,
                     struct fault *fault) {
     return input_take_peeked_line(input, line, bytes, fault) &&
-           buffer_append(bytes, "\n", 1, fault);
+           (!bytes || buffer_append(bytes, "\n", 1, fault));
 }
 
 size_t count_decimals(struct span word) {

@@ -29,7 +29,7 @@ struct table {
 enum scan_result scan_table(struct input *input, const struct table *table, struct buffer *bytes,
                             struct record *record, struct fault *fault);
 
-/* Appends the file's last line, which has no newline, and one. */
+/* Appends the file's last line, which has no newline, and one, unless `bytes` is NULL. */
 bool take_open_line(struct input *input, struct span line, struct buffer *bytes,
                     struct fault *fault);
 

@@ -121,6 +121,7 @@ START_TEST(a_last_pdb_file_that_stops_between_atoms_is_cut) {
     assert_whole(reading, 2);
     ck_assert(has_warning(reading, "truncated_frame"));
     assert_whole(read_parts((struct span[]){open, atom}, 2, (struct how){0}), 2);
+    assert_whole(read_parts((struct span[]){open, open}, 2, (struct how){.slice = {1, -1, 1}}), 1);
 }
 END_TEST
 
