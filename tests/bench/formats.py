@@ -1,0 +1,174 @@
+"""Frames read a second in each format: trajd against MDAnalysis and mdtraj, on the same files.
+
+trajd runs a whole job over HTTP that keeps two atoms, so it reads and checks every atom and
+computes next to nothing. The libraries iterate over the frames of a file that is already open, in
+their fastest way. All files are in the page cache.
+
+usage: formats.py [FORMAT ...]
+"""
+
+import subprocess
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from harness import Daemon, Table, at_least, best_seconds, data_file, timed
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore")
+    import ase.io
+    import gsd.hoomd
+    import MDAnalysis
+    import mdtraj
+
+ATOMS = 1103
+SIDE = 40.0
+# Text files repeat a block of frames. The libraries get one block, which takes them long enough.
+BLOCK_FRAMES, FRAMES = 100, 6000
+TEXT = ("lammpstrj", "xyz", "gro", "pdb", "xdatcar")
+BINARY = ("dcd", "xtc", "trr", "nc", "gsd")
+COMPRESSORS = {"gz": "gzip", "zst": "zstd", "xz": "xz", "bz2": "bzip2"}
+
+
+def positions(frames: int) -> Any:
+    """A lattice that vibrates, in Å."""
+    random = np.random.default_rng(1)
+    sites = 5 + 2.55 * np.indices((11, 11, 11)).reshape(3, -1).T[:ATOMS]
+    return (sites + 0.1 * random.normal(size=(frames, ATOMS, 3))).astype(np.float32)
+
+
+def as_mdtraj(frames: int) -> Any:
+    topology = mdtraj.Topology()
+    chain = topology.add_chain()
+    for _ in range(ATOMS):
+        topology.add_atom("Cu", mdtraj.element.copper, topology.add_residue("CU", chain))
+    return mdtraj.Trajectory(positions(frames) / 10, topology,
+                             unitcell_lengths=np.full((frames, 3), SIDE / 10),
+                             unitcell_angles=np.full((frames, 3), 90))
+
+
+def write_dump(path: Path, frames: int) -> None:
+    with path.open("w") as out:
+        for step, frame in enumerate(positions(frames)):
+            out.write(f"ITEM: TIMESTEP\n{step}\nITEM: NUMBER OF ATOMS\n{ATOMS}\n"
+                      "ITEM: BOX BOUNDS pp pp pp\n" + f"0 {SIDE}\n" * 3
+                      + "ITEM: ATOMS id type x y z\n")
+            out.writelines(f"{k} 1 {x:g} {y:g} {z:g}\n" for k, (x, y, z) in enumerate(frame, 1))
+
+
+def write_gsd(path: Path, frames: int) -> None:
+    with gsd.hoomd.open(str(path), "wb") as out:
+        for step, frame in enumerate(positions(frames)):
+            shot = gsd.hoomd.Snapshot()
+            shot.configuration.step, shot.configuration.box = step, [SIDE] * 3 + [0] * 3
+            shot.particles.N, shot.particles.position = ATOMS, frame - SIDE / 2
+            out.append(shot)
+
+
+def write(kind: str, path: Path, frames: int) -> None:
+    if kind == "lammpstrj":
+        write_dump(path, frames)
+    elif kind == "gsd":
+        write_gsd(path, frames)
+    elif kind == "xdatcar":
+        ase.io.write(path, [ase.Atoms(f"Cu{ATOMS}", frame, cell=[SIDE] * 3)
+                            for frame in positions(frames)], "vasp-xdatcar")
+    else:
+        as_mdtraj(frames).save(str(path))
+
+
+def repeated(name: str, block: Path) -> Path:
+    return data_file(name, lambda path: path.write_bytes(
+        block.read_bytes() * (FRAMES // BLOCK_FRAMES)))
+
+
+def inputs(kind: str) -> tuple[Path, Path, int]:
+    """trajd's file, the libraries' file, and the frames in that."""
+    if kind in BINARY:
+        whole = data_file(f"formats.{kind}", lambda path: write(kind, path, FRAMES))
+        return whole, whole, FRAMES
+    block = data_file(f"formats-block.{kind}", lambda path: write(kind, path, BLOCK_FRAMES))
+    return repeated(f"formats.{kind}", block), block, BLOCK_FRAMES
+
+
+def rate(count_frames: Callable[[], int], frames: int) -> float:
+    def work() -> None:
+        assert count_frames() == frames
+    first = timed(work)
+    return frames / (first if first > 1 else min(first, best_seconds(work, 2)))
+
+
+def mdanalysis_rate(kind: str, path: Path, frames: int) -> float | None:
+    if kind in ("gro", "xdatcar"):  # It reads only a GRO file's first frame, and no XDATCAR.
+        return None
+    name = {"lammpstrj": "LAMMPSDUMP", "nc": "NCDF"}.get(kind, kind)
+    reader = MDAnalysis.coordinates.core.reader(str(path), format=name)
+    return rate(lambda: sum(1 for _ in reader), frames)
+
+
+def mdtraj_rate(kind: str, path: Path, frames: int) -> float | None:
+    def in_chunks() -> int:
+        count = 0
+        with mdtraj.open(str(path)) as file:
+            while count < frames:
+                chunk = file.read(min(100, frames - count))
+                count += len(chunk[0] if isinstance(chunk, tuple) else chunk)
+        return count
+
+    if kind == "xdatcar":
+        return None
+    return rate((lambda: len(mdtraj.load(str(path)))) if kind in ("pdb", "gsd") else in_chunks,
+                frames)
+
+
+def trajd_rate(daemon: Daemon, path: Path, **parameters: object) -> float:
+    return FRAMES / daemon.seconds("lindemann", 5, path=path, ids="1-2", boundary="none",
+                                   **parameters)
+
+
+def compare(daemon: Daemon, kinds: list[str]) -> None:
+    table = Table(f"Frames of {ATOMS:,} atoms read a second", "format", "MB", "MDAnalysis",
+                  "mdtraj", "trajd, 1 thread", "trajd, 2 threads", "ratio", "target")
+    for kind in kinds:
+        path, theirs, frames = inputs(kind)
+        others = [mdanalysis_rate(kind, theirs, frames), mdtraj_rate(kind, theirs, frames)]
+        shown: list[object] = [other or "no reader" for other in others]
+        if kind == "xdatcar":
+            others = [rate(lambda: len(ase.io.read(theirs, ":", "vasp-xdatcar")), frames)]
+            shown[1] = f"no reader; ASE: {others[0]:,.0f}"
+        alone, both = (trajd_rate(daemon, path, threads=threads) for threads in (1, 2))
+        ratio = both / max(other or 0 for other in others)
+        table.row(kind, path.stat().st_size / 1e6, *shown, alone, both, ratio,
+                  at_least(ratio, 10 if kind in TEXT else 1))
+
+
+def dump_variants(daemon: Daemon) -> None:
+    path, block, _ = inputs("lammpstrj")
+    table = Table("The dump, sliced and compressed, on 2 threads", "case",
+                  "frames passed a second", "against reading all of the plain file")
+    plain = trajd_rate(daemon, path)
+    sliced = trajd_rate(daemon, path, step=100)
+    table.row("step=100", sliced, sliced / plain)
+    for ending, program in COMPRESSORS.items():
+        packed = data_file(f"formats-block.{ending}", lambda out: out.write_bytes(
+            subprocess.run([program, "-c", str(block)], capture_output=True, check=True).stdout))
+        speed = FRAMES / daemon.seconds("lindemann", 1, path=repeated(f"formats.{ending}", packed),
+                                        ids="1-2", boundary="none")
+        table.row(program, speed, speed / plain)
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    asked = sys.argv[1:] or [*TEXT, *BINARY, "compressed"]
+    with Daemon() as daemon:
+        if kinds := [kind for kind in asked if kind != "compressed"]:
+            compare(daemon, kinds)
+        if "compressed" in asked:
+            dump_variants(daemon)
+
+
+if __name__ == "__main__":
+    main()
