@@ -4,8 +4,9 @@
 
 /* A read of this size is still in the cache when it is scanned and copied. */
 enum { READ_BYTES = 128 << 10, HEADER_READ_BYTES = 512 };
-/* Runs of bytes from the first size up bypass the window, in steps of the second. */
-enum { BULK_BYTES = 4 << 10, BULK_STEP_BYTES = 4 << 20 };
+/* Runs of bytes from these sizes up bypass the window. The second is for those that are taken with
+ * no skip before them, which cost less to copy than to read with a call each. */
+enum { BULK_BYTES = 4 << 10, BULK_TAKE_BYTES = 48 << 10 };
 
 void input_open(struct input *input, struct stream *stream) {
     *input = (struct input){.stream = stream, .line = 1};
@@ -183,13 +184,16 @@ static bool take_held(struct input *input, size_t count, struct buffer *into, st
 /* Moves on by up to `left` bytes, or fills the window, which is empty. */
 static bool advance(struct input *input, uint64_t left, struct buffer *into, struct fault *fault) {
     struct stream *stream = input->stream;
-    if (left < BULK_BYTES || input->trial.on || input->layer) {
+    uint64_t bulk = into && !input->after_bulk ? BULK_TAKE_BYTES : BULK_BYTES;
+    if (left < bulk || input->trial.on || input->layer) {
         return input_refill(input, fault);
     }
     input->after_bulk = true;
     if (into) {
         size_t before = into->size;
-        bool ok = pull(input, left < BULK_STEP_BYTES ? (size_t)left : BULK_STEP_BYTES, into, fault);
+        /* The buffer grows with what is there, and not with what a header claims. */
+        size_t step = max_size(READ_BYTES, into->capacity / 2);
+        bool ok = pull(input, left < step ? (size_t)left : step, into, fault);
         input->offset += into->size - before;
         return ok;
     }
