@@ -251,7 +251,7 @@ static void plan_batches(struct reader *reader) {
     size_t atoms = reader->first_atoms = first->record.atoms;
     size_t decoded = sizeof(struct frame) + (atoms + 8) * FRAME_BYTES_PER_ATOM;
     /* The records of a live source wait in the input's window and not in a second batch. */
-    size_t per_frame = 2 * (first->size + sizeof *first) + decoded;
+    size_t record = first->size + sizeof *first, per_frame = 2 * record + decoded;
     size_t affordable = max_size(1, reader->context.max_memory / MEMORY_SHARE / per_frame);
     limits->min_frames = min_size(threads, affordable);
     size_t fitting = min_size(affordable, BATCH_BYTES / max_size(first->size, decoded / 2));
@@ -262,11 +262,13 @@ static void plan_batches(struct reader *reader) {
         expected < 0 ? MAX_BATCH_FRAMES : min_size(MAX_BATCH_FRAMES, 2 * (size_t)expected);
     limits->max_frames = max_size(limits->min_frames, min_size(useful, fitting));
 
-    size_t held =
-        expected < 0 ? limits->max_frames : min_size(limits->max_frames, (size_t)expected);
+    /* The first frame is a batch of its own, and two batches of records are held at once. */
+    size_t all = expected < 0 ? SIZE_MAX : max_size(1, (size_t)expected);
+    size_t held = min_size(limits->max_frames, max_size(1, all - 1));
+    size_t records = min_size(2 * limits->max_frames, all);
     size_t sorting = reader->frames[0].was_unsorted ? min_size(threads, held) : 0;
     reader->memory =
-        reader->scanner.memory + held * per_frame +
+        reader->scanner.memory + held * decoded + records * record +
         (sorting * SORT_BYTES_PER_ATOM + (reader->options.topology ? ROSTER_BYTES_PER_ATOM : 0)) *
             atoms;
 }
