@@ -3,7 +3,7 @@
 #include "core/base/common.h"
 
 /* A read of this size is still in the cache when it is scanned and copied. */
-enum { READ_BYTES = 128 << 10, HEADER_READ_BYTES = 512 };
+enum { READ_BYTES = 120 << 10, HEADER_READ_BYTES = 512 };
 /* Runs of bytes from these sizes up bypass the window. The second is for those that are taken with
  * no skip before them, which cost less to copy than to read with a call each. */
 enum { BULK_BYTES = 4 << 10, BULK_TAKE_BYTES = 48 << 10 };
@@ -137,7 +137,9 @@ bool input_refill(struct input *input, struct fault *fault) {
     if (input->stream->size >= 0 && (uint64_t)input->stream->size < capacity) {
         capacity = (size_t)input->stream->size + 1;
     }
-    return pull(input, capacity, window, fault);
+    size_t room = window->capacity - window->size;
+    bool room_will_do = !input->layer && room < capacity && room >= capacity / 2 + 1;
+    return pull(input, room_will_do ? room : capacity, window, fault);
 }
 
 bool input_peek(struct input *input, size_t count, struct span *bytes, struct fault *fault) {
