@@ -20,6 +20,7 @@ http_tests = {
   'live': true,
   'outbound': true,
   'recovery': true,
+  'formats': false,
   'requests': false,
 }
 foreach name, threads : http_tests
