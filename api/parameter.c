@@ -136,11 +136,11 @@ static json_t *settle_text(const struct parameter *parameter, json_t *given, str
 
 /* A list's items, from an array, from text with commas, or from one value. */
 static json_t *items_of(json_t *given) {
-    if (!json_is_string(given)) {
+    const char *text = json_string_value(given);
+    if (!text) {
         return json_is_array(given) ? json_incref(given) : json_pack("[O]", given);
     }
     json_t *items = json_array();
-    const char *text = json_string_value(given);
     for (const char *end = NULL; !end || *end; text = end + 1) {
         end = strchrnul(text, ',');
         struct span item = span_trim((struct span){text, end});

@@ -30,7 +30,10 @@ static size_t sequence_length(const unsigned char *text) {
 }
 
 json_t *json_text(const char *text) {
-    json_t *string = text ? json_string(text) : json_null();
+    if (!text) {
+        return json_null();
+    }
+    json_t *string = json_string(text);
     unsigned char *clean = string ? NULL : malloc(2 * strlen(text) + 1), *end = clean;
     if (!clean) {
         return string;

@@ -24,6 +24,7 @@ foreach name, sources : unit_tests
   test(name, executable('test-' + name, sources, dependencies: support), suite: 'unit', timeout: 900)
 endforeach
 
+subdir('unit/server')
 subdir('http')
 subdir('contract')
 subdir('fuzz')

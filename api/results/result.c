@@ -76,7 +76,7 @@ static void put(struct report *report, const char *key, const struct report_valu
     json_t *object = sink->open[sink->depth], *clean_key = json_text(key);
     const char *name = json_string_value(clean_key);
     json_t *made = make_value(sink, json_object_get(object, name), value);
-    if (json_object_set_new(object, name, made) != 0 || sink->depth + 1 == COUNT_OF(sink->open)) {
+    if (json_object_set_new(object, name, made) != 0 || sink->depth + 1 == MAX_REPORT_DEPTH) {
         (void)FAIL_MEMORY(&sink->fault);
     } else if (value->kind == REPORT_BEGIN) {
         sink->open[++sink->depth] = made;

@@ -10,11 +10,13 @@ struct result {
     int folder; /* that holds the spools; may be -1 where there are none */
 };
 
+enum { MAX_REPORT_DEPTH = 8 };
+
 /* Takes any report. Errors stick until result_sink_close. */
 struct result_sink {
     struct report report;
     struct result *result;
-    json_t *open[8];
+    json_t *open[MAX_REPORT_DEPTH];
     size_t depth;
     uint64_t offset;
     struct fault fault;

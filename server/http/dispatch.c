@@ -17,10 +17,10 @@ static const double DISCARD_SECONDS = 10;
 
 enum { LINGER_SILENCE_MILLISECONDS = 1000 };
 
-void dispatch_connection(void *context, struct MHD_Connection *connection, void **socket_context,
+void dispatch_connection(void *shared, struct MHD_Connection *connection, void **socket_context,
                          enum MHD_ConnectionNotificationCode change) {
     (void)connection;
-    struct site *site = context;
+    struct site *site = shared;
     if (change == MHD_CONNECTION_NOTIFY_CLOSED) {
         site->metrics.connections--;
     } else if (++site->metrics.connections > site->service->settings->max_connections) {
@@ -28,8 +28,8 @@ void dispatch_connection(void *context, struct MHD_Connection *connection, void 
     }
 }
 
-void *dispatch_begin(void *context, const char *uri, struct MHD_Connection *connection) {
-    struct site *site = context;
+void *dispatch_begin(void *shared, const char *uri, struct MHD_Connection *connection) {
+    struct site *site = shared;
     struct exchange *exchange = malloc(sizeof *exchange);
     if (exchange) {
         *exchange = (struct exchange){site,
@@ -133,10 +133,10 @@ static enum MHD_Result take_end(struct exchange *exchange) {
     return MHD_YES;
 }
 
-enum MHD_Result dispatch(void *site, struct MHD_Connection *connection, const char *path,
+enum MHD_Result dispatch(void *shared, struct MHD_Connection *connection, const char *path,
                          const char *method, const char *version, const char *bytes, size_t *count,
                          void **context) {
-    (void)site;
+    (void)shared;
     (void)connection;
     (void)version;
     struct exchange *exchange = *context;
@@ -179,9 +179,9 @@ static void log_exchange(const struct exchange *exchange, double seconds) {
              *exchange->job.text ? " job " : "", exchange->job.text);
 }
 
-void dispatch_end(void *site, struct MHD_Connection *connection, void **context,
+void dispatch_end(void *shared, struct MHD_Connection *connection, void **context,
                   enum MHD_RequestTerminationCode why) {
-    (void)site;
+    (void)shared;
     (void)connection;
     (void)why;
     struct exchange *exchange = *context;

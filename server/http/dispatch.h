@@ -1,13 +1,13 @@
-/* libmicrohttpd's calls for each request, in their order. `site` is a struct site. */
+/* libmicrohttpd's calls for each request, in their order. `shared` is a struct site. */
 #pragma once
 
 #include "server/http/exchange.h"
 
-void dispatch_connection(void *site, struct MHD_Connection *connection, void **socket_context,
+void dispatch_connection(void *shared, struct MHD_Connection *connection, void **socket_context,
                          enum MHD_ConnectionNotificationCode change);
-void *dispatch_begin(void *site, const char *uri, struct MHD_Connection *connection);
-enum MHD_Result dispatch(void *site, struct MHD_Connection *connection, const char *path,
+void *dispatch_begin(void *shared, const char *uri, struct MHD_Connection *connection);
+enum MHD_Result dispatch(void *shared, struct MHD_Connection *connection, const char *path,
                          const char *method, const char *version, const char *bytes, size_t *count,
-                         void **exchange);
-void dispatch_end(void *site, struct MHD_Connection *connection, void **exchange,
+                         void **context);
+void dispatch_end(void *shared, struct MHD_Connection *connection, void **context,
                   enum MHD_RequestTerminationCode why);

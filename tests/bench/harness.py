@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
@@ -124,6 +125,15 @@ def at_least(value: float, target: float) -> str:
 
 def at_most(value: float, target: float) -> str:
     return f"at most {target:g}: {'met' if value <= target else 'MISSED'}"
+
+
+def run_sections(*sections: Callable[[], None]) -> None:
+    """Runs those that the command line names, or all."""
+    by_name = {section.__name__: section for section in sections}
+    if not set(sys.argv[1:]) <= set(by_name):
+        sys.exit(f"the sections are {', '.join(by_name)}")
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()
 
 
 class Table:

@@ -16,8 +16,9 @@ START_TEST(a_token_guards_all_but_liveness) {
     expect(200, CALL("GET", "/healthz"));
     const char *routes[] = {"/v1/info", "/v1/jobs",      "/v1/files",
                             "/metrics", "/openapi.json", "/none"};
-    const char *wrong[] = {NULL, BEARER "s", "Authorization: Bearer open-sesam",
-                           "Authorization: Bearer ", "Authorization: Basic open-sesame"};
+    const char *wrong[] = {NULL, "Authorization: Bearer open-sesames",
+                           "Authorization: Bearer open-sesam", "Authorization: Bearer ",
+                           "Authorization: Basic open-sesame"};
     for (size_t r = 0; r < sizeof routes / sizeof *routes; r++) {
         for (size_t w = 0; w < sizeof wrong / sizeof *wrong; w++) {
             struct reply reply = CALL("GET", routes[r], .headers = {wrong[w]});

@@ -1,7 +1,7 @@
 # libgomp is not instrumented, so ThreadSanitizer sees only jobs on one compute thread each.
 http_arguments = [
   '-DTRAJD_PROGRAM="@0@"'.format(trajd.full_path()),
-  '-DTRAJD_TEST_THREADS="@0@"'.format(get_option('b_sanitize') == 'thread' ? 1 : 2),
+  '-DTRAJD_THREADS_FLAG="--threads=@0@"'.format(get_option('b_sanitize') == 'thread' ? 1 : 2),
 ]
 http_support = declare_dependency(
   link_with: static_library(

@@ -20,8 +20,7 @@ static const char *const ways[] = {
     "-F 'file=<data/pair.xyz' $URL/v1/lindemann",
     "-F store=false -F file=@data/pair.xyz $URL/v1/lindemann",
     "-F path=pair.xyz $URL/v1/lindemann",
-    "-H 'Content-Type: multipart/form-data; charset=utf-8' -F file=@data/pair.xyz "
-    "$URL/v1/lindemann",
+    "-H 'Content-Type: multipart/form-data; a=b' -F file=@data/pair.xyz $URL/v1/lindemann",
     "-X POST \"$URL/v1/lindemann?path=pair.xyz\"",
     "-X PUT \"$URL/v1/lindemann?path=$PWD/data/pair.xyz\"",
     "-T - \"$URL/v1/lindemann?path=pair.xyz\" < /dev/null",

@@ -58,7 +58,7 @@ static pid_t start_child(const char *const *arguments, int output, int errors) {
 
 void daemon_start(const char *const *flags) {
     const char *arguments[MAX_ARGUMENTS] = {TRAJD_PROGRAM, "--port=0", "--state-dir=state",
-                                            "--data-root=data", "--threads=" TRAJD_TEST_THREADS};
+                                            "--data-root=data", TRAJD_THREADS_FLAG};
     for (size_t count = 5; *flags && count + 1 < MAX_ARGUMENTS; flags++) {
         arguments[count++] = *flags;
     }

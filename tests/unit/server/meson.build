@@ -1,0 +1,3 @@
+foreach name : ['multipart', 'settings']
+  test(name, executable('test-' + name, name + '.c', dependencies: [server, support]), suite: 'unit')
+endforeach
