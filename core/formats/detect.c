@@ -99,7 +99,7 @@ static bool is_archive(struct span head) {
 
 static const struct format *find_otherwise(struct span head, const struct format_hints *hints,
                                            struct fault *fault) {
-    const char *name = hints->file_name;
+    const char *name = *hints->file_name ? hints->file_name : "the file";
     if (lost_its_newlines(head)) {
         fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, 1,
                   "%.200s has no newlines; curl -d removes them, so send the file with curl -T",

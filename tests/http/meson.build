@@ -15,12 +15,12 @@ http_support = declare_dependency(
 
 # Each program, and whether it is also in the suite that runs under ThreadSanitizer.
 http_tests = {
+  'formats': false,
   'guards': false,
   'jobs': true,
   'live': true,
   'outbound': true,
   'recovery': true,
-  'formats': false,
   'requests': false,
 }
 foreach name, threads : http_tests

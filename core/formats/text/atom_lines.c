@@ -30,8 +30,13 @@ static bool fail_row(const struct row *row, size_t columns, struct fault *fault)
         return FAIL_MALFORMED(fault, row->line, "found '%.*s' before all of the frame's atoms",
                               SPAN_EXCERPT(text));
     }
-    return FAIL_MALFORMED(fault, row->line, "expected an atom with %zu columns, found '%.*s'",
-                          columns, SPAN_EXCERPT(text));
+    const char *advice =
+        span_has(text, '\xa0') ? "; replace its no-break spaces with plain ones"
+        : span_count_words(text) == 1 && (span_has(text, ',') || span_has(text, ';'))
+            ? "; separate the columns with spaces or tabs"
+            : "";
+    return FAIL_MALFORMED(fault, row->line, "expected an atom with %zu columns, found '%.*s'%s",
+                          columns, SPAN_EXCERPT(text), advice);
 }
 
 static bool fail_word(const struct row *row, const int *place, int role, struct fault *fault) {

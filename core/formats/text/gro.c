@@ -59,9 +59,8 @@ static bool read_atom(struct span row, size_t width, struct span *name, double p
 }
 
 static bool is_count(struct span line) {
-    size_t atoms;
-    struct fault unused;
-    return read_atom_count(line, 0, &atoms, &unused);
+    int64_t atoms;
+    return parse_atom_count(line, &atoms);
 }
 
 static bool gro_probe(struct span head) {

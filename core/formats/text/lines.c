@@ -24,13 +24,16 @@ size_t take_numbers(struct span *rest, double *numbers, size_t most) {
     return most;
 }
 
+bool parse_atom_count(struct span text, int64_t *count) {
+    bool ok = parse_whole_number(span_take_word(&text), count) && *count >= 0;
+    text = span_trim(text);
+    return ok && (span_size(text) == 0 || *text.begin == '#' || *text.begin == '!' ||
+                  span_is_in_any_case(text, "atoms"));
+}
+
 bool read_atom_count(struct span text, int64_t line, size_t *atoms, struct fault *fault) {
-    struct span rest = text;
     int64_t count;
-    bool ok = parse_whole_number(span_take_word(&rest), &count) && count >= 0;
-    rest = span_trim(rest);
-    if (!ok || !(span_size(rest) == 0 || *rest.begin == '#' || *rest.begin == '!' ||
-                 span_is_in_any_case(rest, "atoms"))) {
+    if (!parse_atom_count(text, &count)) {
         return FAIL_MALFORMED(fault, line, "expected the number of atoms, found '%.*s'",
                               SPAN_EXCERPT(span_trim(text)));
     }

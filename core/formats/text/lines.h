@@ -34,4 +34,6 @@ struct span take_first_content(struct span *head);
 size_t take_numbers(struct span *rest, double *numbers, size_t most);
 
 /* A line that holds the number of atoms, and perhaps a remark after it. */
+bool parse_atom_count(struct span text, int64_t *count);
+/* The same, within the limit. */
 bool read_atom_count(struct span text, int64_t line, size_t *atoms, struct fault *fault);

@@ -22,6 +22,10 @@ enum scan_result peek_frame_start(struct input *input, bool remarks, struct span
     if (span_size(*line) == 0) {
         return SCAN_END;
     }
+    /* After a crash, a file system may give zeros for what was never written. */
+    if (*line->begin == '\0' && line->end[-1] == '\0') {
+        return SCAN_TRUNCATED;
+    }
     if (span_is_blank(*line) || span_is(*line, dos_end_of_file) ||
         (remarks && *line->begin == '#')) {
         input_take_peeked_line(input, *line, NULL, fault);

@@ -3,28 +3,54 @@
 #include "core/formats/text/xyz_comment.h"
 #include "core/io/number.h"
 
-static bool take_count(struct span *head, int64_t *atoms) {
-    return parse_integer(span_trim(take_first_content(head)), atoms) && *atoms >= 0;
+static bool xyz_resembles(struct span head) {
+    double atoms;
+    return parse_decimal(span_trim(take_first_content(&head)), &atoms);
 }
 
-static bool xyz_resembles(struct span head) {
-    int64_t atoms;
-    return take_count(&head, &atoms);
+/* A type and a position. */
+static bool is_plain_atom(struct span row) {
+    double numbers[3];
+    return !span_has(span_take_word(&row), '=') && take_numbers(&row, numbers, 3) == 3;
 }
 
 static bool xyz_probe(struct span head) {
     int64_t atoms;
-    if (!take_count(&head, &atoms) || span_size(head) == 0) {
+    if (!parse_atom_count(take_first_content(&head), &atoms) || span_size(head) == 0) {
         return false;
     }
     struct lines lines = {head};
-    struct span comment = next_line(&lines), row = next_filled_line(&lines);
-    if (atoms == 0 || span_after(comment, "pos:R:3").begin) {
-        return true;
+    struct span comment = next_line(&lines);
+    return atoms == 0 || span_after(comment, "pos:R:3").begin ||
+           is_plain_atom(next_filled_line(&lines));
+}
+
+/* Appends the comment. That may be blank, but in a file with a blank line after every line it is
+ * the next one, which is no atom. */
+static enum scan_result scan_comment(struct input *input, size_t atoms, struct buffer *bytes,
+                                     struct record *record, struct fault *fault) {
+    size_t begin = bytes->size;
+    record->line = input->line;
+    enum scan_result result = take_whole_line(input, bytes, fault);
+    if (result != SCAN_FRAME || atoms == 0 ||
+        !span_is_blank((struct span){bytes->data + begin, bytes->data + bytes->size})) {
+        return result;
     }
-    double numbers[3];
-    span_take_word(&row);
-    return take_numbers(&row, numbers, 3) == 3;
+    struct span line;
+    result = peek_filled_line(input, bytes, &line, fault);
+    if (result != SCAN_FRAME || is_plain_atom(line)) {
+        return result == SCAN_FAILED ? result : SCAN_FRAME;
+    }
+    if (!input_peek(input, span_size(line) + 2, &line, fault)) {
+        return SCAN_FAILED;
+    }
+    span_take_until(&line, '\n');
+    if (!span_starts_with(line, "\n") && !span_starts_with(line, "\r\n")) {
+        return SCAN_FRAME;
+    }
+    bytes->size = begin;
+    record->line = input->line;
+    return take_whole_line(input, bytes, fault);
 }
 
 static enum scan_result xyz_scan(struct scan *scan, bool wanted, struct buffer *bytes,
@@ -36,12 +62,11 @@ static enum scan_result xyz_scan(struct scan *scan, bool wanted, struct buffer *
         return result;
     }
     struct table table = {.wanted = wanted, .previous_rows = scan->state, .columns = 4};
-    record->line = input->line + 1;
     if (!read_atom_count(line, input->line, &table.rows, fault) ||
         !input_take_peeked_line(input, line, NULL, fault)) {
         return SCAN_FAILED;
     }
-    result = take_whole_line(input, bytes, fault);
+    result = scan_comment(input, table.rows, bytes, record, fault);
     return result == SCAN_FRAME ? scan_table(input, &table, bytes, record, fault) : result;
 }
 

@@ -154,6 +154,8 @@ END_TEST
 
 START_TEST(what_is_no_trajectory_is_said) {
     assert_fault(read_text(" \n"), FAULT_UNKNOWN_FORMAT, -1, 0, "empty");
+    assert_fault(read_bytes(span_of(""), (struct how){.name = ""}), FAULT_UNKNOWN_FORMAT, -1, 0,
+                 "the file is empty");
     assert_fault(read_text("PK\3\4 and so on"), FAULT_UNKNOWN_FORMAT, -1, 0, "archive");
     assert_fault(read_text("Dear all,\nhello\n"), FAULT_UNKNOWN_FORMAT, -1, 0,
                  "none of the formats");

@@ -23,6 +23,7 @@ static const char *const changes[] = {"sed 's/$/\\r/'",
                                       "tr . ,",
                                       "echo; echo ' '; cat; echo; echo; printf ' '",
                                       "sed '/[0-9]\\.[0-9]* *-*[0-9]*\\.[0-9]/G'",
+                                      "sed G",
                                       "cat; printf '\\032'",
                                       "gzip | xz"};
 
@@ -49,6 +50,13 @@ START_TEST(the_final_newline_may_be_missing) {
     assert_whole(open, whole->count - dropped);
     assert_frames_of(open, whole, 0, 1);
     ck_assert_uint_eq(open->warnings.count, dropped);
+}
+END_TEST
+
+START_TEST(zeros_that_a_crash_left_end_the_file) {
+    struct span clean = sample(files[_i]);
+    assert_same(read_bytes(filtered(clean, "cat; head -c 4096 /dev/zero"), (struct how){0}),
+                read_bytes(clean, (struct how){0}));
 }
 END_TEST
 
@@ -81,6 +89,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, gives_the_clean_files_frames, 0, COUNT_OF(files));
     tcase_add_loop_test(tests, the_final_newline_may_be_missing, 0, COUNT_OF(files));
+    tcase_add_loop_test(tests, zeros_that_a_crash_left_end_the_file, 0, COUNT_OF(files));
     tcase_add_loop_test(tests, curl_d_is_recognised, 0, COUNT_OF(files));
     /* The last file has one frame by nature. */
     tcase_add_loop_test(tests, files_joined_with_their_marks_are_one, 0, COUNT_OF(files) - 1);
