@@ -28,3 +28,5 @@ core = declare_dependency(
   include_directories: root,
   dependencies: core_dependencies,
 )
+
+subdir('library')

@@ -1,0 +1,298 @@
+/* The public handle. Frames are pushed to it, where a run (run.h) pulls them from a source, so it
+ * drives the analysis itself, always in one pass. */
+#include "core/base/file.h"
+#include "core/library/memory_frame.h"
+#include "core/library/one_file.h"
+#include "core/library/options.h"
+#include "core/library/result.h"
+
+#include <fcntl.h>
+#include <fenv.h>
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+struct trajd_analysis {
+    const struct option_table *table;
+    struct options options;
+    struct fault fault;
+    bool broken; /* `fault` is the answer to every call */
+
+    /* From the first frame on. */
+    bool prepared;
+    struct budget budget;
+    struct team team;
+    struct warnings warnings;
+    struct one_file topology;
+    struct reader_context reading;
+    struct analysis_context context;
+    void *state;
+    int64_t frames;
+
+    /* For frames from memory. */
+    struct decoder decoder;
+    struct frame frame;
+};
+
+/* Work for the team's leader. */
+typedef bool work(trajd_analysis *analysis, void *argument);
+
+struct call {
+    trajd_analysis *analysis;
+    work *work;
+    void *argument;
+    bool ok;
+};
+
+static void lead(void *context) {
+    struct call *call = context;
+    call->ok = call->work(call->analysis, call->argument);
+}
+
+/* Simulation codes often trap on NaN or round in their own way; the core expects neither. */
+static bool call_with_team(trajd_analysis *analysis, work *task, void *argument) {
+    struct call call = {analysis, task, argument};
+    fenv_t callers;
+    fegetenv(&callers);
+    fesetenv(FE_DFL_ENV);
+    team_run(&analysis->team, lead, &call);
+    fesetenv(&callers);
+    return call.ok;
+}
+
+/* The core's messages name the daemon's flags: --max-memory is max_memory here. */
+static void name_options(char *message) {
+    for (char *flag; (flag = strstr(message, "--max-"));) {
+        flag[strlen("--max")] = '_';
+        memmove(flag, flag + 2, strlen(flag + 2) + 1);
+    }
+}
+
+static int failure_of(trajd_analysis *analysis) {
+    static const int codes[FAULT_CODES] = {[FAULT_INVALID_PARAMETER] = TRAJD_INVALID_PARAMETER,
+                                           [FAULT_NOT_FOUND] = TRAJD_NOT_FOUND,
+                                           [FAULT_TOO_LARGE] = TRAJD_TOO_LARGE,
+                                           [FAULT_NO_SPACE] = TRAJD_NO_SPACE,
+                                           [FAULT_UNKNOWN_FORMAT] = TRAJD_UNKNOWN_FORMAT,
+                                           [FAULT_MALFORMED_TRAJECTORY] = TRAJD_MALFORMED_TRAJECTORY,
+                                           [FAULT_ATOMS_CHANGED] = TRAJD_ATOMS_CHANGED,
+                                           [FAULT_TOO_FEW_FRAMES] = TRAJD_TOO_FEW_FRAMES,
+                                           [FAULT_TOO_FEW_ATOMS] = TRAJD_TOO_FEW_ATOMS,
+                                           [FAULT_IMPOSSIBLE_REQUEST] = TRAJD_IMPOSSIBLE_REQUEST};
+    if (!analysis) {
+        return TRAJD_TOO_LARGE;
+    }
+    name_options(analysis->fault.detail);
+    return codes[analysis->fault.code] ? codes[analysis->fault.code] : TRAJD_SYSTEM_ERROR;
+}
+
+static bool is_sound(const trajd_analysis *analysis) {
+    return analysis && !analysis->broken;
+}
+
+/* Ends a call whose failure lasts. */
+static int conclude(trajd_analysis *analysis, bool ok) {
+    if (analysis) {
+        analysis->broken = !ok;
+    }
+    return ok ? TRAJD_OK : failure_of(analysis);
+}
+
+const char *trajd_version(void) {
+    return TRAJD_VERSION;
+}
+
+const char *trajd_message(const trajd_analysis *analysis) {
+    return analysis ? analysis->fault.detail : "the machine ran out of memory";
+}
+
+trajd_analysis *trajd_new(const char *name) {
+    trajd_analysis *analysis = calloc(1, sizeof *analysis);
+    if (analysis) {
+        analysis->table = options_init(&analysis->options, name ? name : "", &analysis->fault);
+        conclude(analysis, analysis->table);
+    }
+    return analysis;
+}
+
+void trajd_free(trajd_analysis *analysis) {
+    if (!analysis) {
+        return;
+    }
+    if (analysis->state) {
+        analysis->table->analysis->destroy(analysis->state);
+    }
+    if (analysis->prepared) {
+        frame_free(&analysis->frame);
+        decoder_close(&analysis->decoder);
+        type_table_free(analysis->context.types);
+        warnings_destroy(&analysis->warnings);
+        budget_destroy(&analysis->budget);
+    }
+    options_free(&analysis->options, analysis->table);
+    free(analysis);
+}
+
+static int set(trajd_analysis *analysis, const char *option, struct option_value value) {
+    option = option ? option : "";
+    return conclude(analysis, is_sound(analysis) &&
+                                  (!analysis->prepared ||
+                                   FAIL_INVALID(&analysis->fault, option,
+                                                "set %.80s before the first frame", option)) &&
+                                  options_set(&analysis->options, analysis->table, option, value,
+                                              &analysis->fault));
+}
+
+int trajd_set_number(trajd_analysis *analysis, const char *option, double number) {
+    return trajd_set_numbers(analysis, option, &number, 1);
+}
+
+int trajd_set_numbers(trajd_analysis *analysis, const char *option, const double *numbers,
+                      size_t count) {
+    return set(analysis, option, (struct option_value){NULL, numbers, count});
+}
+
+int trajd_set_text(trajd_analysis *analysis, const char *option, const char *text) {
+    return set(analysis, option, (struct option_value){text});
+}
+
+static bool prepare(trajd_analysis *analysis) {
+    struct options *options = &analysis->options;
+    if (analysis->prepared) {
+        return true;
+    }
+    analysis->prepared = true;
+    budget_init(&analysis->budget, (int)options->threads);
+    team_init(&analysis->team, &analysis->budget, (int)options->threads);
+    warnings_init(&analysis->warnings);
+    analysis->topology = one_file_at(options->topology);
+    options->read.topology = options->topology ? &analysis->topology.source : NULL;
+    analysis->reading = (struct reader_context){&analysis->team, type_table_new(),
+                                                &analysis->warnings, (uint64_t)options->max_memory};
+    analysis->context = (struct analysis_context){.team = &analysis->team,
+                                                  .instructions = instructions_best(),
+                                                  .types = analysis->reading.types,
+                                                  .warnings = &analysis->warnings,
+                                                  .folder = -1,
+                                                  .max_memory = (uint64_t)options->max_memory,
+                                                  .memory_setting = (uint64_t)options->max_memory,
+                                                  .max_output = (uint64_t)options->max_output};
+    return (analysis->context.types || FAIL_MEMORY(&analysis->fault)) &&
+           options_settle(options, analysis->table, &analysis->fault);
+}
+
+/* The spools are open once the analysis is made, so their folder can go at once, and a program that
+ * is killed leaves nothing behind. */
+static bool create(trajd_analysis *analysis, const struct frame *first, const struct plan *plan) {
+    const char *parent = secure_getenv("TMPDIR");
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/trajd-XXXXXX", parent && *parent ? parent : "/tmp");
+    if (!mkdtemp(path)) {
+        return FAIL_ERRNO(&analysis->fault, "make a folder in TMPDIR or /tmp");
+    }
+    struct analysis_context *context = &analysis->context;
+    context->folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (context->folder >= 0 || FAIL_ERRNO(&analysis->fault, "open a temporary folder")) {
+        analysis->state = analysis->table->analysis->create(&analysis->options.own, first, plan,
+                                                            context, &analysis->fault);
+    }
+    file_close_if_open(&context->folder);
+    folder_remove(AT_FDCWD, path);
+    return analysis->state;
+}
+
+static bool start(trajd_analysis *analysis, const struct frame *first) {
+    struct plan plan;
+    uint64_t limit = analysis->context.max_memory;
+    return analysis->table->analysis->plan(&analysis->options.own, first, -1, &analysis->context,
+                                           &plan, &analysis->fault) &&
+           (plan.memory <= limit ||
+            FAIL(&analysis->fault, FAULT_TOO_LARGE, "this needs %s of memory, and max_memory is %s",
+                 describe_size((double)plan.memory).text, describe_size((double)limit).text)) &&
+           create(analysis, first, &plan);
+}
+
+static bool add_frames(trajd_analysis *analysis, const struct frame *frames, size_t count) {
+    bool ok = analysis->state || start(analysis, frames);
+    for (size_t done = 0, taken; ok && done < count; done += taken) {
+        taken = count - done;
+        ok = analysis->table->analysis->add(analysis->state, frames + done, count - done, &taken,
+                                            &analysis->fault);
+    }
+    analysis->frames += (int64_t)count;
+    return ok;
+}
+
+static bool add_from_memory(trajd_analysis *analysis, void *given) {
+    const struct read_options *read = &analysis->options.read;
+    if (read->slice.start != 0 || read->slice.stop >= 0 || read->slice.step != 1) {
+        return FAIL_INVALID(&analysis->fault, NULL,
+                            "start, stop and step are for files; from memory, add the frames that "
+                            "you want");
+    }
+    return (analysis->decoder.options ||
+            decoder_open(&analysis->decoder, read, &analysis->reading, &analysis->fault)) &&
+           memory_frame_decode(&analysis->decoder, given, analysis->frames, !analysis->state,
+                               &analysis->frame, &analysis->fault) &&
+           add_frames(analysis, &analysis->frame, 1);
+}
+
+static bool add_from_file(trajd_analysis *analysis, void *path) {
+    struct one_file file = one_file_at(path ? path : "");
+    struct reader *reader =
+        reader_open(&file.source, &analysis->options.read, &analysis->reading, &analysis->fault);
+    struct batch batch;
+    bool ok = reader;
+    while (ok && (ok = reader_next(reader, &batch, &analysis->fault)) && batch.count > 0) {
+        ok = add_frames(analysis, batch.frames, batch.count);
+    }
+    reader_close(reader);
+    return ok;
+}
+
+static int add(trajd_analysis *analysis, work *adder, const void *what) {
+    return conclude(analysis, is_sound(analysis) && prepare(analysis) &&
+                                  call_with_team(analysis, adder, (void *)what));
+}
+
+int trajd_add_frame(trajd_analysis *analysis, const trajd_frame *frame) {
+    return add(analysis, add_from_memory, frame);
+}
+
+int trajd_add_file(trajd_analysis *analysis, const char *path) {
+    return add(analysis, add_from_file, path);
+}
+
+static bool find_value(trajd_analysis *analysis, void *value) {
+    *(double *)value = analysis->table->analysis->value(analysis->state);
+    return true;
+}
+
+double trajd_value(trajd_analysis *analysis) {
+    double value = NAN;
+    if (is_sound(analysis) && analysis->state) {
+        call_with_team(analysis, find_value, &value);
+    }
+    return value;
+}
+
+static bool collect(trajd_analysis *analysis, void *into) {
+    trajd_result **result = into;
+    *result = result_collect(analysis->table->analysis, analysis->state, &analysis->context,
+                             &analysis->fault);
+    return *result;
+}
+
+int trajd_report(trajd_analysis *analysis, trajd_result **result) {
+    if (result) {
+        *result = NULL;
+    }
+    bool ok = is_sound(analysis) &&
+              (result || FAIL_INVALID(&analysis->fault, NULL, "result is NULL")) &&
+              (analysis->state ||
+               FAIL(&analysis->fault, FAULT_TOO_FEW_FRAMES, "no frame has been added")) &&
+              call_with_team(analysis, collect, result);
+    return ok ? TRAJD_OK : failure_of(analysis);
+}

@@ -1,0 +1,23 @@
+public_headers = include_directories('../include')
+exports = meson.current_source_dir() / 'libtrajd.map'
+
+library_option_rows = files('option_table.c')
+libtrajd = shared_library(
+  'trajd',
+  files('analysis.c', 'memory_frame.c', 'one_file.c', 'options.c', 'result.c'),
+  library_option_rows,
+  include_directories: public_headers,
+  dependencies: core,
+  link_args: '-Wl,--version-script=' + exports,
+  link_depends: exports,
+  # Of the interface, not of the project. The first number changes only if old programs would break.
+  version: '1.0.0',
+  install: true,
+)
+library = declare_dependency(link_with: libtrajd, include_directories: public_headers)
+
+install_headers('../include/trajd/trajd.h', subdir: 'trajd')
+import('pkgconfig').generate(
+  libtrajd,
+  description: 'The Lindemann index, neighbours and the RDF of molecular-dynamics frames',
+)
