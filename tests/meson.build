@@ -27,6 +27,8 @@ endforeach
 subdir('unit/server')
 subdir('http')
 subdir('contract')
+subdir('install')
+subdir('unit/library')
 subdir('fuzz')
 
 foreach topic : ['formats', 'lindemann', 'pairs']

@@ -1,0 +1,7 @@
+test(
+  'install', find_program('python3'),
+  args: files('test_install.py'),
+  suite: 'install',
+  priority: 10, # the longest test, so it starts first
+  timeout: 1800,
+)
