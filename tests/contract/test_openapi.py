@@ -60,7 +60,7 @@ class Description(unittest.TestCase):
         served = {(method, pattern.replace("{analysis}", analysis))
                   for method, pattern in tables["routes"] for analysis in tables["analyses"]
                   if "{name}" not in pattern}
-        self.assertEqual(served, OPERATIONS)
+        self.assertEqual(served | {("GET", "/")}, OPERATIONS)
 
     def test_references_lead_somewhere_and_schemas_are_valid(self):
         for node in nodes(DOCUMENT):
@@ -145,7 +145,7 @@ class Answers(unittest.TestCase):
         self.try_analyses()
         self.try_jobs()
         self.try_files()
-        for route in ["/v1/info", "/healthz", "/metrics"]:
+        for route in ["/", "/v1/info", "/healthz", "/metrics"]:
             self.call(200, "GET", route)
         self.assertEqual(self.call(200, "GET", "/openapi.json"), DOCUMENT)
         self.assertEqual(self.tried, OPERATIONS)
