@@ -52,6 +52,14 @@ json_t *json_text(const char *text) {
     return string;
 }
 
+json_t *json_texts(struct text_list texts) {
+    json_t *list = json_array();
+    for (size_t k = 0; k < texts.count; k++) {
+        json_array_append_new(list, json_text(texts.items[k]));
+    }
+    return list;
+}
+
 json_t *json_number_or_null(double number) {
     return isfinite(number) ? json_real(number) : json_null();
 }

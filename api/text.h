@@ -1,11 +1,15 @@
 /* Text and numbers on their way into an answer. */
 #pragma once
 
+#include "core/base/lists.h"
+
 #include <jansson.h>
 #include <stdint.h>
 
 /* A JSON string from any bytes: those that are not UTF-8 are read as Latin-1. NULL gives null. */
 json_t *json_text(const char *text);
+
+json_t *json_texts(struct text_list texts);
 
 /* Null unless the number is finite. */
 json_t *json_number_or_null(double number);

@@ -1,4 +1,8 @@
 server_sources = files(
+  'cluster/command.c',
+  'cluster/launcher.c',
+  'cluster/messages.c',
+  'cluster/order.c',
   'flags.c',
   'http/access.c',
   'http/answer.c',
@@ -28,6 +32,7 @@ server_sources = files(
   'jobs/job.c',
   'jobs/lifecycle.c',
   'jobs/queue.c',
+  'jobs/remote.c',
   'jobs/replay.c',
   'jobs/state.c',
   'jobs/submit.c',
@@ -48,3 +53,17 @@ server = declare_dependency(
   dependencies: server_dependencies,
 )
 trajd = executable('trajd', 'main.c', dependencies: server, install: true)
+
+# The daemon looks for it beside itself, in the build folder too.
+mpi = dependency('ompi-c', required: get_option('mpi'), include_type: 'system')
+if mpi.found()
+  trajd_mpi = executable(
+    'trajd-mpi',
+    files(
+      'cluster/attended.c', 'cluster/batch.c', 'cluster/ensemble.c', 'cluster/main.c',
+      'cluster/ranks.c', 'cluster/rounds.c',
+    ),
+    dependencies: [server, mpi],
+    install: true,
+  )
+endif

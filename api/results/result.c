@@ -95,7 +95,7 @@ bool result_sink_close(struct result_sink *sink, struct fault *fault) {
     return sink->fault.code == FAULT_NONE;
 }
 
-static json_t *list_warnings(struct warnings *shared) {
+json_t *result_list_warnings(struct warnings *shared) {
     struct warnings warnings;
     warnings_init(&warnings);
     warnings_copy(&warnings, shared);
@@ -130,7 +130,7 @@ bool result_from_run(struct result *result, struct run *run, const struct result
     if (!run_report(run, &sink.report, fault) || !result_sink_close(&sink, fault)) {
         return false;
     }
-    json_object_set_new(result->tree, "warnings", list_warnings(facts->warnings));
+    json_object_set_new(result->tree, "warnings", result_list_warnings(facts->warnings));
     move_to_end(result->tree, "source");
     move_to_end(result->tree, "parameters");
     json_t *provenance =

@@ -41,6 +41,9 @@ struct result_facts {
 bool result_from_run(struct result *result, struct run *run, const struct result_facts *facts,
                      struct fault *fault);
 
+/* As a result lists them. */
+json_t *result_list_warnings(struct warnings *shared);
+
 /* A copy with descriptors of its own. */
 bool result_copy(struct result *copy, const struct result *result, struct fault *fault);
 

@@ -51,6 +51,7 @@ struct estimate {
     /* With peers, the memory is that of each. */
     size_t peers;
     enum split split;
+    int64_t frames_together;             /* at least 1 */
     double frame_seconds, merge_seconds; /* of one core; the latter for a round of parts */
 };
 

@@ -26,7 +26,8 @@ void split_choose(const struct run_setup *setup, const struct plan *plan,
                   struct estimate *estimate) {
     struct split_needs needs = needs_of(setup);
     double peers = (double)peers_count(setup->peers), frames = (double)estimate->frames;
-    double unit = fmax(1, (double)needs.frames_together);
+    estimate->frames_together = needs.frames_together > 0 ? needs.frames_together : 1;
+    double unit = (double)estimate->frames_together;
     estimate->frame_seconds = plan->seconds_per_frame + estimate->read_seconds;
     estimate->merge_seconds =
         ceil(log2(peers)) * (MERGE_SECONDS + MERGE_SECONDS_PER_BYTE * (double)plan->divisible);

@@ -7,9 +7,12 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 struct peers {
     int rank, count;
+    /* Fails unless all peers give the same value. */
+    void (*agree)(struct peers *peers, int64_t value);
     /* Leaves the sums over all peers in each. The numbers must add up exactly. */
     void (*sum)(struct peers *peers, enum element element, void *values, size_t count);
     void (*send)(struct peers *peers, int to, const void *bytes, size_t count);

@@ -75,7 +75,7 @@ bool archive_check(const struct archive *archive, struct fault *fault) {
 }
 
 static void write_through(struct archive *archive, const void *bytes, size_t count) {
-    if (is_sound(archive)) {
+    if (is_sound(archive) && archive->fd != NO_ARCHIVE_FILE) {
         archive->checksum = (uint32_t)crc32_z(archive->checksum, bytes, count);
         file_write_at(archive->fd, bytes, count, archive->offset, &archive->fault);
         archive->offset += count;

@@ -12,6 +12,9 @@ enum { ARCHIVE_VERSION = 1, MAX_SECTION_NAME = 47 };
 
 struct archive;
 
+/* In place of a descriptor, for a process whose accumulators another writes. */
+enum { NO_ARCHIVE_FILE = -2 };
+
 /* Both borrow the descriptor. Opening checks the version and the checksum. */
 struct archive *archive_create(int fd, struct fault *fault);
 struct archive *archive_open(int fd, struct fault *fault);

@@ -2,25 +2,18 @@
 #include "api/assets.h"
 #include "api/text.h"
 #include "core/formats/format.h"
+#include "server/cluster/launcher.h"
 #include "server/http/routes.h"
 
-static json_t *list_texts(struct text_list texts) {
-    json_t *list = json_array();
-    for (size_t k = 0; k < texts.count; k++) {
-        json_array_append_new(list, json_text(texts.items[k]));
-    }
-    return list;
-}
-
 static json_t *list_limits(const struct settings *settings) {
-    return json_pack("{s:I, s:I, s:I, s:I, s:I, s:i, s:I, s:f, s:f}", "max_memory",
+    return json_pack("{s:I, s:I, s:I, s:I, s:I, s:i, s:I, s:f, s:f, s:I}", "max_memory",
                      (json_int_t)settings->max_memory, "max_upload",
                      (json_int_t)settings->max_upload, "max_output",
                      (json_int_t)settings->max_output, "max_queue", (json_int_t)settings->max_queue,
                      "max_connections", (json_int_t)settings->max_connections, "max_json",
                      MAX_JSON_BYTES, "idle_seconds", (json_int_t)settings->idle_seconds,
                      "checkpoint_seconds", settings->checkpoint_seconds, "retention_seconds",
-                     settings->retention);
+                     settings->retention, "max_ranks", (json_int_t)launcher_max_ranks(settings));
 }
 
 bool answer_info(struct exchange *exchange, struct fault *fault) {
@@ -36,7 +29,7 @@ bool answer_info(struct exchange *exchange, struct fault *fault) {
         json_pack("{s:s, s:s, s:I, s:o, s:o, s:o, s:o}", "version", TRAJD_VERSION, "kernel",
                   instructions_name(settings->instructions), "threads",
                   (json_int_t)settings->threads, "analyses", analyses, "formats", formats,
-                  "data_roots", list_texts(settings->data_roots), "limits", list_limits(settings));
+                  "data_roots", json_texts(settings->data_roots), "limits", list_limits(settings));
     return (info || FAIL_MEMORY(fault)) && answer_json(exchange, MHD_HTTP_OK, info, fault);
 }
 

@@ -3,6 +3,7 @@
 #include "api/results/json.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
+#include "server/jobs/remote.h"
 
 #include <fcntl.h>
 #include <math.h>
@@ -50,8 +51,37 @@ void attempt_init(struct attempt *attempt, struct service *service, struct job *
     warnings_init(&attempt->warnings);
 }
 
+bool attempt_has_accumulators(const struct attempt *attempt) {
+    return attempt->remote ? attempt->remote->last.has_accumulators
+                           : attempt->run && run_has_accumulators(attempt->run);
+}
+
+const struct estimate *attempt_estimate(const struct attempt *attempt) {
+    return attempt->remote ? &attempt->remote->estimate : run_estimate(attempt->run);
+}
+
+const struct progress *attempt_progress(const struct attempt *attempt) {
+    return attempt->remote ? &attempt->remote->last.progress : run_progress(attempt->run);
+}
+
+bool attempt_step(struct attempt *attempt) {
+    return attempt->remote ? remote_step(attempt->remote, &attempt->fault)
+                           : run_step(attempt->run, &attempt->fault);
+}
+
+double attempt_value(struct attempt *attempt) {
+    return attempt->remote ? remote_value(attempt->remote) : run_value(attempt->run);
+}
+
+void attempt_close_run(struct attempt *attempt) {
+    run_close(attempt->run);
+    remote_close(attempt->remote);
+    attempt->run = NULL;
+    attempt->remote = NULL;
+}
+
 void attempt_begin_clocks(struct attempt *attempt) {
-    attempt->saved_progress = attempt->valued = *run_progress(attempt->run);
+    attempt->saved_progress = attempt->valued = *attempt_progress(attempt);
     attempt->first_fraction = attempt->saved_progress.fraction;
     attempt->snapped.frames_done = -1;
     attempt->value_due = attempt->began + VALUE_SECONDS;
@@ -62,7 +92,7 @@ static double seconds_so_far(const struct attempt *attempt) {
     return attempt->seconds_before + monotonic_seconds() - attempt->began;
 }
 
-static const char *source_name(const struct attempt *attempt) {
+const char *attempt_source_name(const struct attempt *attempt) {
     const struct request *request = &attempt->job->request;
     return request->path   ? request->path
            : request->name ? request->name
@@ -74,35 +104,42 @@ bool attempt_result(struct attempt *attempt, int arrays, struct result *result,
     *result = (struct result){NULL, arrays, fcntl(attempt->folder, F_DUPFD_CLOEXEC, 0)};
     struct result_facts facts = {.job = attempt->job->id.text,
                                  .request = &attempt->job->request,
-                                 .source_name = source_name(attempt),
+                                 .source_name = attempt_source_name(attempt),
                                  .warnings = &attempt->warnings,
                                  .instructions = attempt->service->settings->instructions,
                                  .threads = attempt->team.threads,
                                  .seconds = seconds_so_far(attempt)};
     bool ok = ((arrays >= 0 && result->folder >= 0) || FAIL_ERRNO(fault, "keep the result")) &&
-              result_from_run(result, attempt->run, &facts, fault);
+              (attempt->remote ? remote_result(attempt->remote, facts.seconds, result, fault)
+                               : result_from_run(result, attempt->run, &facts, fault));
     if (!ok) {
         result_close(result);
     }
     return ok;
 }
 
-bool attempt_save(struct attempt *attempt, bool durable, struct fault *fault) {
+static bool save_run(struct attempt *attempt, const char *about, bool durable,
+                     struct fault *fault) {
     const struct state *state = &attempt->service->state;
+    struct draft draft = NO_DRAFT;
+    bool ok = draft_open(&draft, state, fault) && run_save(attempt->run, draft.fd, about, fault) &&
+              draft_place(&draft, state, attempt->folder, ACCUMULATORS_FILE, durable, fault);
+    draft_close(&draft, state);
+    return ok;
+}
+
+bool attempt_save(struct attempt *attempt, bool durable, struct fault *fault) {
     json_t *about =
         json_pack("{s:s, s:s, s:o}", "version", TRAJD_VERSION, "job", attempt->job->id.text,
                   "parameters", json_deep_copy(attempt->job->request.parameters));
     struct buffer text = {0};
-    struct draft draft = NO_DRAFT;
     bool ok = json_append_line(&text, about, fault) && buffer_append(&text, "", 1, fault) &&
-              draft_open(&draft, state, fault) &&
-              run_save(attempt->run, draft.fd, text.data, fault) &&
-              draft_place(&draft, state, attempt->folder, ACCUMULATORS_FILE, durable, fault);
-    draft_close(&draft, state);
+              (attempt->remote ? remote_save(attempt->remote, text.data, durable, fault)
+                               : save_run(attempt, text.data, durable, fault));
     buffer_free(&text);
     json_decref(about);
     if (ok) {
-        attempt->saved_progress = *run_progress(attempt->run);
+        attempt->saved_progress = *attempt_progress(attempt);
         attempt->saved_value = attempt->status.value;
         attempt->job->notes.seconds = seconds_so_far(attempt);
         if (attempt->job->request.follow) {
@@ -121,7 +158,7 @@ bool attempt_record(struct attempt *attempt, struct fault *fault) {
 }
 
 static bool has_moved(const struct attempt *attempt, const struct progress *since) {
-    const struct progress *now = run_progress(attempt->run);
+    const struct progress *now = attempt_progress(attempt);
     return now->frames_done != since->frames_done || now->pass != since->pass;
 }
 
@@ -133,18 +170,18 @@ static double next_due(double began, double share, double least_pause) {
 
 static void note_progress(struct attempt *attempt) {
     struct job_status *status = &attempt->status;
-    status->progress = *run_progress(attempt->run);
+    status->progress = *attempt_progress(attempt);
     double elapsed = monotonic_seconds() - attempt->began, left = 1 - status->progress.fraction;
     double gained = status->progress.fraction - attempt->first_fraction;
     status->eta_seconds = gained > 0 && elapsed > 0.5 ? left * elapsed / gained
-                                                      : left * run_estimate(attempt->run)->seconds;
+                                                      : left * attempt_estimate(attempt)->seconds;
 }
 
 static void update_value(struct attempt *attempt) {
     attempt_wake(attempt);
     double began = monotonic_seconds();
-    attempt->status.value = run_value(attempt->run);
-    attempt->valued = *run_progress(attempt->run);
+    attempt->status.value = attempt_value(attempt);
+    attempt->valued = *attempt_progress(attempt);
     attempt->value_due = next_due(began, VALUE_SHARE, VALUE_SECONDS);
     if (attempt->live.source.live) {
         attempt->value_due = fmin(attempt->value_due, monotonic_seconds() + 1);
@@ -162,7 +199,7 @@ static void give_snapshot(struct attempt *attempt) {
     attempt_wake(attempt);
     struct result result;
     attempt_result(attempt, memfd_create("arrays", MFD_CLOEXEC), &result, &fault);
-    attempt->snapped = *run_progress(attempt->run);
+    attempt->snapped = *attempt_progress(attempt);
     attempt->snapshot_due =
         monotonic_seconds() - began < 0.02 ? 0 : next_due(began, SNAPSHOT_SHARE, 0);
     queue_give_snapshot(queue, attempt->job, &result, &fault);
@@ -181,11 +218,11 @@ static bool checkpoint(struct attempt *attempt, struct fault *fault) {
 }
 
 bool attempt_attend(struct attempt *attempt, struct fault *fault) {
-    bool can_report = attempt->run && run_has_accumulators(attempt->run);
+    bool can_report = attempt_has_accumulators(attempt);
     if (can_report) {
         note_progress(attempt);
     }
-    bool under_way = can_report && !run_progress(attempt->run)->finished;
+    bool under_way = can_report && !attempt_progress(attempt)->finished;
     if (under_way && monotonic_seconds() >= attempt->value_due &&
         has_moved(attempt, &attempt->valued)) {
         update_value(attempt);

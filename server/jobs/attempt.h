@@ -17,6 +17,7 @@ struct attempt {
     struct stored own; /* its checkpoint, when it resumes */
     struct live live;
     struct run *run;
+    struct remote *remote; /* in its place, once MPI ranks have taken over */
     struct fault fault;
     enum job_stop stopped;
 
@@ -31,6 +32,17 @@ struct attempt {
 };
 
 void attempt_init(struct attempt *attempt, struct service *service, struct job *job);
+
+/* As the calls of a run, wherever it is. */
+bool attempt_has_accumulators(const struct attempt *attempt);
+const struct estimate *attempt_estimate(const struct attempt *attempt);
+const struct progress *attempt_progress(const struct attempt *attempt);
+bool attempt_step(struct attempt *attempt);
+double attempt_value(struct attempt *attempt);
+void attempt_close_run(struct attempt *attempt);
+
+/* May be NULL. */
+const char *attempt_source_name(const struct attempt *attempt);
 
 /* The run is about to take its first step. */
 void attempt_begin_clocks(struct attempt *attempt);

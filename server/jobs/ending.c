@@ -40,7 +40,7 @@ static json_t *keep_result(struct attempt *attempt, struct fault *fault) {
 /* The result matters more than the accumulators, so it is not lost for want of space for them. */
 static void keep_final_accumulators(struct attempt *attempt) {
     struct fault fault;
-    bool whole = run_estimate(attempt->run)->passes == 1;
+    bool whole = attempt_estimate(attempt)->passes == 1;
     if (whole && attempt_save(attempt, false, &fault)) {
         return;
     }
@@ -57,11 +57,11 @@ static json_t *keep_success(struct attempt *attempt) {
         warn(&attempt->warnings, "source_changed",
              "the source changed while it was read; frames added after the start may be missing");
     }
-    attempt->status.value = run_value(attempt->run);
+    attempt->status.value = attempt_value(attempt);
     keep_final_accumulators(attempt);
     json_t *tree = keep_result(attempt, &attempt->status.error);
     attempt->status.state = tree ? JOB_SUCCEEDED : JOB_FAILED;
-    attempt->status.progress = *run_progress(attempt->run);
+    attempt->status.progress = *attempt_progress(attempt);
     return tree;
 }
 
@@ -82,7 +82,7 @@ static enum job_state state_after_interruption(struct attempt *attempt) {
 
 json_t *ending_keep(struct attempt *attempt, bool ok) {
     struct job_status *status = &attempt->status;
-    bool can_report = attempt->run && run_has_accumulators(attempt->run);
+    bool can_report = attempt_has_accumulators(attempt);
     /* From here on, only the daemon's exit cuts the work short. */
     struct summons summons =
         queue_publish(&attempt->service->queue, attempt->job, status, NULL, can_report);
@@ -95,7 +95,7 @@ json_t *ending_keep(struct attempt *attempt, bool ok) {
     json_t *tree = NULL;
     if (can_report && attempt->stopped != STOP_DELETE) {
         struct fault fault;
-        status->value = run_value(attempt->run);
+        status->value = attempt_value(attempt);
         if (!attempt_save(attempt, true, &fault) && status->state == JOB_CANCELLED) {
             status->state = JOB_FAILED;
             status->error = fault;

@@ -37,7 +37,7 @@ static bool open_source(struct files *files, const struct service *service,
 
 bool inputs_open(struct inputs *inputs, const struct service *service,
                  const struct request *request, const char *job_id, struct fault *fault) {
-    *inputs = (struct inputs){0};
+    *inputs = (struct inputs){.ranks.count = (int)request->ranks};
     const char *topology = request->topology;
     return open_source(&inputs->files, service, request, job_id, fault) &&
            (!topology ||
@@ -97,6 +97,7 @@ struct run_setup inputs_setup(const struct inputs *inputs, const struct service 
     setup.read.topology = inputs->topology.source.parts ? &inputs->topology.source : NULL;
     setup.stored = inputs->stored;
     setup.stored_count = inputs->stored_count;
+    setup.peers = request->ranks > 1 ? (struct peers *)&inputs->ranks : NULL;
     setup.team = team;
     setup.instructions = service->settings->instructions;
     setup.warnings = warnings;

@@ -10,6 +10,7 @@ struct inputs {
     struct files topology;
     struct stored stored[MAX_MERGED_JOBS];
     size_t stored_count;
+    struct peers ranks; /* only their count, to plan with */
 };
 
 /* `job_id` is the job whose folder may hold the body, or NULL. Close them also after a failure. */

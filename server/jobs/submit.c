@@ -2,6 +2,8 @@
 
 #include "api/text.h"
 #include "core/base/file.h"
+#include "server/cluster/launcher.h"
+#include "server/cluster/order.h"
 #include "server/jobs/inputs.h"
 #include "server/jobs/uploads.h"
 #include "server/sources/web.h"
@@ -68,9 +70,8 @@ static bool check_reach(struct service *service, const struct request *request,
     struct inputs inputs = {0};
     bool ok = (!request->url || web_check(allowed, request->url, "url", fault)) &&
               (!request->callback || web_check(allowed, request->callback, "callback", fault)) &&
-              (request->ranks == 1 ||
-               FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "ranks",
-                              "this daemon cannot start MPI ranks; leave ranks at 1")) &&
+              (request->ranks == 1 || (launcher_check(service->settings, request->ranks, fault) &&
+                                       order_check_request(request, fault))) &&
               inputs_open(&inputs, service, request, NULL, fault) &&
               inputs_add_parts(&inputs, service, request, fault);
     inputs_close(&inputs);

@@ -3,6 +3,7 @@
 #include "core/base/common.h"
 #include "core/base/file.h"
 #include "server/jobs/ending.h"
+#include "server/jobs/remote.h"
 #include "server/log.h"
 #include "server/sources/web.h"
 
@@ -19,6 +20,7 @@ struct work {
     struct attempt attempt;
     bool must_wait; /* for memory or a slot */
     json_t *result;
+    struct warnings planning; /* of a run that ranks take over, which find them anew */
 };
 
 static bool has_file(const struct attempt *attempt, const char *name) {
@@ -96,8 +98,11 @@ static void warn_of_restart(struct attempt *attempt, const char *code, const cha
 static bool admit(struct work *work) {
     struct attempt *attempt = &work->attempt;
     bool live = attempt->live.source.live, ok = true;
-    while (ok &&
-           !queue_admit(&attempt->service->queue, attempt->job, run_estimate(attempt->run), live)) {
+    /* Ranks have memory of their own, and may wait long in a scheduler's queue. */
+    const struct estimate *estimate = attempt->job->request.ranks > 1
+                                          ? &(const struct estimate){.seconds = INFINITY}
+                                          : run_estimate(attempt->run);
+    while (ok && !queue_admit(&attempt->service->queue, attempt->job, estimate, live)) {
         /* A live source cannot be opened again, so its job waits with its thread. */
         work->must_wait = !live;
         attempt->status.state = JOB_QUEUED;
@@ -133,6 +138,7 @@ static bool start_run(struct work *work, bool resuming) {
                                                    : request->url  ? web_open
                                                                    : live_open_pipe);
     }
+    setup.warnings = setup.peers ? &work->planning : setup.warnings;
     attempt->run = run_open(&setup, fault);
     if (!attempt->run || !admit(work)) {
         return false;
@@ -141,23 +147,24 @@ static bool start_run(struct work *work, bool resuming) {
         forget_progress(attempt);
         inputs_mark(&attempt->inputs, request->follow, &job->notes);
     }
-    return attempt_record(attempt, fault) && run_start(attempt->run, fault);
+    return attempt_record(attempt, fault) &&
+           (setup.peers ? remote_start(attempt, resuming, fault) : run_start(attempt->run, fault));
 }
 
 static bool open_inputs(struct attempt *attempt) {
     const struct job *job = attempt->job;
-    run_close(attempt->run);
-    attempt->run = NULL;
+    attempt_close_run(attempt);
     inputs_close(&attempt->inputs);
     return inputs_open(&attempt->inputs, attempt->service, &job->request, job->id.text,
                        &attempt->fault);
 }
 
-/* Whether the failure to resume may lie in the checkpoint, and not in the daemon's limits. */
+/* Whether the failure to resume may lie in the checkpoint, and not in the daemon's limits or
+ * its launcher. */
 static bool may_be_damage(const struct work *work) {
     enum fault_code code = work->attempt.fault.code;
     return !work->must_wait && !work->attempt.stopped && !work->attempt.team.aborted &&
-           (code == FAULT_CONFLICT || code == FAULT_INTERNAL);
+           (code == FAULT_CONFLICT || (code == FAULT_INTERNAL && !work->attempt.remote));
 }
 
 static bool start_or_resume(struct work *work) {
@@ -222,8 +229,8 @@ static bool run_to_end(struct work *work) {
     warn_of_partial_parts(attempt);
     attempt_begin_clocks(attempt);
     bool ok = attempt_attend(attempt, &attempt->fault);
-    while (ok && !run_progress(attempt->run)->finished) {
-        ok = run_step(attempt->run, &attempt->fault) && attempt_attend(attempt, &attempt->fault);
+    while (ok && !attempt_progress(attempt)->finished) {
+        ok = attempt_step(attempt) && attempt_attend(attempt, &attempt->fault);
     }
     return ok;
 }
@@ -236,14 +243,16 @@ static void lead(void *context) {
     if (!work->must_wait) {
         work->result = ending_keep(attempt, ok);
     }
-    run_close(attempt->run);
+    attempt_close_run(attempt);
 }
 
 void worker_run(void *service, struct job *job) {
     struct work work = {0};
     struct attempt *attempt = &work.attempt;
     attempt_init(attempt, service, job);
+    warnings_init(&work.planning);
     team_run(&attempt->team, lead, &work);
+    warnings_destroy(&work.planning);
     inputs_close(&attempt->inputs);
     job->notes.strikes--;
     int accumulators = openat(attempt->folder, ACCUMULATORS_FILE, O_RDONLY | O_CLOEXEC);

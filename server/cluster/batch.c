@@ -1,0 +1,244 @@
+#include "server/cluster/batch.h"
+
+#include "api/problem.h"
+#include "api/results/json.h"
+#include "api/text.h"
+#include "core/base/common.h"
+#include "core/base/file.h"
+#include "server/cluster/ensemble.h"
+#include "server/jobs/state.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Beside a checkpoint: the job and the source that it belongs to. */
+#define MARK_FILE "job.json"
+
+enum { MOST_THREADS = 4096 };
+
+struct batch_job {
+    const struct batch_options *options;
+    FILE *output;
+    char folder[PATH_MAX]; /* empty until it is there */
+    bool ok;
+    struct fault fault;
+};
+
+static json_t *read_job(const char *path, struct fault *fault) {
+    json_error_t error;
+    json_t *job = strcmp(path, "-") == 0 ? json_loadf(stdin, JSON_REJECT_DUPLICATES, &error)
+                                         : json_load_file(path, JSON_REJECT_DUPLICATES, &error);
+    if (json_is_object(job)) {
+        return job;
+    }
+    if (job) {
+        fault_set(fault, FAULT_INVALID_JSON, NULL, 0, "the job must be a JSON object");
+    } else if (json_error_code(&error) == json_error_cannot_open_file) {
+        fault_set(fault, FAULT_NOT_FOUND, NULL, 0, "%s", error.text);
+    } else {
+        fault_set(fault, FAULT_INVALID_JSON, NULL, error.line,
+                  "the job is not JSON: %s, in line %d", error.text, error.line);
+    }
+    json_decref(job);
+    return NULL;
+}
+
+static bool check_needs_no_daemon(const json_t *job, struct fault *fault) {
+    static const char *const names[] = {"trajectory", "url", "callback", "continue_from", "merge"};
+    for (size_t n = 0; n < COUNT_OF(names); n++) {
+        const json_t *value = json_object_get(job, names[n]);
+        if (value && !json_is_null(value)) {
+            return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, names[n],
+                                  "%s needs the daemon; on its own, trajd-mpi reads a path",
+                                  names[n]);
+        }
+    }
+    return true;
+}
+
+static bool read_request(struct request *request, const char *path, int ranks,
+                         struct fault *fault) {
+    json_t *job = read_job(path, fault);
+    const struct offer *offer = job ? offer_take(job, fault) : NULL;
+    if (offer && !json_object_get(job, "ranks")) {
+        json_object_set_new(job, "ranks", json_integer(ranks));
+    }
+    bool ok = offer && check_needs_no_daemon(job, fault) &&
+              request_open(request, offer, job, false, fault) &&
+              order_check_request(request, fault);
+    json_decref(job);
+    return ok;
+}
+
+/* The working folder of a batch script is one that all its nodes see. */
+static bool make_folder(struct batch_job *batch, struct fault *fault) {
+    const char *path = batch->options->state_dir, *temporary = getenv("TMPDIR");
+    char fresh[PATH_MAX];
+    if (path) {
+        mkdir(path, 0700);
+    } else {
+        snprintf(fresh, sizeof fresh, "%s/trajd-mpi.XXXXXX",
+                 access(".", W_OK) == 0 ? "."
+                 : temporary            ? temporary
+                                        : P_tmpdir);
+        path = mkdtemp(fresh);
+    }
+    char real[PATH_MAX];
+    if (!path || !realpath(path, real)) {
+        return FAIL_INVALID(fault, NULL, "cannot make the folder %.300s: %s; give --state-dir",
+                            path ? path : fresh, strerror(errno));
+    }
+    memcpy(batch->folder, real, strlen(real) + 1);
+    return true;
+}
+
+/* With no --data-root, a path means what it does to the user's shell. */
+static json_t *list_roots(struct text_list given, struct fault *fault) {
+    static const char *usual[] = {".", "/"};
+    struct roots roots;
+    bool ok = roots_open(&roots, given.count ? given : (struct text_list){usual, 2}, fault);
+    json_t *list = ok ? order_list_roots(&roots) : NULL;
+    roots_close(&roots);
+    return list;
+}
+
+static bool has_checkpoint(const struct batch_job *batch) {
+    char path[PATH_MAX + sizeof ACCUMULATORS_FILE];
+    snprintf(path, sizeof path, "%s/" ACCUMULATORS_FILE, batch->folder);
+    return access(path, F_OK) == 0;
+}
+
+static json_t *make_order(struct batch_job *batch, int ranks) {
+    const struct batch_options *options = batch->options;
+    struct fault *fault = &batch->fault;
+    struct request request = {0};
+    json_t *order = NULL, *roots = list_roots(options->data_roots, fault);
+    if (roots && read_request(&request, options->job, ranks, fault) && make_folder(batch, fault)) {
+        const char *slurm_job = getenv("SLURM_JOB_ID");
+        order = order_to_json(&(struct order){.job = slurm_job ? slurm_job : "trajd-mpi",
+                                              .folder = batch->folder,
+                                              .stored = has_checkpoint(batch) ? batch->folder : NULL,
+                                              .source_name = request.path,
+                                              .kernel = options->kernel,
+                                              .most_threads = MOST_THREADS,
+                                              .max_memory = (int64_t)options->max_memory,
+                                              .max_output = (int64_t)options->max_output},
+                              &request, json_incref(roots));
+    }
+    json_decref(roots);
+    request_close(&request);
+    return order;
+}
+
+static json_t *make_mark(const struct opened_order *opened) {
+    static const char *const may_differ[] = {"ranks", "split", "threads", "label"};
+    json_t *parameters = json_deep_copy(opened->request.parameters);
+    for (size_t n = 0; n < COUNT_OF(may_differ); n++) {
+        json_object_del(parameters, may_differ[n]);
+    }
+    return json_pack("{s:s, s:o, s:[I, I]}", "version", TRAJD_VERSION, "parameters", parameters,
+                     "source", (json_int_t)files_digest(&opened->source),
+                     (json_int_t)files_digest(&opened->topology));
+}
+
+static bool keep_or_check_mark(const struct opened_order *opened, const json_t *mark,
+                               struct fault *fault) {
+    char path[PATH_MAX + sizeof MARK_FILE];
+    snprintf(path, sizeof path, "%s/" MARK_FILE, opened->order.folder);
+    if (!opened->order.stored) {
+        return json_dump_file(mark, path, 0) == 0 || FAIL_ERRNO(fault, "write to --state-dir");
+    }
+    json_t *kept = json_load_file(path, 0, NULL);
+    bool same = json_equal(kept, mark);
+    json_decref(kept);
+    return same || FAIL(fault, FAULT_CONFLICT,
+                        "the checkpoint in %.300s is of another job, or the source has changed; "
+                        "remove that folder, or give another --state-dir",
+                        opened->order.folder);
+}
+
+static bool work(struct batch_job *batch, struct ensemble *ensemble, const char *about) {
+    struct fault *fault = &batch->fault;
+    double interval = batch->options->checkpoint_seconds, saved = monotonic_seconds();
+    bool keeps = batch->options->state_dir, ok = true;
+    while (ok && !ensemble_progress(ensemble).finished) {
+        ok = ensemble_step(ensemble, fault);
+        if (ok && keeps && interval > 0 && monotonic_seconds() - saved >= interval) {
+            ok = ensemble_save(ensemble, about, true, fault);
+            saved = monotonic_seconds();
+        }
+    }
+    return ok;
+}
+
+/* Takes the result. */
+static bool write_json(FILE *output, struct result result, struct fault *fault) {
+    struct document *document = json_document(result, fault);
+    struct buffer piece = {0};
+    bool ok = document;
+    for (bool ended = false; ok && !ended; piece.size = 0) {
+        ok = document->next(document, &piece, &ended, fault) &&
+             ((fwrite(piece.data, 1, piece.size, output) == piece.size && fflush(output) == 0) ||
+              FAIL_ERRNO(fault, "write the result"));
+    }
+    if (document) {
+        document->close(document);
+    }
+    buffer_free(&piece);
+    return ok;
+}
+
+static void lead(struct ensemble *ensemble, const struct fault *fault, void *context) {
+    struct batch_job *batch = context;
+    if (fault) {
+        batch->fault = *fault;
+        return;
+    }
+    double began = monotonic_seconds();
+    json_t *mark = make_mark(&ensemble->opened);
+    char *about = json_dumps(mark, JSON_COMPACT);
+    struct result result = NO_RESULT;
+    batch->ok = (about || FAIL_MEMORY(&batch->fault)) &&
+                keep_or_check_mark(&ensemble->opened, mark, &batch->fault) &&
+                work(batch, ensemble, about) &&
+                ensemble_result(ensemble, monotonic_seconds() - began, &result, &batch->fault);
+    if (batch->ok) {
+        batch->ok = write_json(batch->output, result, &batch->fault);
+    } else {
+        result_close(&result);
+    }
+    free(about);
+    json_decref(mark);
+}
+
+static void write_problem(const struct batch_job *batch) {
+    struct fault unused;
+    fprintf(stderr, "trajd-mpi: %s\n", batch->fault.detail);
+    if (batch->output && !ferror(batch->output)) {
+        write_json(batch->output, (struct result){problem_from_fault(&batch->fault), -1, -1},
+                   &unused);
+    }
+}
+
+bool batch_run(struct ranks *ranks, const struct batch_options *options, bool *idle) {
+    struct batch_job batch = {options, options->output ? fopen(options->output, "we") : stdout};
+    json_t *order = NULL;
+    if (batch.output) {
+        order = make_order(&batch, ranks->peers.count);
+    } else {
+        fault_set(&batch.fault, FAULT_INVALID_PARAMETER, NULL, 0, "cannot write --output %.300s: %s",
+                  options->output, strerror(errno));
+    }
+    *idle = ensemble_run(ranks, order, lead, &batch);
+    if (!batch.ok) {
+        write_problem(&batch);
+    }
+    if (*batch.folder && !options->state_dir) {
+        folder_remove(AT_FDCWD, batch.folder);
+    }
+    return (!options->output || !batch.output || fclose(batch.output) == 0) && batch.ok;
+}

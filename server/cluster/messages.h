@@ -1,0 +1,31 @@
+/* What the daemon and the first rank tell each other, a line of JSON at a time, through the
+ * launcher's standard input and output. The first line is the order. Each later one names a call in
+ * "do": step, value, report or save. Every line is answered, and the end of input ends the job. */
+#pragma once
+
+#include "core/analysis/run.h"
+
+#include <jansson.h>
+
+/* The flag that makes trajd-mpi talk so. */
+#define ATTENDED_FLAG "--attended"
+
+/* Comes before each answer, to tell it from whatever else a launcher prints. */
+#define ANSWER_MARK "trajd-mpi answers "
+
+struct answer {
+    struct progress progress;
+    bool has_accumulators;
+    double value;       /* where it was asked for */
+    json_t *result;     /* likewise: its tree */
+    struct fault fault; /* FAULT_NONE if the call succeeded */
+};
+
+/* Takes the answer's result. */
+json_t *answer_to_json(const struct answer *answer);
+
+/* The caller releases its result. */
+bool answer_from_json(struct answer *answer, json_t *json);
+
+/* Adds those that result_list_warnings gave. */
+void warnings_add_json(struct warnings *warnings, const json_t *list);

@@ -1,0 +1,63 @@
+/* All that trajd-mpi asks of MPI.
+ *
+ * No wait blocks. A rank that fails sends its fault to the first, which looks out for one whenever
+ * it waits. From then on the ranks are broken: every call is false at once, and ranks_close aborts
+ * them all. */
+#pragma once
+
+#include "core/base/fault.h"
+#include "core/base/peers.h"
+#include "core/base/team.h"
+
+#include <jansson.h>
+
+struct ranks {
+    struct peers peers;
+    struct team *team;  /* that a failed call of `peers` aborts */
+    struct fault fault; /* that broke them */
+    int on_this_machine, on_these_cores; /* this rank included */
+    size_t next_piece, ranks_dismissed;  /* of the work that the first is dealing out */
+};
+
+void ranks_open(struct ranks *ranks);
+
+/* Unless the others are `idle`, they are aborted, and this does not return. */
+void ranks_close(struct ranks *ranks, bool idle);
+
+static inline bool ranks_is_first(const struct ranks *ranks) {
+    return ranks->peers.rank == 0;
+}
+
+/* False once they are broken. */
+bool ranks_are_well(struct ranks *ranks);
+
+/* Breaks them, unless they are broken already. Only on the first rank does it return. */
+void ranks_fail(struct ranks *ranks, const struct fault *fault);
+
+/* Every rank makes the calls of this group together. */
+
+bool ranks_broadcast(struct ranks *ranks, void *bytes, size_t count);
+
+/* Gives the others a copy of the first's object, or of its NULL. */
+bool ranks_broadcast_json(struct ranks *ranks, json_t **object);
+
+/* Replaces each value with the least that any rank has. */
+bool ranks_find_least(struct ranks *ranks, int64_t *values, size_t count);
+
+/* Whether all have the same value. */
+bool ranks_agree(struct ranks *ranks, int64_t value);
+
+/* The same, where ranks that do not have lost step, which breaks them. */
+bool ranks_keep_step(struct ranks *ranks, int64_t value);
+
+/* Whether all are `ok`. If not, all get the fault of the first that is not. */
+bool ranks_all_ok(struct ranks *ranks, bool ok, struct fault *fault);
+
+/* Adds those of all earlier ranks. */
+bool ranks_add_earlier(struct ranks *ranks, double *values, size_t count);
+
+bool ranks_send(struct ranks *ranks, int to, const void *bytes, size_t count);
+bool ranks_receive(struct ranks *ranks, int from, void *bytes, size_t count);
+
+/* Whether something has come from that rank by the monotonic `deadline`. */
+bool ranks_await(struct ranks *ranks, int from, double deadline);
