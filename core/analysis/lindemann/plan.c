@@ -10,16 +10,18 @@ enum { EIGHTHS_FOR_PASSES = 7, MAX_PASSES = 100000 };
 
 /* Nanoseconds of one core of a 3 GHz server, for a pair in a frame. */
 struct pair_costs {
-    double narrow, wide, nearest_image, listed, series;
+    double narrow, wide, in_box, in_skewed_cell, listed, series;
 };
 
 static const struct pair_costs PAIR_COSTS[INSTRUCTION_SETS] = {
-    [INSTRUCTIONS_SCALAR] = {0.6, 2.2, 4.5, 2.5, 1.0},
-    [INSTRUCTIONS_AVX2] = {0.24, 1.1, 2.2, 2.0, 0.45},
-    [INSTRUCTIONS_AVX512] = {0.16, 0.8, 1.5, 2.0, 0.3}};
+    [INSTRUCTIONS_SCALAR] = {0.65, 1.5, 2.1, 9.0, 3.0, 0.8},
+    [INSTRUCTIONS_AVX2] = {0.26, 0.65, 0.85, 4.0, 3.0, 0.35},
+    [INSTRUCTIONS_AVX512] = {0.16, 0.45, 0.6, 2.4, 3.0, 0.25}};
 
 /* And for other things. */
 static const double PLACING_AN_ATOM = 6, LISTING_A_PAIR = 60, FIRST_TOUCH_OF_A_BYTE = 0.25;
+/* A job of one pass ends by saving its accumulators, while its other threads wait. */
+static const double SAVING_A_BYTE = 1;
 /* A segment's bookkeeping costs as much as this many more frames. */
 static const double SEGMENT_OVERHEAD = 6;
 
@@ -84,12 +86,22 @@ static bool choose_passes(struct layout *layout, const struct analysis_context *
                             : "several passes would fit, but need a source that can be read again");
 }
 
-static void estimate_time(const struct layout *layout, enum instruction_set instructions,
-                          struct plan *plan) {
+static double wide_cost(const struct layout *layout, const struct cell *cell,
+                        const struct pair_costs *costs) {
+    if (!layout->nearest_image) {
+        return costs->wide;
+    }
+    struct lattice lattice;
+    lattice_from_cell(&lattice, cell);
+    return lattice.is_box ? costs->in_box : costs->in_skewed_cell;
+}
+
+static void estimate_time(const struct layout *layout, const struct cell *cell,
+                          enum instruction_set instructions, struct plan *plan) {
     const struct pair_costs *costs = &PAIR_COSTS[instructions];
-    double fold = layout->narrow ? costs->narrow
-                                 : (layout->nearest_image ? costs->nearest_image : costs->wide) +
-                                       (layout->listed ? costs->listed : 0);
+    double fold = layout->narrow
+                      ? costs->narrow
+                      : wide_cost(layout, cell, costs) + (layout->listed ? costs->listed : 0);
     double pair = fold + costs->narrow * SEGMENT_OVERHEAD / (double)layout->segment_frames;
     if (layout->options->window > 0) {
         pair += costs->wide * 2 / (double)layout->options->window;
@@ -101,8 +113,10 @@ static void estimate_time(const struct layout *layout, enum instruction_set inst
     double pairs = (double)layout->tiles * TILE_PAIRS;
     double atoms = (double)layout->stride * (double)layout->passes;
     plan->seconds_per_frame = 1e-9 * (pairs * pair + atoms * PLACING_AN_ATOM);
-    plan->seconds_once = 1e-9 * (pairs * costs->wide + (double)layout->listed * LISTING_A_PAIR +
-                                 (double)plan->memory * FIRST_TOUCH_OF_A_BYTE);
+    double saved = layout->passes == 1 ? tile_memory(layout) * (double)layout->threads : 0;
+    plan->seconds_once =
+        1e-9 * (pairs * costs->wide + (double)layout->listed * LISTING_A_PAIR +
+                (double)plan->memory * FIRST_TOUCH_OF_A_BYTE + saved * SAVING_A_BYTE);
 }
 
 static size_t expected_pairs(const struct layout *layout, const struct frame *first,
@@ -130,6 +144,6 @@ bool lindemann_plan(const void *options, const struct frame *first, int64_t fram
     }
     *plan = (struct plan){(uint64_t)peak_memory(&layout), layout.passes,
                           .divisible = (uint64_t)tile_memory(&layout)};
-    estimate_time(&layout, context->instructions, plan);
+    estimate_time(&layout, &first->cell, context->instructions, plan);
     return true;
 }
