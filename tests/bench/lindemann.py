@@ -14,6 +14,7 @@ MB = 1e6
 STANDARD = particle(1103, 6000)
 LONG = particle(1103, 60_012)
 TINY = particle(13, 1_000_000)
+SMALL = particle(147, 100_000)
 LARGE = particle(10_000, 500)
 
 
@@ -96,7 +97,8 @@ def within(ratio: float, low: float, high: float) -> str:
 def sizes() -> None:
     table = Table("Sizes", "atoms", "frames", "threads", "10⁹ pair-frames a second",
                   *Measured.COLUMNS, "target for the peak")
-    for run, threads in ((STANDARD, 2), (LONG, 2), (TINY, 1), (TINY, 2), (LARGE, 1), (LARGE, 2)):
+    for run, threads in ((STANDARD, 2), (LONG, 2), (TINY, 1), (TINY, 2), (SMALL, 1), (SMALL, 2),
+                         (LARGE, 1), (LARGE, 2)):
         job = Measured(run.dcd(), threads=threads)
         table.row(f"{run.atoms:,}", f"{run.frames:,}", threads, rate(run, job.seconds), *job.cells,
                   at_most(job.peak / MB, round(16 * run.pairs / MB + 64)))

@@ -1,6 +1,6 @@
 """Holds the melting temperature against the jump in potential energy, in LAMMPS runs of copper.
 
-The runs take about five minutes of one core, and are kept for the next time.
+The runs take about ten minutes of one core, and are kept for the next time.
 """
 
 import subprocess
@@ -8,27 +8,28 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import ROOT, Daemon, Table, data_file
+from harness import ROOT, Daemon, Json, Table, data_file
 
 FRAMES = 1000
 WINDOWS = (10, 25, 50)
 FIRST_SHELL = 3.1
-# The radius in angstroms, the temperatures before the ramp and at its two ends, and the steps
-# between frames. Cooling is slower, to give a crystal time to form.
-RUNS = [(7.3, 500, 500, 1200, 100), (9.3, 500, 500, 1200, 100), (11.5, 500, 500, 1200, 100),
-        (14.6, 500, 500, 1200, 100), (9.3, 1400, 1000, 400, 200)]
+PARTICLE, BULK = ROOT / "sample/copper.in", ROOT / "tests/bench/lindemann/bulk.in"
+HEATING = {"prepare": 500, "first": 500, "last": 1200, "stride": 100}
+# Scripts and their variables. Cooling is slower, to give a crystal time to form.
+RUNS: list[tuple[Path, Json]] = [
+    *[(PARTICLE, {"radius": radius, **HEATING}) for radius in (7.3, 9.3, 11.5, 14.6)],
+    (PARTICLE, {"radius": 9.3, "prepare": 1400, "first": 1000, "last": 400, "stride": 200}),
+    (BULK, {"first": 800, "last": 2200, "stride": 30})]
 
 
-def simulate(radius: float, prepare: int, first: int, last: int, stride: int) -> Path:
-    name = f"copper-{radius}-{first}-{last}-{stride}"
+def simulate(script: Path, variables: Json) -> Path:
+    name = "-".join([script.stem, *[str(variables[key]) for key in variables if key != "prepare"]])
 
     def write(path: Path) -> None:
-        settings = {"radius": radius, "prepare": prepare, "first": first, "last": last,
-                    "frames": FRAMES, "stride": stride, "name": path.stem}
+        settings = {**variables, "frames": FRAMES, "name": path.stem}
         flags = [word for key, value in settings.items() for word in ("-var", key, str(value))]
-        subprocess.run(["lmp", "-in", str(ROOT / "sample/copper.in"), "-log", "none",
-                        "-screen", "none", "-suffix", "opt", *flags],
-                       cwd=path.parent, check=True)
+        subprocess.run(["lmp", "-in", str(script), "-log", "none", "-screen", "none",
+                        "-suffix", "opt", *flags], cwd=path.parent, check=True)
         path.with_suffix(".energy").rename(path.with_name(f"{name}.energy"))
 
     return data_file(f"{name}.lammpstrj", write)
@@ -45,11 +46,12 @@ def energy_jump(path: Path) -> float:
 
 def main() -> None:
     paths = [simulate(*run) for run in RUNS]
-    table = Table("The transition, in kelvin", "atoms", "ramp", "jump in energy",
+    table = Table("The transition, in kelvin", "system", "atoms", "ramp", "jump in energy",
                   *[f"`window={window}`" for window in WINDOWS],
                   f"`window=25&cutoff={FIRST_SHELL}`")
     with Daemon() as daemon:
-        for (_, _, first, last, _), path in zip(RUNS, paths):
+        for (script, variables), path in zip(RUNS, paths):
+            first, last = variables["first"], variables["last"]
             jump = first + (last - first) * energy_jump(path.with_suffix(".energy")) / (FRAMES - 1)
             choices = [*[(window, None) for window in WINDOWS], (25, FIRST_SHELL)]
             results = [daemon.result(daemon.run("lindemann", path=path, temperature=[first, last],
@@ -57,7 +59,8 @@ def main() -> None:
                        for window, cutoff in choices]
             found = [round(result["melting"]["temperature"]) if result["melting"] else "null"
                      for result in results]
-            table.row(f"{results[0]['atoms']:,}", f"{first} to {last}", round(jump), *found)
+            table.row("bulk" if script == BULK else "particle", f"{results[0]['atoms']:,}",
+                      f"{first} to {last}", round(jump), *found)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,10 @@
 /* The logarithm of the curve, whose noise is then even, is fitted by least squares with a line plus
  * a logistic step. The fit is linear once the step's centre and width are chosen, so those two are
- * searched for on a grid and then refined. */
+ * searched for on a grid and then refined.
+ *
+ * Pairs that began as neighbours drift apart in a liquid, so the index of a bulk system or with a
+ * cutoff overshoots and falls back. Where the plain step does not fit, one with a part that fades
+ * is tried. */
 #include "core/analysis/lindemann/melting.h"
 
 #include "core/base/common.h"
@@ -21,6 +25,9 @@ static const double MIN_HEIGHT_OVER_SCATTER = 4;
 static const double MIN_GAIN = 5;
 /* Windows in which nothing moves count as this share of the highest. */
 static const double FLOOR = 1e-4;
+/* An overshoot fades within 1/2 to 1/32 of the curve. With so much freedom it must fit better. */
+enum { MIN_FADING_POINTS = 16, QUICKEST_FADING = 32, FADED_POINTS = 3 };
+static const double MIN_FADING_GAIN = 15;
 
 /* Values about their least-squares line. */
 struct points {
@@ -34,6 +41,8 @@ struct fit {
     double centre, width, height;
     double level; /* before the step, at its centre */
     double misfit;
+    double fading;    /* the points in which the overshoot falls by e; 0 for a plain step */
+    double overshoot; /* which is part of the height */
 };
 
 static double from_middle(const struct points *points, double place) {
@@ -55,48 +64,64 @@ static void remove_line(struct points *points) {
     }
 }
 
-/* The multiple of a shape that, with a line, fits best. */
-static struct fit fit_shape(const struct points *points, struct points *shape) {
-    remove_line(shape);
+/* Takes from `points` the multiple of `shape` that fits best, and returns it. */
+static double remove_shape(struct points *points, const struct points *shape) {
     double product = 0;
     for (size_t k = 0; k < points->count; k++) {
         product += points->value[k] * shape->value[k];
     }
-    double height = product / shape->squares;
-    return (struct fit){.height = height, .misfit = fmax(0, points->squares - height * product)};
+    double multiple = product / shape->squares;
+    for (size_t k = 0; k < points->count; k++) {
+        points->value[k] -= multiple * shape->value[k];
+    }
+    points->mean -= multiple * shape->mean;
+    points->slope -= multiple * shape->slope;
+    points->squares = fmax(0, points->squares - multiple * product);
+    return multiple;
 }
 
-static struct fit fit_step(const struct points *points, double centre, double width) {
-    struct points shape = {points->count};
+static struct fit fit_step(const struct points *points, double centre, double width,
+                           double fading) {
+    struct points rest = *points, step = {points->count}, overshoot = {points->count};
     for (size_t k = 0; k < points->count; k++) {
-        shape.value[k] = (1 + tanh(((double)k - centre) * SCALES_A_WIDTH / width / 2)) / 2;
+        double after = (double)k - centre;
+        step.value[k] = (1 + tanh(after * SCALES_A_WIDTH / width / 2)) / 2;
+        overshoot.value[k] = fading > 0 ? step.value[k] * exp(-fmax(0, after) / fading) : 0;
     }
-    struct fit fit = fit_shape(points, &shape);
-    fit.centre = centre;
-    fit.width = width;
-    fit.level = points->mean - fit.height * shape.mean +
-                (points->slope - fit.height * shape.slope) * from_middle(points, centre);
+    remove_line(&step);
+    struct fit fit = {centre, width, remove_shape(&rest, &step), .fading = fading};
+    if (fading > 0) {
+        remove_line(&overshoot);
+        double shared = remove_shape(&overshoot, &step);
+        fit.overshoot = remove_shape(&rest, &overshoot);
+        fit.height += fit.overshoot * (1 - shared);
+    }
+    fit.level = rest.mean + rest.slope * from_middle(points, centre);
+    fit.misfit = rest.squares;
     return fit;
 }
 
 static double parabola_misfit(const struct points *points) {
-    struct points shape = {points->count};
+    struct points rest = *points, shape = {points->count};
     for (size_t k = 0; k < points->count; k++) {
         shape.value[k] = (double)(k * k);
     }
-    return fit_shape(points, &shape).misfit;
+    remove_line(&shape);
+    remove_shape(&rest, &shape);
+    return rest.squares;
 }
 
 static void try_step(const struct points *points, double centre, double width, struct fit *best) {
     double last = (double)points->count - 1;
-    if (centre >= 0 && centre <= last && width >= MIN_WIDTH && width <= fmax(2, last / 5)) {
-        struct fit fit = fit_step(points, centre, width);
+    double latest = best->fading > 0 ? last - FADED_POINTS : last;
+    if (centre >= 0 && centre <= latest && width >= MIN_WIDTH && width <= fmax(2, last / 5)) {
+        struct fit fit = fit_step(points, centre, width, best->fading);
         *best = fit.misfit < best->misfit ? fit : *best;
     }
 }
 
-static struct fit best_step(const struct points *points) {
-    struct fit best = {.misfit = INFINITY};
+static struct fit best_step(const struct points *points, double fading) {
+    struct fit best = {.misfit = INFINITY, .fading = fading};
     for (size_t width = 1; width < points->count; width *= 2) {
         for (size_t halves = 1; halves < 2 * points->count; halves += width) {
             try_step(points, (double)halves / 2, (double)width, &best);
@@ -149,6 +174,37 @@ static const char *why_no_step(const struct points *points, const struct fit *fi
     return NULL;
 }
 
+/* After the overshoot the curve must stay above where the step began, which a bump does not. */
+static bool stays_up(const struct points *points, const struct fit *fit) {
+    size_t first = (size_t)ceil(fit->centre + fit->width / 2);
+    for (size_t k = first; k < points->count; k++) {
+        if (points->value[k] + points->mean + points->slope * from_middle(points, (double)k) <
+            fit->level) {
+            return false;
+        }
+    }
+    return first + FADED_POINTS <= points->count;
+}
+
+static bool find_fading_step(const struct points *points, struct fit *found) {
+    if (points->count < MIN_FADING_POINTS) {
+        return false;
+    }
+    struct fit best = {.misfit = INFINITY};
+    for (size_t parts = 2; parts <= min_size(points->count, QUICKEST_FADING); parts *= 2) {
+        struct fit fit = best_step(points, (double)points->count / (double)parts);
+        best = fit.misfit < best.misfit ? fit : best;
+    }
+    double variance = best.misfit / ((double)points->count - 7);
+    if (best.height <= 0 || best.overshoot <= 0 || why_no_step(points, &best) ||
+        !stays_up(points, &best) ||
+        (parabola_misfit(points) - best.misfit) / 4 < MIN_FADING_GAIN * variance) {
+        return false;
+    }
+    *found = best;
+    return true;
+}
+
 bool step_find(const double *curve, size_t count, struct step *step) {
     *step = (struct step){.why_none = "a step needs at least 8 windows; use a shorter window"};
     if (count < MIN_POINTS) {
@@ -168,9 +224,11 @@ bool step_find(const double *curve, size_t count, struct step *step) {
         points.value[k / group] += log(fmax(curve[k] / highest, FLOOR)) / (double)group;
     }
     remove_line(&points);
-    struct fit fit = best_step(&points);
+    struct fit fit = best_step(&points, 0);
+    const char *why_none = why_no_step(&points, &fit);
+    why_none = why_none && find_fading_step(&points, &fit) ? NULL : why_none;
     *step = (struct step){(fit.centre + 0.5) * (double)group - 0.5, fit.width * (double)group,
                           highest * exp(fit.level), highest * exp(fit.level + fit.height),
-                          why_no_step(&points, &fit)};
+                          why_none};
     return !step->why_none;
 }

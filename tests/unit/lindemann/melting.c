@@ -1,5 +1,6 @@
 /* The step in the windows' index: on made-up curves, and on the bundled run. */
 #include "core/analysis/lindemann/melting.h"
+#include "core/base/common.h"
 #include "tests/unit/lindemann/reference.h"
 
 #include <math.h>
@@ -65,6 +66,28 @@ START_TEST(noise_bends_spikes_and_bumps_are_no_step) {
 }
 END_TEST
 
+/* As in a bulk crystal that melts: its atoms' first neighbours drift away. */
+START_TEST(a_step_that_overshoots_is_found_unless_it_falls_all_the_way_back) {
+    struct random random = {3};
+    for (int round = 0; round < 40; round++) {
+        double values[60], centre = random_between(&random, 20, 40);
+        bool lasts = round % 2;
+        for (size_t k = 0; k < COUNT_OF(values); k++) {
+            double after = (double)k - centre, lasting = lasts ? 0.15 : -0.3;
+            double rise = after < 0 ? 0 : lasting + (0.8 - lasting) * exp(-after / 4);
+            values[k] = 0.05 * exp(0.01 * (double)k + rise + 0.02 * random_normal(&random));
+        }
+        struct step step;
+        ck_assert_msg(step_find(values, COUNT_OF(values), &step) == lasts, "round %d", round);
+        if (lasts) {
+            ck_assert_double_eq_tol(step.centre, centre, 1);
+            ck_assert_double_eq_tol(step.before, 0.05 * exp(0.01 * centre), 0.005);
+            ck_assert(step.after > 1.4 * step.before && step.after < 2.8 * step.before);
+        }
+    }
+}
+END_TEST
+
 static json_t *run_sample(struct trial trial, const char *more) {
     return analyse("lindemann", trial, "path=%s/sample/copper.lammpstrj&window=10%s", SOURCE_ROOT,
                    more);
@@ -115,6 +138,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_test(tests, steps_up_and_down_are_found_at_any_level);
     tcase_add_test(tests, noise_bends_spikes_and_bumps_are_no_step);
+    tcase_add_test(tests, a_step_that_overshoots_is_found_unless_it_falls_all_the_way_back);
     tcase_add_test(tests, the_sample_melts_where_its_energy_jumps);
     tcase_add_test(tests, a_solid_or_liquid_stretch_has_no_transition_until_it_is_continued);
     tcase_add_test(tests, a_ramp_that_is_continued_needs_its_new_end);
