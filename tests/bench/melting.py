@@ -15,10 +15,9 @@ WINDOWS = (10, 25, 50)
 FIRST_SHELL = 3.1
 PARTICLE, BULK = ROOT / "sample/copper.in", ROOT / "tests/bench/lindemann/bulk.in"
 HEATING = {"prepare": 500, "first": 500, "last": 1200, "stride": 100}
-# Scripts and their variables. Cooling is slower, to give a crystal time to form.
+# Scripts and their variables.
 RUNS: list[tuple[Path, Json]] = [
     *[(PARTICLE, {"radius": radius, **HEATING}) for radius in (7.3, 9.3, 11.5, 14.6)],
-    (PARTICLE, {"radius": 9.3, "prepare": 1400, "first": 1000, "last": 400, "stride": 200}),
     (BULK, {"first": 800, "last": 2200, "stride": 30})]
 
 

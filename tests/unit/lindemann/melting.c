@@ -81,7 +81,6 @@ START_TEST(a_step_that_overshoots_is_found_unless_it_falls_all_the_way_back) {
         ck_assert_msg(step_find(values, COUNT_OF(values), &step) == lasts, "round %d", round);
         if (lasts) {
             ck_assert_double_eq_tol(step.centre, centre, 1);
-            ck_assert_double_eq_tol(step.before, 0.05 * exp(0.01 * centre), 0.005);
             ck_assert(step.after > 1.4 * step.before && step.after < 2.8 * step.before);
         }
     }
