@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from harness import BUILD, Daemon, Json, Table, at_least, at_most, timed
+from harness import BUILD, Daemon, Json, Table, at_least, at_most, run_sections, timed
 from lindemann_inputs import FIRST_SHELL, Run, crystal, particle
 
 MB = 1e6
@@ -143,10 +143,5 @@ def estimates() -> None:
     table.row("`--kernel=scalar`", *Measured(STANDARD.dcd(), "--kernel=scalar", repeats=1).cells)
 
 
-SECTIONS = {section.__name__: section for section in (speed, sizes, local, passes, estimates)}
-
 if __name__ == "__main__":
-    for name in sys.argv[1:] or SECTIONS:
-        if name not in SECTIONS:
-            sys.exit(f"the sections are {', '.join(SECTIONS)}")
-        SECTIONS[name]()
+    run_sections(speed, sizes, local, passes, estimates)

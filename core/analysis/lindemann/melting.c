@@ -227,8 +227,8 @@ bool step_find(const double *curve, size_t count, struct step *step) {
     struct fit fit = best_step(&points, 0);
     const char *why_none = why_no_step(&points, &fit);
     why_none = why_none && find_fading_step(&points, &fit) ? NULL : why_none;
-    *step = (struct step){(fit.centre + 0.5) * (double)group - 0.5, fit.width * (double)group,
-                          highest * exp(fit.level), highest * exp(fit.level + fit.height),
-                          why_none};
+    *step =
+        (struct step){(fit.centre + 0.5) * (double)group - 0.5, fit.width * (double)group,
+                      highest * exp(fit.level), highest * exp(fit.level + fit.height), why_none};
     return !step->why_none;
 }
