@@ -54,8 +54,8 @@ struct grid {
 
 enum { MAX_TILE = 64 };
 
-/* With a usual table of cells. Sorted cell numbers take 16 more. */
-enum { GRID_BYTES_PER_ATOM = 37 };
+/* Without and with a usual table of cells. Sorted cell numbers take 16 more. */
+enum { ONE_CELL_BYTES_PER_ATOM = 35, GRID_BYTES_PER_ATOM = 37 };
 
 /* Borrows the frame. */
 bool grid_build(struct grid *grid, const struct frame *frame, const struct grid_request *request,

@@ -120,7 +120,9 @@ static double nanoseconds_per_atom(const struct neighbours_options *options,
 
 static double expected_memory(const struct neighbours_options *options, size_t atoms,
                               double neighbours, int threads, double grids) {
-    double bytes = (double)atoms * GRID_BYTES_PER_ATOM * grids;
+    bool one_cell = neighbours_algorithm(options, atoms) != ALGORITHM_CELL_LIST;
+    double bytes =
+        (double)atoms * (one_cell ? ONE_CELL_BYTES_PER_ATOM : GRID_BYTES_PER_ATOM) * grids;
     bytes += neighbours * sizeof(int64_t) * (threads + 1);
     /* The roster, the sums, and the means while they are reported. */
     bytes += options->per_atom ? (double)atoms * (3 * sizeof(int64_t) + sizeof(type_code)) : 0;

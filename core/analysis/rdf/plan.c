@@ -18,17 +18,20 @@ static const struct {
 } SPEEDS[INSTRUCTION_SETS] = {{150, 5}, {100, 1.7}, {100, 1.2}};
 static const double FOLDED_BIN = 1, TRANSFORMED_POINT = 10, BINNED_VECTOR = 2;
 
-static double tables_memory(const struct rdf_setup *setup, size_t kinds, size_t classes) {
+/* `frames` is -1 where it is not known. */
+static double tables_memory(const struct rdf_setup *setup, size_t kinds, size_t classes,
+                            int64_t frames) {
     double curves = 1 + (setup->options->partials ? (double)(kinds * kinds) : 0);
     double tally = (double)tally_length(classes, setup->bins) * sizeof(int64_t);
     double bins = (double)setup->bins * 8, sums = setup->direct_bins < setup->bins ? 3 : 2;
+    double wave = frames < 0 ? WAVE_TALLY_BYTES : fmin(WAVE_TALLY_BYTES, tally * (double)frames);
     return curves * (sums * bins + REPORTED_CURVE_BYTES) + 3 * bins +
-           tally * setup->context->team->threads + fmax(tally, WAVE_TALLY_BYTES);
+           tally * setup->context->team->threads + fmax(tally, wave);
 }
 
 bool rdf_check_tables(const struct rdf_setup *setup, size_t kinds, size_t classes,
                       struct fault *fault) {
-    double bytes = tables_memory(setup, kinds, classes);
+    double bytes = tables_memory(setup, kinds, classes, -1);
     return bytes <= (double)setup->context->max_memory ||
            FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "bins",
                           "%zu bins for each pair of %zu types need %s, and --max-memory is %s; "
@@ -104,7 +107,8 @@ static struct plan expected_cost(const struct rdf_setup *setup, const struct sur
     if (mesh.bytes <= MAX_SIDE_BY_SIDE_MESH_BYTES) {
         workspace *= waves_expected_copies(context->team, survey->frame.atoms, frames, seconds);
     }
-    double memory = workspace + tables_memory(setup, survey->kinds.count, survey->classes.count) +
+    double memory = workspace +
+                    tables_memory(setup, survey->kinds.count, survey->classes.count, frames) +
                     (mesh.points > 0 ? FFTW_BYTES : 0);
     return (struct plan){(uint64_t)memory, 1, seconds, starting_seconds(survey->frame.atoms)};
 }
