@@ -7,3 +7,4 @@ trajctl = executable(
   dependencies: [api, dependency('libcurl')],
   install: true,
 )
+install_man(meson.project_source_root() / 'docs/man/trajctl.1')

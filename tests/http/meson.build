@@ -2,6 +2,7 @@
 http_arguments = [
   '-DTRAJD_PROGRAM="@0@"'.format(trajd.full_path()),
   '-DTRAJD_THREADS_FLAG="--threads=@0@"'.format(get_option('b_sanitize') == 'thread' ? 1 : 2),
+  '-DTRAJCTL_PROGRAM="@0@"'.format(trajctl.full_path()),
 ]
 http_support = declare_dependency(
   link_with: static_library(
@@ -22,12 +23,14 @@ http_tests = {
   'outbound': true,
   'recovery': true,
   'requests': false,
+  'client': false,
+  'exports': false,
 }
 foreach name, threads : http_tests
   test(
     'http-' + name, executable('test-' + name, name + '.c', dependencies: http_support),
     suite: threads ? ['http', 'threads'] : 'http',
-    depends: trajd,
+    depends: [trajd, trajctl],
     timeout: 900,
   )
 endforeach
