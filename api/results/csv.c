@@ -62,8 +62,11 @@ static bool append_name(struct buffer *into, const char *name, struct fault *fau
     return append_text(into, name, fault) && buffer_append(into, ",", 1, fault);
 }
 
+/* In place of the last comma. */
 static void end_line(struct buffer *text) {
-    text->data[text->size - 1] = '\n';
+    if (text->size > 0) {
+        text->data[text->size - 1] = '\n';
+    }
 }
 
 /* `outer` is the key that `object` has in the one around it, or NULL. */
