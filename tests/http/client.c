@@ -146,14 +146,28 @@ START_TEST(several_files_give_one_table) {
 }
 END_TEST
 
+static void cancel_running_jobs(void) {
+    json_t *jobs = json_at(get("/v1/jobs?state=running"), "jobs");
+    for (size_t j = 0; j < json_array_size(jobs); j++) {
+        CALL("POST", job_route(text_at(json_array_get(jobs, j), "id"), "/cancel"));
+    }
+}
+
+/* These jobs never end by themselves, and are more than the daemon runs at once. */
 START_TEST(a_full_queue_is_waited_for) {
+    enum { JOBS = 70 };
     write_text("data/a.xyz", PAIR);
-    START("--max-queue=1", "--threads=1");
-    const char *arguments = "lindemann --follow --idle-seconds 0.3 --json";
-    for (int job = 0; job < 40; job++) {
+    START("--max-queue=1");
+    const char *arguments = "lindemann --follow --detach";
+    for (int job = 0; job < JOBS; job++) {
         arguments = text_of("%s --path a.xyz", arguments);
     }
-    ck_assert_int_eq(integer_at(parse(trajctl(0, arguments)), "39/frames"), 3);
+    int feed, status = -1;
+    pid_t child = start_trajctl(arguments, &feed);
+    AWAIT(strstr(CALL("GET", "/metrics").body, "\"429\""));
+    AWAIT((cancel_running_jobs(), waitpid(child, &status, WNOHANG) == child));
+    ck_assert_msg(status == 0, "%s", content("said"));
+    ck_assert_uint_eq(length_at(get("/v1/jobs"), "jobs"), JOBS);
 }
 END_TEST
 
