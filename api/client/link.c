@@ -221,6 +221,8 @@ static bool fail_transport(const struct link *link, const struct transfer *trans
         return FAIL(fault, FAULT_INTERNAL,
                     "cannot trust %s (%s); --ca-file names the certificate to trust", link->base,
                     cause);
+    case CURLE_PARTIAL_FILE:
+        return FAIL(fault, FAULT_INTERNAL, "%s broke off its answer; its log says why", link->base);
     default:
         return FAIL(fault, FAULT_INTERNAL, "the exchange with %s broke off: %s", link->base, cause);
     }

@@ -7,4 +7,3 @@ trajctl = executable(
   dependencies: [api, dependency('libcurl')],
   install: true,
 )
-install_man(meson.project_source_root() / 'docs/man/trajctl.1')
