@@ -60,7 +60,8 @@ void grid_print(const json_t *rows) {
         size_t width = print_plain(NULL, key);
         json_array_foreach(rows, r, row) {
             char number[NUMBER_TEXT_BYTES];
-            width = max_size(width, print_plain(NULL, cell_text(json_object_get(row, key), number)));
+            width =
+                max_size(width, print_plain(NULL, cell_text(json_object_get(row, key), number)));
         }
         json_object_set_new(widths, key,
                             json_integer((json_int_t)width * (json_is_number(value) ? 1 : -1)));

@@ -12,17 +12,21 @@ static void print_entry(const char *head, const char *help) {
             putchar('\n');
             column = 0;
         }
-        column +=
-            printf("%*s%.*s", column < HELP_COLUMN ? HELP_COLUMN - column : 1, "", length, word.begin);
+        column += printf("%*s%.*s", column < HELP_COLUMN ? HELP_COLUMN - column : 1, "", length,
+                         word.begin);
     }
     putchar('\n');
 }
 
 static void print_parameter(const struct parameter *parameter) {
-    static const char *const value_names[] = {
-        [PARAMETER_FLAG] = "",           [PARAMETER_INTEGER] = " N",   [PARAMETER_NUMBER] = " X",
-        [PARAMETER_CHOICE] = "",         [PARAMETER_TEXT] = " TEXT",   [PARAMETER_TEXTS] = " A,B,...",
-        [PARAMETER_NUMBERS] = " X,Y,...", [PARAMETER_RANGES] = " RANGES"};
+    static const char *const value_names[] = {[PARAMETER_FLAG] = "",
+                                              [PARAMETER_INTEGER] = " N",
+                                              [PARAMETER_NUMBER] = " X",
+                                              [PARAMETER_CHOICE] = "",
+                                              [PARAMETER_TEXT] = " TEXT",
+                                              [PARAMETER_TEXTS] = " A,B,...",
+                                              [PARAMETER_NUMBERS] = " X,Y,...",
+                                              [PARAMETER_RANGES] = " RANGES"};
     char head[200], help[600];
     bool is_on = parameter->kind == PARAMETER_FLAG && parameter->fallback;
     snprintf(head, sizeof head, "--%s%s", parameter->name,
@@ -32,7 +36,8 @@ static void print_parameter(const struct parameter *parameter) {
         size_t used = strlen(head);
         snprintf(head + used, sizeof head - used, "%c%s", c ? '|' : ' ', parameter->choices[c]);
     }
-    snprintf(help, sizeof help, "%s%s%s%s", parameter->help, parameter->fallback ? " Default: " : "",
+    snprintf(help, sizeof help, "%s%s%s%s", parameter->help,
+             parameter->fallback ? " Default: " : "",
              parameter->fallback ? parameter->fallback : "", parameter->fallback ? "." : "");
     print_entry(head, help);
 }

@@ -234,7 +234,9 @@ static bool judge(const struct link *link, const struct transfer *transfer, CURL
     long status = status_of(transfer);
     const char *detail = status >= 400 ? json_text_of(answer, "detail") : NULL;
     if (detail) {
-        enum fault_code kind = status == 429 ? FAULT_QUEUE_FULL : status == 401 ? FAULT_UNAUTHORIZED : FAULT_CONFLICT;
+        enum fault_code kind = status == 429   ? FAULT_QUEUE_FULL
+                               : status == 401 ? FAULT_UNAUTHORIZED
+                                               : FAULT_CONFLICT;
         return FAIL(fault, kind, "%s%s", detail,
                     status == 401 && !link->token ? "; set TRAJD_TOKEN, or give --token-file" : "");
     }
@@ -260,8 +262,8 @@ json_t *link_call(struct link *link, struct call call, struct fault *fault, cons
                                 .is_sent = !call.upload,
                                 .began = monotonic_seconds()};
     set_connection(link);
-    bool ready =
-        set_url(link, filled, call.query, &transfer.fault) && (!call.upload || open_upload(&transfer));
+    bool ready = set_url(link, filled, call.query, &transfer.fault) &&
+                 (!call.upload || open_upload(&transfer));
     CURLcode code = ready ? perform(&transfer) : CURLE_FAILED_INIT;
     json_t *answer = json_loadb(transfer.answer.data, transfer.answer.size, 0, NULL);
     bool ok = ready ? judge(link, &transfer, code, answer, fault)

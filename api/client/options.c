@@ -98,8 +98,8 @@ static bool fail_unknown(const struct options *options, const char *flag, struct
 }
 
 static void add_source(struct options *options, const char *kind, const char *shown) {
-    json_array_append_new(options->sources,
-                          json_pack("{s:s, s:o}", "kind", kind, "shown", json_string_nocheck(shown)));
+    json_array_append_new(options->sources, json_pack("{s:s, s:o}", "kind", kind, "shown",
+                                                      json_string_nocheck(shown)));
 }
 
 static bool set_own(struct options *options, const struct own_option *option, const char *value,

@@ -150,7 +150,8 @@ static bool check_output(const struct delivery *delivery, struct output output, 
         struct path path =
             output.is_printed ? (struct path){"standard output"} : path_for(delivery, output, t);
         if (json_object_get(taken, path.text)) {
-            return FAIL(fault, FAULT_INVALID_PARAMETER, "two results would go to %.400s", path.text);
+            return FAIL(fault, FAULT_INVALID_PARAMETER, "two results would go to %.400s",
+                        path.text);
         }
         json_object_set_new_nocheck(taken, path.text, json_true());
         if (!output.is_printed && !check_path(delivery, path, fault)) {
@@ -238,8 +239,8 @@ static bool save_output(const struct delivery *delivery, struct output output, s
     }
     bool ok = write_output(delivery, output, task, file, fault);
     bool closed = fclose(file) == 0;
-    ok = ok && ((closed && (direct || rename(draft, path) == 0)) ||
-                FAIL_ERRNO(fault, "write the file"));
+    ok = ok &&
+         ((closed && (direct || rename(draft, path) == 0)) || FAIL_ERRNO(fault, "write the file"));
     if (!ok && !direct) {
         unlink(draft);
     }

@@ -19,7 +19,8 @@ static volatile sig_atomic_t caught;
 
 void terminal_open(bool wants_progress) {
     const char *kind = getenv("TERM");
-    shows_progress = wants_progress && isatty(STDERR_FILENO) && !(kind && strcmp(kind, "dumb") == 0);
+    shows_progress =
+        wants_progress && isatty(STDERR_FILENO) && !(kind && strcmp(kind, "dumb") == 0);
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
 }
 
