@@ -57,10 +57,13 @@ struct long_job prepare_long_job(int analysis, double seconds) {
         for (; parts < wanted; parts++) {
             ck_assert_int_eq(link("data/long.0", text_of("data/long.%d", parts)), 0);
         }
+        /* Processor time, since a busy machine would make any job seem long. */
+        double before = metric("process_cpu_seconds_total");
         job.result = await_result(submit(job.json));
         job.frames = integer_at(job.result, "frames");
-        double taken = number_at(job.result, "provenance/seconds");
-        if (taken > 0.6 * seconds) {
+        double taken = (metric("process_cpu_seconds_total") - before) /
+                       number_at(job.result, "provenance/threads");
+        if (taken > 0.8 * seconds) {
             return job;
         }
         wanted = (int)(parts * fmin(50, seconds / taken));

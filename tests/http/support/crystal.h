@@ -19,5 +19,5 @@ struct long_job {
     int64_t frames;
 };
 
-/* Writes data/long.*, with frames enough that a job takes about this long on this machine. */
+/* Writes data/long.*, with frames enough that a job takes about this long or longer. */
 struct long_job prepare_long_job(int analysis, double seconds);
