@@ -168,7 +168,7 @@ static bool append_field(struct netcdf *file, enum amber_variable variable, stru
     const struct amber_layout *layout = &file->header.layout;
     uint64_t frame = layout->fields[variable].per_frame ? file->frame : 0;
     uint64_t size = amber_field_bytes(layout, variable);
-    return file->hdf5 ? netcdf4_append(file->hdf5, (size_t)size, bytes, fault)
+    return file->hdf5 ? netcdf4_append(file->hdf5, layout, variable, frame, bytes, fault)
                       : whole_file_append(&file->whole, file->header.begin[variable] + frame * size,
                                           size, bytes, fault);
 }
@@ -179,9 +179,6 @@ static enum scan_result scan_anywhere(struct scan *scan, bool wanted, struct buf
     size_t start = bytes->size - sizeof file->header.layout;
     if (file->frame == (uint64_t)scan->frames) {
         return SCAN_END;
-    }
-    if (wanted && file->hdf5) {
-        netcdf4_ask(file->hdf5, &file->header.layout, file->frame);
     }
     for (enum amber_variable variable = 0; wanted && variable < AMBER_VARIABLES; variable++) {
         struct amber_field *field =

@@ -1,14 +1,26 @@
 #include "core/formats/binary/netcdf4.h"
 
+#include "core/base/common.h"
 #include "core/formats/binary/netcdf4_child.h"
 #include "core/io/whole_file.h"
 
 #include <stdlib.h>
 
+/* Frames that are read in a row are asked for in blocks of about this size. */
+enum { BLOCK_BYTES = 512 << 10 };
+
+/* The frames of a variable that were last asked for. */
+struct block {
+    uint64_t first, end;
+    struct buffer bytes;
+};
+
 struct netcdf4 {
     struct whole_file whole;
     struct isolate child;
     struct netcdf4_variable variables[AMBER_VARIABLES];
+    struct block blocks[AMBER_VARIABLES];
+    uint64_t block_frames;
 };
 
 static bool fail_library(const char *cause, struct fault *fault) {
@@ -60,52 +72,71 @@ struct netcdf4 *netcdf4_open(struct scan *scan, struct amber_layout *layout, str
     scan->frames = layout->fields[positions].per_frame
                        ? (int64_t)(file->variables[positions].declaration.shape[0] & INT64_MAX)
                        : 1;
+    file->block_frames = 1 + BLOCK_BYTES / amber_field_bytes(layout, positions);
     scan->memory = file->whole.copy.size + CHUNK_CACHE_BYTES;
+    for (enum amber_variable variable = 0; variable < AMBER_VARIABLES; variable++) {
+        file->blocks[variable].bytes.limit = scan->max_memory / 2;
+        /* The child holds a block too. */
+        scan->memory += 2 * file->block_frames * amber_field_bytes(layout, variable);
+    }
     return file;
 }
 
 void netcdf4_close(struct netcdf4 *file) {
-    if (file) {
-        isolate_stop(&file->child);
-        whole_file_close(&file->whole);
-        free(file);
+    if (!file) {
+        return;
     }
+    isolate_stop(&file->child);
+    whole_file_close(&file->whole);
+    for (enum amber_variable variable = 0; variable < AMBER_VARIABLES; variable++) {
+        buffer_free(&file->blocks[variable].bytes);
+    }
+    free(file);
 }
 
-static struct netcdf4_request request_for(const struct netcdf4 *file,
-                                          const struct amber_layout *layout,
-                                          enum amber_variable variable, uint64_t frame) {
+static bool fetch(struct netcdf4 *file, const struct amber_layout *layout,
+                  enum amber_variable variable, uint64_t first, uint64_t frames,
+                  struct fault *fault) {
     const struct netcdf4_variable *stored = &file->variables[variable];
     struct netcdf4_request request = {(size_t)stored->id,
-                                      (size_t)amber_field_bytes(layout, variable)};
+                                      (size_t)(frames * amber_field_bytes(layout, variable))};
     for (size_t axis = 0; axis < stored->declaration.rank; axis++) {
         request.count[axis] = (size_t)stored->declaration.shape[axis];
     }
     if (layout->fields[variable].per_frame) {
-        request.start[0] = (size_t)frame;
-        request.count[0] = 1;
+        request.start[0] = (size_t)first;
+        request.count[0] = (size_t)frames;
     }
-    return request;
-}
-
-void netcdf4_ask(const struct netcdf4 *file, const struct amber_layout *layout, uint64_t frame) {
-    struct netcdf4_request requests[AMBER_VARIABLES];
-    size_t count = 0;
-    for (enum amber_variable variable = 0; variable < AMBER_VARIABLES; variable++) {
-        if (layout->fields[variable].width) {
-            requests[count++] = request_for(file, layout, variable, frame);
-        }
-    }
-    isolate_send(&file->child, requests, count * sizeof *requests);
-}
-
-bool netcdf4_append(const struct netcdf4 *file, size_t size, struct buffer *bytes,
-                    struct fault *fault) {
-    int status;
-    if (!buffer_reserve(bytes, size, fault) || !receive(file, &status, sizeof status, fault) ||
-        !check(status, fault) || !receive(file, bytes->data + bytes->size, size, fault)) {
+    struct block *block = &file->blocks[variable];
+    if (!buffer_reserve(&block->bytes, request.bytes, fault)) {
         return false;
     }
-    bytes->size += size;
-    return true;
+    int status;
+    isolate_send(&file->child, &request, sizeof request);
+    if (!receive(file, &status, sizeof status, fault)) {
+        return false;
+    }
+    /* One at a time, the frames before the damage can be read, and the error names its own. */
+    if (status != 0 && frames > 1) {
+        file->block_frames = 1;
+        return fetch(file, layout, variable, first, 1, fault);
+    }
+    block->first = first;
+    block->end = first + frames;
+    return check(status, fault) && receive(file, block->bytes.data, request.bytes, fault);
+}
+
+bool netcdf4_append(struct netcdf4 *file, const struct amber_layout *layout,
+                    enum amber_variable variable, uint64_t frame, struct buffer *bytes,
+                    struct fault *fault) {
+    const struct block *block = &file->blocks[variable];
+    uint64_t all = file->variables[variable].declaration.shape[0];
+    bool in_a_row = frame > 0 && frame == block->end && frame < all;
+    if (frame >= block->end &&
+        !fetch(file, layout, variable, frame,
+               in_a_row ? min_size(file->block_frames, all - frame) : 1, fault)) {
+        return false;
+    }
+    size_t size = (size_t)amber_field_bytes(layout, variable);
+    return buffer_append(bytes, block->bytes.data + (frame - block->first) * size, size, fault);
 }

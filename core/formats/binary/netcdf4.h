@@ -9,7 +9,7 @@ struct netcdf4;
 struct netcdf4 *netcdf4_open(struct scan *scan, struct amber_layout *layout, struct fault *fault);
 void netcdf4_close(struct netcdf4 *file);
 
-/* Asks for a frame. Each variable of the layout is then to be appended, in order. */
-void netcdf4_ask(const struct netcdf4 *file, const struct amber_layout *layout, uint64_t frame);
-bool netcdf4_append(const struct netcdf4 *file, size_t size, struct buffer *bytes,
+/* Appends one frame of a variable. */
+bool netcdf4_append(struct netcdf4 *file, const struct amber_layout *layout,
+                    enum amber_variable variable, uint64_t frame, struct buffer *bytes,
                     struct fault *fault);

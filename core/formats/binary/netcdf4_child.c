@@ -71,8 +71,8 @@ static bool answer(const struct isolate *parent, int file, const struct netcdf4_
             ? nc_get_vara(file, (int)request->id, request->start, request->count, values->data)
             : NC_ENOMEM;
     isolate_set_deadline(0);
-    return isolate_send(parent, &status, sizeof status) && status == NC_NOERR &&
-           isolate_send(parent, values->data, request->bytes);
+    return isolate_send(parent, &status, sizeof status) &&
+           (status != NC_NOERR || isolate_send(parent, values->data, request->bytes));
 }
 
 void netcdf4_serve(const struct isolate *parent, void *context) {
