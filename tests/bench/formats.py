@@ -4,18 +4,17 @@ trajd runs a whole job over HTTP that keeps two atoms, so it reads and checks ev
 computes next to nothing. The libraries iterate over the frames of a file that is already open, in
 their fastest way. All files are in the page cache.
 
-usage: formats.py [FORMAT ...]
+usage: formats.py [text] [binary] [sources]
 """
 
 import subprocess
-import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import Daemon, Table, at_least, best_seconds, data_file, timed
+from harness import Daemon, Table, at_least, best_seconds, data_file, run_sections, timed
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
@@ -94,11 +93,18 @@ def inputs(kind: str) -> tuple[Path, Path, int]:
     return repeated(f"formats.{kind}", block), block, BLOCK_FRAMES
 
 
+def shortest(work: Callable[[], object]) -> float:
+    """The best time within a second's worth of runs, so that a short one gets many."""
+    times = [timed(work)]
+    while sum(times) < 1:
+        times.append(timed(work))
+    return min(times)
+
+
 def rate(count_frames: Callable[[], int], frames: int) -> float:
     def work() -> None:
         assert count_frames() == frames
-    first = timed(work)
-    return frames / (first if first > 1 else min(first, best_seconds(work, 2)))
+    return frames / shortest(work)
 
 
 def mdanalysis_rate(kind: str, path: Path, frames: int) -> float | None:
@@ -125,11 +131,11 @@ def mdtraj_rate(kind: str, path: Path, frames: int) -> float | None:
 
 
 def trajd_rate(daemon: Daemon, path: Path, **parameters: object) -> float:
-    return FRAMES / daemon.seconds("lindemann", 5, path=path, ids="1-2", boundary="none",
-                                   **parameters)
+    return FRAMES / shortest(lambda: daemon.run("lindemann", path=path, ids="1-2", boundary="none",
+                                                **parameters))
 
 
-def compare(daemon: Daemon, kinds: list[str]) -> None:
+def compare(daemon: Daemon, kinds: tuple[str, ...]) -> None:
     table = Table(f"Frames of {ATOMS:,} atoms read a second", "format", "MB", "MDAnalysis",
                   "mdtraj", "trajd, 1 thread", "trajd, 2 threads", "ratio", "target")
     for kind in kinds:
@@ -145,30 +151,52 @@ def compare(daemon: Daemon, kinds: list[str]) -> None:
                   at_least(ratio, 10 if kind in TEXT else 1))
 
 
-def dump_variants(daemon: Daemon) -> None:
-    path, block, _ = inputs("lammpstrj")
-    table = Table("The dump, sliced and compressed, on 2 threads", "case",
-                  "frames passed a second", "against reading all of the plain file")
-    plain = trajd_rate(daemon, path)
-    sliced = trajd_rate(daemon, path, step=100)
-    table.row("step=100", sliced, sliced / plain)
-    for ending, program in COMPRESSORS.items():
-        packed = data_file(f"formats-block.{ending}", lambda out: out.write_bytes(
-            subprocess.run([program, "-c", str(block)], capture_output=True, check=True).stdout))
-        speed = FRAMES / daemon.seconds("lindemann", 1, path=repeated(f"formats.{ending}", packed),
-                                        ids="1-2", boundary="none")
-        table.row(program, speed, speed / plain)
-
-
-def main() -> None:
-    warnings.simplefilter("ignore")
-    asked = sys.argv[1:] or [*TEXT, *BINARY, "compressed"]
+def text() -> None:
     with Daemon() as daemon:
-        if kinds := [kind for kind in asked if kind != "compressed"]:
-            compare(daemon, kinds)
-        if "compressed" in asked:
-            dump_variants(daemon)
+        compare(daemon, TEXT)
+
+
+def binary() -> None:
+    with Daemon() as daemon:
+        compare(daemon, BINARY)
+
+
+def send(daemon: Daemon, route: str, path: Path) -> None:
+    subprocess.run(["curl", "-sSf", "-o", "/dev/null", "-T", path,
+                    f"127.0.0.1:{daemon.port}{route}"], check=True)
+
+
+def compressed(ending: str) -> Path:
+    command = [COMPRESSORS[ending], "-c", str(inputs("lammpstrj")[1])]
+    block = data_file(f"formats-block.{ending}",
+                      lambda path: path.write_bytes(subprocess.check_output(command)))
+    return repeated(f"formats.{ending}", block)
+
+
+def sources() -> None:
+    """What skipping, uploading and expanding cost, and that reading overlaps computing."""
+    dump, packed = inputs("lammpstrj")[0], {ending: compressed(ending) for ending in COMPRESSORS}
+    table = Table("The dump, on 2 threads", "case", "seconds", "against reading it by path")
+    with Daemon() as daemon:
+        plain = FRAMES / trajd_rate(daemon, dump)
+
+        def row(case: str, seconds: float) -> None:
+            table.row(case, seconds, seconds / plain)
+
+        row("by path", plain)
+        row("step=100", FRAMES / trajd_rate(daemon, dump, step=100))
+        job = "/v1/lindemann?ids=1-2&boundary=none"
+        for case, route in (("stored, with no job", "/v1/trajectories"), ("as the body", job),
+                            ("as the body, store=false", f"{job}&store=false")):
+            row(case, best_seconds(lambda: send(daemon, route, dump)))
+        for ending, path in packed.items():
+            row(COMPRESSORS[ending],
+                daemon.seconds("lindemann", 1, path=path, ids="1-2", boundary="none"))
+        for case, path in (("DCD", inputs("dcd")[0]), ("gzip", packed["gz"])):
+            row(f"the index of all atoms, from {case}",
+                daemon.seconds("lindemann", path=path, boundary="none"))
 
 
 if __name__ == "__main__":
-    main()
+    warnings.simplefilter("ignore")
+    run_sections(text, binary, sources)
