@@ -3,6 +3,8 @@
 /** @typedef {Node | string | false | null | undefined} Child */
 /** @typedef {string | number | boolean | undefined | ((event: any) => unknown)} Attribute */
 
+const UNSEEN_SECONDS = 15;
+
 /**
  * An attribute that is a function listens for the event of that name.
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -29,7 +31,8 @@ export function fill(parent, ...children) {
 }
 
 /**
- * Leaves the parent alone where nothing would change, which keeps the focus and any selection.
+ * Leaves the parent alone where nothing would change, which keeps any selection. Where a
+ * focused button is replaced, the one in its place takes the focus.
  * @param {Element} parent
  * @param {Child[]} children
  */
@@ -40,7 +43,10 @@ export function refill(parent, ...children) {
     old.length === fresh.childNodes.length &&
     [...fresh.childNodes].every((node, place) => node.isEqualNode(old[place]));
   if (!same) {
+    const buttons = () => [...parent.querySelectorAll('button')];
+    const focused = buttons().findIndex((each) => each === document.activeElement);
     fill(parent, ...fresh.childNodes);
+    buttons()[focused]?.focus();
   }
 }
 
@@ -119,16 +125,14 @@ async function copy(text) {
 }
 
 /**
- * Ends after this long, or later if the tab is then out of sight.
+ * Ends after this long. A tab that is out of sight waits longer, or until it is seen again.
  * @param {number} seconds
  */
 export async function pause(seconds) {
+  const over = new AbortController();
   await new Promise((resolve) => {
-    setTimeout(resolve, seconds * 1000);
+    setTimeout(resolve, 1000 * (document.hidden ? Math.max(seconds, UNSEEN_SECONDS) : seconds));
+    document.addEventListener('visibilitychange', resolve, { signal: over.signal });
   });
-  if (document.hidden) {
-    await new Promise((resolve) => {
-      document.addEventListener('visibilitychange', resolve, { once: true });
-    });
-  }
+  over.abort();
 }

@@ -158,7 +158,7 @@ export class Composer {
   /** @param {unknown} error */
   object(error) {
     fill(this.estimate, errorNotice(error));
-    this.form.blame(problemOf(error).parameter);
+    this.form.blame(problemOf(error));
   }
 
   estimateSoon() {
@@ -167,7 +167,7 @@ export class Composer {
     this.estimating = new AbortController();
     this.runButton.disabled = !source;
     this.estimate.setAttribute('aria-busy', 'false');
-    this.form.blame(undefined);
+    this.form.blame();
     if (!source || source.parameters.url) {
       fill(
         this.estimate,

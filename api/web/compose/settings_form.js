@@ -43,9 +43,10 @@ class Field {
       element('code', {}, name),
     );
     const help = element('small', {}, wording?.help ?? schema.description);
+    this.objection = element('small', { class: 'objection', hidden: true });
     this.root = this.isFlag
-      ? element('label', { class: 'check' }, this.control, title, help)
-      : element('label', { class: 'field' }, title, this.control, help);
+      ? element('label', { class: 'check' }, this.control, title, this.objection, help)
+      : element('label', { class: 'field' }, title, this.control, this.objection, help);
   }
 
   /**
@@ -150,12 +151,15 @@ export class SettingsForm {
 
   /**
    * Marks the field that the daemon objects to, and no other.
-   * @param {string | undefined} blamed
+   * @param {Problem} [problem]
    */
-  blame(blamed) {
+  blame(problem) {
     this.fields.forEach((field, name) => {
-      field.control.setAttribute('aria-invalid', String(name === blamed));
-      if (name === blamed) {
+      const isBlamed = name === problem?.parameter;
+      field.control.setAttribute('aria-invalid', String(isBlamed));
+      field.objection.hidden = !isBlamed;
+      if (isBlamed) {
+        field.objection.textContent = problem.detail;
         field.root.closest('details')?.setAttribute('open', '');
       }
     });

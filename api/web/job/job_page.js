@@ -33,7 +33,7 @@ export class JobPage {
   constructor(id, schemas, onCopy, signal) {
     this.id = id;
     this.schemas = schemas;
-    this.onCopy = onCopy;
+
     this.signal = signal;
     /** @type {Job | null} */
     this.job = null;
@@ -48,17 +48,38 @@ export class JobPage {
     this.failure = element('div', { role: 'alert' });
     this.trouble = element('div', { role: 'alert' });
     this.resultView = new ResultView(signal);
-    this.repeat = element('section', { class: 'card stack' });
+    this.command = element('pre');
     this.settings = element('details', { class: 'card' });
     this.root = element(
       'div',
-      { class: 'stack' },
-      element('div', { class: 'row spread' }, this.heading, this.buttons),
+      { class: 'stack', hidden: true },
+      element(
+        'div',
+        { class: 'row spread' },
+        this.heading,
+        element(
+          'div',
+          { class: 'row' },
+          button('Edit and run again', () => this.job && onCopy(this.job)),
+          copyButton('Copy link', () => location.href),
+          this.buttons,
+        ),
+      ),
       this.progress,
       this.failure,
       this.trouble,
       this.resultView.root,
-      this.repeat,
+      element(
+        'section',
+        { class: 'card stack' },
+        element(
+          'div',
+          { class: 'row spread small' },
+          element('h2', {}, 'Repeat it with curl'),
+          copyButton('Copy', () => this.command.innerText),
+        ),
+        this.command,
+      ),
       this.settings,
     );
     poll(() => this.look().catch((error) => this.lose(error)), signal);
@@ -84,6 +105,7 @@ export class JobPage {
    * @param {unknown} error
    */
   lose(error) {
+    this.root.hidden = false;
     if (problemOf(error).code === 'not_found') {
       refill(
         this.root,
@@ -111,40 +133,21 @@ export class JobPage {
       element('div', { class: 'row' }, element('h1', {}, title), stateBadge(job)),
       element('small', {}, joined(analysis, source !== title && source, moment(job.created))),
     );
-    refill(
-      this.buttons,
-      button('Edit and run again', () => this.onCopy(job)),
-      copyButton('Copy link', () => location.href),
-      ...jobButtons(job, title),
-    );
+    refill(this.buttons, ...jobButtons(job, title));
+    const isUnfinished = isActive(job) || job.state === 'cancelled';
     refill(
       this.progress,
-      ...(isActive(job) || job.state === 'cancelled'
-        ? [
-            progressBar('Progress', fraction ?? (isActive(job) ? null : 0)),
-            element(
-              'span',
-              {},
-              joined(
-                jobProgressWords(job),
-                value !== null && `${valueName} so far ${figure(value)}`,
-              ),
-            ),
-          ]
-        : []),
+      (isActive(job) || (isUnfinished && fraction !== null)) && progressBar('Progress', fraction),
+      isUnfinished &&
+        element(
+          'span',
+          {},
+          joined(jobProgressWords(job), value !== null && `${valueName} so far ${figure(value)}`),
+        ),
     );
     refill(this.failure, job.error && problemNotice(job.error));
-    const command = curlCommand(job.analysis, givenParameters(job, this.schemas));
-    refill(
-      this.repeat,
-      element(
-        'div',
-        { class: 'row spread small' },
-        element('h2', {}, 'Repeat it with curl'),
-        copyButton('Copy', () => command),
-      ),
-      element('pre', {}, command),
-    );
+    refill(this.command, curlCommand(job.analysis, givenParameters(job, this.schemas)));
+    this.root.hidden = false;
   }
 
   /**

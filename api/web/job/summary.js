@@ -1,6 +1,6 @@
 /* A result's headline numbers and small tables. */
 import { element } from '../common/dom.js';
-import { count, counted, figure, joined, lengthUnit } from '../common/format.js';
+import { count, counted, figure, joined, lengthUnit, skipsFrames } from '../common/format.js';
 
 /** @typedef {[name: string, value: string, remark?: string]} Fact */
 
@@ -12,12 +12,13 @@ function length(result, value) {
 }
 
 /** @param {LindemannResult} result @returns {Fact[]} */
-function meltingFacts({ melting, partial }) {
+function meltingFacts(result) {
+  const { melting, partial } = result;
   if (!melting) {
     return [];
   }
   const name = `${melting.direction === 'melting' ? 'Melting' : 'Freezing'} point${partial ? ' so far' : ''}`;
-  const frame = `frame ${Math.round(melting.frame)}`;
+  const frame = `${skipsFrames(result) ? 'used frame' : 'frame'} ${Math.round(melting.frame)}`;
   return [
     typeof melting.temperature === 'number'
       ? [
@@ -36,7 +37,7 @@ function ownFacts(result) {
     return [
       ...meltingFacts(result),
       [
-        cutoff ? 'Local Lindemann index' : 'Lindemann index',
+        `${cutoff ? 'Local index' : 'Lindemann index'}${result.partial ? ' so far' : ''}`,
         figure(result.index),
         joined(result.windows && 'all frames', `boundary: ${result.boundary}`),
       ],

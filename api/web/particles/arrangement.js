@@ -4,11 +4,28 @@ import { cross, dot, plus, project } from './vectors.js';
 /** @typedef {import('./extxyz.js').Frame} Frame */
 
 const SAMPLED_ATOMS = 25;
+const GAP_BINS = 6;
 /** Atoms that fill an axis evenly have a mean phase of length near 0. */
 const LEAST_BUNCHING = 0.2;
 
 /**
- * The middle, in cells, of the bunch that the atoms form along an axis.
+ * The emptiest place just below the cell's face. A cut there splits no lattice plane.
+ * @param {Float64Array} fractions
+ */
+function gapBelowFace(fractions) {
+  const step = 0.6 / Math.cbrt(fractions.length) / GAP_BINS;
+  const counts = Array(GAP_BINS).fill(0);
+  for (const fraction of fractions) {
+    const bin = Math.floor((Math.ceil(fraction) - fraction) / step);
+    if (bin < GAP_BINS) {
+      counts[bin]++;
+    }
+  }
+  return -step * (counts.indexOf(Math.min(...counts)) + 0.5);
+}
+
+/**
+ * The place along an axis, in cells, about which the atoms are gathered.
  * @param {Float64Array} fractions
  */
 function middleOf(fractions) {
@@ -18,7 +35,7 @@ function middleOf(fractions) {
     sin += Math.sin(2 * Math.PI * fraction);
   }
   const isBunched = Math.hypot(cos, sin) > LEAST_BUNCHING * fractions.length;
-  return isBunched ? (Math.atan2(sin, cos) / (2 * Math.PI) + 1) % 1 : 0.5;
+  return isBunched ? (Math.atan2(sin, cos) / (2 * Math.PI) + 1) % 1 : gapBelowFace(fractions) + 0.5;
 }
 
 /**
@@ -39,8 +56,7 @@ function gather(positions, { origin, vectors, periodic }) {
     );
     const middle = middleOf(fractions);
     fractions.forEach((fraction, atom) => {
-      // The allowance keeps a lattice plane that lies on a face in one piece.
-      const cells = Math.round(fraction - middle + 1e-6);
+      const cells = Math.round(fraction - middle);
       for (let part = 0; part < 3; part++) {
         positions[3 * atom + part] -= cells * vector[part];
       }

@@ -52,7 +52,7 @@ export class Figure {
     this.canvas = element('canvas', {
       role: 'img',
       tabindex: 0,
-      keydown: (event) => this.readPoint(event),
+      keydown: (event) => this.press(event),
     });
     this.legend = element('div', { class: 'legend' });
     this.note = element('small', {});
@@ -101,7 +101,8 @@ export class Figure {
       type: this.hasBars ? 'bar' : 'line',
       label: series.label,
       hidden: this.hidden.has(series.label),
-      data: series.y.map((y, at) => ({ x: series.x[at], y: y ?? NaN })),
+      // Chart.js looks points up by bisection, and a cooling ramp has them in falling order.
+      data: series.y.map((y, at) => ({ x: series.x[at], y: y ?? NaN })).sort((a, b) => a.x - b.x),
       borderColor: colourOf(series, place),
       backgroundColor: colourOf(series, place),
       borderWidth: this.hasBars ? 0 : series.faint ? 1 : 2,
@@ -115,7 +116,7 @@ export class Figure {
 
   /** @returns {any} */
   options() {
-    const { xLabel, yLabel, xEnd, wholeX, mark } = this.plot;
+    const { xLabel, yLabel, xEnd, wholeX, fitsY, mark } = this.plot;
     return {
       animation: false,
       parsing: false,
@@ -137,7 +138,10 @@ export class Figure {
           suggestedMax: xEnd,
           suggestedMin: xEnd && 0,
         },
-        y: { ...axis(yLabel, { maxTicksLimit: 8 }), beginAtZero: !this.zoom || this.hasBars },
+        y: {
+          ...axis(yLabel, { maxTicksLimit: 8 }),
+          beginAtZero: this.hasBars || !(this.zoom || fitsY),
+        },
       },
       plugins: {
         legend: { display: false },
@@ -165,7 +169,7 @@ export class Figure {
       joined(
         `${plot.yLabel} against ${plot.xLabel}`,
         plot.mark?.label,
-        'The arrow keys read the points',
+        'The arrow keys read the points, plus zooms in and minus resets',
       ),
     );
     this.unzoom.hidden = !this.zoom;
@@ -236,6 +240,22 @@ export class Figure {
       );
     });
     canvas.addEventListener('dblclick', () => this.setZoom(null));
+  }
+
+  /** @param {KeyboardEvent} event */
+  press(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) {
+      return;
+    }
+    if (event.key === '+' || event.key === '=') {
+      const { x } = this.chart.scales;
+      const centre = this.chart.tooltip?.dataPoints?.[0]?.parsed.x ?? (x.min + x.max) / 2;
+      this.setZoom([(x.min + centre) / 2, (x.max + centre) / 2]);
+    } else if (event.key === '-') {
+      this.setZoom(null);
+    } else {
+      this.readPoint(event);
+    }
   }
 
   /** @param {KeyboardEvent} event */

@@ -1,6 +1,6 @@
 /* Which plots a result has, and their points. Names are those of result.svg?plot=. */
 import { cssColourAt } from '../common/colour_scale.js';
-import { figure, lengthUnit } from '../common/format.js';
+import { figure, lengthUnit, skipsFrames } from '../common/format.js';
 
 /**
  * @typedef {{label: string, x: number[], y: Numbers, colour?: string, faint?: boolean}} Series
@@ -15,6 +15,7 @@ import { figure, lengthUnit } from '../common/format.js';
  * @property {Series[]} series
  * @property {number} [xEnd] where the axis will end, while the job runs
  * @property {boolean} [wholeX]
+ * @property {boolean} [fitsY] the axis need not begin at 0
  * @property {Mark} [mark]
  * @property {string} [note]
  */
@@ -34,9 +35,10 @@ function lengthLabel(result, quantity) {
 }
 
 /** @param {Result} result @param {number | null} framesTotal */
-function frameAxis({ parameters: { start, step }, partial, frames }, framesTotal) {
+function frameAxis(result, framesTotal) {
+  const { partial, frames } = result;
   return {
-    xLabel: start === 0 && step === 1 ? 'Frame' : 'Frame, among those used',
+    xLabel: skipsFrames(result) ? 'Frame, among those used' : 'Frame',
     xEnd: partial && framesTotal !== null && framesTotal > frames ? framesTotal - 1 : undefined,
     wholeX: true,
   };
@@ -88,7 +90,8 @@ function windowPlots(result, framesTotal) {
   if (!windows?.index.length) {
     return [];
   }
-  const heated = typeof windows.temperature?.[0] === 'number';
+  // A partial result's temperatures are all null, and equal ones make no axis.
+  const heated = windows.temperature?.[0] !== windows.temperature?.at(-1);
   const x = heated
     ? /** @type {number[]} */ (windows.temperature)
     : windows.first_frame.map((first) => first + (Number(parameters.window) - 1) / 2);
@@ -106,7 +109,10 @@ function windowPlots(result, framesTotal) {
       table: 'windows',
       title: `Index in windows of ${parameters.window} frames`,
       series: [{ label: INDEX, x, y: windows.index }],
-      note: windows.temperature && !heated ? 'Temperatures come once the last frame is known.' : '',
+      note:
+        windows.temperature && result.partial
+          ? 'Temperatures come once the last frame is known.'
+          : '',
     },
     !!windows.shells && {
       ...common,
@@ -185,6 +191,7 @@ function neighboursPlots(result, framesTotal) {
       title: 'Neighbours in each frame',
       yLabel: 'Neighbours',
       style: 'line',
+      fitsY: true,
       series: [
         { label: 'Mean', x: places(frames.mean), y: frames.mean },
         { label: 'Most', x: places(frames.max), y: frames.max, faint: true },
@@ -209,15 +216,13 @@ function radialSeries(result, key) {
   const { type_a: centres, type_b: others } = result.parameters;
   const total = centres || others ? `${centres ?? 'all'} to ${others ?? 'all'}` : 'All';
   const all = Object.entries(result.partials ?? {});
-  // g is the same for A-B and B-A, and a lone partial is the total.
-  const partials = all.filter(
-    ([name], place) =>
-      all.length > 1 &&
-      (key !== 'g' ||
-        !all
-          .slice(0, Math.min(place, MOST_PARTIALS))
-          .some(([earlier]) => earlier === name.split('-').reverse().join('-'))),
+  const placeOf = new Map(all.map(([name], place) => [name, place]));
+  const mirrors = new Set(
+    all.filter(([name], place) => Number(placeOf.get(name.split('-').reverse().join('-'))) < place),
   );
+  // B-A has the g of A-B. Its coordination comes last, so that a pair has one colour in both plots.
+  const distinct = [...all.filter((entry) => !mirrors.has(entry)), ...(key === 'g' ? [] : mirrors)];
+  const partials = all.length > 1 ? distinct : [];
   /** @type {[string, RdfCurve][]} */
   const curves = [[total, result], ...partials.slice(0, MOST_PARTIALS)];
   return {
