@@ -26,6 +26,7 @@ endforeach
 
 subdir('unit/server')
 subdir('http')
+subdir('browser')
 subdir('contract')
 subdir('install')
 subdir('unit/library')

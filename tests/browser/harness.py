@@ -18,6 +18,14 @@ ROOT = Path(__file__).resolve().parents[2]
 SAMPLE = ROOT / "sample/copper.lammpstrj"
 PATIENCE_SECONDS = 60
 
+FIND = """
+const [selector, text] = arguments;
+const all = [...document.querySelectorAll(selector)].filter((each) => each.checkVisibility());
+const found = all.find((each) => text && each.textContent === text) ??
+  all.find((each) => each.textContent.includes(text));
+return found?.disabled ? null : found;
+"""
+
 # Everything here is on this machine.
 os.environ["no_proxy"] = os.environ["NO_PROXY"] = "127.0.0.1,localhost"
 
@@ -75,10 +83,8 @@ class Page:
         return self.browser.find_elements(By.CSS_SELECTOR, selector)
 
     def find(self, selector, text=""):
-        return self.until(lambda: self.browser.execute_script(
-            "return [...document.querySelectorAll(arguments[0])].find((found) =>"
-            " found.checkVisibility() && !found.disabled &&"
-            " found.textContent.includes(arguments[1]))", selector, text), f"no {selector} {text}")
+        return self.until(lambda: self.browser.execute_script(FIND, selector, text),
+                          f"no {selector} {text}")
 
     def gone(self, selector):
         self.until(lambda: not self.all(selector), f"{selector} stays")
@@ -140,9 +146,11 @@ class BrowserTest(Page, unittest.TestCase):
 
     def result(self):
         """That of the job on the page, straight from the API, once the page shows it."""
+        job = self.until(lambda: self.browser.current_url.partition("#/jobs/")[2], "no job")
+        self.find(f"main a[href*='{job}']")
         self.find("main .state.succeeded")
-        self.find(".headline .remark", " s")
-        return self.daemon.call(f"/v1/jobs/{self.browser.current_url.split('/')[-1]}/result")
+        self.until(lambda: "so far" not in self.find(".headline").text, "still partial")
+        return self.daemon.call(f"/v1/jobs/{job}/result")
 
     def downloaded(self, pattern):
         return self.until(lambda: [path.read_text() for path in self.folder.glob(pattern)

@@ -1,0 +1,110 @@
+"""The particle view, judged by its pixels."""
+import unittest
+
+from selenium.webdriver import ActionChains, Keys
+
+from harness import BrowserTest
+
+# The mean place, from 0 to 1, of the yellow pixels and of the purple ones: the colour bar's ends.
+FIND_COLOURS = """
+const canvas = document.querySelector('.particles canvas'), {width, height} = canvas;
+const {data} = canvas.getContext('2d').getImageData(0, 0, width, height);
+const isYellow = (r, g, b) => r > 130 && g > 120 && b < 50;
+const isPurple = (r, g, b) => r > 30 && g < 8 && b > 40;
+return [isYellow, isPurple].map((is) => {
+  let [x, y, count] = [0, 0, 0];
+  for (let pixel = 0; pixel < width * height; pixel++) {
+    if (is(data[4 * pixel], data[4 * pixel + 1], data[4 * pixel + 2])) {
+      x += pixel % width / width;
+      y += pixel / width / height;
+      count++;
+    }
+  }
+  return count ? [x / count, y / count] : null;
+});
+"""
+
+
+def side_of(share):
+    return 0 if abs(share - 0.5) < 0.03 else 1 if share > 0.5 else -1
+
+
+def write_frames(path, frames, comment=""):
+    path.write_text("".join(
+        f"{len(atoms)}\n{comment}\n" + "".join(f"Ar {x} {y} {z}\n" for x, y, z in atoms)
+        for atoms in frames))
+
+
+class Particles(BrowserTest):
+    def await_yellow(self, sides):
+        """Right of the middle and below it are 1, left and above -1. None is out of sight."""
+        def matches():
+            yellow = self.browser.execute_script(FIND_COLOURS)[0]
+            return (yellow and tuple(map(side_of, yellow))) == sides
+        self.until(matches, f"yellow is not at {sides}")
+
+    def bar_ends(self):
+        return [float(end.get_property("value")) for end in self.all(".colour-bar [type=number]")]
+
+    def show_row(self, xs, comment=""):
+        """Atoms on a line along x, of which one has the most neighbours."""
+        write_frames(self.data / "row.xyz", [[(x, 0, 0) for x in xs]], comment)
+        self.serve()
+        self.visit_new_job("neighbours", path="row.xyz", cutoff=1.1, per_atom=True)
+        self.find(".shown", "5 atoms")
+        return self.find(".particles canvas")
+
+    def test_atoms_are_coloured_turned_and_sliced(self):
+        canvas = self.show_row([0, 2, 4, 5, 6])
+        self.assertEqual(self.bar_ends(), [0, 2])
+        canvas.send_keys("z")
+        self.await_yellow((1, 0))
+        yellow, purple = self.browser.execute_script(FIND_COLOURS)
+        self.assertLess(purple[0], 0.4)
+        ActionChains(self.browser).move_to_element_with_offset(
+            canvas, round((yellow[0] - 0.5) * canvas.size["width"]), 0).perform()
+        self.find(".pointed", "Atom 4 · type Ar · 2")
+
+        canvas.send_keys("y")
+        self.await_yellow((0, -1))
+        canvas.send_keys("x")
+        self.await_yellow(None)
+        self.find("[aria-label='Depth of the slice']").send_keys(Keys.RIGHT * 5)
+        self.find(".shown", "4 of 5 atoms")
+        self.await_yellow((0, 0))
+        self.find("[aria-label='Depth of the slice']").send_keys(Keys.HOME)
+        ActionChains(self.browser).drag_and_drop_by_offset(canvas, -150, 0).perform()
+        self.await_yellow((-1, 0))
+
+    def test_a_particle_across_a_face_is_kept_together(self):
+        canvas = self.show_row([35, 37, 39, 0, 1], 'Lattice="40 0 0 0 40 0 0 0 40"')
+        canvas.send_keys("z")
+        self.await_yellow((1, 0))
+        self.click("Keep together")
+        self.await_yellow((-1, 0))
+
+    def test_the_slider_follows_a_thinned_series(self):
+        # The first atom moves in frame 2, and the last much more in frame 6.
+        frames = [[(0.2 * (k == 2), 0, 0), (3, 0, 0), (6, 0, 0), (9 + 2 * (k == 6), 0, 0)]
+                  for k in range(8)]
+        write_frames(self.data / "row.xyz", frames)
+        self.serve()
+        self.visit_new_job("lindemann", path="row.xyz", start=1, every=3, per_atom_per_frame=True)
+        self.find(".particles output", "Frame 7")
+        self.find(".particles canvas").send_keys("z")
+        self.await_yellow((1, 0))
+        self.find("[aria-label=Frame]").send_keys(Keys.HOME)
+        self.find(".particles output", "Frame 3")
+        self.await_yellow((-1, 0))
+        self.assertAlmostEqual(self.bar_ends()[1], max(self.result()["per_atom_per_frame"][0]),
+                               places=5)
+        self.click("Play")
+        self.find(".particles output", "Frame 7")
+
+        (self.data / "row.xyz").unlink()
+        self.browser.refresh()
+        self.find(".particles .error", "no longer be opened")
+
+
+if __name__ == "__main__":
+    unittest.main()
