@@ -46,7 +46,9 @@ export class ResultView {
       this.warnings,
       ...result.warnings
         .filter(({ code }) => code !== 'no_transition' || !isActive(job))
-        .map(({ code, message }) => notice('warning', code, message.replace(/^melting is null: /, ''))),
+        .map(({ code, message }) =>
+          notice('warning', code, message.replace(/^melting is null: /, '')),
+        ),
     );
     refill(this.facts, ...headline(result));
     refill(this.types, ...byType(result));
