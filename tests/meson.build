@@ -27,6 +27,7 @@ endforeach
 subdir('unit/server')
 subdir('http')
 subdir('browser')
+subdir('cluster')
 subdir('contract')
 subdir('install')
 subdir('unit/library')

@@ -18,8 +18,9 @@ static const struct parameter parameters[] = {
      "How pairs are found. All give the same result.", "auto", .choices = neighbour_algorithm_names,
      .may_differ = true},
     {"schedule", PARAMETER_CHOICE, FIELD(schedule),
-     "How threads share a frame: equal ranges of atoms, equal work, or pieces on request.", "auto",
-     .choices = schedule_names, .may_differ = true},
+     "How threads and ranks share a frame: equal ranges of atoms, equal work, or pieces on "
+     "request.",
+     "auto", .choices = schedule_names, .may_differ = true},
     {"cell_width", PARAMETER_NUMBER, FIELD(cell_width),
      "The width of the cell list's cells. Any gives the same result.", .max = MAX_COORDINATE,
      .above_min = true, .may_differ = true},

@@ -33,6 +33,10 @@ static const struct parameter parameters[] = {
      "For the hybrid method: the widest spacing of the grid, under half of cutoff. The default is "
      "an eighth.",
      LENGTH},
+    {"schedule", PARAMETER_CHOICE, FIELD(schedule),
+     "How threads and ranks share a frame: equal ranges of atoms, equal work, or pieces on "
+     "request.",
+     "auto", .choices = schedule_names, .may_differ = true},
     {0}};
 
 const struct offer rdf_offer = {&rdf_analysis, NULL, parameters};

@@ -30,6 +30,12 @@ static inline size_t peers_rank(const struct peers *peers) {
     return peers ? (size_t)peers->rank : 0;
 }
 
+static inline void peers_agree(struct peers *peers, int64_t value) {
+    if (peers) {
+        peers->agree(peers, value);
+    }
+}
+
 static inline void peers_sum(struct peers *peers, enum element element, void *values,
                              size_t count) {
     if (peers && count > 0) {

@@ -47,6 +47,7 @@ static const struct option rdf[] = {
      .choices = (const char *const[]){"direct", "hybrid", NULL}},
     {"cutoff", OPTION_NUMBER, FIELD(own.rdf.cutoff), LENGTH},
     {"grid_spacing", OPTION_NUMBER, FIELD(own.rdf.grid_spacing), LENGTH},
+    {"schedule", OPTION_CHOICE, FIELD(own.rdf.schedule), .choices = schedule_names},
     {0}};
 
 const struct option_table option_tables[] = {{&lindemann_analysis, NULL, lindemann},

@@ -2,6 +2,8 @@
 
 #include "core/base/common.h"
 
+const char *const schedule_names[] = {"auto", "static", "balanced", "dynamic", NULL};
+
 /* What an atom costs beside its candidates, in tests. */
 static const double TESTS_PER_ATOM = 150;
 /* A few tenths of a millisecond, so that the threads end together. */
@@ -51,28 +53,37 @@ size_t schedule_pieces(const struct grid *grid) {
 
 struct dealing {
     struct workload workload;
-    size_t rounds, round, pieces;
+    size_t first_share, rounds, round, pieces;
     slots_body *body;
     void *context;
 };
 
 static void run_piece(void *context, size_t share, int worker) {
     const struct dealing *dealing = context;
-    size_t piece = share * dealing->rounds + dealing->round;
+    size_t piece = (dealing->first_share + share) * dealing->rounds + dealing->round;
     dealing->body(dealing->context, workload_cut(&dealing->workload, piece, dealing->pieces),
                   workload_cut(&dealing->workload, piece + 1, dealing->pieces), worker);
 }
 
 void schedule_run(const struct sweep_task *task, enum schedule schedule, struct crew crew,
                   slots_body *body, void *context) {
-    struct dealing dealing = {.rounds = 1, .body = body, .context = context};
+    struct peers *peers = task->peers;
     size_t shares = schedule_pieces(task->grid);
+    struct dealing dealing = {.rounds = 1, .pieces = shares, .body = body, .context = context};
     workload_estimate(&dealing.workload, task, schedule);
     if (schedule == SCHEDULE_STATIC || schedule == SCHEDULE_BALANCED) {
-        dealing.rounds = divide_up(shares, crew_size(crew) * PIECES_PER_ROUND);
+        size_t workers = crew_size(crew) * peers_count(peers);
+        dealing.rounds = divide_up(shares, workers * PIECES_PER_ROUND);
+        dealing.pieces = workers * dealing.rounds;
+        dealing.first_share = crew_size(crew) * peers_rank(peers);
         shares = crew_size(crew);
+    } else if (peers) {
+        peers_agree(peers, (int64_t)shares);
+        for (size_t end; peers->deal(peers, shares, &dealing.first_share, &end);) {
+            crew_for(crew, end - dealing.first_share, run_piece, &dealing);
+        }
+        return;
     }
-    dealing.pieces = shares * dealing.rounds;
     for (; dealing.round < dealing.rounds && !team_aborted(crew.team); dealing.round++) {
         crew_for(crew, shares, run_piece, &dealing);
     }

@@ -10,6 +10,13 @@ enum schedule {
     SCHEDULE_DYNAMIC   /* small pieces are handed out on request */
 };
 
+/* In the order of the enum, and then NULL. */
+extern const char *const schedule_names[];
+
+static inline enum schedule schedule_settle(enum schedule asked) {
+    return asked == SCHEDULE_AUTO ? SCHEDULE_DYNAMIC : asked;
+}
+
 enum { SCHEDULE_SAMPLES = 128 };
 
 /* The work up to each of some equally spaced slots, estimated or taken to be even. */
@@ -26,7 +33,8 @@ size_t workload_cut(const struct workload *workload, size_t piece, size_t pieces
 
 typedef void slots_body(void *context, size_t first, size_t end, int worker);
 
-/* Runs `body` on ranges that hold each slot once, and each take a few milliseconds at most. */
+/* Runs `body` on ranges that hold each slot once, and each take a few milliseconds at most.
+ * With peers, it runs on this one's share of them. */
 void schedule_run(const struct sweep_task *task, enum schedule schedule, struct crew crew,
                   slots_body *body, void *context);
 

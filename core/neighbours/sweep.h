@@ -9,6 +9,7 @@
  * Ranges share nothing, so they may run on any thread or in any process. */
 #pragma once
 
+#include "core/base/peers.h"
 #include "core/kernels/pairs/kernels.h"
 #include "core/neighbours/grid.h"
 
@@ -25,6 +26,7 @@ struct sweep_task {
     sweep_visitor *visit;  /* with none, candidates are only counted */
     void *context;
     sweep_visitor *end_tile; /* after its last block. May be NULL */
+    struct peers *peers;     /* among which schedule_run shares the slots out. May be NULL */
 };
 
 /* About 30 KiB, for the stack. */

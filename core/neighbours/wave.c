@@ -32,7 +32,7 @@ double waves_expected_copies(const struct team *team, size_t atoms, int64_t fram
 }
 
 size_t waves_next_length(const struct waves *waves, size_t count) {
-    if (waves->seconds_per_frame == 0) {
+    if (waves->seconds_per_frame == 0 || waves->with_peers) {
         return 1;
     }
     double fitting = WAVE_SECONDS * waves->team->threads / waves->seconds_per_frame;
@@ -65,7 +65,8 @@ static void run_item(void *context, size_t item, int worker) {
 static bool suits_side_by_side(const struct wave *wave) {
     const struct waves *waves = wave->waves;
     double seconds = waves->seconds_per_frame;
-    bool suits = !waves->in_turn && seconds > 0 && seconds < MAX_ITEM_SECONDS &&
+    bool suits = !waves->in_turn && !waves->with_peers && seconds > 0 &&
+                 seconds < MAX_ITEM_SECONDS &&
                  (wave->count >= (size_t)waves->team->threads || seconds < MIN_SPLIT_SECONDS);
     for (size_t place = 0; suits && place < wave->count; place++) {
         suits = wave->frames[place].atoms <= MAX_SIDE_BY_SIDE_ATOMS;

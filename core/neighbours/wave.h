@@ -15,6 +15,7 @@ struct waves {
     frame_body *body;
     void *context;
     bool in_turn;             /* never side by side */
+    bool with_peers;          /* one frame at a time, since their clocks would cut other waves */
     double seconds_per_frame; /* of one core, in the last wave; 0 at first */
 };
 

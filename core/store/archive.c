@@ -110,16 +110,29 @@ struct archive *archive_create(int fd, struct fault *fault) {
     return archive;
 }
 
-void archive_put(struct archive *archive, const char *name, enum element element,
-                 const void *values, size_t count) {
-    static const char padding[ALIGNMENT];
+static void write_header(struct archive *archive, const char *name, enum element element,
+                         size_t count) {
     struct section_header header = {.element = element, .count = count};
     if (snprintf(header.name, sizeof header.name, "%s", name) > MAX_SECTION_NAME) {
         fault_set(&archive->fault, FAULT_INTERNAL, NULL, 0, "the section name %s is too long",
                   name);
     }
-    size_t bytes = count * element_size((int)element);
     write_bytes(archive, &header, sizeof header);
+}
+
+void archive_begin_doubles(struct archive *archive, const char *name, size_t count) {
+    write_header(archive, name, ELEMENT_DOUBLE, count);
+}
+
+void archive_add_doubles(struct archive *archive, const void *values, size_t count) {
+    write_bytes(archive, values, count * sizeof(double));
+}
+
+void archive_put(struct archive *archive, const char *name, enum element element,
+                 const void *values, size_t count) {
+    static const char padding[ALIGNMENT];
+    size_t bytes = count * element_size((int)element);
+    write_header(archive, name, element, count);
     write_bytes(archive, values, bytes);
     write_bytes(archive, padding, round_up(bytes, ALIGNMENT) - bytes);
 }
@@ -222,13 +235,18 @@ size_t archive_count(const struct archive *archive, const char *name) {
 
 void archive_get(struct archive *archive, const char *name, enum element element, void *values,
                  size_t count) {
+    archive_get_part(archive, name, element, count, 0, values, count);
+}
+
+void archive_get_part(struct archive *archive, const char *name, enum element element, size_t total,
+                      size_t first, void *values, size_t count) {
     const struct section *section = find(archive, name);
-    size_t bytes = count * element_size((int)element);
+    size_t size = element_size((int)element), bytes = count * size;
     if (!section) {
         fail_damaged(archive, "it has no section ", name);
-    } else if (section->header.element != element || section->header.count != count) {
+    } else if (section->header.element != element || section->header.count != total) {
         fail_damaged(archive, "an unexpected size for ", name);
-    } else if (read_bytes(archive, values, bytes, section->offset)) {
+    } else if (read_bytes(archive, values, bytes, section->offset + first * size)) {
         return;
     }
     if (bytes > 0) {

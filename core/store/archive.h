@@ -28,6 +28,10 @@ void archive_put(struct archive *archive, const char *name, enum element element
 void archive_put_integer(struct archive *archive, const char *name, int64_t value);
 void archive_put_number(struct archive *archive, const char *name, double value);
 
+/* A section of doubles in pieces, which must come to `count` in all. */
+void archive_begin_doubles(struct archive *archive, const char *name, size_t count);
+void archive_add_doubles(struct archive *archive, const void *values, size_t count);
+
 /* Writes the checksum. The caller syncs the file. */
 bool archive_finish(struct archive *archive, struct fault *fault);
 
@@ -37,6 +41,10 @@ size_t archive_count(const struct archive *archive, const char *name);
 /* It is an error if the section is missing, or has another element or count. */
 void archive_get(struct archive *archive, const char *name, enum element element, void *values,
                  size_t count);
+
+/* The same for `count` values from `first` on, of a section that has `total`. */
+void archive_get_part(struct archive *archive, const char *name, enum element element, size_t total,
+                      size_t first, void *values, size_t count);
 
 /* It is an error if the value is outside min to max. */
 int64_t archive_get_integer(struct archive *archive, const char *name, int64_t min, int64_t max);

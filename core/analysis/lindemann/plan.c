@@ -41,8 +41,9 @@ static double tile_memory(const struct layout *layout) {
     return (double)layout_first_tile(layout, 1) * (double)sweep_memory_per_tile(layout);
 }
 
-static double peak_memory(const struct layout *layout) {
-    double running = (double)memory_besides_tiles(layout) + tile_memory(layout);
+/* Of each of so many processes that share out the tiles. */
+static double peak_memory(const struct layout *layout, size_t peers) {
+    double running = (double)memory_besides_tiles(layout) + tile_memory(layout) / (double)peers;
     double listing =
         (double)layout->listed * (PAIR_LIST_BYTES_PER_PAIR + sizeof(struct listed_pair)) +
         (double)layout->atoms * PAIR_LIST_SCRATCH_PER_ATOM + (double)roster_memory(layout);
@@ -51,7 +52,7 @@ static double peak_memory(const struct layout *layout) {
 
 bool lindemann_check_fits(const struct layout *layout, const struct analysis_context *context,
                           struct fault *fault) {
-    double needed = peak_memory(layout);
+    double needed = peak_memory(layout, peers_count(context->peers));
     double reading = (double)(context->memory_setting - context->max_memory);
     return needed <= (double)context->max_memory ||
            FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "cutoff",
@@ -63,14 +64,15 @@ bool lindemann_check_fits(const struct layout *layout, const struct analysis_con
 
 static bool choose_passes(struct layout *layout, const struct analysis_context *context,
                           struct fault *fault) {
-    double at_once = peak_memory(layout), all_tiles = tile_memory(layout);
+    size_t peers = peers_count(context->peers);
+    double at_once = peak_memory(layout, peers), all_tiles = tile_memory(layout);
     if (at_once <= (double)context->max_memory) {
         return true;
     }
     layout->passes = 2; /* which have a few more arrays than one */
     double room =
         (double)context->max_memory / 8 * EIGHTHS_FOR_PASSES - (double)memory_besides_tiles(layout);
-    double tiles_a_pass = floor(room / (double)sweep_memory_per_tile(layout));
+    double tiles_a_pass = floor(room / (double)sweep_memory_per_tile(layout)) * (double)peers;
     if (context->can_reread && tiles_a_pass >= 1 && all_tiles / room <= MAX_PASSES) {
         layout->passes = (int64_t)divide_up(layout->tiles, (size_t)tiles_a_pass);
         return true;
@@ -142,8 +144,9 @@ bool lindemann_plan(const void *options, const struct frame *first, int64_t fram
                      : choose_passes(&layout, context, fault))) {
         return false;
     }
-    *plan = (struct plan){(uint64_t)peak_memory(&layout), layout.passes,
-                          .divisible = (uint64_t)tile_memory(&layout)};
+    uint64_t memory = (uint64_t)peak_memory(&layout, 1);
+    *plan = (struct plan){memory, layout.passes,
+                          .divisible = memory - (uint64_t)peak_memory(&layout, SIZE_MAX)};
     estimate_time(&layout, &first->cell, context->instructions, plan);
     return true;
 }

@@ -58,19 +58,21 @@ uint64_t sweep_memory_besides_tiles(const struct layout *layout) {
 
 bool sweep_init(struct sweep *sweep, const struct layout *layout, const struct pair_set *pairs,
                 const struct analysis_context *context, struct fault *fault) {
-    size_t held = layout_first_tile(layout, 1), tile_bytes = sizeof(struct tile);
+    size_t held = divide_up(layout_first_tile(layout, 1), peers_count(context->peers));
+    size_t tile_bytes = sizeof(struct tile);
     *sweep = (struct sweep){
         layout,
         pairs,
         context->team,
+        context->peers,
         lindemann_kernels_for(context->instructions),
-        .tile_count = held,
         .total = array_new(held, tile_bytes),
         .window = array_new(layout->long_windows ? held : 0, tile_bytes),
         .parts = array_new(part_count(layout), tile_bytes),
         .before = array_new(layout->has_series ? part_count(layout) : 0, tile_bytes),
         .workers = array_new(layout->threads, sizeof *sweep->workers),
         .sums = array_new(layout->threads * sums_a_worker(layout), sizeof *sweep->sums)};
+    sweep_start_pass(sweep, 0);
     return (sweep->total && sweep->window && packing_init(&sweep->packing, layout) &&
             sweep->parts && sweep->before && sweep->workers && sweep->sums) ||
            FAIL_MEMORY(fault);
@@ -86,10 +88,18 @@ void sweep_free(struct sweep *sweep) {
     *sweep = (struct sweep){0};
 }
 
+/* Of the pass's tiles, those that the peers before this one hold. */
+static size_t tiles_before(const struct sweep *sweep, size_t rank) {
+    size_t peers = peers_count(sweep->peers);
+    return sweep->pass_tiles / peers * rank + min_size(rank, sweep->pass_tiles % peers);
+}
+
 void sweep_start_pass(struct sweep *sweep, int64_t pass) {
+    size_t first = layout_first_tile(sweep->layout, pass), rank = peers_rank(sweep->peers);
     sweep->frames = 0;
-    sweep->first_tile = layout_first_tile(sweep->layout, pass);
-    sweep->tile_count = layout_first_tile(sweep->layout, pass + 1) - sweep->first_tile;
+    sweep->pass_tiles = layout_first_tile(sweep->layout, pass + 1) - first;
+    sweep->first_tile = first + tiles_before(sweep, rank);
+    sweep->tile_count = tiles_before(sweep, rank + 1) - tiles_before(sweep, rank);
 }
 
 static struct visit visit_tile(const struct work *work, size_t tile, int worker) {
@@ -324,32 +334,60 @@ void sweep_run(struct sweep *sweep, const struct stage *stage, const struct sche
         team_for(team, divide_up(sweep->tile_count, work.per_item), sweep_tiles, &work);
     }
     team_for(team, divide_up(sums, ITEM_NUMBERS), gather_sums, &work);
+    peers_sum(sweep->peers, ELEMENT_DOUBLE, sweep->sums, sums);
     sweep->frames += schedule->is_preview ? 0 : (int64_t)schedule->frames;
 }
 
 /* Accumulators that hold no frames are left out. */
-static size_t numbers_in(const struct sweep *sweep, int64_t frames) {
-    return frames > 0 ? sweep->tile_count * 2 * TILE_PAIRS : 0;
+static size_t numbers_a_tile(int64_t frames) {
+    return frames > 0 ? 2 * TILE_PAIRS : 0;
 }
 
 static int64_t frames_in_window(const struct sweep *sweep) {
     return sweep->layout->long_windows ? sweep->frames % sweep->layout->options->window : 0;
 }
 
+/* The first peer writes the tiles of all, so the file is that of one process. */
+static void save_tiles(const struct sweep *sweep, struct archive *archive, const char *name,
+                       const struct tile *tiles, int64_t frames) {
+    enum { NUMBERS_A_MESSAGE = 32 << 10 };
+    struct peers *peers = sweep->peers;
+    size_t each = numbers_a_tile(frames), own = peers_rank(peers);
+    archive_begin_doubles(archive, name, sweep->pass_tiles * each);
+    archive_add_doubles(archive, tiles, own == 0 ? sweep->tile_count * each : 0);
+    peers_agree(peers, frames);
+    for (size_t rank = 1; rank < peers_count(peers); rank++) {
+        size_t count = (tiles_before(sweep, rank + 1) - tiles_before(sweep, rank)) * each;
+        for (size_t done = 0, here; (own == 0 || own == rank) && done < count; done += here) {
+            double numbers[NUMBERS_A_MESSAGE];
+            here = min_size(count - done, NUMBERS_A_MESSAGE);
+            if (own == rank) {
+                peers->send(peers, 0, (const double *)tiles + done, here * sizeof *numbers);
+            } else {
+                peers->receive(peers, (int)rank, numbers, here * sizeof *numbers);
+                archive_add_doubles(archive, numbers, here);
+            }
+        }
+    }
+}
+
+static void load_tiles(const struct sweep *sweep, struct archive *archive, const char *name,
+                       struct tile *tiles, int64_t frames) {
+    size_t each = numbers_a_tile(frames), first = tiles_before(sweep, peers_rank(sweep->peers));
+    archive_get_part(archive, name, ELEMENT_DOUBLE, sweep->pass_tiles * each, first * each, tiles,
+                     sweep->tile_count * each);
+}
+
 void sweep_save(const struct sweep *sweep, struct archive *archive) {
     archive_put_integer(archive, "tiles.frames", sweep->frames);
-    archive_put(archive, "tiles.total", ELEMENT_DOUBLE, sweep->total,
-                numbers_in(sweep, sweep->frames));
-    archive_put(archive, "tiles.window", ELEMENT_DOUBLE, sweep->window,
-                numbers_in(sweep, frames_in_window(sweep)));
+    save_tiles(sweep, archive, "tiles.total", sweep->total, sweep->frames);
+    save_tiles(sweep, archive, "tiles.window", sweep->window, frames_in_window(sweep));
 }
 
 void sweep_load(struct sweep *sweep, struct archive *archive) {
     sweep->frames = archive_get_integer(archive, "tiles.frames", 0, INT64_MAX / 4);
-    archive_get(archive, "tiles.total", ELEMENT_DOUBLE, sweep->total,
-                numbers_in(sweep, sweep->frames));
-    archive_get(archive, "tiles.window", ELEMENT_DOUBLE, sweep->window,
-                numbers_in(sweep, frames_in_window(sweep)));
+    load_tiles(sweep, archive, "tiles.total", sweep->total, sweep->frames);
+    load_tiles(sweep, archive, "tiles.window", sweep->window, frames_in_window(sweep));
 }
 
 enum { MERGED_TILES_AN_ITEM = 256 };

@@ -1,6 +1,7 @@
 /* The accumulators of a range of tiles, and the parallel loop that folds staged frames into them.
  * What leaves a sweep is rows of sums: for each atom, the ratios of its pairs in this range. The
- * terms are rounded so that the sums are exact, so the rows of several ranges just add up. */
+ * terms are rounded so that the sums are exact, so the rows of several ranges just add up,
+ * whether they are those of several passes or of several peers. */
 #pragma once
 
 #include "core/analysis/lindemann/packing.h"
@@ -13,10 +14,12 @@ struct sweep {
     const struct layout *layout;
     const struct pair_set *pairs;
     struct team *team;
+    struct peers *peers;
     const struct lindemann_kernels *kernels;
 
-    int64_t frames; /* that are folded */
-    size_t first_tile, tile_count;
+    int64_t frames;                /* that are folded */
+    size_t pass_tiles;             /* of all peers */
+    size_t first_tile, tile_count; /* of this one */
     struct tile *total, *window;
 
     struct packing packing;

@@ -12,7 +12,6 @@
 
 const char *const neighbour_algorithm_names[] = {"auto", "cell_list", "brute_force",
                                                  "half_brute_force", NULL};
-const char *const schedule_names[] = {"auto", "static", "balanced", "dynamic", NULL};
 
 enum { MAX_WAVE = 1024, MAX_WAVE_DISTANCES = 1 << 17 };
 
@@ -106,9 +105,30 @@ static struct grid_request request_for(const struct totals *totals, const struct
 }
 
 static struct sweep_task task_for(const struct totals *totals, const struct grid *grid) {
-    return (struct sweep_task){
-        grid, pair_kernels_for(totals->context->instructions), totals->context->team, grid->cutoff,
-        neighbours_algorithm(totals->options, grid->atoms) == ALGORITHM_HALF_BRUTE_FORCE};
+    return (struct sweep_task){grid,
+                               pair_kernels_for(totals->context->instructions),
+                               totals->context->team,
+                               grid->cutoff,
+                               neighbours_algorithm(totals->options, grid->atoms) ==
+                                   ALGORITHM_HALF_BRUTE_FORCE,
+                               .peers = totals->context->peers};
+}
+
+/* Leaves the counts of all peers in the first worker's arrays. */
+static void add_peers_counts(const struct neighbours *state) {
+    const struct analysis_context *context = state->totals.context;
+    const struct worker *first = state->workers;
+    size_t kinds = state->totals.kinds.count, length = kinds > 1 ? kinds * kinds : 0;
+    int64_t *around = first->by_kind.data;
+    for (int w = 1; w < context->team->threads; w++) {
+        int64_t *more = state->workers[w].by_kind.data;
+        for (size_t n = 0; n < length; n++) {
+            around[n] += more[n];
+            more[n] = 0;
+        }
+    }
+    peers_sum(context->peers, ELEMENT_INT32, first->grid.spare, first->grid.atoms);
+    peers_sum(context->peers, ELEMENT_INT64, around, length);
 }
 
 static bool count_frame(void *context, const struct frame *frame, size_t place, struct crew crew,
@@ -124,8 +144,11 @@ static bool count_frame(void *context, const struct frame *frame, size_t place, 
     }
     memset(grid->spare, 0, grid->atoms * sizeof *grid->spare);
     struct frame_counting counting = {state, task_for(totals, grid)};
-    schedule_run(&counting.task, neighbours_schedule(totals->options), crew, count_range,
+    schedule_run(&counting.task, schedule_settle(totals->options->schedule), crew, count_range,
                  &counting);
+    if (totals->context->peers) {
+        add_peers_counts(state);
+    }
     int64_t sum;
     if (!CHECK_NOT_STOPPED(crew.team, fault) || !tally_frame(state, worker, place, &sum, fault)) {
         return false;
@@ -166,6 +189,7 @@ static bool collect_sums(const struct frame_counting *frame, struct crew crew, d
         }
         ok &= !frame->state->workers[w].partners.out_of_memory;
     }
+    peers_sum(frame->task.peers, ELEMENT_INT64, all.digits, all.k * SUM_DIGITS);
     for (size_t rank = 0; rank < all.k; rank++) {
         sums[rank] = nearest_sum(all, rank);
     }
@@ -185,7 +209,8 @@ static bool find_nearest(void *context, const struct frame *frame, size_t place,
     }
     struct frame_counting summing = {state, task_for(totals, &worker->grid),
                                      nearest_unit(frame, k)};
-    schedule_run(&summing.task, neighbours_schedule(totals->options), crew, sum_range, &summing);
+    schedule_run(&summing.task, schedule_settle(totals->options->schedule), crew, sum_range,
+                 &summing);
     struct listing listing = {&summing.task, k, k, &totals->spools[SPOOL_PAIRS]};
     return collect_sums(&summing, crew, (double *)state->distance_sums.data + place * k, fault) &&
            (!totals->options->pairs || list_frame(&state->lister, &listing, crew, fault));
@@ -305,7 +330,7 @@ static void *begin(const struct neighbours_options *options, const struct frame 
     state->totals.options = options;
     state->totals.context = context;
     state->waves = (struct waves){context->team, options->k > 0 ? find_nearest : count_frame, state,
-                                  neighbours_runs_in_turn(options)};
+                                  neighbours_runs_in_turn(options), context->peers != NULL};
     state->workers = array_new((size_t)context->team->threads, sizeof *state->workers);
     if ((state->workers || FAIL_MEMORY(fault)) &&
         (first ? totals_create(&state->totals, first, fault)
@@ -341,7 +366,7 @@ static bool report_all(void *state, bool final, struct report *report, struct fa
     report_begin(report, "parameters");
     report_text(report, "algorithm",
                 neighbour_algorithm_names[neighbours_algorithm(totals->options, totals->atoms)]);
-    report_text(report, "schedule", schedule_names[neighbours_schedule(totals->options)]);
+    report_text(report, "schedule", schedule_names[schedule_settle(totals->options->schedule)]);
     report_end(report);
     return totals_report(totals, report, fault);
 }

@@ -11,8 +11,8 @@ enum neighbour_algorithm {
     ALGORITHM_HALF_BRUTE_FORCE
 };
 
-/* In the order of their enums, and ended by NULL. */
-extern const char *const neighbour_algorithm_names[], *const schedule_names[];
+/* In the order of the enum, and then NULL. */
+extern const char *const neighbour_algorithm_names[];
 
 /* For an atom. The histogram has an entry for every count up to the largest. */
 enum { MAX_NEIGHBOURS = 10000000, MAX_NEAREST = 100000 };

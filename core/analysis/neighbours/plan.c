@@ -47,10 +47,6 @@ enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *o
     return one_way ? ALGORITHM_BRUTE_FORCE : options->algorithm;
 }
 
-enum schedule neighbours_schedule(const struct neighbours_options *options) {
-    return options->schedule == SCHEDULE_AUTO ? SCHEDULE_DYNAMIC : options->schedule;
-}
-
 bool neighbours_runs_in_turn(const struct neighbours_options *options) {
     return options->pairs || options->schedule != SCHEDULE_AUTO;
 }

@@ -11,7 +11,6 @@ bool neighbours_plan(const void *options, const struct frame *first, int64_t fra
 /* Never auto. */
 enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *options,
                                               size_t atoms);
-enum schedule neighbours_schedule(const struct neighbours_options *options);
 
 /* Whether each frame is shared out among the threads, however small it is. */
 bool neighbours_runs_in_turn(const struct neighbours_options *options);

@@ -5,7 +5,6 @@
 #include "core/analysis/rdf/mesh.h"
 #include "core/analysis/rdf/plan.h"
 #include "core/base/common.h"
-#include "core/neighbours/schedule.h"
 #include "core/neighbours/wave.h"
 
 enum { MAX_WAVE = 512 };
@@ -85,12 +84,16 @@ static bool count_directly(const struct rdf *state, const struct frame *frame,
     few &= tally->classes > 1;
     struct frame_counting counting = {state,
                                       {grid, pair_kernels_for(setup->context->instructions),
-                                       crew.team, request.cutoff, !few, few ? is_centre : NULL},
+                                       crew.team, request.cutoff, !few, few ? is_centre : NULL,
+                                       .peers = setup->context->peers},
                                       crew_size(crew) == 1 ? tally : NULL};
-    schedule_run(&counting.task, SCHEDULE_DYNAMIC, crew, count_range, &counting);
+    schedule_run(&counting.task, schedule_settle(setup->options->schedule), crew, count_range,
+                 &counting);
     if (!counting.alone) {
         collect_shares(state, tally);
     }
+    peers_sum(counting.task.peers, ELEMENT_INT64, tally_row(tally, 0, 0),
+              tally->classes * tally->classes * tally->stride);
     direct_finish(&counting.task, setup, tally);
     return true;
 }
@@ -166,7 +169,9 @@ static bool prepare_wave(struct rdf *state, const struct frame *frames, size_t *
     classes_find(&state->classes, &curves->kinds, setup);
     size_t bytes = tally_length(state->classes.count, setup->bins) * sizeof(int64_t);
     *count = min_size(*count, max_size(1, WAVE_TALLY_BYTES / bytes));
-    state->waves.in_turn = state->workers[0].mesh.grids.bytes > MAX_SIDE_BY_SIDE_MESH_BYTES;
+    state->waves.with_peers = setup->context->peers != NULL;
+    state->waves.in_turn = setup->options->schedule != SCHEDULE_AUTO ||
+                           state->workers[0].mesh.grids.bytes > MAX_SIDE_BY_SIDE_MESH_BYTES;
     bool ok = rdf_check_tables(setup, curves->kinds.count, state->classes.count, fault) &&
               curves_fit_kinds(curves, fault) &&
               room_reserve(&state->tally_room, *count * bytes, fault);
@@ -268,6 +273,11 @@ static bool merge(void *state, void *later, struct fault *fault) {
     return curves_merge(curves_of(state), curves_of(later), fault);
 }
 
+static struct split_needs split_needs(const void *given) {
+    const struct rdf_options *options = given;
+    return (struct split_needs){.prefers_pairs = options->schedule != SCHEDULE_AUTO};
+}
+
 static bool forget(void *state, struct fault *fault) {
     (void)fault;
     curves_forget(curves_of(state));
@@ -286,4 +296,5 @@ const struct analysis rdf_analysis = {.name = "rdf",
                                       .save = save,
                                       .load = load,
                                       .merge = merge,
+                                      .split_needs = split_needs,
                                       .forget = forget};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/analysis/analysis.h"
+#include "core/neighbours/schedule.h"
 
 enum rdf_normalisation { NORMALISE_BY_PAIRS, NORMALISE_BY_DENSITY };
 enum rdf_method { RDF_DIRECT, RDF_HYBRID };
@@ -17,6 +18,7 @@ struct rdf_options {
     bool partials;
     enum rdf_method method;
     double cutoff, grid_spacing;
+    enum schedule schedule;
 };
 
 extern const struct analysis rdf_analysis;

@@ -1,0 +1,228 @@
+/* A job on ranks behaves as any other, and leaves no process behind however it ends. */
+#include "tests/cluster/ranks.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define HOLDING "--launcher='" SOURCE_ROOT "/tests/cluster/holding-launcher' {ranks}"
+#define OFTEN "--checkpoint-seconds=0.001"
+
+enum { FRAMES = 400 };
+
+static const char *const SPLITS[] = {"frames", "pairs"};
+
+static const char *job_of(const char *more) {
+    return text_of("{'analysis': 'lindemann', 'path': 'liquid', 'per_atom': true, 'window': 3%s}",
+                   more);
+}
+
+static const char *on_ranks(int ranks, const char *split, const char *more) {
+    return job_of(text_of(", 'ranks': %d, 'split': '%s'%s", ranks, split, more));
+}
+
+/* Returns once the job stands still, with a checkpoint if the daemon takes them often. */
+static const char *submit_held(const char *split) {
+    bool by_frames = strcmp(split, "frames") == 0;
+    write_liquid("data/liquid", 40, FRAMES);
+    write_text("hold", by_frames ? "1" : "5");
+    const char *id = submit(on_ranks(3, split, ""));
+    AWAIT(frames_done(id) >= 3);
+    return id;
+}
+
+static pid_t pid_of(const char *name) {
+    return (pid_t)strtol(shell(NULL, text_of("cat pids/%s", name)), NULL, 10);
+}
+
+static bool all_have_gone(void) {
+    const char *states = shell(
+        NULL, "for pid in $(cat pids/*); do cut -d' ' -f3 /proc/$pid/stat 2>/dev/null; done; :");
+    return strspn(states, "Z\n") == strlen(states);
+}
+
+static void assert_resumes(const char *id, const char *split) {
+    unlink("hold");
+    expect(200, CALL("POST", job_route(id, "/resume")));
+    json_t *result = await_result(id);
+    assert_ran_on(result, 3, split);
+    assert_close_result(await_result(submit(job_of(""))), result, 1e-6);
+}
+
+static void assert_covers_the_start(const json_t *partial) {
+    ck_assert(json_is_true(json_at(partial, "partial")));
+    json_t *whole =
+        await_result(submit(job_of(text_of(", 'stop': %d", (int)integer_at(partial, "frames")))));
+    ck_assert_double_eq_tol(number_at(partial, "index"), number_at(whole, "index"), 1e-7);
+    ck_assert_uint_eq(length_at(partial, "windows/index"), length_at(whole, "windows/index"));
+}
+
+START_TEST(progress_partial_result_cancel_and_resume) {
+    START(HOLDING);
+    const char *id = submit_held(SPLITS[_i]);
+    double fraction = number_at(get(job_route(id, "")), "progress/fraction");
+    ck_assert(job_is(id, "running") && fraction > 0 && fraction < 1);
+    assert_covers_the_start(get(job_route(id, "/result")));
+    CALL("POST", job_route(id, "/cancel"));
+    ck_assert_str_eq(text_at(await_end(id), "state"), "cancelled");
+    AWAIT(all_have_gone());
+    assert_covers_the_start(get(job_route(id, "/result")));
+    assert_resumes(id, SPLITS[_i]);
+}
+
+START_TEST(what_dies_fails_the_job_which_can_be_resumed) {
+    static const char *const victims[][2] = {
+        {"2", "rank 2"}, {"1", "rank 1"}, {"0", "rank 0"}, {"launcher", "killed by signal 9"}};
+    START(HOLDING, OFTEN);
+    const char *id = submit_held(SPLITS[_i % 2]);
+    AWAIT(CALL("GET", job_route(id, "/accumulator")).status == 200);
+    ck_assert_int_eq(kill(pid_of(victims[_i][0]), SIGKILL), 0);
+    assert_problem(json_at(await_end(id), "error"), "internal_error", victims[_i][1]);
+    AWAIT(all_have_gone());
+    assert_resumes(id, SPLITS[_i % 2]);
+}
+
+START_TEST(a_daemon_that_ends_takes_the_ranks_along_and_goes_on_later) {
+    START(HOLDING, OFTEN);
+    const char *id = submit_held(SPLITS[_i]);
+    AWAIT(CALL("GET", job_route(id, "/accumulator")).status == 200);
+    (_i ? daemon_stop : daemon_kill)();
+    AWAIT(all_have_gone());
+
+    /* A launcher that fails must not cost the checkpoint. */
+    START("--launcher=false {ranks}");
+    assert_problem(json_at(await_end(id), "error"), "internal_error", "exited with 1");
+    ck_assert_int_eq(CALL("GET", job_route(id, "/accumulator")).status, 200);
+    daemon_stop();
+    START(MPIRUN);
+    assert_resumes(id, SPLITS[_i]);
+}
+
+START_TEST(a_launcher_that_waits_in_a_queue_ends_with_a_cancel_or_the_daemon) {
+    write_liquid("data/liquid", 40, 3);
+    ck_assert_int_eq(mkdir("pids", 0700), 0);
+    START("--launcher=sh -c 'sleep 600 & echo $! $$ > new; mv new pids/all; wait' {ranks}");
+    const char *id = submit(on_ranks(2, "auto", ""));
+    AWAIT(count_entries("pids") == 1);
+    ck_assert(!all_have_gone());
+    if (_i) {
+        daemon_kill();
+    } else {
+        CALL("POST", job_route(id, "/cancel"));
+        ck_assert_str_eq(text_at(await_end(id), "state"), "cancelled");
+    }
+    AWAIT(all_have_gone());
+}
+
+START_TEST(deleting_ends_ranks_that_hang) {
+    START(HOLDING);
+    const char *id = submit_held("pairs");
+    ck_assert_int_eq(kill(pid_of("0"), SIGSTOP), 0);
+    ck_assert_int_eq(CALL("DELETE", job_route(id, "")).status, 204);
+    AWAIT(all_have_gone());
+    ck_assert_uint_eq(count_entries("state/jobs"), 0);
+}
+
+START_TEST(damage_that_one_rank_reads_is_named_with_its_place) {
+    write_liquid("whole", 40, FRAMES);
+    shell(NULL, "sed '19000s/\\./,/' whole > data/liquid");
+    START(HOLDING);
+    const char *id = submit(on_ranks(3, "frames", ""));
+    json_t *error = json_at(await_end(id), "error");
+    assert_problem(error, "malformed_trajectory", "(on rank 2)");
+    ck_assert_int_eq(integer_at(error, "line"), 19000);
+    ck_assert_int_eq(integer_at(error, "frame"), 19000 / 49);
+    AWAIT(all_have_gone());
+    shell(NULL, "cp whole data/liquid");
+    assert_resumes(id, "frames");
+}
+
+START_TEST(ranks_are_confined_to_the_data_roots) {
+    write_liquid("outside", 40, 3);
+    write_text("data/token", "a-token-that-is-long-enough\n");
+    /* The launcher swaps the file for a link after the daemon has looked. */
+    static const char *const targets[] = {"../outside", "token"};
+    write_liquid("data/liquid", 40, 3);
+    START(text_of("--launcher=sh -c 'ln -sf %s data/liquid; exec mpirun -n {ranks} \"$@\"' sh",
+                  targets[_i]),
+          "--token-file=data/token");
+    const char *key = "Authorization: Bearer a-token-that-is-long-enough";
+    expect_problem(403, "forbidden", "liquid",
+                   CALL("POST", "/v1/rdf?path=liquid&ranks=2", .headers = {key}));
+}
+
+START_TEST(bodies_uploads_continuing_merging_and_exports) {
+    write_text("first.xyz", crystal(3, 0, 61));
+    write_text("rest.xyz", crystal(3, 61, 150));
+    write_text("all.xyz", crystal(3, 0, 150));
+    START(MPIRUN);
+    const char *route = "/v1/lindemann?per_atom=true&window=10";
+    const char *ranked = text_of("%s&ranks=3&split=%s", route, SPLITS[_i]);
+    json_t *expected = expect(200, CALL("PUT", route, .file = "all.xyz"));
+    const char *first = text_at(expect(200, CALL("PUT", ranked, .file = "first.xyz")), "job");
+    const char *rest = text_of("&continue_from=%s&trajectory=%s", first, upload("rest.xyz"));
+    json_t *continued = expect(200, CALL("POST", text_of("%s%s", ranked, rest)));
+    assert_ran_on(continued, 3, SPLITS[_i]);
+    assert_close_result(expected, continued, 1e-6);
+    assert_close_result(expected, expect(200, CALL("POST", text_of("%s%s", route, rest))), 1e-6);
+    ASSERT_CONTAINS(CALL("GET", job_route(first, "/result.extxyz")).body, "lindemann");
+    ck_assert_int_eq(CALL("GET", job_route(first, "/result.csv")).status, 200);
+
+    route = "/v1/neighbours?cutoff=3&per_frame=true";
+    ranked = text_of("%s&ranks=2&split=%s", route, SPLITS[_i]);
+    const char *merge =
+        text_of("/v1/neighbours?merge=%s,%s",
+                text_at(expect(200, CALL("PUT", ranked, .file = "first.xyz")), "job"),
+                text_at(expect(200, CALL("PUT", route, .file = "rest.xyz")), "job"));
+    assert_same_result(expect(200, CALL("PUT", route, .file = "all.xyz")),
+                       expect(200, CALL("POST", merge)));
+    expect_problem(422, "impossible_request", "merge", CALL("POST", text_of("%s&ranks=2", merge)));
+}
+
+START_TEST(provenance_has_the_ranks_that_really_ran) {
+    write_liquid("data/liquid", 40, 9);
+    START("--launcher=env ASKED={ranks} mpirun -n 2 --tag-output");
+    json_t *result = await_result(submit(on_ranks(4, "pairs", "")));
+    assert_ran_on(result, 2, "pairs");
+    ck_assert_int_eq(integer_at(result, "parameters/ranks"), 4);
+}
+
+static void assert_refused(const char *query, const char *mention) {
+    expect_problem(422, "impossible_request", mention,
+                   CALL("POST", text_of("/v1/lindemann?path=liquid&%s", query)));
+}
+
+START_TEST(what_cannot_run_is_refused_with_the_reason) {
+    write_liquid("data/liquid", 40, 9);
+    int status;
+    ASSERT_CONTAINS(shell(&status, "$TRAJD --launcher mpirun"), "{ranks}");
+    START(NULL);
+    assert_refused("ranks=2", "--launcher");
+    ck_assert_int_eq(integer_at(get("/v1/info"), "limits/max_ranks"), 1);
+    daemon_stop();
+    START("--launcher=no-such-launcher {ranks}", "--max-ranks=4");
+    ck_assert_int_eq(integer_at(get("/v1/info"), "limits/max_ranks"), 4);
+    assert_refused("ranks=5", "--max-ranks is 4");
+    assert_refused("ranks=2&follow=true", "growing");
+    assert_refused("ranks=2&per_frame=true&split=frames", "per_frame");
+    expect_problem(422, "impossible_request", "store=false",
+                   CALL("PUT", "/v1/rdf?ranks=2&store=false", .file = "data/liquid"));
+    expect_problem(500, "internal_error", "no-such-launcher",
+                   CALL("POST", "/v1/rdf?path=liquid&ranks=2"));
+}
+
+void add_tests(TCase *tests) {
+    use_ranks(tests);
+    tcase_add_loop_test(tests, progress_partial_result_cancel_and_resume, 0, 2);
+    tcase_add_loop_test(tests, what_dies_fails_the_job_which_can_be_resumed, 0, 4);
+    tcase_add_loop_test(tests, a_daemon_that_ends_takes_the_ranks_along_and_goes_on_later, 0, 2);
+    tcase_add_loop_test(tests, a_launcher_that_waits_in_a_queue_ends_with_a_cancel_or_the_daemon, 0,
+                        2);
+    tcase_add_test(tests, deleting_ends_ranks_that_hang);
+    tcase_add_test(tests, damage_that_one_rank_reads_is_named_with_its_place);
+    tcase_add_loop_test(tests, ranks_are_confined_to_the_data_roots, 0, 2);
+    tcase_add_loop_test(tests, bodies_uploads_continuing_merging_and_exports, 0, 2);
+    tcase_add_test(tests, provenance_has_the_ranks_that_really_ran);
+    tcase_add_test(tests, what_cannot_run_is_refused_with_the_reason);
+}

@@ -1,0 +1,173 @@
+/* Every way of splitting a job gives what one process gives. */
+#include "tests/cluster/ranks.h"
+
+#include <math.h>
+
+/* Parts are merged in another order than one process folds its frames. */
+static const double INDEX_TOLERANCE = 1e-6, SUM_TOLERANCE = 1e-13;
+
+static json_t *run(const char *job, int ranks, const char *split) {
+    json_t *result = await_result(
+        submit(text_of("{'analysis': %s, 'ranks': %d, 'split': '%s'}", job, ranks, split)));
+    if (strcmp(split, "auto") != 0) {
+        assert_ran_on(result, ranks, split);
+    }
+    return result;
+}
+
+static void compare(const json_t *expected, const json_t *found) {
+    bool is_index = json_find(expected, "index");
+    if (strcmp(text_at(found, "provenance/split"), "pairs") == 0) {
+        assert_same_result(expected, found);
+    } else {
+        assert_close_result(expected, found, is_index ? INDEX_TOLERANCE : SUM_TOLERANCE);
+    }
+}
+
+static json_t *check_split(const char *job, int ranks, const char *split) {
+    json_t *found = run(job, ranks, split);
+    compare(run(job, 1, "auto"), found);
+    return found;
+}
+
+static const int RANKS[] = {2, 3, 5};
+
+static const char *const FULL_JOBS[] = {
+    "'lindemann', 'per_atom': true, 'window': 7, 'shells': 3, 'temperature': [300, 900]",
+    "'neighbours', 'cutoff': 3.5, 'per_atom': true, 'per_frame': true, 'pairs': true",
+    "'rdf', 'bins': 30, 'partials': true"};
+
+START_TEST(each_analysis_agrees_on_2_3_and_5_ranks) {
+    write_liquid("data/liquid", 70, 171);
+    START(MPIRUN);
+    const char *job = text_of("%s, 'path': 'liquid'", FULL_JOBS[_i]);
+    json_t *expected = run(job, 1, "auto");
+    for (size_t r = 0; r < sizeof RANKS / sizeof *RANKS; r++) {
+        compare(expected, run(job, RANKS[r], "frames"));
+        compare(expected, run(job, RANKS[r], "pairs"));
+    }
+}
+
+START_TEST(ranks_may_outnumber_frames_and_atoms) {
+    write_liquid("data/liquid", 4, 3);
+    START(MPIRUN);
+    static const char *const jobs[] = {"'lindemann'", "'neighbours', 'cutoff': 3.5", "'rdf'"};
+    check_split(text_of("%s, 'path': 'liquid'", jobs[_i]), 5, "frames");
+    check_split(text_of("%s, 'path': 'liquid'", jobs[_i]), 5, "pairs");
+}
+
+/* Two atoms in a cell of 10, of which one moves 3 a frame: unwrapped, r is 1, 4, 7 and so on. */
+START_TEST(unwrapping_across_seams_gives_the_closed_form) {
+    enum { FRAMES = 41 };
+    const char *text = "";
+    for (int frame = 0; frame < FRAMES; frame++) {
+        text = text_of("%s2\nLattice=\"10 0 0 0 10 0 0 0 10\"\nH 1 0 0\nH %d 0 0\n", text,
+                       (2 + 3 * frame) % 10);
+    }
+    write_text("data/pair.xyz", text);
+    START(MPIRUN);
+    double deviation = 3 * sqrt((FRAMES * FRAMES - 1) / 12.0), mean = 1 + 1.5 * (FRAMES - 1);
+    json_t *result = run("'lindemann', 'path': 'pair.xyz'", 5, "frames");
+    ck_assert_double_eq_tol(number_at(result, "index"), deviation / mean, 1e-9);
+}
+
+static const struct {
+    const char *job, *split;
+} VARIANTS[] = {
+    {"'lindemann', 'cutoff': 3.5, 'per_atom': true", "frames"},
+    {"'lindemann', 'cutoff': 3.5, 'per_atom': true, 'shells': 2", "pairs"},
+    {"'lindemann', 'boundary': 'none', 'start': 5, 'stop': 160, 'step': 3", "frames"},
+    {"'lindemann', 'window': 70, 'start': 1, 'types': ['1']", "frames"},
+    {"'lindemann', 'per_frame': true, 'per_atom_per_frame': true, 'every': 4, 'window': 70",
+     "pairs"},
+    {"'neighbours', 'k': 5, 'pairs': true, 'step': 9", "frames"},
+    {"'neighbours', 'k': 5, 'pairs': true, 'step': 9, 'schedule': 'balanced'", "pairs"},
+    {"'rdf', 'method': 'hybrid', 'cutoff': 2, 'step': 20", "frames"},
+    {"'rdf', 'method': 'hybrid', 'cutoff': 2, 'step': 20, 'schedule': 'static'", "pairs"}};
+
+START_TEST(what_the_first_frame_settles_holds_on_all_ranks) {
+    write_liquid("data/liquid", 70, 171);
+    START(MPIRUN);
+    for (size_t v = 0; v < sizeof VARIANTS / sizeof *VARIANTS; v++) {
+        check_split(text_of("%s, 'path': 'liquid'", VARIANTS[v].job), 3, VARIANTS[v].split);
+    }
+}
+
+START_TEST(every_algorithm_and_schedule_counts_the_same) {
+    static const char *const algorithms[] = {"cell_list", "brute_force", "half_brute_force"};
+    static const char *const schedules[] = {"static", "balanced", "dynamic"};
+    write_liquid("data/liquid", 9000, 2);
+    START(MPIRUN);
+    const char *job =
+        "'neighbours', 'path': 'liquid', 'cutoff': 12, 'per_atom': true, 'threads': 2";
+    json_t *expected = run(job, 1, "auto");
+    for (int k = 0; k < 9; k++) {
+        int ranks = RANKS[(k + k / 3) % 3];
+        json_t *found = run(text_of("%s, 'algorithm': '%s', 'schedule': '%s'", job,
+                                    algorithms[k / 3], schedules[k % 3]),
+                            ranks, "auto");
+        assert_ran_on(found, ranks, "pairs");
+        ck_assert_int_eq(integer_at(found, "provenance/threads"), 2);
+        assert_same_result(expected, found);
+    }
+    check_split("'rdf', 'path': 'liquid', 'r_max': 15, 'schedule': 'dynamic'", 3, "pairs");
+    check_split("'rdf', 'path': 'liquid', 'type_a': ['2'], 'schedule': 'balanced'", 2, "pairs");
+}
+
+/* The first round's stretches are one frame each, so every fault here lies on a seam. */
+START_TEST(warnings_at_seams_are_those_of_one_process) {
+    write_liquid("data/liquid", 20, 9);
+    shell(NULL, "sed '31s/1/0/' data/liquid | head -c -100 | gzip > data/untidy.gz");
+    START(MPIRUN);
+    json_t *result =
+        check_split("'lindemann', 'path': 'untidy.gz', 'boundary': 'none'", 3, "frames");
+    ck_assert(has_warning(result, "repeated_timestep") && has_warning(result, "truncated_frame"));
+}
+
+START_TEST(files_that_a_pattern_joins_are_split_as_one) {
+    for (int part = 0; part < 4; part++) {
+        write_text(text_of("data/part.%d", part), crystal(3, 50 * part, 50 * part + 50));
+    }
+    START(MPIRUN);
+    check_split("'lindemann', 'path': 'part.*', 'per_atom': true", 3, "frames");
+}
+
+START_TEST(the_choice_follows_the_size_and_the_request) {
+    write_liquid("data/small", 70, 2000);
+    write_liquid("data/large", 2000, 5);
+    START(MPIRUN);
+    assert_ran_on(run("'lindemann', 'path': 'small'", 2, "auto"), 2, "frames");
+    assert_ran_on(run("'lindemann', 'path': 'small', 'per_frame': true", 2, "auto"), 2, "pairs");
+    assert_ran_on(run("'lindemann', 'path': 'large'", 2, "auto"), 2, "pairs");
+}
+
+/* All pairs of 2,500 atoms take 51 MB. */
+START_TEST(ranks_hold_together_what_one_process_needs_passes_for) {
+    write_liquid("data/large", 2500, 70);
+    START(MPIRUN, "--max-memory=32M");
+    const char *job = "'lindemann', 'path': 'large', 'per_atom': true, 'threads': 1";
+    json_t *expected = run(job, 1, "auto"), *two = run(job, 2, "auto"), *five = run(job, 5, "auto");
+    ck_assert_int_gt(integer_at(expected, "provenance/passes"),
+                     integer_at(two, "provenance/passes"));
+    ck_assert_int_gt(integer_at(two, "provenance/passes"), 1);
+    ck_assert_int_eq(integer_at(five, "provenance/passes"), 1);
+    assert_same_result(expected, two);
+    assert_same_result(expected, five);
+    expect_problem(413, "too_large", "--max-memory",
+                   CALL("POST", "/v1/estimate",
+                        text_of("{'analysis': 'lindemann', 'continue_from': '%s', 'path': 'large'}",
+                                text_at(five, "job"))));
+}
+
+void add_tests(TCase *tests) {
+    use_ranks(tests);
+    tcase_add_loop_test(tests, each_analysis_agrees_on_2_3_and_5_ranks, 0, ANALYSES);
+    tcase_add_loop_test(tests, ranks_may_outnumber_frames_and_atoms, 0, ANALYSES);
+    tcase_add_test(tests, unwrapping_across_seams_gives_the_closed_form);
+    tcase_add_test(tests, what_the_first_frame_settles_holds_on_all_ranks);
+    tcase_add_test(tests, every_algorithm_and_schedule_counts_the_same);
+    tcase_add_test(tests, warnings_at_seams_are_those_of_one_process);
+    tcase_add_test(tests, files_that_a_pattern_joins_are_split_as_one);
+    tcase_add_test(tests, the_choice_follows_the_size_and_the_request);
+    tcase_add_test(tests, ranks_hold_together_what_one_process_needs_passes_for);
+}
