@@ -134,7 +134,7 @@ START_TEST(damage_that_one_rank_reads_is_named_with_its_place) {
     ck_assert_int_eq(integer_at(error, "line"), 19000);
     ck_assert_int_eq(integer_at(error, "frame"), 19000 / 49);
     AWAIT(all_have_gone());
-    shell(NULL, "cp whole data/liquid");
+    shell(NULL, "touch -r data/liquid whole; cp -p whole data/liquid");
     assert_resumes(id, "frames");
 }
 
