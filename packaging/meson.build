@@ -13,7 +13,7 @@ if meson.can_run_host_binaries()
   )
 endif
 
-foreach program : ['trajctl', 'trajd-mpi']
+foreach program : ['trajctl'] + (mpi.found() ? ['trajd-mpi'] : [])
   if import('fs').exists(manuals / program + '.1')
     install_man(manuals / program + '.1')
   endif
