@@ -144,5 +144,16 @@ class FromArchive(FromClone):
     folder = "from-archive"
 
 
+class ContainerContext(unittest.TestCase):
+    def test_it_holds_all_that_the_build_reads(self):
+        context = scratch / "context"
+        for name in re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.MULTILINE):
+            (context / name).parent.mkdir(parents=True, exist_ok=True)
+            copy = shutil.copytree if (ROOT / name).is_dir() else shutil.copy
+            copy(ROOT / name, context / name)
+        run("meson", "setup", "build", "-Dtests=disabled", cwd=context)
+        run("ninja", "-C", "build", "-n", cwd=context)
+
+
 if __name__ == "__main__":
     unittest.main()
