@@ -120,7 +120,9 @@ class FromClone(unittest.TestCase):
         self.assertCountEqual(exported, declared)
 
     def test_the_manual_pages_are_well_formed(self):
-        for page in (self.prefix / "share/man/man1").iterdir():
+        pages = list((self.prefix / "share/man/man1").iterdir())
+        self.assertLessEqual({"trajd.1", "trajctl.1"}, {page.name for page in pages})
+        for page in pages:
             self.assertEqual(run("groff", "-man", "-k", "-ww", "-z", page), "")
 
     def test_the_manual_page_has_every_option(self):
