@@ -18,6 +18,8 @@ HEATING = {"prepare": 500, "first": 500, "last": 1200, "stride": 100}
 # Scripts and their variables.
 RUNS: list[tuple[Path, Json]] = [
     *[(PARTICLE, {"radius": radius, **HEATING}) for radius in (7.3, 9.3, 11.5, 14.6)],
+    (PARTICLE, {"radius": 7.3, "prepare": 1, "first": 1, "last": 1200, "stride": 100}),
+    (PARTICLE, {"radius": 7.3, "prepare": 1200, "first": 1200, "last": 300, "stride": 200}),
     (BULK, {"first": 800, "last": 2200, "stride": 30})]
 
 

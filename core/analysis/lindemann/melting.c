@@ -4,12 +4,17 @@
  *
  * Pairs that began as neighbours drift apart in a liquid, so the index of a bulk system or with a
  * cutoff overshoots and falls back. Where the plain step does not fit, one with a part that fades
- * is tried. */
+ * is tried.
+ *
+ * Over a long ramp the background is no line: a solid's index goes as the root of the temperature.
+ * Where the whole curve shows no step, ever shorter stretches about its steepest place are tried.
+ */
 #include "core/analysis/lindemann/melting.h"
 
 #include "core/base/common.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Longer curves are averaged in groups. */
 enum { MIN_POINTS = 8, MAX_POINTS = 256, REFINEMENTS = 10 };
@@ -28,6 +33,11 @@ static const double FLOOR = 1e-4;
 /* An overshoot fades within 1/2 to 1/32 of the curve. With so much freedom it must fit better. */
 enum { MIN_FADING_POINTS = 16, QUICKEST_FADING = 32, FADED_POINTS = 3 };
 static const double MIN_FADING_GAIN = 15;
+/* A step that only a stretch shows must be taller, and this share of it must last. */
+static const double MIN_LOCAL_FACTOR = 2, MIN_LASTING_SHARE = 0.4;
+/* A structure that was built by hand settles at first, which lowers the index, but by less than
+ * freezing does. */
+static const double SETTLING_SHARE = 0.25, MAX_SETTLING_FACTOR = 2.5;
 
 /* Values about their least-squares line. */
 struct points {
@@ -205,6 +215,74 @@ static bool find_fading_step(const struct points *points, struct fit *found) {
     return true;
 }
 
+/* Fits `count` logarithms from `first`. NULL, or why they hold no step. */
+static const char *fit_stretch(const double *logs, size_t first, size_t count, struct fit *fit) {
+    struct points points = {count};
+    memcpy(points.value, logs + first, count * sizeof *logs);
+    remove_line(&points);
+    *fit = best_step(&points, 0);
+    const char *why_none = why_no_step(&points, fit);
+    why_none = why_none && find_fading_step(&points, fit) ? NULL : why_none;
+    fit->centre += (double)first;
+    return why_none;
+}
+
+/* The first point after the largest change. The ends, where the curve bends most, count for less.
+ */
+static size_t steepest_place(const double *logs, size_t count) {
+    size_t side = max_size(2, count / 16), steepest = side;
+    double most = 0;
+    for (size_t place = side; place + side <= count; place++) {
+        double change = 0;
+        for (size_t k = 0; k < side; k++) {
+            change += logs[place + k] - logs[place - 1 - k];
+        }
+        change = fabs(change) * sqrt((double)(place * (count - place)));
+        steepest = change > most ? place : steepest;
+        most = fmax(most, change);
+    }
+    return steepest;
+}
+
+/* Whether the whole curve keeps off the low level on the step's high side, which a bump does not.
+ * Neighbours are averaged, so that one stray window does not decide. */
+static bool stays_high(const double *logs, size_t count, const struct fit *fit) {
+    double least = fit->level + fmin(0, fit->height) + MIN_LASTING_SHARE * fabs(fit->height);
+    for (size_t k = 0; k + 1 < count; k++) {
+        double beyond = copysign(1, fit->height) * ((double)k + 0.5 - fit->centre);
+        if (beyond > fit->width / 2 + 0.5 && (logs[k] + logs[k + 1]) / 2 < least) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* In a short stretch a steep line can make a small step seem tall, so the points must show it too.
+ */
+static bool is_tall(const double *logs, size_t count, const struct fit *fit) {
+    size_t before = (size_t)fmax(0, fit->centre - fit->width);
+    size_t after = min_size(count - 1, (size_t)ceil(fit->centre + fit->width));
+    return fmin(fabs(fit->height), fabs(logs[after] - logs[before])) >= log(MIN_LOCAL_FACTOR);
+}
+
+static bool find_local_step(const double *logs, size_t count, struct fit *fit) {
+    size_t place = steepest_place(logs, count);
+    for (size_t reach = count / 3; reach >= max_size(MIN_POINTS / 2, count / 12);
+         reach = reach * 3 / 4) {
+        size_t first = min_size(place - min_size(place, reach), count - 2 * reach);
+        if (!fit_stretch(logs, first, 2 * reach, fit) && is_tall(logs, count, fit) &&
+            stays_high(logs, count, fit)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_settling(const struct fit *fit, size_t count) {
+    return fit->height < 0 && -fit->height < log(MAX_SETTLING_FACTOR) &&
+           fit->centre < SETTLING_SHARE * (double)count;
+}
+
 bool step_find(const double *curve, size_t count, struct step *step) {
     *step = (struct step){.why_none = "a step needs at least 8 windows; use a shorter window"};
     if (count < MIN_POINTS) {
@@ -218,15 +296,18 @@ bool step_find(const double *curve, size_t count, struct step *step) {
         step->why_none = "no distance changes in any window";
         return false;
     }
-    size_t group = divide_up(count, MAX_POINTS);
-    struct points points = {count / group};
-    for (size_t k = 0; k < points.count * group; k++) {
-        points.value[k / group] += log(fmax(curve[k] / highest, FLOOR)) / (double)group;
+    size_t group = divide_up(count, MAX_POINTS), points = count / group;
+    double logs[MAX_POINTS] = {0};
+    for (size_t k = 0; k < points * group; k++) {
+        logs[k / group] += log(fmax(curve[k] / highest, FLOOR)) / (double)group;
     }
-    remove_line(&points);
-    struct fit fit = best_step(&points, 0);
-    const char *why_none = why_no_step(&points, &fit);
-    why_none = why_none && find_fading_step(&points, &fit) ? NULL : why_none;
+    struct fit fit;
+    const char *why_none = fit_stretch(logs, 0, points, &fit);
+    why_none = why_none && find_local_step(logs, points, &fit) ? NULL : why_none;
+    if (!why_none && is_settling(&fit, points)) {
+        why_none = "the index only falls a little near the start, as when a structure settles; if "
+                   "it freezes there, begin the run further above that point";
+    }
     *step =
         (struct step){(fit.centre + 0.5) * (double)group - 0.5, fit.width * (double)group,
                       highest * exp(fit.level), highest * exp(fit.level + fit.height), why_none};

@@ -87,6 +87,32 @@ START_TEST(a_step_that_overshoots_is_found_unless_it_falls_all_the_way_back) {
 }
 END_TEST
 
+/* A solid's index goes as the root of the temperature, and it has bumps where it changes shape. */
+START_TEST(a_ramp_from_or_to_zero_kelvin_has_a_step_only_if_it_melts) {
+    struct random random = {4};
+    for (int round = 0; round < 100; round++) {
+        size_t count = 20 + random_below(&random, 80);
+        bool melts = round % 2, cools = round / 2 % 2;
+        double values[100], centre = random_between(&random, 0.5, 0.8) * (double)count;
+        for (size_t k = 0; k < count; k++) {
+            double x = ((double)k + 0.5) / (double)count, bump = x > 0.3 && x < 0.38 ? 1.3 : 1;
+            values[cools ? count - 1 - k : k] = 0.04 * sqrt(x) * bump *
+                                                (melts && (double)k > centre ? 4 : 1) *
+                                                exp(0.04 * random_normal(&random));
+        }
+        struct step step;
+        ck_assert_msg(step_find(values, count, &step) == melts,
+                      "round %d: %zu points, at %g, from %g to %g", round, count, step.centre,
+                      step.before, step.after);
+        if (melts) {
+            ck_assert_double_eq_tol(cools ? (double)count - 1 - step.centre : step.centre, centre,
+                                    1);
+            ck_assert((step.after < step.before) == cools);
+        }
+    }
+}
+END_TEST
+
 static json_t *run_sample(struct trial trial, const char *more) {
     return analyse("lindemann", trial, "path=%s/sample/copper.lammpstrj&window=10%s", SOURCE_ROOT,
                    more);
@@ -110,6 +136,16 @@ START_TEST(a_solid_or_liquid_stretch_has_no_transition_until_it_is_continued) {
     ck_assert(json_is_null(json_at(run_sample((struct trial){0}, "&start=190"), "melting")));
     assert_same_result(run_sample((struct trial){0}, ""),
                        run_sample((struct trial){.continue_from = "solid"}, "&start=120"));
+}
+END_TEST
+
+START_TEST(a_particle_that_settles_does_not_freeze) {
+    for (int window = 4; window <= 8; window++) {
+        json_t *result =
+            analyse("lindemann", (struct trial){0},
+                    "path=%s/sample/copper.lammpstrj&stop=140&window=%d", SOURCE_ROOT, window);
+        ck_assert(json_is_null(json_at(result, "melting")));
+    }
 }
 END_TEST
 
@@ -138,6 +174,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, steps_up_and_down_are_found_at_any_level);
     tcase_add_test(tests, noise_bends_spikes_and_bumps_are_no_step);
     tcase_add_test(tests, a_step_that_overshoots_is_found_unless_it_falls_all_the_way_back);
+    tcase_add_test(tests, a_ramp_from_or_to_zero_kelvin_has_a_step_only_if_it_melts);
+    tcase_add_test(tests, a_particle_that_settles_does_not_freeze);
     tcase_add_test(tests, the_sample_melts_where_its_energy_jumps);
     tcase_add_test(tests, a_solid_or_liquid_stretch_has_no_transition_until_it_is_continued);
     tcase_add_test(tests, a_ramp_that_is_continued_needs_its_new_end);
