@@ -2,6 +2,7 @@
 
 #include "api/parameter.h"
 #include "api/text.h"
+#include "core/analysis/rdf/radial.h"
 #include "core/analysis/rdf/radial_profile.h"
 #include "core/analysis/rdf/rdf.h"
 #include "core/base/memory.h"
@@ -90,9 +91,8 @@ static bool choose_bins(const struct options *options, struct radial_profile *pr
                         struct fault *fault) {
     profile->spacing = options->spacing;
     profile->bin_width = options->bin_width > 0 ? options->bin_width : options->spacing;
-    double bins = options->r_max > 0
-                      ? floor(options->r_max / profile->bin_width)
-                      : floor(radial_profile_reach(profile) / profile->bin_width) + 1;
+    double bins = options->r_max > 0 ? floor(shells_in(options->r_max, profile->bin_width))
+                                     : floor(radial_profile_reach(profile)) + 1;
     if (bins < 1) {
         return FAIL_INVALID(fault, "r_max", "r_max is below bin_width, which leaves no bin");
     }

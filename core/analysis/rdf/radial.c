@@ -9,13 +9,13 @@ enum { STRETCH = 256, MAX_PARTS = 256, MIN_PART_VALUES = 1 << 15 };
 /* The shells are found first, in a loop that the compiler turns into vectors. */
 void shells_add_row(const struct shells *shells, const struct radial_row *row) {
     const struct radial_row own = *row;
-    double width = shells->width, end = (double)shells->count;
+    double scale = shells_in(own.unit, shells->width), end = (double)shells->count;
     for (size_t done = 0; done < own.count; done += STRETCH) {
         int32_t count = (int32_t)min_size(STRETCH, own.count - done), shell[STRETCH];
         double first = own.first + (double)done;
         for (int32_t v = 0; v < count; v++) {
             double t = first + v, square = own.square + t * (own.linear + t * own.quadratic);
-            double place = own.unit * sqrt(fabs(square)) / width;
+            double place = scale * sqrt(fabs(square));
             shell[v] = (int32_t)(place < end ? place : end);
         }
         for (int32_t v = 0; v < count; v++) {

@@ -5,6 +5,8 @@
 #include "core/neighbours/crew.h"
 #include "core/neighbours/room.h"
 
+#include <float.h>
+
 struct shell_sum {
     double sum;
     int64_t count;
@@ -16,6 +18,12 @@ struct shells {
     double width;
     struct shell_sum *sums;
 };
+
+/* How many widths a length is. Decimals that divide evenly, as 0.7 and 0.1, must not fall short of
+ * the whole number through their rounding. */
+static inline double shells_in(double length, double width) {
+    return length / width * (1 + 4 * DBL_EPSILON);
+}
 
 /* Value v lies at the step t = first + v, at the distance
  * unit * sqrt(square + t * (linear + t * quadratic)). */

@@ -10,7 +10,7 @@ double radial_profile_reach(const struct radial_profile *profile) {
     for (size_t d = 0; d < profile->dimensions; d++) {
         square += (double)(profile->shape[d] - 1) * (double)(profile->shape[d] - 1);
     }
-    return profile->spacing * sqrt(square);
+    return shells_in(profile->spacing, profile->bin_width) * sqrt(square);
 }
 
 double radial_profile_memory(const struct radial_profile *profile) {

@@ -14,7 +14,7 @@ struct radial_profile {
     size_t bins; /* 1 to MAX_BINS */
 };
 
-/* The distance of the last element. */
+/* The distance of the last element, in bin widths. */
 double radial_profile_reach(const struct radial_profile *profile);
 
 /* Beside the values. */

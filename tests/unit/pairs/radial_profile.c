@@ -98,6 +98,26 @@ START_TEST(the_default_bins_reach_the_last_element_and_empty_ones_have_no_mean) 
 }
 END_TEST
 
+START_TEST(decimals_that_divide_evenly_put_an_element_on_an_edge_above_it) {
+    for (int tenths = 1; tenths < 30; tenths++) {
+        json_t *values = json_array();
+        for (int v = 0; v < 300; v++) {
+            json_array_append_new(values, json_integer(v));
+        }
+        json_t *result =
+            ask(json_keep(json_pack("{s:[i], s:o, s:f, s:f, s:f}", "shape", 300, "values", values,
+                                    "spacing", tenths / 10.0, "bin_width", 3 * tenths / 10.0,
+                                    "r_max", 3 * 70 * tenths / 10.0)),
+                1);
+        ck_assert_uint_eq(length_at(result, "mean"), 70);
+        for (size_t bin = 0; bin < 70; bin++) {
+            ck_assert_double_eq(json_number_value(json_array_get(json_at(result, "mean"), bin)),
+                                3 * (double)bin + 1);
+        }
+    }
+}
+END_TEST
+
 static const char *const REFUSALS[][3] = {
     {"[1]", "invalid_json", "object"},
     {"{\"values\":[1]}", "invalid_parameter", "shape"},
@@ -128,5 +148,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_default_bins_reach_the_last_element_and_empty_ones_have_no_mean);
     tcase_add_loop_test(tests, a_bad_body_is_refused_with_the_reason, 0,
                         sizeof REFUSALS / sizeof *REFUSALS);
+    tcase_add_test(tests, decimals_that_divide_evenly_put_an_element_on_an_edge_above_it);
     tcase_add_test(tests, the_schema_lists_what_the_body_takes);
 }
