@@ -262,7 +262,16 @@ static json_t *settle_texts(const struct parameter *parameter, json_t *given, st
 
 static json_t *settle_numbers(const struct parameter *parameter, json_t *given,
                               struct fault *fault) {
-    return settle_list(parameter, given, settle_number, fault);
+    /* A cell comes naturally as rows. */
+    json_t *flat = json_array();
+    bool is_matrix = json_array_size(given) == 3;
+    for (size_t row = 0; is_matrix && row < 3; row++) {
+        json_t *vector = json_array_get(given, row);
+        is_matrix = json_array_size(vector) == 3 && json_array_extend(flat, vector) == 0;
+    }
+    json_t *list = settle_list(parameter, is_matrix ? flat : given, settle_number, fault);
+    json_decref(flat);
+    return list;
 }
 
 json_t *parameter_settle(const struct parameter *parameter, json_t *given, struct fault *fault) {

@@ -47,8 +47,6 @@ static const struct parameter job_parameters[] = {
      "Combines these jobs' accumulators, in this order, and reads no source."},
     {0}};
 
-static const char *const axes[] = {"none", "x", "y", "xy", "z", "xz", "yz", "xyz", NULL};
-
 static const struct parameter atom_parameters[] = {
     {"topology", PARAMETER_TEXT, FIELD(topology),
      "A path or an upload's id: a file that gives the atoms' types.", .may_differ = true},
@@ -61,7 +59,7 @@ static const struct parameter atom_parameters[] = {
      .may_differ = true},
     {"periodic", PARAMETER_CHOICE, FIELD(read.periodic),
      "The periodic axes. The default is what the file says.", .absent = AXES_FROM_FILE,
-     .choices = axes},
+     .choices = axes_names},
     {0}};
 
 const struct parameter *request_table(const struct offer *offer, size_t index) {

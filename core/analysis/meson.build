@@ -1,4 +1,4 @@
-core_sources += files('run.c', 'run_archive.c', 'run_parts.c', 'saved.c', 'split.c')
+core_sources += files('ends.c', 'run.c', 'run_archive.c', 'run_parts.c', 'saved.c', 'split.c')
 
 subdir('lindemann')
 subdir('neighbours')

@@ -76,6 +76,10 @@ static bool open_stored(struct run *run, struct fault *fault) {
             return FAIL(fault, FAULT_IMPOSSIBLE_REQUEST,
                         "that job took several passes, so it never held all its accumulators");
         }
+        if (!ends_check_join(&run->at.ends, &part.ends, "merge", setup->warnings, fault)) {
+            return false;
+        }
+        ends_extend(&run->at.ends, &part.ends);
         if (s == 0) {
             run->at.estimate = part.estimate;
             run->at.plan = part.plan;
@@ -99,6 +103,11 @@ static bool plan_with_source(struct run *run, struct fault *fault) {
     const struct run_setup *setup = &run->setup;
     struct estimate *estimate = &run->at.estimate;
     if (!open_reader(run, fault)) {
+        return false;
+    }
+    struct ends next = ends_of(run->batch.frames, 1, setup->read.slice.step);
+    if (setup->origin == RUN_CONTINUE &&
+        !ends_check_join(&run->at.ends, &next, "continue_from", setup->warnings, fault)) {
         return false;
     }
     estimate->memory = reader_memory(run->reader);
@@ -275,6 +284,8 @@ static bool add_frames(struct run *run, size_t most, struct fault *fault) {
         run->used += taken;
         run->at.progress.frames_done += (int64_t)taken;
         run->at.last_frame = frames[taken - 1].index;
+        struct ends added = ends_of(frames, taken, run->setup.read.slice.step);
+        ends_extend(&run->at.ends, &added);
     }
     return run->has_accumulators;
 }
@@ -327,6 +338,9 @@ bool run_report(struct run *run, struct report *report, struct fault *fault) {
                     " passes, and has no result before the last has ended",
                     run->at.plan.passes);
     }
+    report_begin(report, "parameters");
+    report_text(report, "periodic", axes_names[run->at.ends.periodic]);
+    report_end(report);
     report_begin(report, "source");
     report_text(report, "format", run->at.estimate.format);
     report_end(report);

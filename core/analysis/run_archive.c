@@ -39,6 +39,7 @@ void run_archive_save(struct archive *archive, const struct run_setup *setup,
     archive_put_number(archive, "run.fraction", bookmark->pass_fraction);
     archive_put_integer(archive, "run.last_frame", bookmark->last_frame);
     archive_put_integer(archive, "run.stop", bookmark->stop);
+    ends_save(&bookmark->ends, archive);
 
     struct buffer texts = {0};
     bool ok = true;
@@ -119,6 +120,7 @@ static bool get_bookmark(struct archive *archive, struct buffer *text, struct bo
     bookmark->pass_fraction = archive_get_number(archive, "run.fraction");
     bookmark->last_frame = archive_get_integer(archive, "run.last_frame", 0, most);
     bookmark->stop = archive_get_integer(archive, "run.stop", -1, most);
+    ends_load(&bookmark->ends, archive);
     if (!get_text(archive, "run.format", text, fault)) {
         return false;
     }

@@ -1,6 +1,7 @@
 /* The sections of an accumulator file that every analysis shares. */
 #pragma once
 
+#include "core/analysis/ends.h"
 #include "core/analysis/run.h"
 
 /* Where a run stands, apart from its analysis. */
@@ -8,6 +9,7 @@ struct bookmark {
     struct estimate estimate;
     struct plan plan;
     struct progress progress;
+    struct ends ends; /* of all its frames, with those that it continues or merges */
     double pass_fraction;
     int64_t last_frame; /* the source's index of the last frame added in this pass */
     int64_t stop;       /* where the first pass ended; -1 until then */

@@ -81,6 +81,7 @@ bool run_merge_part(struct run *run, struct stored part, struct fault *fault) {
         progress->frames_done += later.progress.frames_done;
         progress->fraction = run->at.pass_fraction = later.pass_fraction;
         run->at.last_frame = later.last_frame;
+        ends_extend(&run->at.ends, &later.ends);
     }
     if (later.progress.finished) {
         progress->finished = true;

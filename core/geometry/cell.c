@@ -7,6 +7,8 @@
 static const double FLAT = 1e-10;
 static const double MAX_LENGTH = 1e12;
 
+const char *const axes_names[] = {"none", "x", "y", "xy", "z", "xz", "yz", "xyz", NULL};
+
 static void cross(const double a[3], const double b[3], double out[3]) {
     out[0] = a[1] * b[2] - a[2] * b[1];
     out[1] = a[2] * b[0] - a[0] * b[2];
@@ -22,7 +24,8 @@ bool cell_from_cosines(struct cell *cell, const double lengths[3], const double 
                                  {lengths[1] * cosines[2], lengths[1] * sin_gamma, 0},
                                  {lengths[2] * cosines[1], lengths[2] * c_y, lengths[2] * c_z}}};
     cell->periodic = cell_axes(cell);
-    return c_z > 0 && lengths[0] >= 0 && lengths[1] >= 0 && lengths[2] >= 0;
+    /* The root magnifies rounding: angles of 120, 120 and 120 degrees leave 3e-8. */
+    return c_z * c_z > FLAT && lengths[0] >= 0 && lengths[1] >= 0 && lengths[2] >= 0;
 }
 
 bool cell_from_angles(struct cell *cell, const double lengths[3], const double angles[3]) {

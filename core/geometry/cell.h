@@ -8,6 +8,9 @@
 /* Bit k of a set of axes is cell vector k. */
 enum { AXES_NONE = 0, AXES_ALL = 7 };
 
+/* Of each set of axes; ends with NULL. */
+extern const char *const axes_names[];
+
 /* Zero is no cell. */
 struct cell {
     double vector[3][3]; /* rows a, b, c */

@@ -107,7 +107,8 @@ static bool begin_part(void *context, const struct part *part, struct fault *fau
     body->text.size = 0;
     if (!body->part.is_file) {
         return !body->has_file || (!body->is_streamed && strcmp(part->name, "store") != 0) ||
-               FAIL_INVALID(fault, "store", "with store, the form's fields must precede its file");
+               FAIL_INVALID(fault, "store",
+                            "with store=false, the form's fields must precede its file");
     }
     if (strcmp(part->name, "topology") == 0) {
         return FAIL_INVALID(fault, "topology",

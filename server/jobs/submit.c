@@ -33,8 +33,10 @@ static bool inherit_from(struct service *service, const struct submission *submi
     if (!ok) {
         snprintf(fault->parameter, sizeof fault->parameter, "%s", parameter);
     }
+    /* Parts to merge are compared by the settings they had, whether given or by default. */
+    const json_t *taken = json_is_object(result) && strcmp(parameter, "merge") == 0 ? result : job;
     ok = ok && request_inherit(submission->offer, submission->given, id,
-                               json_object_get(job, "parameters"),
+                               json_object_get(taken, "parameters"),
                                json_object_get(result, "parameters"), fault);
     json_decref(row);
     return ok;

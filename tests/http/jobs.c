@@ -82,9 +82,7 @@ START_TEST(continuing_equals_one_run) {
                        whole);
     expect_problem(422, "impossible_request", "types",
                    CALL("PUT", text_of("%s&types=Cu", route), .file = "b.xyz"));
-    if (_i < 2) { /* the RDF has no per-atom values, so its atoms may change */
-        expect_problem(422, "atoms_changed", "27", CALL("PUT", route, .file = "other.xyz"));
-    }
+    expect_problem(422, "atoms_changed", "27", CALL("PUT", route, .file = "other.xyz"));
 }
 END_TEST
 
@@ -117,6 +115,42 @@ START_TEST(merging_equals_one_run) {
     expect_problem(422, "impossible_request", "ids", CALL("POST", text_of("%s%s", route, odd)));
     expect_problem(400, "invalid_parameter", "twice", CALL("POST", text_of("%s%s", route, a)));
     expect_problem(404, "not_found", "nothing", CALL("POST", text_of("%snothing", route)));
+}
+END_TEST
+
+START_TEST(parts_that_overlap_or_are_spaced_otherwise_are_told_so) {
+    shell(NULL, "cp " SAMPLE " data/a");
+    START(NULL);
+    static const char *const cases[][2] = {{"start=20&periodic=xyz", NULL},
+                                           {"start=19", "repeated_timestep"},
+                                           {"start=5", "timestep_goes_back"},
+                                           {"start=20&step=2", "step_differs"}};
+    const char *route =
+        text_of("/v1/%s", (const char *[]){"lindemann?", "neighbours?k=1&", "rdf?r_max=4&"}[_i]);
+    json_t *first = expect(200, CALL("POST", text_of("%spath=a&stop=20", route)));
+    ck_assert_str_eq(text_at(first, "parameters/periodic"), "xyz");
+    for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) {
+        const char *later = text_of("%spath=a&stop=40&%s", route, cases[c][0]),
+                   *id = text_at(first, "job");
+        const char *part = text_at(expect(200, CALL("POST", later)), "job");
+        json_t *joined[] = {expect(200, CALL("POST", text_of("%s&continue_from=%s", later, id))),
+                            expect(200, CALL("POST", text_of("%smerge=%s,%s", route, id, part)))};
+        for (size_t j = 0; j < 2; j++) {
+            ck_assert_uint_eq(length_at(joined[j], "warnings"), cases[c][1] != NULL);
+            ck_assert(!cases[c][1] || has_warning(joined[j], cases[c][1]));
+        }
+    }
+}
+END_TEST
+
+START_TEST(a_run_that_gains_atoms_may_gain_them_between_parts) {
+    write_text("a.xyz", text_of("%s%s", crystal(2, 0, 2), crystal(3, 2, 4)));
+    write_text("b.xyz", crystal(4, 4, 6));
+    START(NULL);
+    const char *first =
+        text_at(expect(200, CALL("PUT", "/v1/neighbours?cutoff=3", .file = "a.xyz")), "job");
+    const char *route = text_of("/v1/neighbours?continue_from=%s", first);
+    ck_assert_int_eq(integer_at(expect(200, CALL("PUT", route, .file = "b.xyz")), "frames"), 6);
 }
 END_TEST
 
@@ -280,6 +314,8 @@ void add_tests(TCase *tests) {
                         ANALYSES);
     tcase_add_loop_test(tests, continuing_equals_one_run, 0, ANALYSES);
     tcase_add_loop_test(tests, merging_equals_one_run, 0, ANALYSES);
+    tcase_add_loop_test(tests, parts_that_overlap_or_are_spaced_otherwise_are_told_so, 0, ANALYSES);
+    tcase_add_test(tests, a_run_that_gains_atoms_may_gain_them_between_parts);
     tcase_add_test(tests, parts_unwrapped_into_different_images_are_not_merged);
     tcase_add_test(tests, an_idempotency_key_makes_one_job);
     tcase_add_test(tests, jobs_are_listed_newest_first_in_pages);

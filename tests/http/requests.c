@@ -67,6 +67,7 @@ static const struct {
     {"-T pair.xyz \"$URL/v1/neighbours?cutoff=nan\"", "invalid_parameter", "cutoff"},
     {"-T pair.xyz \"$URL/v1/lindemann?stop=1\"", "too_few_frames", ""},
     {"-T pair.xyz \"$URL/v1/trajectories?format=xzy\"", "invalid_parameter", "xyz"},
+    {"-T pair.xyz \"$URL/v1/rdf?cell=9,9,9,120,120,120\"", "invalid_parameter", "no cell"},
     {"-T empty $URL/v1/lindemann", "unknown_format", "empty"},
     {"-T /bin/true $URL/v1/trajectories", "unknown_format", ""},
     {"-X POST $URL/v1/trajectories", "invalid_parameter", "no file"},
@@ -124,6 +125,37 @@ START_TEST(damage_is_placed_and_is_the_jobs_error) {
     json_t *job = json_at(get("/v1/jobs?state=failed"), "jobs/0");
     ck_assert(json_equal(json_at(job, "error"), problem));
     ck_assert(json_equal(CALL("GET", job_route(text_at(job, "id"), "/result")).json, problem));
+}
+END_TEST
+
+START_TEST(a_cell_may_come_as_rows) {
+    write_text("data/pair.xyz", PAIR);
+    START(NULL);
+    const char *job = "{'analysis': 'neighbours', 'path': 'pair.xyz', 'k': 1, 'cell': [[4, 0, 0], "
+                      "[0, 9, 0], [0, 1, 9]]}";
+    ck_assert_double_eq_tol(number_at(await_result(submit(job)), "kth_distance/0"),
+                            (1 + 2 + 1) / 3.0, 1e-12);
+}
+END_TEST
+
+START_TEST(shells_use_image_flags_also_with_a_cutoff) {
+    /* A chain about the cell's face that leaves no gap to tell where it ends. */
+    const char *dump = "";
+    for (int frame = 0; frame < 2; frame++) {
+        dump =
+            text_of("%sITEM: TIMESTEP\n%d\nITEM: NUMBER OF ATOMS\n21\nITEM: BOX BOUNDS pp pp pp\n"
+                    "0 21\n0 21\n0 21\nITEM: ATOMS id x y z ix iy iz\n",
+                    dump, frame);
+        for (int atom = 0; atom < 21; atom++) {
+            dump = text_of("%s%d %d 1 %g %d 0 0\n", dump, atom + 1, (atom + 11) % 21,
+                           1 + (atom == 10) * frame * 0.2, atom < 10 ? -1 : 0);
+        }
+    }
+    write_text("data/chain", dump);
+    START(NULL);
+    json_t *result = expect(200, CALL("POST", "/v1/lindemann?path=chain&shells=2&cutoff=1.5"));
+    ck_assert(number_at(result, "shells/index/0") > 1e-3 &&
+              number_at(result, "shells/index/1") == 0);
 }
 END_TEST
 
@@ -192,6 +224,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_forms_fields_and_file_name_are_used);
     tcase_add_test(tests, each_mistake_is_named_and_the_daemon_goes_on);
     tcase_add_test(tests, damage_is_placed_and_is_the_jobs_error);
+    tcase_add_test(tests, a_cell_may_come_as_rows);
+    tcase_add_test(tests, shells_use_image_flags_also_with_a_cutoff);
     tcase_add_test(tests, an_upload_serves_several_jobs);
     tcase_add_test(tests, a_long_answer_is_streamed_whole);
     tcase_add_test(tests, one_connection_serves_answers_and_refusals_alike);

@@ -41,9 +41,11 @@ static bool check(const void *given, struct fault *fault) {
 
 static bool wants_unwrapped(const void *given, const struct read_options *read) {
     const struct lindemann_options *options = given;
+    /* Shells need the atoms in one piece, even where distances go by the nearest image. */
+    bool whole =
+        options->shells > 0 || (options->boundary == BOUNDARY_DEFAULT && options->cutoff == 0);
     return options->boundary == BOUNDARY_UNWRAP ||
-           (options->boundary == BOUNDARY_DEFAULT && options->cutoff == 0 &&
-            read->periodic != AXES_NONE);
+           (whole && options->boundary != BOUNDARY_NONE && read->periodic != AXES_NONE);
 }
 
 static void destroy(void *opaque) {

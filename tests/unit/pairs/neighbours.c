@@ -238,6 +238,7 @@ START_TEST(parts_that_do_not_fit_are_refused) {
     analyse("neighbours", (struct trial){.keep_as = "b"}, "path=run.xyz&start=1&%s", QUERIES[0]);
     struct trial both = {.merge = {"a", "b"}};
     assert_problem(analyse("neighbours", both, "%s", QUERIES[0]), "atoms_changed", "301");
+    both.merge[1] = "a";
     assert_problem(analyse("neighbours", both, "cutoff=4"), "impossible_request", "cutoff = 3");
 }
 END_TEST
