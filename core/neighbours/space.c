@@ -158,3 +158,23 @@ bool space_check_cutoff(const struct space *space, double cutoff, const char *na
                           "limit is %.0g; lower %s, or check the units of the cell",
                           cutoff, fmax(images, multiples), MAX_IMAGES, name);
 }
+
+void warn_if_flat(const struct frame *frame, struct warnings *warnings) {
+    enum { FEWEST_ATOMS = 4, THINNER_BY = 3 };
+    const struct cell *cell = &frame->cell;
+    if (frame->atoms < FEWEST_ATOMS || cell->periodic != AXES_ALL ||
+        THINNER_BY * cell_width(cell, 2) > fmin(cell_width(cell, 0), cell_width(cell, 1))) {
+        return;
+    }
+    bool flat = true;
+    for (size_t atom = 1; flat && atom < frame->atoms; atom++) {
+        flat = frame->position[2][atom] == frame->position[2][0];
+    }
+    double spacing = sqrt(cell_volume(cell) / cell_width(cell, 2) / (double)frame->atoms);
+    if (flat && cell_width(cell, 2) < 3 * spacing) {
+        warn(
+            warnings, "flat_system",
+            "all atoms have the same z in a thin periodic cell, so their images along z count; for "
+            "a 2D run give periodic=xy, and for its RDF dimensions=2");
+    }
+}

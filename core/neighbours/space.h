@@ -7,6 +7,7 @@
  * from the positions and the cell as written. */
 #pragma once
 
+#include "core/base/warnings.h"
 #include "core/geometry/lattice.h"
 #include "core/neighbours/crew.h"
 #include "core/trajectory/frame.h"
@@ -96,3 +97,6 @@ static inline double shifted_distance(double *const position[3], size_t from, si
     }
     return sqrt(dot3(step, step));
 }
+
+/* LAMMPS gives a 2D run a thin, periodic z, along which each atom meets its own images. */
+void warn_if_flat(const struct frame *frame, struct warnings *warnings);

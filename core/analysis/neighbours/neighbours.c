@@ -344,6 +344,7 @@ static void *begin(const struct neighbours_options *options, const struct frame 
 static void *create(const void *options, const struct frame *first, const struct plan *plan,
                     const struct analysis_context *context, struct fault *fault) {
     (void)plan;
+    warn_if_flat(first, context->warnings);
     return begin(options, first, NULL, context, fault);
 }
 

@@ -233,6 +233,9 @@ static void *create(const void *options, const struct frame *first, const struct
         return NULL;
     }
     state->curves.atoms = first->atoms;
+    if (((const struct rdf_options *)options)->dimensions == 3) {
+        warn_if_flat(first, context->warnings);
+    }
     if (rdf_setup_for(&state->curves.setup, options, context, first, fault) &&
         curves_fit_kinds(&state->curves, fault)) {
         return state;

@@ -255,6 +255,22 @@ START_TEST(a_frame_without_atoms_adds_nothing) {
 }
 END_TEST
 
+START_TEST(a_2d_run_in_a_periodic_z_is_warned_of) {
+    write_text("flat.xyz",
+               "4\nLattice=\"4 0 0 0 4 0 0 0 1\"\nA 0 0 0\nA 2 0 0\nA 0 2 0\nA 2 2 0\n");
+    const char *cases[][3] = {{"neighbours", "cutoff=2.1", "periodic=xy"},
+                              {"rdf", "r_max=2.1", "dimensions=2"}};
+    for (size_t c = 0; c < 2; c++) {
+        const char *const *words = cases[c];
+        ck_assert(has_warning(analyse(words[0], (struct trial){0}, "path=flat.xyz&%s", words[1]),
+                              "flat_system"));
+        ck_assert(!has_warning(
+            analyse(words[0], (struct trial){0}, "path=flat.xyz&%s&%s", words[1], words[2]),
+            "flat_system"));
+    }
+}
+END_TEST
+
 static const char *const REFUSALS[][3] = {
     {"pairs=true", "invalid_parameter", "cutoff"},
     {"cutoff=3&k=2", "invalid_parameter", "not both"},
@@ -285,6 +301,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, threads_kernels_and_interruptions_change_no_bit, 0, 4);
     tcase_add_loop_test(tests, parts_add_up_to_the_whole, 0, 4);
     tcase_add_test(tests, parts_that_do_not_fit_are_refused);
+    tcase_add_test(tests, a_2d_run_in_a_periodic_z_is_warned_of);
     tcase_add_test(tests, a_frame_without_atoms_adds_nothing);
     tcase_add_loop_test(tests, what_cannot_be_done_is_refused_with_the_reason, 0,
                         sizeof REFUSALS / sizeof *REFUSALS);
