@@ -1,5 +1,4 @@
-api_sources = files('parameter.c', 'problem.c', 'request.c', 'text.c')
-subdir('analyses')
+api_sources = files('parameter.c', 'problem.c', 'radial_profile.c', 'request.c', 'text.c')
 subdir('results')
 
 api_dependencies = [core, dependency('jansson')]

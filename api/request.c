@@ -66,6 +66,18 @@ const struct parameter *request_table(const struct offer *offer, size_t index) {
     return index == 0 ? offer->parameters : index == 1 ? atom_parameters : job_parameters;
 }
 
+const struct offer *offer_take(json_t *job, struct fault *fault) {
+    const char *name = json_text_of(job, "analysis");
+    const struct offer *offer = name ? offer_named(name) : NULL;
+    if (!offer) {
+        (void)FAIL_INVALID(fault, "analysis", "analysis must be one of %s%s%.40s%s",
+                           offer_list_names().text, name ? ", not '" : "", name ? name : "",
+                           name ? "'" : "");
+    }
+    json_object_del(job, "analysis");
+    return offer;
+}
+
 bool request_check_each(const struct offer *offer, json_t *given, struct fault *fault) {
     const struct parameter *tables[] = {offer->parameters, atom_parameters, job_parameters};
     const char *name;
@@ -132,13 +144,6 @@ static bool check_merge(const struct request *request, struct fault *fault) {
     return true;
 }
 
-bool request_format(const char *name, const struct format **format, struct fault *fault) {
-    *format = name ? format_named(name) : NULL;
-    return *format || !name ||
-           FAIL_INVALID(fault, "format", "format must be one of %s, not '%.40s'",
-                        format_list_names().text, name);
-}
-
 static bool check_reading(struct request *request, struct fault *fault) {
     struct number_list numbers = request->read.cell;
     struct cell cell;
@@ -148,7 +153,7 @@ static bool check_reading(struct request *request, struct fault *fault) {
                             "components; these %zu numbers form no cell",
                             numbers.count);
     }
-    return request_format(request->format, &request->read.format, fault);
+    return format_choose(request->format, &request->read.format, fault);
 }
 
 static bool settle_all(struct request *request, json_t *given, struct fault *fault) {

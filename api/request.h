@@ -1,8 +1,9 @@
 /* What a job is asked to do: an analysis with its parameters, and those that all analyses share. */
 #pragma once
 
-#include "api/analyses/analyses.h"
+#include "api/parameter.h"
 #include "core/analysis/run.h"
+#include "core/parameters/offers.h"
 
 enum { MAX_MERGED_JOBS = 256 };
 
@@ -20,6 +21,9 @@ struct request {
     bool store, follow;
     double idle_seconds;
 };
+
+/* Takes `analysis` out of a job's JSON. */
+const struct offer *offer_take(json_t *job, struct fault *fault);
 
 /* The tables that an analysis's requests draw on. */
 enum { REQUEST_TABLES = 3 };
@@ -39,9 +43,6 @@ void request_close(struct request *request);
  * result. */
 bool request_inherit(const struct offer *offer, json_t *given, const char *other_id,
                      const json_t *asked, const json_t *used, struct fault *fault);
-
-/* The format that the `format` parameter names; NULL for none. */
-bool request_format(const char *name, const struct format **format, struct fault *fault);
 
 /* The parts of a run's setup that the request decides. */
 struct run_setup request_setup(const struct request *request);

@@ -15,6 +15,7 @@ subdir('store')
 subdir('kernels')
 subdir('neighbours')
 subdir('analysis')
+subdir('parameters')
 
 core_library = static_library(
   'trajd-core', core_sources,

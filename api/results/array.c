@@ -9,12 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-struct value {
-    enum element element;
-    int64_t integer;
-    double real;
-};
-
 bool is_array(const json_t *node) {
     return json_text_of(json_object_get(node, ARRAY_KEY), "layout");
 }
@@ -78,33 +72,16 @@ static bool refill(struct array *array) {
                         &array->fault);
 }
 
-static struct value take(struct array *array) {
-    struct value value = {.element = (enum element)array->layout[array->letter]};
+static struct element_value take(struct array *array) {
+    struct element_value value = {.element = (enum element)array->layout[array->letter]};
     array->letter = array->layout[array->letter + 1] ? array->letter + 1 : 0;
     size_t size = element_size((int)value.element);
     if (array->end - array->begin < size && !refill(array)) {
         return value;
     }
-    union {
-        uint8_t byte;
-        uint16_t uint16;
-        int32_t int32;
-        int64_t int64;
-        float narrow;
-        double wide;
-    } bits = {.int64 = 0};
-    memcpy(&bits, array->window + array->begin, size);
+    value = element_read(value.element, array->window + array->begin);
     array->begin += size;
     array->position += size;
-    if (value.element == ELEMENT_FLOAT || value.element == ELEMENT_DOUBLE) {
-        value.real = size == 4 ? bits.narrow : bits.wide;
-    } else {
-        value.integer = size == 8   ? bits.int64
-                        : size == 4 ? bits.int32
-                        : size == 2 ? bits.uint16
-                                    : bits.byte;
-        value.real = (double)value.integer;
-    }
     return value;
 }
 
@@ -113,7 +90,7 @@ double array_next(struct array *array) {
 }
 
 char *array_write_next(struct array *array, char *at, const char *undefined) {
-    struct value value = take(array);
+    struct element_value value = take(array);
     if (!isfinite(value.real)) {
         return mempcpy(at, undefined, strlen(undefined));
     }

@@ -57,3 +57,10 @@ bool read_cell_parameters(const double lengths[3], const double angles[3], int64
            FAIL_MALFORMED(fault, line, "the lengths %g, %g, %g and angles %g, %g, %g form no cell",
                           lengths[0], lengths[1], lengths[2], angles[0], angles[1], angles[2]);
 }
+
+bool format_choose(const char *name, const struct format **format, struct fault *fault) {
+    *format = name ? format_named(name) : NULL;
+    return *format || !name ||
+           FAIL_INVALID(fault, "format", "format must be one of %s, not '%.40s'",
+                        format_list_names().text, name);
+}

@@ -86,6 +86,9 @@ struct format_names {
 };
 struct format_names format_list_names(void);
 
+/* The format that the `format` parameter names; NULL for none. */
+bool format_choose(const char *name, const struct format **format, struct fault *fault);
+
 /* GROMACS lengths are converted; all others stay the file's own. */
 enum { ANGSTROMS_PER_NM = 10 };
 

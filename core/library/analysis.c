@@ -15,7 +15,6 @@
 #include <unistd.h>
 
 struct trajd_analysis {
-    const struct option_table *table;
     struct options options;
     struct fault fault;
     bool broken; /* `fault` is the answer to every call */
@@ -76,7 +75,8 @@ static int failure_of(trajd_analysis *analysis) {
                                            [FAULT_TOO_LARGE] = TRAJD_TOO_LARGE,
                                            [FAULT_NO_SPACE] = TRAJD_NO_SPACE,
                                            [FAULT_UNKNOWN_FORMAT] = TRAJD_UNKNOWN_FORMAT,
-                                           [FAULT_MALFORMED_TRAJECTORY] = TRAJD_MALFORMED_TRAJECTORY,
+                                           [FAULT_MALFORMED_TRAJECTORY] =
+                                               TRAJD_MALFORMED_TRAJECTORY,
                                            [FAULT_ATOMS_CHANGED] = TRAJD_ATOMS_CHANGED,
                                            [FAULT_TOO_FEW_FRAMES] = TRAJD_TOO_FEW_FRAMES,
                                            [FAULT_TOO_FEW_ATOMS] = TRAJD_TOO_FEW_ATOMS,
@@ -111,8 +111,7 @@ const char *trajd_message(const trajd_analysis *analysis) {
 trajd_analysis *trajd_new(const char *name) {
     trajd_analysis *analysis = calloc(1, sizeof *analysis);
     if (analysis) {
-        analysis->table = options_init(&analysis->options, name ? name : "", &analysis->fault);
-        conclude(analysis, analysis->table);
+        conclude(analysis, options_init(&analysis->options, name ? name : "", &analysis->fault));
     }
     return analysis;
 }
@@ -122,7 +121,7 @@ void trajd_free(trajd_analysis *analysis) {
         return;
     }
     if (analysis->state) {
-        analysis->table->analysis->destroy(analysis->state);
+        analysis->options.offer->analysis->destroy(analysis->state);
     }
     if (analysis->prepared) {
         frame_free(&analysis->frame);
@@ -131,7 +130,7 @@ void trajd_free(trajd_analysis *analysis) {
         warnings_destroy(&analysis->warnings);
         budget_destroy(&analysis->budget);
     }
-    options_free(&analysis->options, analysis->table);
+    options_free(&analysis->options);
     free(analysis);
 }
 
@@ -141,8 +140,7 @@ static int set(trajd_analysis *analysis, const char *option, struct option_value
                                   (!analysis->prepared ||
                                    FAIL_INVALID(&analysis->fault, option,
                                                 "set %.80s before the first frame", option)) &&
-                                  options_set(&analysis->options, analysis->table, option, value,
-                                              &analysis->fault));
+                                  options_set(&analysis->options, option, value, &analysis->fault));
 }
 
 int trajd_set_number(trajd_analysis *analysis, const char *option, double number) {
@@ -180,7 +178,7 @@ static bool prepare(trajd_analysis *analysis) {
                                                   .memory_setting = (uint64_t)options->max_memory,
                                                   .max_output = (uint64_t)options->max_output};
     return (analysis->context.types || FAIL_MEMORY(&analysis->fault)) &&
-           options_settle(options, analysis->table, &analysis->fault);
+           options_settle(options, &analysis->fault);
 }
 
 /* The spools are open once the analysis is made, so their folder can go at once, and a program that
@@ -195,8 +193,8 @@ static bool create(trajd_analysis *analysis, const struct frame *first, const st
     struct analysis_context *context = &analysis->context;
     context->folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (context->folder >= 0 || FAIL_ERRNO(&analysis->fault, "open a temporary folder")) {
-        analysis->state = analysis->table->analysis->create(&analysis->options.own, first, plan,
-                                                            context, &analysis->fault);
+        analysis->state = analysis->options.offer->analysis->create(
+            analysis->options.own, first, plan, context, &analysis->fault);
     }
     file_close_if_open(&context->folder);
     folder_remove(AT_FDCWD, path);
@@ -206,8 +204,8 @@ static bool create(trajd_analysis *analysis, const struct frame *first, const st
 static bool start(trajd_analysis *analysis, const struct frame *first) {
     struct plan plan;
     uint64_t limit = analysis->context.max_memory;
-    return analysis->table->analysis->plan(&analysis->options.own, first, -1, &analysis->context,
-                                           &plan, &analysis->fault) &&
+    return analysis->options.offer->analysis->plan(analysis->options.own, first, -1,
+                                                   &analysis->context, &plan, &analysis->fault) &&
            (plan.memory <= limit ||
             FAIL(&analysis->fault, FAULT_TOO_LARGE, "this needs %s of memory, and max_memory is %s",
                  describe_size((double)plan.memory).text, describe_size((double)limit).text)) &&
@@ -218,8 +216,8 @@ static bool add_frames(trajd_analysis *analysis, const struct frame *frames, siz
     bool ok = analysis->state || start(analysis, frames);
     for (size_t done = 0, taken; ok && done < count; done += taken) {
         taken = count - done;
-        ok = analysis->table->analysis->add(analysis->state, frames + done, count - done, &taken,
-                                            &analysis->fault);
+        ok = analysis->options.offer->analysis->add(analysis->state, frames + done, count - done,
+                                                    &taken, &analysis->fault);
     }
     analysis->frames += (int64_t)count;
     return ok;
@@ -266,7 +264,7 @@ int trajd_add_file(trajd_analysis *analysis, const char *path) {
 }
 
 static bool find_value(trajd_analysis *analysis, void *value) {
-    *(double *)value = analysis->table->analysis->value(analysis->state);
+    *(double *)value = analysis->options.offer->analysis->value(analysis->state);
     return true;
 }
 
@@ -280,7 +278,7 @@ double trajd_value(trajd_analysis *analysis) {
 
 static bool collect(trajd_analysis *analysis, void *into) {
     trajd_result **result = into;
-    *result = result_collect(analysis->table->analysis, analysis->state, &analysis->context,
+    *result = result_collect(analysis->options.offer->analysis, analysis->state, &analysis->context,
                              &analysis->fault);
     return *result;
 }

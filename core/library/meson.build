@@ -1,11 +1,9 @@
 public_headers = include_directories('../include')
 exports = meson.current_source_dir() / 'libtrajd.map'
 
-library_option_rows = files('option_table.c')
 libtrajd = shared_library(
   'trajd',
   files('analysis.c', 'memory_frame.c', 'one_file.c', 'options.c', 'result.c'),
-  library_option_rows,
   include_directories: public_headers,
   dependencies: core,
   link_args: '-Wl,--version-script=' + exports,

@@ -15,76 +15,72 @@ static void add_name(struct names *names, const char *name) {
     snprintf(names->text + used, sizeof names->text - used, "%s%s", used ? ", " : "", name);
 }
 
-/* The analysis's own rows, then the shared ones. Starts from NULL, and ends with it. */
-static const struct option *next_row(const struct option_table *table, const struct option *row) {
-    const struct option *next = row ? row + 1 : table->rows, *own_end = table->rows;
-    while (own_end->name) {
-        own_end++;
+#define FIELD(member) offsetof(struct options, member)
+
+static const struct parameter shared[] = {
+    {"types", PARAMETER_TEXTS, FIELD(read.selection.types)},
+    {"cell", PARAMETER_NUMBERS, FIELD(read.cell)},
+    {"periodic", PARAMETER_CHOICE, FIELD(read.periodic), .absent = AXES_FROM_FILE,
+     .choices = axes_names},
+    {"topology", PARAMETER_TEXT, FIELD(topology)},
+    {"format", PARAMETER_TEXT, FIELD(format)},
+    {"start", PARAMETER_INTEGER, FIELD(read.slice.start), .max = INFINITY},
+    {"stop", PARAMETER_INTEGER, FIELD(read.slice.stop), .absent = -1, .max = INFINITY},
+    {"step", PARAMETER_INTEGER, FIELD(read.slice.step), .absent = 1, .min = 1, .max = INFINITY},
+    /* One, since the calling program has its own use for the cores. */
+    {"threads", PARAMETER_INTEGER, FIELD(threads), .absent = 1, .min = 1, .max = 4096},
+    {"max_memory", PARAMETER_INTEGER, FIELD(max_memory), .min = 1, .max = INFINITY},
+    {"max_output", PARAMETER_INTEGER, FIELD(max_output), .min = 1, .max = INFINITY},
+    {0}};
+
+/* A row and the field that it fills. */
+struct place {
+    const struct parameter *row;
+    void *field;
+    bool is_shared;
+};
+
+/* Goes from zero through the analysis's own rows and the shared ones. False past the last. */
+static bool next_place(struct options *options, struct place *place) {
+    place->row = place->row ? place->row + 1 : options->offer->parameters;
+    if (!place->row->name && !place->is_shared) {
+        *place = (struct place){shared, .is_shared = true};
     }
-    return next == own_end ? shared_options : next->name ? next : NULL;
+    place->field = (char *)(place->is_shared ? options : options->own) + place->row->offset;
+    return place->row->name;
 }
 
-static void *field_of(struct options *options, const struct option *row) {
-    return (char *)options + row->offset;
-}
-
-static void set_defaults(struct options *options, const struct option_table *table) {
-    memset(options, 0, sizeof *options);
-    for (const struct option *row = NULL; (row = next_row(table, row));) {
-        if (row->kind == OPTION_INTEGER) {
-            *(int64_t *)field_of(options, row) = row->initial;
-        } else if (row->kind == OPTION_CHOICE) {
-            *(int *)field_of(options, row) = (int)row->initial;
-        }
-    }
-    options->max_memory = (int64_t)sysconf(_SC_PHYS_PAGES) / 4 * 3 * sysconf(_SC_PAGESIZE);
-}
-
-const struct option_table *options_init(struct options *options, const char *analysis,
-                                        struct fault *fault) {
-    struct names known = {""};
-    for (const struct option_table *table = option_tables; table->analysis; table++) {
-        if (strcmp(analysis, table->analysis->name) == 0 ||
-            (table->alias && strcmp(analysis, table->alias) == 0)) {
-            set_defaults(options, table);
-            return table;
-        }
-        add_name(&known, table->analysis->name);
-    }
-    (void)FAIL_INVALID(fault, NULL, "the analysis must be one of %s, not '%.80s'", known.text,
-                       analysis);
-    return NULL;
-}
-
-static void free_field(struct options *options, const struct option *row) {
-    void *field = field_of(options, row);
-    if (row->kind == OPTION_TEXT) {
-        free(*(char **)field);
-    } else if (row->kind == OPTION_TEXTS) {
-        free(((struct text_list *)field)->items);
-    } else if (row->kind == OPTION_NUMBERS) {
-        free(((struct number_list *)field)->items);
+static void free_field(struct place place) {
+    if (place.row->kind == PARAMETER_TEXT) {
+        free(*(char **)place.field);
+    } else if (place.row->kind == PARAMETER_TEXTS) {
+        free(((struct text_list *)place.field)->items);
+    } else if (place.row->kind == PARAMETER_NUMBERS) {
+        free(((struct number_list *)place.field)->items);
     }
 }
 
-void options_free(struct options *options, const struct option_table *table) {
-    for (const struct option *row = NULL; table && (row = next_row(table, row));) {
-        free_field(options, row);
+void options_free(struct options *options) {
+    for (struct place place = {0}; options->own && next_place(options, &place);) {
+        free_field(place);
     }
+    free(options->own);
 }
 
-static bool set_number(void *field, const struct option *row, double number, struct fault *fault) {
-    if (row->kind == OPTION_FLAG) {
+static bool set_number(void *field, const struct parameter *row, double number,
+                       struct fault *fault) {
+    if (row->kind == PARAMETER_FLAG) {
         *(bool *)field = number == 1;
         return number == 0 || number == 1 ||
                FAIL_INVALID(fault, row->name, "%s must be 0 or 1, not %.15g", row->name, number);
     }
-    bool whole = row->kind == OPTION_INTEGER;
+    bool whole = row->kind == PARAMETER_INTEGER;
     double max = fmin(row->max, 0x1p53);
     if (!((row->above_min ? number > row->min : number >= row->min) && number <= max) ||
         (whole && number != rint(number))) {
-        return FAIL_INVALID(fault, row->name, "%s must be a %s %s %.15g and at most %.16g, not %.15g",
-                            row->name, whole ? "whole number" : "number",
+        return FAIL_INVALID(fault, row->name,
+                            "%s must be a %s %s %.15g and at most %.16g, not %.15g", row->name,
+                            whole ? "whole number" : "number",
                             row->above_min ? "above" : "of at least", row->min, max, number);
     }
     if (whole) {
@@ -95,7 +91,7 @@ static bool set_number(void *field, const struct option *row, double number, str
     return true;
 }
 
-static bool set_numbers(struct number_list *list, const struct option *row,
+static bool set_numbers(struct number_list *list, const struct parameter *row,
                         struct option_value value, struct fault *fault) {
     *list = (struct number_list){calloc(value.count, sizeof *list->items), value.count};
     for (size_t k = 0; list->items && k < value.count; k++) {
@@ -107,7 +103,7 @@ static bool set_numbers(struct number_list *list, const struct option *row,
     return list->items || FAIL_MEMORY(fault);
 }
 
-static bool set_choice(int *field, const struct option *row, const char *text,
+static bool set_choice(int *field, const struct parameter *row, const char *text,
                        struct fault *fault) {
     struct names known = {""};
     for (*field = 0; row->choices[*field]; ++*field) {
@@ -121,7 +117,7 @@ static bool set_choice(int *field, const struct option *row, const char *text,
 }
 
 /* The items and their letters share one allocation. */
-static bool set_texts(struct text_list *list, const struct option *row, const char *text,
+static bool set_texts(struct text_list *list, const struct parameter *row, const char *text,
                       struct fault *fault) {
     size_t count = 1, bytes = strlen(text) + 1;
     for (const char *at = text; *at; at++) {
@@ -145,35 +141,36 @@ static bool set_texts(struct text_list *list, const struct option *row, const ch
     return true;
 }
 
-static bool check_kind(const struct option *row, struct option_value value, struct fault *fault) {
+static bool check_kind(const struct parameter *row, struct option_value value,
+                       struct fault *fault) {
     const char *expected = "one number";
     bool fits = value.numbers && value.count == 1;
-    if (row->kind == OPTION_NUMBERS) {
+    if (row->kind == PARAMETER_NUMBERS) {
         expected = "numbers, from trajd_set_numbers";
         fits = value.numbers && value.count > 0;
-    } else if (row->kind == OPTION_CHOICE || row->kind == OPTION_TEXT ||
-               row->kind == OPTION_TEXTS) {
+    } else if (row->kind == PARAMETER_CHOICE || row->kind == PARAMETER_TEXT ||
+               row->kind == PARAMETER_TEXTS) {
         expected = "text, from trajd_set_text";
         fits = value.text;
     }
     return fits || FAIL_INVALID(fault, row->name, "%s takes %s", row->name, expected);
 }
 
-static bool set_row(struct options *options, const struct option *row, struct option_value value,
-                    struct fault *fault) {
-    void *field = field_of(options, row);
+static bool set_place(struct place place, struct option_value value, struct fault *fault) {
+    const struct parameter *row = place.row;
+    void *field = place.field;
     if (!check_kind(row, value, fault)) {
         return false;
     }
-    free_field(options, row);
+    free_field(place);
     switch (row->kind) {
-    case OPTION_NUMBERS:
+    case PARAMETER_NUMBERS:
         return set_numbers(field, row, value, fault);
-    case OPTION_CHOICE:
+    case PARAMETER_CHOICE:
         return set_choice(field, row, value.text, fault);
-    case OPTION_TEXTS:
+    case PARAMETER_TEXTS:
         return set_texts(field, row, value.text, fault);
-    case OPTION_TEXT:
+    case PARAMETER_TEXT:
         *(char **)field = strdup(value.text);
         return *(char **)field || FAIL_MEMORY(fault);
     default:
@@ -181,28 +178,56 @@ static bool set_row(struct options *options, const struct option *row, struct op
     }
 }
 
-bool options_set(struct options *options, const struct option_table *table, const char *name,
-                 struct option_value value, struct fault *fault) {
-    struct names known = {""};
-    for (const struct option *row = NULL; (row = next_row(table, row));) {
-        if (strcmp(name, row->name) == 0) {
-            return set_row(options, row, value, fault);
-        }
-        add_name(&known, row->name);
+static bool set_default(struct place place, struct fault *fault) {
+    const struct parameter *row = place.row;
+    if (row->fallback) {
+        double number = strtod(row->fallback, NULL);
+        return set_place(place, (struct option_value){row->fallback, &number, 1}, fault);
     }
-    return FAIL_INVALID(fault, name, "%s has no option '%.80s'; it has %s", table->analysis->name,
-                        name, known.text);
+    if (row->kind == PARAMETER_INTEGER) {
+        *(int64_t *)place.field = row->absent;
+    } else if (row->kind == PARAMETER_CHOICE) {
+        *(int *)place.field = row->absent;
+    }
+    return true;
 }
 
-bool options_settle(struct options *options, const struct option_table *table,
-                    struct fault *fault) {
-    const struct analysis *analysis = table->analysis;
+bool options_init(struct options *options, const char *analysis, struct fault *fault) {
+    const struct offer *offer = offer_named(analysis);
+    if (!offer) {
+        return FAIL_INVALID(fault, NULL, "the analysis must be one of %s, not '%.80s'",
+                            offer_list_names().text, analysis);
+    }
+    *options = (struct options){offer, calloc(1, offer->analysis->options_size)};
+    bool ok = options->own || FAIL_MEMORY(fault);
+    for (struct place place = {0}; ok && next_place(options, &place);) {
+        ok = set_default(place, fault);
+    }
+    options->max_memory = (int64_t)sysconf(_SC_PHYS_PAGES) / 4 * 3 * sysconf(_SC_PAGESIZE);
+    options->max_output = 16LL << 30;
+    return ok;
+}
+
+bool options_set(struct options *options, const char *name, struct option_value value,
+                 struct fault *fault) {
+    struct names known = {""};
+    for (struct place place = {0}; next_place(options, &place);) {
+        if (strcmp(name, place.row->name) == 0) {
+            return set_place(place, value, fault);
+        }
+        add_name(&known, place.row->name);
+    }
+    return FAIL_INVALID(fault, name, "%s has no option '%.80s'; it has %s",
+                        options->offer->analysis->name, name, known.text);
+}
+
+bool options_settle(struct options *options, struct fault *fault) {
+    const struct analysis *analysis = options->offer->analysis;
     struct read_options *read = &options->read;
-    if (options->format && !(read->format = format_named(options->format))) {
-        return FAIL_INVALID(fault, "format", "format must be one of %s, not '%.40s'",
-                            format_list_names().text, options->format);
+    if (!format_choose(options->format, &read->format, fault)) {
+        return false;
     }
     read->prefer_unwrapped =
-        analysis->wants_unwrapped && analysis->wants_unwrapped(&options->own, read);
-    return !analysis->check || analysis->check(&options->own, fault);
+        analysis->wants_unwrapped && analysis->wants_unwrapped(options->own, read);
+    return !analysis->check || analysis->check(options->own, fault);
 }

@@ -1,7 +1,16 @@
 /* Checks the values that a program gives, and puts them where the analyses read them. */
 #pragma once
 
-#include "core/library/option_table.h"
+#include "core/parameters/offers.h"
+
+/* The daemon's parameters of the same names, less those that are about jobs. Zero can be freed. */
+struct options {
+    const struct offer *offer;
+    void *own; /* the analysis's */
+    struct read_options read;
+    char *format, *topology;
+    int64_t threads, max_memory, max_output;
+};
 
 /* Text, or else numbers. */
 struct option_value {
@@ -10,13 +19,12 @@ struct option_value {
     size_t count;
 };
 
-/* Finds the analysis's table, and gives every option its default. */
-const struct option_table *options_init(struct options *options, const char *analysis,
-                                        struct fault *fault);
-void options_free(struct options *options, const struct option_table *table);
+/* Finds the analysis, and gives every option its default. */
+bool options_init(struct options *options, const char *analysis, struct fault *fault);
+void options_free(struct options *options);
 
-bool options_set(struct options *options, const struct option_table *table, const char *name,
-                 struct option_value value, struct fault *fault);
+bool options_set(struct options *options, const char *name, struct option_value value,
+                 struct fault *fault);
 
 /* Once all are set: refuses those that do not go together, and completes `read`. */
-bool options_settle(struct options *options, const struct option_table *table, struct fault *fault);
+bool options_settle(struct options *options, struct fault *fault);

@@ -37,24 +37,12 @@ static struct entry *entry_at(const trajd_result *result, size_t index) {
 }
 
 static bool read_element(const char *at, char element, double *value, struct fault *fault) {
-    union {
-        uint8_t byte;
-        uint16_t uint16;
-        int32_t int32;
-        int64_t int64;
-        float narrow;
-        double wide;
-    } as = {0};
-    memcpy(&as, at, element_size(element));
-    *value = element == ELEMENT_BYTE     ? as.byte
-             : element == ELEMENT_UINT16 ? as.uint16
-             : element == ELEMENT_INT32  ? as.int32
-             : element == ELEMENT_INT64  ? (double)as.int64
-             : element == ELEMENT_FLOAT  ? as.narrow
-                                         : as.wide;
+    struct element_value read = element_read((enum element)element, at);
+    *value = read.real;
     return element != ELEMENT_INT64 || fabs(*value) < 0x1p53 ||
            FAIL(fault, FAULT_TOO_LARGE,
-                "the result holds %" PRId64 ", and a double is exact only below 2^53", as.int64);
+                "the result holds %" PRId64 ", and a double is exact only below 2^53",
+                read.integer);
 }
 
 /* Turns `count` packed values of the layout into doubles. It goes backwards, so that it can work in

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
+#include <string.h>
 
 enum element {
     ELEMENT_BYTE = 'B',
@@ -29,6 +31,35 @@ static inline size_t element_size(int element) {
     default:
         return 0;
     }
+}
+
+/* An element as `real`, and unless it is a float or a double also as `integer`. */
+struct element_value {
+    enum element element;
+    int64_t integer;
+    double real;
+};
+
+/* `at` need not be aligned. */
+static inline struct element_value element_read(enum element element, const void *at) {
+    union {
+        uint8_t byte;
+        uint16_t uint16;
+        int32_t int32;
+        int64_t int64;
+        float narrow;
+        double wide;
+    } bits = {.int64 = 0};
+    size_t size = element_size((int)element);
+    memcpy(&bits, at, size);
+    if (element == ELEMENT_FLOAT || element == ELEMENT_DOUBLE) {
+        return (struct element_value){element, .real = size == 4 ? bits.narrow : bits.wide};
+    }
+    int64_t integer = size == 8   ? bits.int64
+                      : size == 4 ? bits.int32
+                      : size == 2 ? bits.uint16
+                                  : bits.byte;
+    return (struct element_value){element, integer, (double)integer};
 }
 
 /* The bytes of these elements, one after another with no padding. */

@@ -1,5 +1,5 @@
 /* POST /v1/radial-profile, which is answered at once and is no job. */
-#include "api/analyses/radial_profile.h"
+#include "api/radial_profile.h"
 #include "api/results/json.h"
 #include "server/http/routes.h"
 

@@ -15,7 +15,7 @@ static const struct parameter upload_parameters[] = {
 bool check_new_upload(struct exchange *exchange, struct fault *fault) {
     const struct format *format;
     return exchange_check_names(exchange, upload_parameters, fault) &&
-           request_format(json_text_of(exchange->query, "format"), &format, fault);
+           format_choose(json_text_of(exchange->query, "format"), &format, fault);
 }
 
 bool answer_new_upload(struct exchange *exchange, struct fault *fault) {

@@ -35,7 +35,7 @@ static bool describe(struct service *service, const struct draft *draft, const c
     struct look look = {
         &files.source, .fault = fault,
         .context = {&team, type_table_new(), &warnings, service->settings->max_memory}};
-    if (files_kept(&files, path, name, fault) && request_format(format, &look.format, fault) &&
+    if (files_kept(&files, path, name, fault) && format_choose(format, &look.format, fault) &&
         (look.context.types || FAIL_MEMORY(fault))) {
         team_run(&team, look_inside, &look);
     }

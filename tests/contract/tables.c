@@ -1,6 +1,6 @@
 /* Prints the parameter tables as JSON Schemas, and the routes, for openapi.json to be held against.
  */
-#include "api/analyses/radial_profile.h"
+#include "api/radial_profile.h"
 #include "server/http/routes.h"
 
 static json_t *schemas_of(const struct offer *offer, size_t first, size_t end) {

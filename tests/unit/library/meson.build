@@ -3,7 +3,6 @@ library_tests = {
   'library-daemon': files('daemon.c'),
   'library-errors': files('errors.c'),
   'library-frames': files('frames.c'),
-  'library-options': files('options.c') + library_option_rows,
 }
 foreach name, sources : library_tests
   test(

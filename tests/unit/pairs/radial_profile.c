@@ -1,4 +1,4 @@
-#include "api/analyses/radial_profile.h"
+#include "api/radial_profile.h"
 #include "api/problem.h"
 #include "tests/support/json.h"
 #include "tests/support/suite.h"

@@ -1,5 +1,5 @@
 #include "core/analysis/neighbours/neighbours.h"
-#include "api/analyses/analyses.h"
+#include "core/parameters/offers.h"
 
 #define FIELD(name) offsetof(struct neighbours_options, name)
 

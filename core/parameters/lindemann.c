@@ -1,5 +1,5 @@
 #include "core/analysis/lindemann/lindemann.h"
-#include "api/analyses/analyses.h"
+#include "core/parameters/offers.h"
 
 #define FIELD(member) offsetof(struct lindemann_options, member)
 

@@ -1,8 +1,8 @@
 /* The analyses on offer, each with the parameters that fill its options. */
 #pragma once
 
-#include "api/parameter.h"
 #include "core/analysis/analysis.h"
+#include "core/parameters/parameter.h"
 
 struct offer {
     const struct analysis *analysis;
@@ -16,5 +16,8 @@ const struct offer *offer_at(size_t index);
 /* By name or alias; NULL if there is none. */
 const struct offer *offer_named(const char *name);
 
-/* Takes `analysis` out of a job's JSON. */
-const struct offer *offer_take(json_t *job, struct fault *fault);
+/* The names, as "a, b, c", for a message. */
+struct offer_names {
+    char text[200];
+};
+struct offer_names offer_list_names(void);

@@ -1,4 +1,4 @@
-#include "api/analyses/radial_profile.h"
+#include "api/radial_profile.h"
 
 #include "api/parameter.h"
 #include "api/text.h"

@@ -1,6 +1,6 @@
 #include "core/analysis/rdf/rdf.h"
-#include "api/analyses/analyses.h"
 #include "core/neighbours/grid.h"
+#include "core/parameters/offers.h"
 
 #define FIELD(name) offsetof(struct rdf_options, name)
 #define LENGTH .min = MIN_LENGTH, .max = MAX_COORDINATE

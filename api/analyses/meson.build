@@ -1,1 +1,0 @@
-api_sources += files('analyses.c', 'lindemann.c', 'neighbours.c', 'radial_profile.c', 'rdf.c')

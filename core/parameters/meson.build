@@ -1,0 +1,1 @@
+core_sources += files('lindemann.c', 'neighbours.c', 'offers.c', 'rdf.c')
