@@ -2,6 +2,7 @@
 
 #include "core/base/common.h"
 
+#include <math.h>
 #include <mpi.h>
 #include <sched.h>
 #include <stdio.h>
@@ -14,9 +15,9 @@ enum tag { TAG_DATA, TAG_FAULT, TAG_ASK, TAG_PIECES };
 /* MPI counts in ints. Small messages also tell a long transfer from a long wait. */
 enum { MESSAGE_BYTES = 1 << 20 };
 
-/* A wait stays awake this long. Then it sleeps, and leaves its core to a rank that needs it. */
-static const double AWAKE_SECONDS = 2e-3;
-enum { SLEEP_MICROSECONDS = 200 };
+/* A wait spins this long. Then it sleeps, for a share of the time so far, and leaves its core to
+ * whoever needs it. Yielding would not do: beside a busy process it costs a time slice. */
+static const double SPIN_SECONDS = 3e-4, SLEEP_SHARE = 0.05, LONGEST_SLEEP_SECONDS = 1e-3;
 
 /* Of an equal share of the work that is left, a rank that asks gets one part in this many. */
 enum { PARTS_OF_A_SHARE = 4 };
@@ -47,10 +48,9 @@ bool ranks_are_well(struct ranks *ranks) {
 }
 
 static bool linger(struct ranks *ranks, double began) {
-    if (monotonic_seconds() - began < AWAKE_SECONDS) {
-        sched_yield();
-    } else {
-        usleep(SLEEP_MICROSECONDS);
+    double waited = monotonic_seconds() - began;
+    if (waited > SPIN_SECONDS) {
+        usleep((useconds_t)(1e6 * fmin(waited * SLEEP_SHARE, LONGEST_SLEEP_SECONDS)));
     }
     return ranks_are_well(ranks);
 }

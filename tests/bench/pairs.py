@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from cluster_ranks import seconds_inside
 from harness import BUILD, Daemon, Json, Table, at_least, at_most, best_seconds, timed
 from lindemann_inputs import crystal, particle
 from pairs_inputs import GAS_ATOMS, LIQUID_FRAMES, gas, lammps_rdf, liquid
@@ -131,7 +132,7 @@ def algorithms() -> None:
     runs = [gas(120, 5000), gas(10_549, 100), STANDARD]
     table = Table("Algorithms and schedules, in ms a frame", "algorithm", "schedule",
                   *(f"{run.atoms:,} atoms, {threads}" for run in runs
-                    for threads in ("1 thread", "2 threads")))
+                    for threads in ("1 thread", "2 threads", "2 MPI ranks")))
     choices = [(algorithm, schedule)
                for algorithm in ("cell_list", "brute_force", "half_brute_force")
                for schedule in ("static", "balanced", "dynamic")]
@@ -145,6 +146,9 @@ def algorithms() -> None:
                     "neighbours", 1 if frames == 1 else 3, path=run.dcd(), stop=frames,
                     algorithm=algorithm, schedule=schedule, threads=threads, **OPEN)
                     for threads in (1, 2)]
+                job = {"analysis": "neighbours", "path": run.dcd(), "stop": frames,
+                       "algorithm": algorithm, "schedule": schedule}
+                cells.append(1e3 / frames * seconds_inside(2, job | OPEN, 1 if frames == 1 else 3))
             table.row(f"`{algorithm}`", f"`{schedule}`", *cells)
 
 

@@ -9,6 +9,7 @@ static void set_up(void) {
                                               {"OMPI_MCA_rmaps_base_oversubscribe", "1"},
                                               {"OMPI_MCA_hwloc_base_binding_policy", "none"},
                                               {"OMPI_MCA_odls_base_sigkill_timeout", "0"},
+                                              {"OMPI_MCA_mpi_yield_when_idle", "0"},
                                               {"OMPI_MCA_plm", "isolated"},
                                               {"OMPI_MCA_oob_tcp_if_include", "lo"},
                                               {"OMPI_MCA_pml", "ob1"},
