@@ -5,7 +5,7 @@
 const char *const split_names[] = {"auto", "frames", "pairs", NULL};
 
 /* To save a part, send it, load it and merge it. */
-static const double MERGE_SECONDS = 1e-3, MERGE_SECONDS_PER_BYTE = 2.5e-9;
+static const double MERGE_SECONDS = 1e-3, MERGE_SECONDS_PER_BYTE = 4e-9;
 /* What every peer does to every frame when they split the pairs: it places or sorts the atoms, and
  * exchanges sums. */
 static const double SECONDS_PER_ATOM = 1e-8, EXCHANGE_SECONDS = 1e-5;

@@ -63,8 +63,8 @@ class Costs:
     read: float  # and place or sort the atoms, which every rank does to every frame it reads
     skip: float
     merge: float  # of one part
-    exchange: float
-    rereads: bool  # a rank follows the stretch before its own, to unwrap
+    exchange: float = 0.0  # of sums, between ranks that split the pairs
+    rereads: bool = False  # a rank follows the stretch before its own, to unwrap
 
     def by_frames(self, frames: int, ranks: int) -> float:
         levels, own = math.ceil(math.log2(ranks)), math.ceil(frames / ranks)
@@ -82,11 +82,17 @@ def measure_costs(job: Json, frames: int, nearly_no_work: Json, merged_frames: i
     once = seconds_inside(1, short | {"stop": merged_frames // 2})
     whole = (seconds_inside(1, job) - once) / (frames - merged_frames // 2)
     read = seconds_inside(1, job | nearly_no_work) / frames
-    skip = seconds_inside(1, job | nearly_no_work | {"step": frames // 2 - 1}) / frames
+    two_atoms = job | {"ids": "1-2"}
+    skip = (seconds_inside(1, two_atoms | {"start": frames - 2})
+            - seconds_inside(1, two_atoms | {"stop": 2})) / (frames - 2)
     merge = seconds_inside(2, short | {"split": "frames"}) - once
-    exchange = seconds_inside(2, job | nearly_no_work | {"split": "pairs"}) / frames - read
-    return Costs(whole - read, read, skip, max(0, merge), max(0, exchange),
-                 job["analysis"] == "lindemann")
+    costs = Costs(whole - read, read, max(0.0, skip), max(0.0, merge))
+    if job["analysis"] == "lindemann":
+        costs.rereads = True
+    else:
+        by_pairs = seconds_inside(2, job | {"split": "pairs"}) / frames
+        costs.exchange = max(0.0, by_pairs - costs.by_pairs(1, 2))
+    return costs
 
 
 def model() -> None:
@@ -101,7 +107,7 @@ def model() -> None:
         ("Lindemann, 10,000 atoms, DCD", 60_012,
          measure_costs(lindemann | {"path": particle(10_000, 256).dcd()}, 256, near, 128)),
         ("neighbours, 147,023 atoms, DCD", 10_000,
-         measure_costs(neighbours, 20, {"cutoff": 0.01}, 2))]
+         measure_costs(neighbours, 20, {"cutoff": 3}, 2))]
     table = Table("Measured costs of one core, in ms", "job", "compute, a frame",
                   "read and place, a frame", "skip, a frame", "exchange, a frame", "merge, a part")
     for name, _, costs in cases:
