@@ -1,0 +1,59 @@
+"""The state folder of each release opens whole, and its jobs can be continued and resumed."""
+import json
+import shutil
+import tarfile
+import tempfile
+import unittest
+from pathlib import Path
+
+from store_state import STORED, Daemon
+
+ORIGIN = ("job", "parameters", "source", "provenance")
+
+
+class Releases(unittest.TestCase):
+    def assert_holds(self, found, expected, tolerance, place=""):
+        """Later releases may add fields."""
+        if isinstance(expected, dict):
+            for key, value in expected.items():
+                self.assert_holds(found[key], value, tolerance, f"{place}/{key}")
+        elif isinstance(expected, list):
+            self.assertEqual(len(found), len(expected), place)
+            for item, value in zip(found, expected):
+                self.assert_holds(item, value, tolerance, place)
+        elif isinstance(expected, float):
+            self.assertLessEqual(abs(found - expected), tolerance * (0.2 + abs(expected)), place)
+        else:
+            self.assertEqual(found, expected, place)
+
+    def check(self, folder, daemon):
+        kept = json.loads((folder / "data/expected.json").read_text())
+        for route, answer in kept["answers"].items():
+            self.assert_holds(daemon.call("GET", route), answer, 0, route)
+        upload = kept["upload"]
+        shutil.copyfile(folder / "state/uploads" / upload, folder / "data/growing.xyz")
+        for (analysis, parameters), ended, cancelled in zip(kept["jobs"], kept["ended"],
+                                                            kept["cancelled"]):
+            whole = daemon.result(daemon.run(analysis, trajectory=upload, **parameters))
+            continued = daemon.run(analysis, trajectory=upload, start=kept["seam"],
+                                   continue_from=ended)
+            daemon.call("POST", f"/v1/jobs/{cancelled}/resume")
+            daemon.call("GET", f"/v1/jobs/{cancelled}?wait=200")
+            for job in (continued, cancelled):
+                self.assert_holds(daemon.result(job), {key: value for key, value in whole.items()
+                                                       if key not in ORIGIN}, 1e-6, analysis)
+
+    def test_each_stored_state(self):
+        archives = sorted(STORED.glob("*.tar.xz"))
+        self.assertTrue(archives)
+        for path in archives:
+            with self.subTest(path.name), tempfile.TemporaryDirectory() as name:
+                with tarfile.open(path) as archive:
+                    archive.extractall(name)
+                with Daemon(f"--state-dir={name}/state", f"--data-root={name}/data",
+                            "--retention=0") as daemon:
+                    self.check(Path(name), daemon)
+
+
+if __name__ == "__main__":
+    unittest.main()
