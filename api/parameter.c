@@ -141,10 +141,12 @@ static json_t *items_of(json_t *given) {
         return json_is_array(given) ? json_incref(given) : json_pack("[O]", given);
     }
     json_t *items = json_array();
-    for (const char *end = NULL; !end || *end; text = end + 1) {
-        end = strchrnul(text, ',');
+    for (bool more = true; more;) {
+        const char *end = strchrnul(text, ',');
         struct span item = span_trim((struct span){text, end});
         json_array_append_new(items, json_stringn(item.begin, span_size(item)));
+        more = *end == ',';
+        text = end + 1;
     }
     return items;
 }

@@ -71,8 +71,9 @@ static bool check_layout(const trajd_frame *given, struct fault *fault) {
         known = known && ((const char *)given)[at] == 0;
     }
     if (!known) {
-        return FAIL_INVALID(fault, NULL, "libtrajd " TRAJD_VERSION " does not know all of this "
-                                         "frame's fields or flags; start from all zeros");
+        return FAIL_INVALID(fault, NULL,
+                            "libtrajd " TRAJD_VERSION " does not know all of this "
+                            "frame's fields or flags; start from all zeros");
     }
     return given->positions || given->atoms == 0 || FAIL_INVALID(fault, NULL, "positions is NULL");
 }

@@ -119,15 +119,16 @@ static json_t *make_order(struct batch_job *batch, int ranks) {
     json_t *order = NULL, *roots = list_roots(options->data_roots, fault);
     if (roots && read_request(&request, options->job, ranks, fault) && make_folder(batch, fault)) {
         const char *slurm_job = getenv("SLURM_JOB_ID");
-        order = order_to_json(&(struct order){.job = slurm_job ? slurm_job : "trajd-mpi",
-                                              .folder = batch->folder,
-                                              .stored = has_checkpoint(batch) ? batch->folder : NULL,
-                                              .source_name = request.path,
-                                              .kernel = options->kernel,
-                                              .most_threads = MOST_THREADS,
-                                              .max_memory = (int64_t)options->max_memory,
-                                              .max_output = (int64_t)options->max_output},
-                              &request, json_incref(roots));
+        order =
+            order_to_json(&(struct order){.job = slurm_job ? slurm_job : "trajd-mpi",
+                                          .folder = batch->folder,
+                                          .stored = has_checkpoint(batch) ? batch->folder : NULL,
+                                          .source_name = request.path,
+                                          .kernel = options->kernel,
+                                          .most_threads = MOST_THREADS,
+                                          .max_memory = (int64_t)options->max_memory,
+                                          .max_output = (int64_t)options->max_output},
+                          &request, json_incref(roots));
     }
     json_decref(roots);
     request_close(&request);
@@ -230,8 +231,8 @@ bool batch_run(struct ranks *ranks, const struct batch_options *options, bool *i
     if (batch.output) {
         order = make_order(&batch, ranks->peers.count);
     } else {
-        fault_set(&batch.fault, FAULT_INVALID_PARAMETER, NULL, 0, "cannot write --output %.300s: %s",
-                  options->output, strerror(errno));
+        fault_set(&batch.fault, FAULT_INVALID_PARAMETER, NULL, 0,
+                  "cannot write --output %.300s: %s", options->output, strerror(errno));
     }
     *idle = ensemble_run(ranks, order, lead, &batch);
     if (!batch.ok) {

@@ -13,8 +13,8 @@
 
 struct ranks {
     struct peers peers;
-    struct team *team;  /* that a failed call of `peers` aborts */
-    struct fault fault; /* that broke them */
+    struct team *team;                   /* that a failed call of `peers` aborts */
+    struct fault fault;                  /* that broke them */
     int on_this_machine, on_these_cores; /* this rank included */
     size_t next_piece, ranks_dismissed;  /* of the work that the first is dealing out */
 };

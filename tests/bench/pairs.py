@@ -4,14 +4,14 @@ Usage: pairs.py [SECTION ...], of which the default is all.
 """
 
 import subprocess
-import sys
 from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from cluster_ranks import seconds_inside
-from harness import BUILD, Daemon, Json, Table, at_least, at_most, best_seconds, timed
+from harness import (BUILD, Daemon, Json, Table, at_least, at_most, best_seconds, run_sections,
+                     timed)
 from lindemann_inputs import crystal, particle
 from pairs_inputs import GAS_ATOMS, LIQUID_FRAMES, gas, lammps_rdf, liquid
 
@@ -178,9 +178,4 @@ def estimates() -> None:
 
 
 if __name__ == "__main__":
-    sections = [neighbours, rdf, hybrid_error, scaling, algorithms, estimates]
-    by_name = {section.__name__: section for section in sections}
-    if not set(sys.argv[1:]) <= by_name.keys():
-        sys.exit(f"choose from {', '.join(by_name)}")
-    for name in sys.argv[1:] or by_name:
-        by_name[name]()
+    run_sections(neighbours, rdf, hybrid_error, scaling, algorithms, estimates)

@@ -253,15 +253,16 @@ static void report_counts(const struct totals *totals, struct report *report) {
     report_by_type(totals, report);
 }
 
-/* The sums are doubles where `whole` is NULL. */
-static bool report_means(struct report *report, const char *key, const int64_t *whole,
-                         const double *sums, size_t count, int64_t samples, struct fault *fault) {
+static bool report_means(struct report *report, const char *key, enum element element,
+                         const void *sums, size_t count, int64_t samples, struct fault *fault) {
+    const int64_t *whole = sums;
+    const double *real = sums;
     double *means = array_new(count, sizeof *means);
     if (!means) {
         return FAIL_MEMORY(fault);
     }
     for (size_t m = 0; m < count; m++) {
-        means[m] = (whole ? (double)whole[m] : sums[m]) / (double)samples;
+        means[m] = (element == ELEMENT_INT64 ? (double)whole[m] : real[m]) / (double)samples;
     }
     report_array(report, key, ELEMENT_DOUBLE, means, count);
     array_free(means);
@@ -278,14 +279,14 @@ bool totals_report(const struct totals *totals, struct report *report, struct fa
     report_integer(report, "frames", totals->frames);
     bool ok = true;
     if (options->k > 0) {
-        ok = report_means(report, "kth_distance", NULL, totals->distance_sums, (size_t)options->k,
-                          totals->samples, fault);
+        ok = report_means(report, "kth_distance", ELEMENT_DOUBLE, totals->distance_sums,
+                          (size_t)options->k, totals->samples, fault);
     } else {
         report_counts(totals, report);
     }
     if (ok && options->per_atom) {
         report_array(report, "ids", ELEMENT_INT64, totals->roster.id, totals->roster.atoms);
-        ok = report_means(report, "per_atom", totals->per_atom, NULL, totals->roster.atoms,
+        ok = report_means(report, "per_atom", ELEMENT_INT64, totals->per_atom, totals->roster.atoms,
                           totals->frames, fault);
     }
     if (options->per_frame) {

@@ -193,6 +193,7 @@ START_TEST(a_cut_file_gives_its_whole_frames) {
     struct reading *whole = read_bytes(bytes, (struct how){0});
     struct random random = {(uint64_t)_i};
     size_t ends[5] = {0};
+    ck_assert(file->frames > 0 && file->frames < COUNT_OF(ends));
     for (size_t f = 1; f <= file->frames; f++) {
         ends[f] = frame_end(file, bytes, f);
     }
