@@ -45,8 +45,6 @@ static json_t *keep_spool(struct result_sink *sink, const struct report_value *v
 static json_t *make_value(struct result_sink *sink, json_t *earlier,
                           const struct report_value *value) {
     switch (value->kind) {
-    case REPORT_FLAG:
-        return json_boolean(value->integer);
     case REPORT_INTEGER:
         return json_integer(value->integer);
     case REPORT_NUMBER:

@@ -8,7 +8,6 @@
 
 enum report_kind {
     REPORT_NULL,
-    REPORT_FLAG,
     REPORT_INTEGER,
     REPORT_NUMBER,
     REPORT_TEXT,
@@ -35,10 +34,6 @@ struct report {
 
 static inline void report_null(struct report *report, const char *key) {
     report->put(report, key, &(struct report_value){REPORT_NULL});
-}
-
-static inline void report_flag(struct report *report, const char *key, bool flag) {
-    report->put(report, key, &(struct report_value){REPORT_FLAG, .integer = flag});
 }
 
 static inline void report_integer(struct report *report, const char *key, int64_t integer) {

@@ -115,7 +115,6 @@ static bool keep(struct collector *collector, const struct report_value *value) 
         return FAIL_MEMORY(&collector->fault);
     }
     switch (value->kind) {
-    case REPORT_FLAG:
     case REPORT_INTEGER:
         entry->number = (double)value->integer;
         return true;
