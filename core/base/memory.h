@@ -5,6 +5,8 @@
 
 #include <stddef.h>
 
+enum { CACHE_LINE = 64 };
+
 /* A zeroed array on a 64-byte boundary, or NULL if the size overflows or memory is short. Large
  * ones come straight from the system and go straight back, so a daemon's memory does not creep. */
 void *array_new(size_t count, size_t size);

@@ -4,6 +4,7 @@
 #include "core/geometry/lattice.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Atoms that span more of an axis were not wrapped on it; a narrower gap is no vacuum. */
 static const double MAX_SPAN = 1.1, MIN_GAP = 0.1;
@@ -24,6 +25,14 @@ void unwrapper_free(struct unwrapper *unwrapper) {
     *unwrapper = (struct unwrapper){0};
 }
 
+void unwrapper_copy(struct unwrapper *to, size_t to_atom, const struct unwrapper *from,
+                    size_t from_atom, size_t atoms) {
+    for (size_t line = 0; line < UNWRAPPER_NUMBERS_PER_ATOM; line++) {
+        memcpy(to->fractions + line * to->atoms + to_atom,
+               from->fractions + line * from->atoms + from_atom, atoms * sizeof(double));
+    }
+}
+
 /* Position to fractional coordinate on one axis, which is always 0 on an open one. */
 struct projection {
     double x, y, z, offset;
@@ -41,11 +50,11 @@ static inline double project(struct projection on, double x, double y, double z)
 }
 
 void unwrapper_reset(struct unwrapper *unwrapper, const struct cell *cell,
-                     double *const positions[3], size_t begin, size_t end) {
+                     double *const positions[3]) {
     for (int axis = 0; axis < 3; axis++) {
         struct projection on = projection_on(cell, axis);
         size_t first = (size_t)axis * unwrapper->atoms;
-        for (size_t atom = begin; atom < end; atom++) {
+        for (size_t atom = 0; atom < unwrapper->atoms; atom++) {
             unwrapper->fractions[first + atom] =
                 project(on, positions[0][atom], positions[1][atom], positions[2][atom]);
             unwrapper->images[first + atom] = 0;
@@ -96,8 +105,7 @@ void unwrapper_make_whole(struct unwrapper *unwrapper, const struct cell *cell) 
 }
 
 double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
-                      double *const positions[3], size_t begin, size_t end,
-                      double *const unwrapped[3]) {
+                      double *const positions[3], double *const unwrapped[3]) {
     const double *x = positions[0], *y = positions[1], *z = positions[2];
     size_t atoms = unwrapper->atoms;
     double largest = 0;
@@ -106,7 +114,7 @@ double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
         double *fractions = unwrapper->fractions + (size_t)axis * atoms;
         double *images = unwrapper->images + (size_t)axis * atoms;
 #pragma omp simd reduction(max : largest)
-        for (size_t atom = begin; atom < end; atom++) {
+        for (size_t atom = 0; atom < atoms; atom++) {
             double fraction = project(on, x[atom], y[atom], z[atom]);
             double step = fraction - fractions[atom], whole = nearest_integer(step);
             fractions[atom] = fraction;
@@ -123,7 +131,7 @@ double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
         const double *from = positions[c];
         double *to = unwrapped[c];
 #pragma omp simd
-        for (size_t atom = begin; atom < end; atom++) {
+        for (size_t atom = 0; atom < atoms; atom++) {
             to[atom] = from[atom] + (images[atom] * along[0] + images[atoms + atom] * along[1] +
                                      images[2 * atoms + atom] * along[2]);
         }

@@ -7,7 +7,8 @@
 /* Zero can be freed. */
 struct unwrapper {
     size_t atoms;
-    /* [axis][atom]: the fractional coordinates in the last frame as written, then the counts. */
+    /* [axis][atom]: the fractional coordinates in the last frame as written, then the counts,
+     * in one block. */
     double *fractions, *images;
 };
 
@@ -16,15 +17,17 @@ enum { UNWRAPPER_NUMBERS_PER_ATOM = 6 };
 bool unwrapper_init(struct unwrapper *unwrapper, size_t atoms, struct fault *fault);
 void unwrapper_free(struct unwrapper *unwrapper);
 
-/* Takes the atoms from `begin` to before `end` as they are, with no counts. */
-void unwrapper_reset(struct unwrapper *unwrapper, const struct cell *cell,
-                     double *const positions[3], size_t begin, size_t end);
+void unwrapper_copy(struct unwrapper *to, size_t to_atom, const struct unwrapper *from,
+                    size_t from_atom, size_t atoms);
 
-/* After a reset of all atoms: joins a particle or slab that lies across a face. */
+/* Takes the atoms as they are, with no counts. */
+void unwrapper_reset(struct unwrapper *unwrapper, const struct cell *cell,
+                     double *const positions[3]);
+
+/* After a reset: joins a particle or slab that lies across a face. */
 void unwrapper_make_whole(struct unwrapper *unwrapper, const struct cell *cell);
 
-/* Moves those atoms on to the next frame, and gives their `unwrapped` positions. Returns the
+/* Moves the atoms on to the next frame, and gives their `unwrapped` positions. Returns the
  * largest step that is left, as a share of the cell: at most a half. */
 double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
-                      double *const positions[3], size_t begin, size_t end,
-                      double *const unwrapped[3]);
+                      double *const positions[3], double *const unwrapped[3]);

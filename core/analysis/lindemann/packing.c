@@ -58,35 +58,56 @@ struct wide_frames packing_frames(const struct packing *packing, const struct st
     return frames;
 }
 
-/* Near the middle of the atoms, whatever a few stray ones do. It is a round number, so that atoms
- * that stand still mostly keep their single-precision coordinates. */
-static double choose_origin(const double *coordinates, size_t atoms) {
-    enum { SAMPLES = 15 };
-    const uint64_t golden = 2654435769; /* its multiples fall in step with no lattice */
-    double sorted[SAMPLES];
-    for (size_t count = 0; count < SAMPLES; count++) {
-        double sample = coordinates[((count + 1) * golden & UINT32_MAX) * atoms >> 32];
-        size_t place = count;
-        for (; place > 0 && sorted[place - 1] > sample; place--) {
-            sorted[place] = sorted[place - 1];
+enum { SAMPLES = 15, KEPT = 4, MAX_LINES = 3 * MAX_SEGMENT };
+
+/* Sorts one more value into each line's lowest few. All lines go at once, with no branch. */
+static void keep_lowest(double lowest[restrict KEPT][MAX_LINES], double *restrict values,
+                        size_t lines) {
+    for (size_t place = 0; place < KEPT; place++) {
+#pragma omp simd
+        for (size_t line = 0; line < lines; line++) {
+            double held = lowest[place][line], value = values[line];
+            lowest[place][line] = held < value ? held : value;
+            values[line] = held > value ? held : value;
         }
-        sorted[place] = sample;
     }
-    double low = sorted[SAMPLES / 5], high = sorted[SAMPLES - 1 - SAMPLES / 5];
+}
+
+/* So that atoms that stand still mostly keep their single-precision coordinates. */
+static double round_number_between(double low, double high) {
     int exponent;
     frexp(high - low, &exponent);
     double unit = ldexp(1, exponent - 2), middle = (low + high) / 2;
     return high - low > 1e-100 ? unit * rint(middle / unit) : middle;
 }
 
+/* For each axis of each frame: near the middle of the atoms, whatever a few stray ones do. */
 static void choose_origins(void *context, size_t place, int worker) {
     (void)worker;
+    const uint64_t golden = 2654435769; /* its multiples fall in step with no lattice */
     const struct work *work = context;
     const struct segment *segment = &work->schedule->segments[place];
     struct wide_frames frames = stage_frames(work->stage, segment->first, segment->count);
-    for (size_t line = 0; line < 3 * frames.count; line++) {
+    size_t lines = 3 * frames.count;
+    double lowest[2][KEPT][MAX_LINES]; /* of the samples, and of their negatives */
+    for (size_t kept = 0; kept < KEPT; kept++) {
+        for (size_t line = 0; line < lines; line++) {
+            lowest[0][kept][line] = lowest[1][kept][line] = INFINITY;
+        }
+    }
+    for (size_t sample = 1; sample <= SAMPLES; sample++) {
+        size_t atom = (sample * golden & UINT32_MAX) * work->packing->layout->atoms >> 32;
+        double values[2][MAX_LINES];
+        for (size_t line = 0; line < lines; line++) {
+            values[0][line] = frames.positions[line * frames.stride + atom];
+            values[1][line] = -values[0][line];
+        }
+        keep_lowest(lowest[0], values[0], lines);
+        keep_lowest(lowest[1], values[1], lines);
+    }
+    for (size_t line = 0; line < lines; line++) {
         work->packing->origins[3 * segment->first + line] =
-            choose_origin(frames.positions + line * frames.stride, work->packing->layout->atoms);
+            round_number_between(lowest[0][KEPT - 1][line], -lowest[1][KEPT - 1][line]);
     }
 }
 

@@ -14,12 +14,12 @@ struct pair_costs {
 };
 
 static const struct pair_costs PAIR_COSTS[INSTRUCTION_SETS] = {
-    [INSTRUCTIONS_SCALAR] = {0.65, 1.5, 2.1, 9.0, 4.0, 0.8},
-    [INSTRUCTIONS_AVX2] = {0.26, 0.65, 0.85, 4.0, 4.0, 0.35},
-    [INSTRUCTIONS_AVX512] = {0.16, 0.45, 0.6, 2.4, 4.0, 0.25}};
+    [INSTRUCTIONS_SCALAR] = {0.7, 1.7, 2.6, 10, 4.0, 0.8},
+    [INSTRUCTIONS_AVX2] = {0.26, 0.7, 1.0, 4.0, 4.0, 0.35},
+    [INSTRUCTIONS_AVX512] = {0.16, 0.55, 0.8, 3.0, 4.0, 0.3}};
 
 /* And for other things. */
-static const double PLACING_AN_ATOM = 6, LISTING_A_PAIR = 180, FIRST_TOUCH_OF_A_BYTE = 0.25;
+static const double PLACING_AN_ATOM = 14, LISTING_A_PAIR = 180, FIRST_TOUCH_OF_A_BYTE = 0.25;
 /* A job of one pass ends by saving its accumulators, while its other threads wait. */
 static const double SAVING_A_BYTE = 1;
 /* A segment's bookkeeping costs as much as this many more frames. */

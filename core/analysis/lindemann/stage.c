@@ -9,7 +9,7 @@
 /* After a longer step, as a share of the cell, the opposite way round is nearly as likely. */
 static const double MAX_SURE_STEP = 0.4;
 /* What a thread places at once. */
-enum { ITEM_POSITIONS = 16 << 10, MIN_ITEM_ATOMS = 256 };
+enum { ITEM_POSITIONS = 16 << 10, PIECE_ATOMS = 64 };
 
 static bool keeps_ends(const struct layout *layout) {
     return layout->follows || !layout->nearest_image || layout->options->shells > 0;
@@ -80,19 +80,48 @@ static void doubt(struct placing *placing, size_t frame) {
     }
 }
 
+static struct axes axes_from(double *const along[3], size_t atom) {
+    return (struct axes){{along[0] + atom, along[1] + atom, along[2] + atom}};
+}
+
+/* Another core has touched both last, and the runs are too short for the hardware to fetch ahead.
+ */
+static void fetch_ahead(struct axes from, struct axes to, size_t atoms) {
+    for (int axis = 0; axis < 3; axis++) {
+        for (size_t atom = 0; atom < atoms; atom += CACHE_LINE / sizeof(double)) {
+            __builtin_prefetch(from.along[axis] + atom, 0);
+            __builtin_prefetch(to.along[axis] + atom, 1);
+        }
+    }
+}
+
+/* On a copy of their state, which in place would share cache lines with another thread's. */
+static void follow_piece(struct placing *placing, size_t first, size_t atoms) {
+    struct stage *stage = placing->stage;
+    double numbers[UNWRAPPER_NUMBERS_PER_ATOM * PIECE_ATOMS];
+    struct unwrapper piece = {atoms, numbers, numbers + 3 * atoms};
+    unwrapper_copy(&piece, 0, &stage->unwrapper, first, atoms);
+    for (size_t f = 0; f < placing->count; f++) {
+        const struct frame *frame = &placing->frames[f];
+        size_t place = stage->count + f;
+        if (f + 1 < placing->count) {
+            fetch_ahead(axes_from(frame[1].position, first),
+                        axes_of(stage, stage->positions + first, place + 1), atoms);
+        }
+        if (unwrapper_step(&piece, &frame->cell, axes_from(frame->position, first).along,
+                           axes_of(stage, stage->positions + first, place).along) > MAX_SURE_STEP) {
+            doubt(placing, f);
+        }
+    }
+    unwrapper_copy(&stage->unwrapper, first, &piece, 0, atoms);
+}
+
 static void follow_atoms(void *context, size_t item, int worker) {
     (void)worker;
     struct placing *placing = context;
-    struct stage *stage = placing->stage;
-    size_t begin = item * placing->per_item;
-    size_t end = min_size(stage->layout->atoms, begin + placing->per_item);
-    for (size_t f = 0; f < placing->count; f++) {
-        const struct frame *frame = &placing->frames[f];
-        struct axes placed = axes_of(stage, stage->positions, stage->count + f);
-        if (unwrapper_step(&stage->unwrapper, &frame->cell, frame->position, begin, end,
-                           placed.along) > MAX_SURE_STEP) {
-            doubt(placing, f);
-        }
+    size_t end = min_size(placing->stage->layout->atoms, (item + 1) * placing->per_item);
+    for (size_t first = item * placing->per_item; first < end; first += PIECE_ATOMS) {
+        follow_piece(placing, first, min_size(PIECE_ATOMS, end - first));
     }
 }
 
@@ -189,12 +218,12 @@ static void place(struct placing *placing) {
         return;
     }
     if (!stage->has_begun) {
-        unwrapper_reset(&stage->unwrapper, &first->cell, first->position, 0, atoms);
+        unwrapper_reset(&stage->unwrapper, &first->cell, first->position);
         if (!stage->counts_from_zero) {
             unwrapper_make_whole(&stage->unwrapper, &first->cell);
         }
     }
-    placing->per_item = round_up(ITEM_POSITIONS / (placing->count + 1) + 1, MIN_ITEM_ATOMS);
+    placing->per_item = round_up(ITEM_POSITIONS / (placing->count + 1) + 1, PIECE_ATOMS);
     team_for(stage->context->team, divide_up(atoms, placing->per_item), follow_atoms, placing);
 }
 
@@ -310,7 +339,7 @@ static bool check_images(struct stage *stage, const struct stage *later,
                          const struct roster *roster, struct fault *fault) {
     size_t atoms = stage->layout->atoms;
     if (unwrapper_step(&stage->unwrapper, &later->first_cell, axes_of(stage, later->first, 0).along,
-                       0, atoms, axes_of(stage, stage->positions, 0).along) > MAX_SURE_STEP) {
+                       axes_of(stage, stage->positions, 0).along) > MAX_SURE_STEP) {
         warn_of_steps(stage, "from one part to the next", &later->first_cell);
     }
     const double *images = stage->unwrapper.images;

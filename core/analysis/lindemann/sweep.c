@@ -7,8 +7,6 @@
 /* What a thread takes at once: about 0.1 ms with the fastest kernels. */
 enum { ITEM_TILE_FRAMES = 2048, ITEM_NUMBERS = 32 << 10, MIN_ITEMS_A_THREAD = 4 };
 
-enum { CACHE_LINE = 64 };
-
 struct sweep_worker {
     _Alignas(64) struct tile part, sum;
     struct running_tile running;

@@ -256,7 +256,7 @@ static bool dcd_decode(const struct record *record, const struct decode_options 
 const struct format dcd_format = {.name = "dcd",
                                   .aliases = "",
                                   .state_size = sizeof(struct dcd),
-                                  .frame_seconds = 0.3e-6,
+                                  .frame_seconds = 0.15e-6,
                                   .byte_seconds = 0.35e-9,
                                   .probe = dcd_probe,
                                   .open = dcd_open,

@@ -8,6 +8,7 @@ enum { LANES = 8 };
 #define floats_fill _mm256_set1_ps
 #define floats_multiply_add _mm256_fmadd_ps
 #define floats_root _mm256_sqrt_ps
+#define floats_root_by_products _mm256_sqrt_ps /* its rough root has too few digits */
 #define floats_larger _mm256_max_ps
 #define floats_rough_reciprocal _mm256_rcp_ps
 

@@ -1,5 +1,6 @@
 /* The inner loops of narrow.h for a vector unit. The including file defines the type `floats`, its
- * LANES, and floats_load, _store, _fill, _larger, _multiply_add, _root and _rough_reciprocal. */
+ * LANES, and floats_load, _store, _fill, _larger, _multiply_add, _root, _root_by_products and
+ * _rough_reciprocal. */
 #pragma once
 
 #include "core/kernels/lindemann/narrow.h"
@@ -9,17 +10,20 @@
 /* Enough to hide the latency of the root, and few enough to keep their sums in registers. */
 enum { ROWS_AT_ONCE = 4 };
 
-static inline floats distances_from(const float *row_atom, const float *column_atoms) {
+/* Roots keep the divider busy while the multipliers idle, so those take one row in four. */
+static inline floats distances_from(const float *row_atoms, size_t row, const float *column_atoms) {
+    const float *row_atom = row_atoms + row;
     floats x = floats_load(column_atoms) - floats_fill(row_atom[0]);
     floats y = floats_load(column_atoms + BLOCK_ATOMS) - floats_fill(row_atom[BLOCK_ATOMS]);
     floats z = floats_load(column_atoms + 2 * BLOCK_ATOMS) - floats_fill(row_atom[2 * BLOCK_ATOMS]);
-    return floats_root(floats_multiply_add(z, z, floats_multiply_add(y, y, x * x)));
+    floats squared = floats_multiply_add(z, z, floats_multiply_add(y, y, x * x));
+    return row % ROWS_AT_ONCE == 1 ? floats_root_by_products(squared) : floats_root(squared);
 }
 
 static void measure(const float *row_atoms, const float *column_atoms, size_t rows,
                     float *distances) {
     for (size_t pair = 0; pair < rows * BLOCK_ATOMS; pair += LANES) {
-        floats_store(distances + pair, distances_from(row_atoms + pair / BLOCK_ATOMS,
+        floats_store(distances + pair, distances_from(row_atoms, pair / BLOCK_ATOMS,
                                                       column_atoms + pair % BLOCK_ATOMS));
     }
 }
@@ -36,7 +40,7 @@ sum_strip(const float *row_atoms, const float *column_atoms, size_t first_pair, 
         floats distance[ROWS_AT_ONCE];
 #pragma GCC unroll 4
         for (size_t row = 0; row < ROWS_AT_ONCE; row++) {
-            distance[row] = distances_from(row_atoms + frame * BLOCK_FLOATS + row,
+            distance[row] = distances_from(row_atoms + frame * BLOCK_FLOATS, row,
                                            column_atoms + frame * BLOCK_FLOATS);
             floats deviation = distance[row] - shift[row];
             sum[row] += deviation;
