@@ -1,5 +1,6 @@
 /* trajd: starts the service and the listener, and tends them until a signal comes. */
 #include "core/base/common.h"
+#include "core/base/memory.h"
 #include "server/http/listener.h"
 #include "server/jobs/lifecycle.h"
 #include "server/log.h"
@@ -11,7 +12,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { STOP_SECONDS = 9, EXIT_USAGE = 2, MALLOC_ARENAS = 4, OWN_MAPPING_BYTES = 4 << 20 };
+enum { STOP_SECONDS = 9, EXIT_USAGE = 2, MALLOC_ARENAS = 4 };
 
 /* The signals that stop the daemon. They are blocked in every thread, and waited for in this one.
  */

@@ -28,7 +28,8 @@ void *array_new(size_t count, size_t size) {
             return NULL;
         }
         madvise(block, bytes, MADV_DONTFORK); /* a child would keep the old pages alive */
-        if (bytes >= 2 * HUGE_PAGE) {
+        /* In a smaller array, a huge page that is half unused would weigh too much. */
+        if (bytes >= 4 * HUGE_PAGE) {
             madvise(block, bytes, MADV_HUGEPAGE);
         }
     } else {
@@ -64,7 +65,11 @@ bool buffer_reserve(struct buffer *buffer, size_t extra, struct fault *fault) {
         return FAIL(fault, FAULT_TOO_LARGE, "this needs a buffer of over %s; raise --max-memory",
                     describe_size((double)limit).text);
     }
-    size_t capacity = min_size(limit, max_size(buffer->size + extra, 2 * buffer->capacity));
+    size_t capacity = max_size(buffer->size + extra, 2 * buffer->capacity);
+    /* Growing within the heap would leave resident holes behind; pages not yet used cost nothing.
+     */
+    capacity = capacity >= MAP_FROM ? max_size(capacity, OWN_MAPPING_BYTES) : capacity;
+    capacity = min_size(limit, capacity);
     char *data = realloc(buffer->data, capacity + BUFFER_SLACK);
     if (!data) {
         return FAIL_MEMORY(fault);

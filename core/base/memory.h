@@ -12,6 +12,9 @@ enum { CACHE_LINE = 64 };
 void *array_new(size_t count, size_t size);
 void array_free(void *array);
 
+/* From this size the daemon has malloc give each block a mapping of its own. */
+enum { OWN_MAPPING_BYTES = 4 << 20 };
+
 /* Parsers may load this many bytes past a buffer's end. */
 enum { BUFFER_SLACK = 64 };
 
