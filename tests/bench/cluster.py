@@ -83,7 +83,7 @@ def measure_costs(job: Json, frames: int, nearly_no_work: Json, merged_frames: i
     whole = (seconds_inside(1, job) - once) / (frames - merged_frames // 2)
     read = seconds_inside(1, job | nearly_no_work) / frames
     two_atoms = job | {"ids": "1-2"}
-    skip = (seconds_inside(1, two_atoms | {"start": frames - 2})
+    skip = (seconds_inside(1, two_atoms | {"step": frames - 1})
             - seconds_inside(1, two_atoms | {"stop": 2})) / (frames - 2)
     merge = seconds_inside(2, short | {"split": "frames"}) - once
     costs = Costs(whole - read, read, max(0.0, skip), max(0.0, merge))

@@ -42,6 +42,15 @@ def speed() -> None:
     def row(case: str, seconds: float, target: str = "") -> None:
         table.row(case, seconds, rate(STANDARD, seconds), baseline / seconds, target)
 
+    def kernel_rows(daemon: Daemon, kernel: str) -> float:
+        share = 1 if kernel == "avx512" else 0.5
+        alone = daemon.seconds("lindemann", 5, path=dcd)
+        row(f"`index` from a DCD ({kernel})", alone, at_least(baseline / alone, 25 * share))
+        for series, target in (("per_frame", 10), ("per_atom_per_frame", 6)):
+            seconds = daemon.seconds("lindemann", 3, path=dcd, **{series: True})
+            row(f"with `{series}`", seconds, at_least(baseline / seconds, target * share))
+        return alone
+
     row("baseline: scalar C, 1 thread", baseline)
     row("the same loop in numba, 2 threads", numba)
     with Daemon() as daemon:
@@ -50,12 +59,7 @@ def speed() -> None:
         for index in (result["index"], numba_index):
             if abs(index - expected) > 1e-6 * expected:
                 raise RuntimeError(f"the index is {index}, and the baseline's is {expected}")
-        share = 1 if kernel == "avx512" else 0.5
-        alone = daemon.seconds("lindemann", 5, path=dcd)
-        row(f"`index` from a DCD ({kernel})", alone, at_least(baseline / alone, 25 * share))
-        for series, target in (("per_frame", 10), ("per_atom_per_frame", 6)):
-            seconds = daemon.seconds("lindemann", 3, path=dcd, **{series: True})
-            row(f"with `{series}`", seconds, at_least(baseline / seconds, target * share))
+        alone = kernel_rows(daemon, kernel)
         seconds = daemon.seconds("lindemann", 5, path=dcd, window=50)
         row("with `window=50`", seconds,
             f"{seconds / alone:.2f} times `index`, {at_most(seconds / alone, 2)}")
@@ -65,6 +69,9 @@ def speed() -> None:
         row("`index`, 1 thread", daemon.seconds("lindemann", path=dcd, threads=1))
         row("`boundary=minimum_image`",
             daemon.seconds("lindemann", 1, path=dcd, boundary="minimum_image"))
+    if kernel == "avx512":
+        with Daemon("--kernel=avx2") as daemon:
+            kernel_rows(daemon, "avx2")
     with Daemon("--kernel=scalar") as daemon:
         row("`index`, `--kernel=scalar`", daemon.seconds("lindemann", path=dcd))
     print(f"\nThe index differs from the baseline's by {abs(result['index'] / expected - 1):.1g}.")
