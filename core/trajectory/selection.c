@@ -18,7 +18,10 @@ void selection_apply(const struct selection *selection, const struct type_table 
         while (range < ids->count && ids->items[range].last < id) {
             range++;
         }
-        bool listed = ids->count == 0 || (range < ids->count && ids->items[range].first <= id);
+        if (ids->count > 0 && range == ids->count) {
+            break;
+        }
+        bool listed = ids->count == 0 || ids->items[range].first <= id;
         if (listed && frame_type(frame, atom) < type_count && wanted[frame_type(frame, atom)]) {
             for (int axis = 0; axis < 3; axis++) {
                 frame->position[axis][kept] = frame->position[axis][atom];
