@@ -19,10 +19,24 @@ from harness import Daemon  # noqa: E402
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Their examples need no files but the sample.
-RUNNABLE = ["README.md", "docs/api.md", "docs/lindemann.md"]
+RUNNABLE = ["README.md", "docs/api.md", "docs/lindemann.md", "docs/melting.md"]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {"", *(re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings)}
 
 
 class Pages(unittest.TestCase):
+    def test_links_lead_somewhere(self):
+        for page in PAGES:
+            for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)",
+                                           page.read_text("utf-8")):
+                with self.subTest(page=page.name, link=name):
+                    target = page.parent / (name or page.name)
+                    self.assertTrue(target.exists())
+                    self.assertIn(anchor, anchors(target) if anchor else {""})
+
     def test_every_flag_is_on_the_operations_page(self):
         usage = subprocess.check_output([BUILD / "server/trajd", "--help"], text=True)
         page = (ROOT / "docs/operations.md").read_text("utf-8")
