@@ -255,14 +255,13 @@ static void report_counts(const struct totals *totals, struct report *report) {
 
 static bool report_means(struct report *report, const char *key, enum element element,
                          const void *sums, size_t count, int64_t samples, struct fault *fault) {
-    const int64_t *whole = sums;
-    const double *real = sums;
     double *means = array_new(count, sizeof *means);
     if (!means) {
         return FAIL_MEMORY(fault);
     }
     for (size_t m = 0; m < count; m++) {
-        means[m] = (element == ELEMENT_INT64 ? (double)whole[m] : real[m]) / (double)samples;
+        const char *sum = (const char *)sums + m * element_size((int)element);
+        means[m] = element_read(element, sum).real / (double)samples;
     }
     report_array(report, key, ELEMENT_DOUBLE, means, count);
     array_free(means);
