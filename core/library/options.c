@@ -17,16 +17,16 @@ static void add_name(struct names *names, const char *name) {
 
 #define FIELD(member) offsetof(struct options, member)
 
-static const struct parameter shared[] = {
+const struct parameter shared_options[] = {
     {"types", PARAMETER_TEXTS, FIELD(read.selection.types)},
     {"cell", PARAMETER_NUMBERS, FIELD(read.cell)},
     {"periodic", PARAMETER_CHOICE, FIELD(read.periodic), .absent = AXES_FROM_FILE,
      .choices = axes_names},
     {"topology", PARAMETER_TEXT, FIELD(topology)},
     {"format", PARAMETER_TEXT, FIELD(format)},
-    {"start", PARAMETER_INTEGER, FIELD(read.slice.start), .max = INFINITY},
+    {"start", PARAMETER_INTEGER, FIELD(read.slice.start), .fallback = "0", .max = INFINITY},
     {"stop", PARAMETER_INTEGER, FIELD(read.slice.stop), .absent = -1, .max = INFINITY},
-    {"step", PARAMETER_INTEGER, FIELD(read.slice.step), .absent = 1, .min = 1, .max = INFINITY},
+    {"step", PARAMETER_INTEGER, FIELD(read.slice.step), .fallback = "1", .min = 1, .max = INFINITY},
     /* One, since the calling program has its own use for the cores. */
     {"threads", PARAMETER_INTEGER, FIELD(threads), .absent = 1, .min = 1, .max = 4096},
     {"max_memory", PARAMETER_INTEGER, FIELD(max_memory), .min = 1, .max = INFINITY},
@@ -44,7 +44,7 @@ struct place {
 static bool next_place(struct options *options, struct place *place) {
     place->row = place->row ? place->row + 1 : options->offer->parameters;
     if (!place->row->name && !place->is_shared) {
-        *place = (struct place){shared, .is_shared = true};
+        *place = (struct place){shared_options, .is_shared = true};
     }
     place->field = (char *)(place->is_shared ? options : options->own) + place->row->offset;
     return place->row->name;

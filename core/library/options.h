@@ -12,6 +12,9 @@ struct options {
     int64_t threads, max_memory, max_output;
 };
 
+/* The options of every analysis. A test holds these rows to the daemon's. */
+extern const struct parameter shared_options[];
+
 /* Text, or else numbers. */
 struct option_value {
     const char *text;

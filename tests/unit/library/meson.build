@@ -1,8 +1,9 @@
-# These link the shared library, so they reach only what a user's program can.
+# These link the shared library, so they reach only what a user's program can, and the sources named.
 library_tests = {
   'library-daemon': files('daemon.c'),
   'library-errors': files('errors.c'),
   'library-frames': files('frames.c'),
+  'library-options': files('options.c') + library_options,
 }
 foreach name, sources : library_tests
   test(
