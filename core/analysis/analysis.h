@@ -26,6 +26,7 @@ struct analysis_context {
     bool can_reread;         /* the source allows several passes */
     struct peers *peers;     /* that share the pairs, or NULL */
     bool parts_adjoin;       /* a part that is merged began with `forget` */
+    bool parts_guess;        /* and guessed the seam's carry from the frame before its own */
 };
 
 struct plan {
@@ -107,4 +108,7 @@ struct analysis {
     bool (*follow)(void *state, const struct frame *frames, size_t count, size_t *taken,
                    struct fault *fault);
     struct seam (*seam)(void *state);
+    /* Whether later parts are likely to guess the carry right, and whether one has. */
+    bool (*can_guess)(void *state);
+    bool (*guessed_right)(void *state, void *later);
 };

@@ -36,9 +36,7 @@ void run_note_progress(struct run *run) {
     }
 }
 
-/* Reads this pass's first frame. A resumed pass reads its last frame again and passes over it, so
- * that there is always a frame to begin with. */
-static bool open_reader(struct run *run, struct fault *fault) {
+bool run_open_reader(struct run *run, struct fault *fault) {
     const struct run_setup *setup = &run->setup;
     struct read_options read = setup->read;
     if (setup->analysis->wants_unwrapped) {
@@ -102,7 +100,7 @@ static bool fail_memory(const struct run *run, uint64_t needed, struct fault *fa
 static bool plan_with_source(struct run *run, struct fault *fault) {
     const struct run_setup *setup = &run->setup;
     struct estimate *estimate = &run->at.estimate;
-    if (!open_reader(run, fault)) {
+    if (!run_open_reader(run, fault)) {
         return false;
     }
     struct ends next = ends_of(run->batch.frames, 1, setup->read.slice.step);
@@ -218,7 +216,7 @@ static void *load_part(struct run *run, struct saved *saved, const struct analys
 }
 
 /* A later part's spools have the same names as the sum's, so they are copied to a folder aside. */
-bool run_merge_saved(struct run *run, struct saved *later, struct fault *fault) {
+bool run_merge_saved(struct run *run, struct saved *later, bool *is_added, struct fault *fault) {
     static const char aside[] = "merging";
     const struct analysis *analysis = run->setup.analysis;
     struct analysis_context context = run->context;
@@ -226,7 +224,8 @@ bool run_merge_saved(struct run *run, struct saved *later, struct fault *fault) 
     context.folder = openat(run->context.folder, aside, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     bool ok = context.folder >= 0 || FAIL_ERRNO(fault, "make a folder for merging");
     void *state = ok ? load_part(run, later, &context, fault) : NULL;
-    ok = state && analysis->merge(run->state, state, fault);
+    *is_added = state && (!context.parts_guess || analysis->guessed_right(run->state, state));
+    ok = state && (!*is_added || analysis->merge(run->state, state, fault));
     if (state) {
         analysis->destroy(state);
     }
@@ -236,9 +235,9 @@ bool run_merge_saved(struct run *run, struct saved *later, struct fault *fault) 
 }
 
 static bool merge_parts(struct run *run, struct fault *fault) {
-    bool ok = true;
+    bool ok = true, is_added;
     for (size_t part = 1; ok && part < run->setup.stored_count; part++) {
-        ok = run_merge_saved(run, &run->saved[part], fault);
+        ok = run_merge_saved(run, &run->saved[part], &is_added, fault);
     }
     run->at.plan.memory /= 2;
     run->at.progress.finished = true;
@@ -272,7 +271,7 @@ static bool end_pass(struct run *run, struct fault *fault) {
     progress->frames_total = progress->frames_done;
     progress->frames_done = 0;
     progress->pass++;
-    return run->has_accumulators && open_reader(run, fault);
+    return run->has_accumulators && run_open_reader(run, fault);
 }
 
 static bool add_frames(struct run *run, size_t most, struct fault *fault) {

@@ -17,11 +17,24 @@ struct seam run_seam(struct run *run) {
     return analysis->seam ? analysis->seam(run->state) : (struct seam){0};
 }
 
-bool run_begin_part(struct run *run, int folder, struct fault *fault) {
+bool run_can_guess(struct run *run) {
+    return run->setup.analysis->can_guess && run->setup.analysis->can_guess(run->state);
+}
+
+void run_set_guessing(struct run *run, bool guesses) {
+    run->context.parts_guess = guesses;
+}
+
+bool run_begin_part(struct run *run, int folder, struct stretch stretch, struct fault *fault) {
+    struct progress *progress = &run->at.progress;
+    bool goes_back =
+        progress->finished || (progress->frames_done > 0 && stretch.lead_in <= run->at.last_frame);
     run->is_later_part = true;
     run->context.folder = folder;
-    run->at.progress.frames_done = 0;
-    return run->setup.analysis->forget(run->state, fault);
+    progress->frames_done = 0;
+    progress->finished = false;
+    return run->setup.analysis->forget(run->state, fault) &&
+           (!goes_back || run_open_reader(run, fault));
 }
 
 static size_t frames_before(const struct run *run, int64_t index) {
@@ -65,17 +78,18 @@ bool run_merge_part(struct run *run, struct stored part, struct fault *fault) {
     struct progress *progress = &run->at.progress;
     struct saved saved;
     struct bookmark later;
+    bool is_added = true;
     bool ok = run_archive_open(&saved, part, &run->setup, &later, run->context.types, fault);
     if (ok && later.progress.frames_done > 0) {
         ok = !progress->finished ||
              FAIL(fault, FAULT_CONFLICT,
                   "the source ends sooner for one rank than for another; is it still growing?");
-        ok = ok && (run->has_accumulators =
-                        run_merge_saved(run, &saved, fault) && run_check_not_aborted(run, fault));
+        ok = ok && (run->has_accumulators = run_merge_saved(run, &saved, &is_added, fault) &&
+                                            run_check_not_aborted(run, fault));
     }
     run_archive_close(&saved);
-    if (!ok) {
-        return false;
+    if (!ok || !is_added) {
+        return ok;
     }
     if (later.progress.frames_done > 0) {
         progress->frames_done += later.progress.frames_done;

@@ -18,12 +18,18 @@ int64_t run_frames_left(const struct run *run);
 
 struct seam run_seam(struct run *run);
 
-/* Empties the accumulators for a later part, whose spools go to `folder`. */
-bool run_begin_part(struct run *run, int folder, struct fault *fault);
+/* Guessing the seam's carry spares a part the frames that lead up to it. All runs of a round set
+ * the same, before it begins. */
+bool run_can_guess(struct run *run);
+void run_set_guessing(struct run *run, bool guesses);
+
+/* Empties the accumulators for a later part, whose spools go to `folder`. After a part that was
+ * left out, the stretch may lie before it. */
+bool run_begin_part(struct run *run, int folder, struct stretch stretch, struct fault *fault);
 
 /* Reads up to the stretch's first frame, or finishes the run if there is none. No frame beyond the
  * stretch is read until one is asked for. */
 bool run_enter(struct run *run, struct stretch stretch, struct fault *fault);
 
-/* Adds the part that follows this run's frames. */
+/* Adds the part that follows this run's frames, unless it guessed wrong. */
 bool run_merge_part(struct run *run, struct stored part, struct fault *fault);

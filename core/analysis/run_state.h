@@ -23,8 +23,13 @@ struct run {
 bool run_check_not_aborted(const struct run *run, struct fault *fault);
 void run_note_progress(struct run *run);
 
+/* Reads this pass's first frame. A resumed pass reads its last frame again and passes over it, so
+ * that there is always a frame to begin with. */
+bool run_open_reader(struct run *run, struct fault *fault);
+
 /* Reads on if the batch is used up. It is then empty only at the source's end. */
 bool run_refill(struct run *run, struct fault *fault);
 
-/* Adds the frames of accumulators that come after the run's, and closes them. */
-bool run_merge_saved(struct run *run, struct saved *later, struct fault *fault);
+/* Adds the frames of accumulators that come after the run's, and closes them. A part that
+ * guessed its seam wrong is left out. */
+bool run_merge_saved(struct run *run, struct saved *later, bool *is_added, struct fault *fault);

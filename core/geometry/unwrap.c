@@ -8,6 +8,8 @@
 
 /* Atoms that span more of an axis were not wrapped on it; a narrower gap is no vacuum. */
 static const double MAX_SPAN = 1.1, MIN_GAP = 0.1;
+/* Wider than the gaps between the planes of any but a tiny crystal. */
+static const double CLEAR_GAP = 0.2;
 /* Each is narrower than MIN_GAP, so a gap that counts lies between two of them. */
 enum { BUCKETS = 16 };
 
@@ -102,6 +104,46 @@ void unwrapper_make_whole(struct unwrapper *unwrapper, const struct cell *cell) 
             unwrapper->images[first + atom] = fractions[atom] > edge ? -1 : 0;
         }
     }
+}
+
+static bool is_one_piece_on(const double *fractions, const double *images, size_t atoms) {
+    double edge = find_gap(fractions, atoms), lowest = INFINITY, highest = -INFINITY;
+    for (size_t atom = 0; atom < atoms; atom++) {
+        if (images[atom] + (fractions[atom] > edge) != images[0] + (fractions[0] > edge)) {
+            return false;
+        }
+        lowest = fmin(lowest, fractions[atom] + images[atom]);
+        highest = fmax(highest, fractions[atom] + images[atom]);
+    }
+    return highest - lowest <= 1 - CLEAR_GAP;
+}
+
+bool unwrapper_is_one_piece(const struct unwrapper *unwrapper) {
+    size_t atoms = unwrapper->atoms;
+    bool is_one = atoms > 0;
+    for (size_t first = 0; is_one && first < 3 * atoms; first += atoms) {
+        is_one = is_one_piece_on(unwrapper->fractions + first, unwrapper->images + first, atoms);
+    }
+    return is_one;
+}
+
+size_t unwrapper_find_astray(const struct unwrapper *unwrapper, const struct cell *cell,
+                             double *const positions[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        struct projection on = projection_on(cell, axis);
+        size_t first = (size_t)axis * unwrapper->atoms;
+        double common = 0;
+        for (size_t atom = 0; atom < unwrapper->atoms; atom++) {
+            double step = project(on, positions[0][atom], positions[1][atom], positions[2][atom]) -
+                          unwrapper->fractions[first + atom];
+            double image = unwrapper->images[first + atom] - nearest_integer(step);
+            if (atom > 0 && image != common) {
+                return atom;
+            }
+            common = image;
+        }
+    }
+    return 0;
 }
 
 double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,

@@ -27,6 +27,15 @@ void unwrapper_reset(struct unwrapper *unwrapper, const struct cell *cell,
 /* After a reset: joins a particle or slab that lies across a face. */
 void unwrapper_make_whole(struct unwrapper *unwrapper, const struct cell *cell);
 
+/* Whether the atoms have a clear vacuum around them, and making their last frame whole would give
+ * the counts that they have, but for a shift of them all. */
+bool unwrapper_is_one_piece(const struct unwrapper *unwrapper);
+
+/* For a frame that was unwrapped apart: the first atom that a step to it would leave in another
+ * image than atom 0, or 0 if they all agree. */
+size_t unwrapper_find_astray(const struct unwrapper *unwrapper, const struct cell *cell,
+                             double *const positions[3]);
+
 /* Moves the atoms on to the next frame, and gives their `unwrapped` positions. Returns the
  * largest step that is left, as a share of the cell: at most a half. */
 double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,

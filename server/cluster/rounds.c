@@ -38,7 +38,7 @@ struct round rounds_plan(const struct rounds *rounds) {
     double unit = (double)estimate->frames_together;
     frames = fmax(1, ceil((rest < LAST_ROUND_FACTOR * frames ? rest : frames) / unit)) * unit;
     return (struct round){run_next_frame(rounds->run), (int64_t)frames,
-                          run_seam(rounds->run).frames_to_cut};
+                          run_seam(rounds->run).frames_to_cut, run_can_guess(rounds->run)};
 }
 
 /* The index of the frame that is so many frames into the round; the largest if it is beyond all. */
@@ -51,8 +51,8 @@ static double frames_before(struct round round, int rank) {
     return rank > 0 ? (double)round.extra + (double)round.frames * rank : 0;
 }
 
-/* Where a part carries numbers on from those before, it follows all of the stretch before its own.
- * The changes that the ranks find then add up to the numbers at each one's first frame. */
+/* Where a part carries numbers on from those before and does not guess them, it follows all of the
+ * stretch before its own. The changes that the ranks find add up to the numbers at each seam. */
 static struct stretch stretch_of(const struct rounds *rounds, struct round round, bool carries) {
     int rank = rounds->ranks->peers.rank;
     double first = frames_before(round, rank), last = frames_before(round, rank + 1) - 1;
@@ -86,24 +86,28 @@ static bool check_well(const struct rounds *rounds, struct fault *fault) {
 bool rounds_begin(struct rounds *rounds, struct round round, struct fault *fault) {
     struct ranks *ranks = rounds->ranks;
     struct run *run = rounds->run;
+    struct seam seam = run_seam(run);
+    size_t carried = round.guesses ? 0 : seam.carried;
+    struct stretch stretch = stretch_of(rounds, round, carried > 0);
+    run_set_guessing(run, round.guesses);
     if (!ranks_is_first(ranks)) {
         if (rounds->part_folder < 0) {
             rounds->part_folder = open_part_folder(rounds, ranks->peers.rank, fault);
         }
-        if (rounds->part_folder < 0 || !run_begin_part(run, rounds->part_folder, fault)) {
+        if (rounds->part_folder < 0 || !run_begin_part(run, rounds->part_folder, stretch, fault)) {
             return false;
         }
     }
     rounds->under_way = true;
     rounds->distance = 1;
+    rounds->frames = round.frames;
     rounds->fraction_before = run_progress(run)->fraction;
     rounds->goal =
         run_progress(run)->frames_done + round.frames + (ranks_is_first(ranks) ? round.extra : 0);
-    struct seam seam = run_seam(run);
-    if (!run_enter(run, stretch_of(rounds, round, seam.carried > 0), fault)) {
+    if (!run_enter(run, stretch, fault)) {
         return false;
     }
-    ranks_add_earlier(ranks, seam.carry, seam.carried);
+    ranks_add_earlier(ranks, seam.carry, carried);
     return check_well(rounds, fault);
 }
 
@@ -144,11 +148,20 @@ static bool send_part(struct rounds *rounds, int64_t to, struct fault *fault) {
     return ok;
 }
 
+/* Once a part that guessed wrong is left out, the round's later parts no longer adjoin. */
+static bool lacks_a_part(const struct rounds *rounds) {
+    const struct progress *progress = run_progress(rounds->run);
+    int64_t parts_before = rounds->distance - 1;
+    return !progress->finished &&
+           (progress->frames_done - rounds->goal) / rounds->frames < parts_before;
+}
+
 static bool merge_part(struct rounds *rounds, int64_t from, struct fault *fault) {
     struct stored part = {open_memory_file(fault), -1};
-    bool ok = part.fd >= 0 && transfer_file(rounds, part.fd, from, fault) &&
-              (part.folder = open_part_folder(rounds, from, fault)) >= 0 &&
-              run_merge_part(rounds->run, part, fault);
+    bool ok =
+        part.fd >= 0 && transfer_file(rounds, part.fd, from, fault) &&
+        (lacks_a_part(rounds) || ((part.folder = open_part_folder(rounds, from, fault)) >= 0 &&
+                                  run_merge_part(rounds->run, part, fault)));
     file_close_if_open(&part.fd);
     file_close_if_open(&part.folder);
     return ok;
@@ -170,9 +183,10 @@ static bool gather(struct rounds *rounds, double deadline, struct fault *fault) 
     if (has_part && !ranks_await(rounds->ranks, (int)(rank + distance), deadline)) {
         return true;
     }
+    bool ok = !has_part || merge_part(rounds, rank + distance, fault);
     rounds->distance *= 2;
     rounds->under_way = rounds->distance < peers->count;
-    return !has_part || merge_part(rounds, rank + distance, fault);
+    return ok;
 }
 
 bool rounds_go_on(struct rounds *rounds, double deadline, struct fault *fault) {

@@ -7,9 +7,10 @@
 #include "server/cluster/ranks.h"
 
 struct round {
-    int64_t first;  /* index in the source */
-    int64_t frames; /* of each stretch */
-    int64_t extra;  /* of the first's, to reach a place where the frames may be cut */
+    int64_t first;   /* index in the source */
+    int64_t frames;  /* of each stretch */
+    int64_t extra;   /* of the first's, to reach a place where the frames may be cut */
+    int64_t guesses; /* whether the later parts guess what they carry on from the earlier */
 };
 
 struct rounds {
@@ -20,6 +21,7 @@ struct rounds {
     int part_folder;    /* of a later rank; -1 at first */
 
     bool under_way;
+    int64_t frames;   /* of a later rank's stretch */
     int64_t goal;     /* frames done, at the end of this rank's stretch */
     int64_t distance; /* to the rank whose part comes next */
     double fraction_before, fraction;

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cluster_ranks import MPIRUN, alone, seconds_inside
 from harness import Daemon, Json, Table, at_least, at_most, data_file, run_sections, timed
-from lindemann_inputs import particle
+from lindemann_inputs import Run, crystal, particle
 from pairs_inputs import GAS_ATOMS, gas
 
 LAUNCHER = f"--launcher={MPIRUN} -n {{ranks}}"
@@ -17,12 +17,12 @@ LONG = particle(1103, 60_012)
 MB = 1e6
 
 
-def long_text() -> Path:
+def long_text(run: Run = particle(1103, 6000)) -> Path:
     """60,000 frames, as a pattern that names one dump ten times."""
-    dump = particle(1103, 6000).dump()
-    names = [data_file(f"repeated-{k}.lammpstrj", lambda path: path.hardlink_to(dump))
+    dump = run.dump()
+    names = [data_file(f"{run.name}-repeated-{k}.lammpstrj", lambda path: path.hardlink_to(dump))
              for k in range(10)]
-    return names[0].with_name("repeated-*.lammpstrj")
+    return names[0].with_name(f"{run.name}-repeated-*.lammpstrj")
 
 
 def speed() -> None:
@@ -32,8 +32,11 @@ def speed() -> None:
         "1 process, 2 threads": {"threads": 2},
         "2 ranks, 1 thread each": {"ranks": 2, "threads": 1},
         "the same with `split=pairs`": {"ranks": 2, "threads": 1, "split": "pairs"}}
+    bulk = crystal((7, 7, 6), 6000)
+    bulk.sites = bulk.sites[:LONG.atoms]
+    sources = {"DCD": LONG.dcd(), "text dump": long_text(), "text dump of bulk": long_text(bulk)}
     with Daemon(LAUNCHER) as daemon:
-        for source, path in ("DCD", LONG.dcd()), ("text dump", long_text()):
+        for source, path in sources.items():
             # In turns, so that a slow spell of the machine meets all alike.
             turns = [[daemon.seconds("lindemann", 1, path=path, **way) for way in ways.values()]
                      for _ in range(3)]
@@ -64,12 +67,10 @@ class Costs:
     skip: float
     merge: float  # of one part
     exchange: float = 0.0  # of sums, between ranks that split the pairs
-    rereads: bool = False  # a rank follows the stretch before its own, to unwrap
 
     def by_frames(self, frames: int, ranks: int) -> float:
         levels, own = math.ceil(math.log2(ranks)), math.ceil(frames / ranks)
-        return (own * (self.compute + self.read * (1 + self.rereads)) + (frames - own) * self.skip
-                + levels * self.merge)
+        return own * (self.compute + self.read) + (frames - own) * self.skip + levels * self.merge
 
     def by_pairs(self, frames: int, ranks: int) -> float:
         return frames * (self.compute / ranks + self.read + math.log2(ranks) * self.exchange)
@@ -87,9 +88,7 @@ def measure_costs(job: Json, frames: int, nearly_no_work: Json, merged_frames: i
             - seconds_inside(1, two_atoms | {"stop": 2})) / (frames - 2)
     merge = seconds_inside(2, short | {"split": "frames"}) - once
     costs = Costs(whole - read, read, max(0.0, skip), max(0.0, merge))
-    if job["analysis"] == "lindemann":
-        costs.rereads = True
-    else:
+    if job["analysis"] != "lindemann":
         by_pairs = seconds_inside(2, job | {"split": "pairs"}) / frames
         costs.exchange = max(0.0, by_pairs - costs.by_pairs(1, 2))
     return costs

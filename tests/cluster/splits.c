@@ -71,6 +71,43 @@ START_TEST(unwrapping_across_seams_gives_the_closed_form) {
     ck_assert_double_eq_tol(number_at(result, "index"), deviation / mean, 1e-9);
 }
 
+/* A cube of atoms that drifts through the walls. From frame `escape` on, its last atom flies once
+ * round the cell and lands where it was, which no later frame betrays. */
+static void write_particle(const char *path, int frames, int escape) {
+    static const double SIDE = 20, FLIGHT_FRAMES = 5;
+    FILE *out = fopen(path, "w");
+    ck_assert_ptr_nonnull(out);
+    struct random random = {1};
+    for (int frame = 0; frame < frames; frame++) {
+        double flown = SIDE * fmin(1, fmax(0, frame - escape) / FLIGHT_FRAMES);
+        fprintf(out, "27\nLattice=\"%g 0 0 0 %g 0 0 0 %g\"\n", SIDE, SIDE, SIDE);
+        for (int atom = 0; atom < 27; atom++) {
+            fputs("Cu", out);
+            for (int axis = 0, rest = atom; axis < 3; axis++, rest /= 3) {
+                double place = 17 + 2.5 * (rest % 3) + 0.3 * axis * frame +
+                               0.1 * random_normal(&random) + (atom == 26 && axis == 1 ? flown : 0);
+                fprintf(out, " %.4f", fmod(place, SIDE));
+            }
+            fputc('\n', out);
+        }
+    }
+    ck_assert_int_eq(fclose(out), 0);
+}
+
+/* Ranks guess a particle's images. The escapes make the guess wrong at each seam in turn. */
+START_TEST(a_wrong_guess_of_the_images_is_noticed_at_any_seam) {
+    enum { FRAMES = 200 };
+    static const int escapes[] = {FRAMES, 0, 8, 17, 40, 75, 110, 145, 190};
+    static const char *const jobs[] = {
+        "'lindemann', 'path': 'particle', 'per_atom': true",
+        "'lindemann', 'path': 'particle', 'window': 4, 'shells': 2, 'start': 1"};
+    START(MPIRUN);
+    for (size_t e = 0; e < sizeof escapes / sizeof *escapes; e++) {
+        write_particle("data/particle", FRAMES, escapes[e]);
+        check_split(jobs[e % 2], RANKS[_i], "frames");
+    }
+}
+
 static const struct {
     const char *job, *split;
 } VARIANTS[] = {
@@ -164,6 +201,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, each_analysis_agrees_on_2_3_and_5_ranks, 0, ANALYSES);
     tcase_add_loop_test(tests, ranks_may_outnumber_frames_and_atoms, 0, ANALYSES);
     tcase_add_test(tests, unwrapping_across_seams_gives_the_closed_form);
+    tcase_add_loop_test(tests, a_wrong_guess_of_the_images_is_noticed_at_any_seam, 0,
+                        sizeof RANKS / sizeof *RANKS);
     tcase_add_test(tests, what_the_first_frame_settles_holds_on_all_ranks);
     tcase_add_test(tests, every_algorithm_and_schedule_counts_the_same);
     tcase_add_test(tests, warnings_at_seams_are_those_of_one_process);

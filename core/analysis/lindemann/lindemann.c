@@ -73,6 +73,13 @@ static void *keep_if(bool ok, struct lindemann *state) {
     return ok ? state : NULL;
 }
 
+/* Leaves the frame in the stage's first place, and the unwrapper at it, but adds nothing. */
+static bool place_first(struct lindemann *state, const struct frame *first, struct fault *fault) {
+    bool ok = stage_add(&state->stage, first, 1, fault);
+    stage_rewind(&state->stage);
+    return ok;
+}
+
 /* The pairs that are near in the first frame, by the distances that the boundary gives. */
 static bool list_near_pairs(struct lindemann *state, const struct frame *first,
                             struct fault *fault) {
@@ -80,14 +87,13 @@ static bool list_near_pairs(struct lindemann *state, const struct frame *first,
     const struct analysis_context *context = state->context;
     struct frame placed = *first;
     if (!layout->nearest_image) {
-        if (!stage_add(&state->stage, first, 1, fault)) {
+        if (!place_first(state, first, fault)) {
             return false;
         }
         for (size_t axis = 0; axis < 3; axis++) {
             placed.position[axis] = state->stage.positions + axis * layout->stride;
         }
         placed.cell.periodic = AXES_NONE;
-        stage_rewind(&state->stage);
     }
     if (!pair_set_find(&state->pairs, &placed, layout->options->cutoff, context, fault)) {
         return false;
@@ -125,6 +131,7 @@ static void *create(const void *options, const struct frame *first, const struct
     warn_of_first_frame(state, first);
     return keep_if(roster_init(&state->roster, first, fault) &&
                        stage_init(&state->stage, layout, context, fault) &&
+                       (!context->parts_adjoin || place_first(state, first, fault)) &&
                        (layout->options->cutoff == 0 || list_near_pairs(state, first, fault)) &&
                        sweep_init(&state->sweep, layout, &state->pairs, context, fault) &&
                        ledger_init(&state->ledger, layout, &state->pairs, context, NULL, fault),
@@ -356,7 +363,7 @@ static struct split_needs split_needs(const void *given) {
 static bool forget(void *opaque, struct fault *fault) {
     struct lindemann *state = opaque;
     stage_rewind(&state->stage);
-    state->stage.counts_from_zero = true;
+    state->stage.counts_from_zero = !state->context->parts_guess;
     sweep_start_pass(&state->sweep, 0);
     return ledger_forget(&state->ledger, state->context->folder, fault);
 }
@@ -377,6 +384,15 @@ static struct seam seam(void *opaque) {
                          state->stage.unwrapper.images, 3 * state->stage.unwrapper.atoms};
 }
 
+static bool can_guess(void *opaque) {
+    return unwrapper_is_one_piece(&((struct lindemann *)opaque)->stage.unwrapper);
+}
+
+static bool guessed_right(void *opaque, void *other) {
+    struct lindemann *state = opaque, *later = other;
+    return stage_find_astray(&state->stage, &later->stage) == 0;
+}
+
 const struct analysis lindemann_analysis = {.name = "lindemann",
                                             .options_size = sizeof(struct lindemann_options),
                                             .check = check,
@@ -394,4 +410,6 @@ const struct analysis lindemann_analysis = {.name = "lindemann",
                                             .split_needs = split_needs,
                                             .forget = forget,
                                             .follow = follow,
-                                            .seam = seam};
+                                            .seam = seam,
+                                            .can_guess = can_guess,
+                                            .guessed_right = guessed_right};

@@ -334,26 +334,26 @@ bool stage_load(struct stage *stage, size_t most_frames, struct archive *archive
             FAIL(fault, FAULT_CONFLICT, "the accumulator file is damaged: a cell is flat"));
 }
 
+size_t stage_find_astray(const struct stage *stage, const struct stage *later) {
+    return unwrapper_find_astray(&stage->unwrapper, &later->first_cell,
+                                 axes_of(stage, later->first, 0).along);
+}
+
 /* Follows the atoms to where the later part begins. All must then be off by the same images. */
 static bool check_images(struct stage *stage, const struct stage *later,
                          const struct roster *roster, struct fault *fault) {
-    size_t atoms = stage->layout->atoms;
+    size_t astray = stage_find_astray(stage, later);
     if (unwrapper_step(&stage->unwrapper, &later->first_cell, axes_of(stage, later->first, 0).along,
                        axes_of(stage, stage->positions, 0).along) > MAX_SURE_STEP) {
         warn_of_steps(stage, "from one part to the next", &later->first_cell);
     }
-    const double *images = stage->unwrapper.images;
-    for (size_t k = 0; k < 3 * atoms; k++) {
-        if (images[k] != images[k - k % atoms]) {
-            return FAIL_PARAMETER(
-                fault, FAULT_IMPOSSIBLE_REQUEST, "merge",
-                "the parts were unwrapped apart and disagree where they meet: atoms %" PRId64
-                " and %" PRId64 " differ by a cell from one to the next; use continue_from, which "
-                "carries the unwrapping on, or a file with image flags",
-                roster->id[0], roster->id[k % atoms]);
-        }
-    }
-    return true;
+    return astray == 0 ||
+           FAIL_PARAMETER(
+               fault, FAULT_IMPOSSIBLE_REQUEST, "merge",
+               "the parts were unwrapped apart and disagree where they meet: atoms %" PRId64
+               " and %" PRId64 " differ by a cell from one to the next; use continue_from, which "
+               "carries the unwrapping on, or a file with image flags",
+               roster->id[0], roster->id[astray]);
 }
 
 static bool check_seam(struct stage *stage, const struct stage *later, const struct roster *roster,

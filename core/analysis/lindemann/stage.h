@@ -50,6 +50,9 @@ void stage_save(const struct stage *stage, struct archive *archive);
 bool stage_load(struct stage *stage, size_t most_frames, struct archive *archive,
                 struct fault *fault);
 
+/* As unwrapper_find_astray, for the first frame of a later part. */
+size_t stage_find_astray(const struct stage *stage, const struct stage *later);
+
 /* Goes on as the stage of a later part, which gets what is left of this one. Fails where the parts
  * put an atom in different images, since its distances would then differ by a cell. */
 bool stage_join(struct stage *stage, struct stage *later, const struct roster *roster,
