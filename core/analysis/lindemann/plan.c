@@ -19,7 +19,7 @@ static const struct pair_costs PAIR_COSTS[INSTRUCTION_SETS] = {
     [INSTRUCTIONS_AVX512] = {0.16, 0.55, 0.8, 3.0, 4.0, 0.3}};
 
 /* And for other things. */
-static const double PLACING_AN_ATOM = 14, LISTING_A_PAIR = 180, FIRST_TOUCH_OF_A_BYTE = 0.25;
+static const double PLACING_AN_ATOM = 9, LISTING_A_PAIR = 180, FIRST_TOUCH_OF_A_BYTE = 0.25;
 /* A job of one pass ends by saving its accumulators, while its other threads wait. */
 static const double SAVING_A_BYTE = 1;
 /* A segment's bookkeeping costs as much as this many more frames. */
