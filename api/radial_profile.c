@@ -2,22 +2,21 @@
 
 #include "api/parameter.h"
 #include "api/text.h"
-#include "core/analysis/rdf/radial.h"
-#include "core/analysis/rdf/radial_profile.h"
-#include "core/analysis/rdf/rdf.h"
 #include "core/base/memory.h"
+#include "core/radial/profile.h"
+#include "core/radial/shell_sums.h"
 
 #include <math.h>
 
-enum order { ORDER_C, ORDER_FORTRAN };
+enum array_order { ORDER_C, ORDER_FORTRAN };
 
-struct options {
+struct profile_options {
     struct number_list shape;
     double spacing, bin_width, r_max;
-    enum order order;
+    enum array_order order;
 };
 
-#define FIELD(name) offsetof(struct options, name)
+#define FIELD(name) offsetof(struct profile_options, name)
 #define POSITIVE .max = 1e100, .above_min = true
 
 /* It is no row of the table, since it may be far longer than a parameter's list. */
@@ -48,7 +47,7 @@ static bool check_name(const char *name, struct fault *fault) {
                         name, nearest);
 }
 
-static bool read_options(json_t *body, struct options *options, struct fault *fault) {
+static bool read_options(json_t *body, struct profile_options *options, struct fault *fault) {
     bool ok = json_is_object(body) ||
               FAIL(fault, FAULT_INVALID_JSON, "the body must be an object with shape and values");
     for (void *at = json_object_iter(body); ok && at; at = json_object_iter_next(body, at)) {
@@ -64,7 +63,7 @@ static bool read_options(json_t *body, struct options *options, struct fault *fa
     return ok;
 }
 
-static bool read_shape(const struct options *options, const json_t *values,
+static bool read_shape(const struct profile_options *options, const json_t *values,
                        struct radial_profile *profile, struct fault *fault) {
     size_t dimensions = profile->dimensions = options->shape.count;
     if (dimensions == 0 || dimensions > MAX_PROFILE_DIMENSIONS) {
@@ -87,7 +86,7 @@ static bool read_shape(const struct options *options, const json_t *values,
                         elements, json_array_size(values));
 }
 
-static bool choose_bins(const struct options *options, struct radial_profile *profile,
+static bool choose_bins(const struct profile_options *options, struct radial_profile *profile,
                         struct fault *fault) {
     profile->spacing = options->spacing;
     profile->bin_width = options->bin_width > 0 ? options->bin_width : options->spacing;
@@ -120,7 +119,7 @@ static bool read_values(const json_t *values, double *numbers, struct fault *fau
 
 bool radial_profile_answer(json_t *body, struct team *team, uint64_t max_memory,
                            struct report *report, struct fault *fault) {
-    struct options options = {0};
+    struct profile_options options = {0};
     struct radial_profile profile = {0};
     const json_t *values = json_object_get(body, VALUES);
     bool ok = read_options(body, &options, fault) &&

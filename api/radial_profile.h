@@ -1,8 +1,8 @@
 /* The body and the answer of POST /v1/radial-profile. */
 #pragma once
 
-#include "core/analysis/report.h"
 #include "core/base/team.h"
+#include "core/driver/report.h"
 
 #include <jansson.h>
 

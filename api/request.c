@@ -1,7 +1,7 @@
 #include "api/request.h"
 
 #include "api/text.h"
-#include "core/analysis/split.h"
+#include "core/driver/split.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -62,29 +62,29 @@ static const struct parameter atom_parameters[] = {
      .choices = axes_names},
     {0}};
 
-const struct parameter *request_table(const struct offer *offer, size_t index) {
-    return index == 0 ? offer->parameters : index == 1 ? atom_parameters : job_parameters;
+const struct parameter *request_table(const struct analysis *analysis, size_t index) {
+    return index == 0 ? analysis->parameters : index == 1 ? atom_parameters : job_parameters;
 }
 
-const struct offer *offer_take(json_t *job, struct fault *fault) {
+const struct analysis *request_take_analysis(json_t *job, struct fault *fault) {
     const char *name = json_text_of(job, "analysis");
-    const struct offer *offer = name ? offer_named(name) : NULL;
-    if (!offer) {
+    const struct analysis *analysis = name ? analysis_named(name) : NULL;
+    if (!analysis) {
         (void)FAIL_INVALID(fault, "analysis", "analysis must be one of %s%s%.40s%s",
-                           offer_list_names().text, name ? ", not '" : "", name ? name : "",
+                           analysis_list_names().text, name ? ", not '" : "", name ? name : "",
                            name ? "'" : "");
     }
     json_object_del(job, "analysis");
-    return offer;
+    return analysis;
 }
 
-bool request_check_each(const struct offer *offer, json_t *given, struct fault *fault) {
-    const struct parameter *tables[] = {offer->parameters, atom_parameters, job_parameters};
+bool request_check_each(const struct analysis *analysis, json_t *given, struct fault *fault) {
+    const struct parameter *tables[] = {analysis->parameters, atom_parameters, job_parameters};
     const char *name;
     json_t *value;
     json_object_foreach(given, name, value) {
         const struct parameter *parameter =
-            parameter_find_or_suggest(tables, REQUEST_TABLES, offer->analysis->name, name, fault);
+            parameter_find_or_suggest(tables, REQUEST_TABLES, analysis->name, name, fault);
         json_t *settled = parameter ? parameter_settle(parameter, value, fault) : NULL;
         if (!settled) {
             return false;
@@ -110,7 +110,7 @@ static bool check_source(const struct request *request, bool has_body, struct fa
         return FAIL_INVALID(fault, "path",
                             "there is no source: give path, trajectory or url, or send the file as "
                             "the body of /v1/%s with curl -T",
-                            request->offer->analysis->name);
+                            request->analysis->name);
     }
     if (request->follow && (!request->path || strchr(request->path, '*'))) {
         return FAIL_INVALID(fault, "follow", "follow needs the path of one file");
@@ -158,7 +158,7 @@ static bool check_reading(struct request *request, struct fault *fault) {
 
 static bool settle_all(struct request *request, json_t *given, struct fault *fault) {
     for (size_t t = 0; t < REQUEST_TABLES; t++) {
-        const struct parameter *table = request_table(request->offer, t);
+        const struct parameter *table = request_table(request->analysis, t);
         for (const struct parameter *row = table; row->name; row++) {
             json_t *value = parameter_settle(row, json_object_get(given, row->name), fault);
             if (!value || (json_object_set_new(request->parameters, row->name, value) != 0 &&
@@ -174,13 +174,14 @@ static bool settle_all(struct request *request, json_t *given, struct fault *fau
     return true;
 }
 
-bool request_open(struct request *request, const struct offer *offer, json_t *given, bool has_body,
-                  struct fault *fault) {
-    const struct analysis *analysis = offer->analysis;
-    *request = (struct request){
-        .offer = offer, .parameters = json_object(), .options = calloc(1, analysis->options_size)};
-    bool ok = (request->options || FAIL_MEMORY(fault)) && request_check_each(offer, given, fault) &&
-              settle_all(request, given, fault) && check_reading(request, fault) &&
+bool request_open(struct request *request, const struct analysis *analysis, json_t *given,
+                  bool has_body, struct fault *fault) {
+    *request = (struct request){.analysis = analysis,
+                                .parameters = json_object(),
+                                .options = calloc(1, analysis->options_size)};
+    bool ok = (request->options || FAIL_MEMORY(fault)) &&
+              request_check_each(analysis, given, fault) && settle_all(request, given, fault) &&
+              check_reading(request, fault) &&
               (!analysis->check || analysis->check(request->options, fault)) &&
               check_source(request, has_body, fault) && check_merge(request, fault);
     if (!ok) {
@@ -190,8 +191,8 @@ bool request_open(struct request *request, const struct offer *offer, json_t *gi
 }
 
 void request_close(struct request *request) {
-    for (size_t t = 0; request->offer && t < REQUEST_TABLES; t++) {
-        parameters_free(request_table(request->offer, t), t == 0 ? request->options : request);
+    for (size_t t = 0; request->analysis && t < REQUEST_TABLES; t++) {
+        parameters_free(request_table(request->analysis, t), t == 0 ? request->options : request);
     }
     free(request->options);
     json_decref(request->parameters);
@@ -210,10 +211,10 @@ static bool fail_differs(const char *name, const json_t *here, const char *other
     return false;
 }
 
-bool request_inherit(const struct offer *offer, json_t *given, const char *other_id,
+bool request_inherit(const struct analysis *analysis, json_t *given, const char *other_id,
                      const json_t *asked, const json_t *used, struct fault *fault) {
     for (size_t t = 0; t + 1 < REQUEST_TABLES; t++) {
-        for (const struct parameter *row = request_table(offer, t); row->name; row++) {
+        for (const struct parameter *row = request_table(analysis, t); row->name; row++) {
             json_t *own = json_object_get(given, row->name);
             json_t *theirs = json_object_get(asked, row->name);
             if (own && row->may_differ) {
@@ -236,7 +237,7 @@ bool request_inherit(const struct offer *offer, json_t *given, const char *other
 }
 
 struct run_setup request_setup(const struct request *request) {
-    return (struct run_setup){.analysis = request->offer->analysis,
+    return (struct run_setup){.analysis = request->analysis,
                               .options = request->options,
                               .read = request->read,
                               .split = request->split,

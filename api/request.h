@@ -2,13 +2,13 @@
 #pragma once
 
 #include "api/parameter.h"
-#include "core/analysis/run.h"
-#include "core/parameters/offers.h"
+#include "core/analysis/analyses.h"
+#include "core/driver/run.h"
 
 enum { MAX_MERGED_JOBS = 256 };
 
 struct request {
-    const struct offer *offer;
+    const struct analysis *analysis;
     json_t *parameters; /* canonical, with the defaults; the texts below point into it */
     void *options;      /* the analysis's own */
     struct read_options read;
@@ -23,25 +23,25 @@ struct request {
 };
 
 /* Takes `analysis` out of a job's JSON. */
-const struct offer *offer_take(json_t *job, struct fault *fault);
+const struct analysis *request_take_analysis(json_t *job, struct fault *fault);
 
 /* The tables that an analysis's requests draw on. */
 enum { REQUEST_TABLES = 3 };
-const struct parameter *request_table(const struct offer *offer, size_t index);
+const struct parameter *request_table(const struct analysis *analysis, size_t index);
 
 /* Checks each of the given parameters on its own. */
-bool request_check_each(const struct offer *offer, json_t *given, struct fault *fault);
+bool request_check_each(const struct analysis *analysis, json_t *given, struct fault *fault);
 
 /* Checks all and completes them. `has_body` says that the source is the request's body. On failure
  * there is nothing to close. */
-bool request_open(struct request *request, const struct offer *offer, json_t *given, bool has_body,
-                  struct fault *fault);
+bool request_open(struct request *request, const struct analysis *analysis, json_t *given,
+                  bool has_body, struct fault *fault);
 void request_close(struct request *request);
 
 /* For a job that builds on another: gives `given` the other's settings where it has none, and fails
  * where it has different ones. `asked` and `used` are the other's parameters in its job and in its
  * result. */
-bool request_inherit(const struct offer *offer, json_t *given, const char *other_id,
+bool request_inherit(const struct analysis *analysis, json_t *given, const char *other_id,
                      const json_t *asked, const json_t *used, struct fault *fault);
 
 /* The parts of a run's setup that the request decides. */

@@ -14,8 +14,9 @@ subdir('trajectory')
 subdir('store')
 subdir('kernels')
 subdir('neighbours')
+subdir('radial')
+subdir('driver')
 subdir('analysis')
-subdir('parameters')
 
 core_library = static_library(
   'trajd-core', core_sources,

@@ -60,7 +60,7 @@ if mpi.found()
   trajd_mpi = executable(
     'trajd-mpi',
     files(
-      'cluster/attended.c', 'cluster/batch.c', 'cluster/ensemble.c', 'cluster/main.c',
+      'cluster/attended.c', 'cluster/batch.c', 'cluster/mpi_job.c', 'cluster/main.c',
       'cluster/ranks.c', 'cluster/rounds.c',
     ),
     dependencies: [server, mpi],

@@ -11,8 +11,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-struct series {
-    const struct options *options;
+struct file_series {
+    const struct client_options *options;
     struct link *link;
     struct task *tasks;
     size_t count;
@@ -20,15 +20,15 @@ struct series {
 };
 
 /* Empty for a merge, which has no source. */
-static const char *kind_of(const struct series *series, size_t t) {
+static const char *kind_of(const struct file_series *series, size_t t) {
     return string_in(json_array_get(series->options->sources, t), "kind");
 }
 
-static bool is_file(const struct series *series, size_t t) {
+static bool is_file(const struct file_series *series, size_t t) {
     return strcmp(kind_of(series, t), "file") == 0;
 }
 
-static bool is_input(const struct series *series, size_t t) {
+static bool is_input(const struct file_series *series, size_t t) {
     return is_file(series, t) && strcmp(series->tasks[t].source, "-") == 0;
 }
 
@@ -42,8 +42,8 @@ static bool check_file(const char *path, struct fault *fault) {
                 error == ENOENT ? "; for a file on the server, use --path" : "");
 }
 
-static bool check_sources(struct series *series, struct fault *fault) {
-    const struct options *options = series->options;
+static bool check_sources(struct file_series *series, struct fault *fault) {
+    const struct client_options *options = series->options;
     if (!json_array_size(options->sources) && !json_object_get(options->parameters, "merge")) {
         return FAIL(fault, FAULT_INVALID_PARAMETER,
                     "%s needs a FILE, - for standard input, or --path for a file on the server",
@@ -64,9 +64,9 @@ static bool check_sources(struct series *series, struct fault *fault) {
 }
 
 /* A job that builds on others has their settings. */
-static bool ask_for_atoms(const struct options *options, struct fault *fault) {
+static bool ask_for_atoms(const struct client_options *options, struct fault *fault) {
     json_t *given = options->parameters;
-    if (!parameter_find(options->offer->parameters, "per_atom") || json_object_get(given, "k")) {
+    if (!parameter_find(options->analysis->parameters, "per_atom") || json_object_get(given, "k")) {
         return FAIL(fault, FAULT_INVALID_PARAMETER,
                     "this analysis has no value for each atom to put in a trajectory");
     }
@@ -80,8 +80,8 @@ static bool ask_for_atoms(const struct options *options, struct fault *fault) {
                 "a trajectory needs the job's source, which --store false and --merge do not keep");
 }
 
-static bool check_series(struct series *series, struct fault *fault) {
-    const struct options *options = series->options;
+static bool check_series(struct file_series *series, struct fault *fault) {
+    const struct client_options *options = series->options;
     return check_sources(series, fault) &&
            (!options->detach || (!options->json && json_array_size(options->outputs) == 0) ||
             FAIL(fault, FAULT_INVALID_PARAMETER,
@@ -91,7 +91,7 @@ static bool check_series(struct series *series, struct fault *fault) {
 }
 
 /* Beside local trajectories, a topology that is a local file is sent too. */
-static bool send_topology(const struct series *series) {
+static bool send_topology(const struct file_series *series) {
     json_t *given = series->options->parameters;
     const char *path = json_text_of(given, "topology");
     if (!path || !series->has_files || access(path, F_OK) != 0) {
@@ -99,7 +99,7 @@ static bool send_topology(const struct series *series) {
     }
     struct fault fault;
     json_t *query = json_pack("{s:s}", "name", path);
-    struct call call = {.query = query, .upload = path, .subject = path};
+    struct link_request call = {.query = query, .upload = path, .subject = path};
     json_t *upload = link_call(series->link, call, &fault, "/v1/trajectories");
     if (upload) {
         json_object_set_new(given, "topology", json_string(string_in(upload, "id")));
@@ -111,26 +111,25 @@ static bool send_topology(const struct series *series) {
     return upload;
 }
 
-static bool submit(const struct series *series, size_t t, struct fault *fault) {
+static bool submit(const struct file_series *series, size_t t, struct fault *fault) {
     struct task *task = &series->tasks[t];
     json_t *query = json_copy(series->options->parameters);
-    struct call call = {"POST", query, .must_finish = true};
+    struct link_request call = {"POST", query, .must_finish = true};
     if (is_file(series, t)) {
-        call = (struct call){NULL, query, task->source, NULL, task->source, true};
+        call = (struct link_request){NULL, query, task->source, NULL, task->source, true};
         if (!is_input(series, t) && !json_object_get(query, "name")) {
             json_object_set_new(query, "name", json_text(task->source));
         }
     } else if (*kind_of(series, t)) {
         json_object_set_new(query, kind_of(series, t), json_text(task->source));
     }
-    json_t *job =
-        link_call(series->link, call, fault, "/v1/%s", series->options->offer->analysis->name);
+    json_t *job = link_call(series->link, call, fault, "/v1/%s", series->options->analysis->name);
     json_decref(query);
     return task_update(task, job, fault);
 }
 
 /* Where the queue is full, waits for the jobs before it, one by one. */
-static bool submit_in_turn(const struct series *series, size_t t, struct fault *fault) {
+static bool submit_in_turn(const struct file_series *series, size_t t, struct fault *fault) {
     struct stat status;
     const char *source = series->tasks[t].source;
     bool can_repeat = !is_file(series, t) || (!is_input(series, t) && stat(source, &status) == 0 &&
@@ -147,7 +146,7 @@ static bool submit_in_turn(const struct series *series, size_t t, struct fault *
     return true;
 }
 
-static bool submit_all(const struct series *series) {
+static bool submit_all(const struct file_series *series) {
     bool ok = true;
     for (size_t t = 0; t < series->count && !interrupted(); t++) {
         struct fault fault;
@@ -186,7 +185,7 @@ static bool finish(struct task *task, struct link *link) {
 }
 
 /* The newest first, so that none starts in the room that another leaves. */
-static void cancel_all(const struct series *series) {
+static void cancel_all(const struct file_series *series) {
     for (size_t t = series->count; t-- > 0;) {
         struct task *task = &series->tasks[t];
         struct fault fault;
@@ -202,8 +201,8 @@ static void cancel_all(const struct series *series) {
     }
 }
 
-static bool run_series(const struct series *series) {
-    const struct options *options = series->options;
+static bool run_series(const struct file_series *series) {
+    const struct client_options *options = series->options;
     interrupts_catch();
     bool ok = send_topology(series) && submit_all(series);
     for (struct task *task = series->tasks; task < series->tasks + series->count; task++) {
@@ -220,9 +219,9 @@ static bool run_series(const struct series *series) {
            ok;
 }
 
-enum outcome run_analysis(const struct options *options, struct link *link) {
+enum outcome run_analysis(const struct client_options *options, struct link *link) {
     size_t count = max_size(1, json_array_size(options->sources));
-    struct series series = {options, link, calloc(count, sizeof *series.tasks), count};
+    struct file_series series = {options, link, calloc(count, sizeof *series.tasks), count};
     struct fault fault;
     enum outcome outcome = OUTCOME_MISUSED;
     if ((series.tasks || FAIL_MEMORY(&fault)) && check_series(&series, &fault)) {

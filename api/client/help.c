@@ -42,7 +42,7 @@ static void print_parameter(const struct parameter *parameter) {
     print_entry(head, help);
 }
 
-static void print_own_options(const struct options *options) {
+static void print_own_options(const struct client_options *options) {
     puts("\nOptions:");
     for (const struct own_option *option = own_options; option->name; option++) {
         char head[64], help[400];
@@ -57,16 +57,16 @@ static void print_own_options(const struct options *options) {
     }
 }
 
-static void print_analysis_help(const struct offer *offer) {
+static void print_analysis_help(const struct analysis *analysis) {
     static const char *const titles[REQUEST_TABLES] = {"The analysis", "Atoms and cell",
                                                        "Source, frames and job"};
     printf("Usage: trajctl %s FILE... [OPTION]...\n"
            "Uploads each FILE and runs a job on it; - is standard input. --path names a file\n"
            "on the server, and may be repeated. Several jobs give one table. Ctrl-C cancels.\n",
-           offer->analysis->name);
+           analysis->name);
     for (size_t t = 0; t < REQUEST_TABLES; t++) {
         printf("\n%s:\n", titles[t]);
-        for (const struct parameter *row = request_table(offer, t); row->name; row++) {
+        for (const struct parameter *row = request_table(analysis, t); row->name; row++) {
             print_parameter(row);
         }
     }
@@ -80,19 +80,19 @@ static void print_overview(void) {
          "  trajctl neighbours 300K.xyz 400K.xyz --cutoff 3.1\n"
          "  trajctl rdf --path runs/water.xtc --r-max 10 -o rdf.svg\n\n"
          "Commands ('trajctl COMMAND --help' tells more):");
-    for (size_t o = 0; offer_at(o); o++) {
-        snprintf(head, sizeof head, "%s FILE...", offer_at(o)->analysis->name);
+    for (size_t o = 0; analysis_at(o); o++) {
+        snprintf(head, sizeof head, "%s FILE...", analysis_at(o)->name);
         print_entry(head, "Runs this analysis on each file.");
     }
-    for (const struct command *command = job_commands; command->name; command++) {
+    for (const struct subcommand *command = job_commands; command->name; command++) {
         snprintf(head, sizeof head, "%s %s", command->name, command->operands);
         print_entry(head, command->help);
     }
 }
 
-void print_help(const struct options *options, const struct command *command) {
-    if (options->offer) {
-        print_analysis_help(options->offer);
+void print_help(const struct client_options *options, const struct subcommand *command) {
+    if (options->analysis) {
+        print_analysis_help(options->analysis);
     } else if (command) {
         printf("Usage: trajctl %s [OPTION]... %s\n%s\n", command->name, command->operands,
                command->help);

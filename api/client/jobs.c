@@ -9,7 +9,7 @@
 
 #include <stdlib.h>
 
-typedef bool action(const struct options *options, struct link *link, struct task *task,
+typedef bool action(const struct client_options *options, struct link *link, struct task *task,
                     struct fault *fault);
 
 static bool print_json(json_t *tree, struct fault *fault) {
@@ -20,7 +20,7 @@ static bool print_json(json_t *tree, struct fault *fault) {
     return ok;
 }
 
-static enum outcome list_jobs(const struct options *options, struct link *link) {
+static enum outcome list_jobs(const struct client_options *options, struct link *link) {
     if (json_array_size(options->operands) > 0) {
         complain("jobs takes no id; 'trajctl status ID' shows one job");
         return OUTCOME_MISUSED;
@@ -30,7 +30,7 @@ static enum outcome list_jobs(const struct options *options, struct link *link) 
     if (options->state) {
         json_object_set_new(query, "state", json_text(options->state));
     }
-    json_t *page = link_call(link, (struct call){.query = query}, &fault, "/v1/jobs");
+    json_t *page = link_call(link, (struct link_request){.query = query}, &fault, "/v1/jobs");
     json_t *rows = json_array(), *job;
     size_t j;
     json_array_foreach(json_object_get(page, "jobs"), j, job) {
@@ -53,7 +53,7 @@ static enum outcome list_jobs(const struct options *options, struct link *link) 
 }
 
 /* A task for each id that was given, or NULL. */
-static struct task *read_ids(const struct options *options) {
+static struct task *read_ids(const struct client_options *options) {
     size_t count = json_array_size(options->operands);
     if (count == 0) {
         complain("%s needs the id of a job; 'trajctl jobs' lists them", options->command);
@@ -72,7 +72,7 @@ static struct task *read_ids(const struct options *options) {
     return ok ? tasks : NULL;
 }
 
-static bool act_on_all(const struct options *options, struct link *link, struct task *tasks,
+static bool act_on_all(const struct client_options *options, struct link *link, struct task *tasks,
                        action *act) {
     bool ok = true;
     for (size_t t = 0; t < json_array_size(options->operands); t++) {
@@ -85,7 +85,8 @@ static bool act_on_all(const struct options *options, struct link *link, struct 
     return ok;
 }
 
-static enum outcome run_action(const struct options *options, struct link *link, action *act) {
+static enum outcome run_action(const struct client_options *options, struct link *link,
+                               action *act) {
     struct task *tasks = read_ids(options);
     if (!tasks) {
         return OUTCOME_MISUSED;
@@ -95,12 +96,12 @@ static enum outcome run_action(const struct options *options, struct link *link,
     return ok ? OUTCOME_DONE : OUTCOME_FAILED;
 }
 
-static bool look(const struct options *options, struct link *link, struct task *task,
+static bool look(const struct client_options *options, struct link *link, struct task *task,
                  struct fault *fault) {
     return task_look(task, link, fault) && (!options->wait || task_await(task, link, fault));
 }
 
-static bool tell_status(const struct options *options, struct link *link, struct task *task,
+static bool tell_status(const struct client_options *options, struct link *link, struct task *task,
                         struct fault *fault) {
     if (!look(options, link, task, fault)) {
         return false;
@@ -113,7 +114,7 @@ static bool tell_status(const struct options *options, struct link *link, struct
     return true;
 }
 
-static bool steer(const struct options *options, struct link *link, struct task *task,
+static bool steer(const struct client_options *options, struct link *link, struct task *task,
                   struct fault *fault) {
     if (!task_steer(task, link, options->command, fault)) {
         return false;
@@ -127,22 +128,23 @@ static bool steer(const struct options *options, struct link *link, struct task 
     return true;
 }
 
-static bool remove_job(const struct options *options, struct link *link, struct task *task,
+static bool remove_job(const struct client_options *options, struct link *link, struct task *task,
                        struct fault *fault) {
     (void)options;
-    json_t *answer = link_call(link, (struct call){"DELETE"}, fault, "/v1/jobs/%s", task->id);
+    json_t *answer =
+        link_call(link, (struct link_request){"DELETE"}, fault, "/v1/jobs/%s", task->id);
     json_decref(answer);
     return answer && printf("%s deleted\n", task->id) > 0;
 }
 
-static bool fetch(const struct options *options, struct link *link, struct task *task,
+static bool fetch(const struct client_options *options, struct link *link, struct task *task,
                   struct fault *fault) {
     bool ok = look(options, link, task, fault) && task_fetch_summary(task, link, fault);
     task->source = task->job ? job_title(task->job) : task->id;
     return ok;
 }
 
-static enum outcome run_result(const struct options *options, struct link *link) {
+static enum outcome run_result(const struct client_options *options, struct link *link) {
     size_t count = json_array_size(options->operands);
     struct task *tasks = read_ids(options);
     if (!tasks) {
@@ -161,19 +163,19 @@ static enum outcome run_result(const struct options *options, struct link *link)
     return outcome;
 }
 
-static enum outcome run_status(const struct options *options, struct link *link) {
+static enum outcome run_status(const struct client_options *options, struct link *link) {
     return run_action(options, link, tell_status);
 }
 
-static enum outcome run_steering(const struct options *options, struct link *link) {
+static enum outcome run_steering(const struct client_options *options, struct link *link) {
     return run_action(options, link, steer);
 }
 
-static enum outcome run_delete(const struct options *options, struct link *link) {
+static enum outcome run_delete(const struct client_options *options, struct link *link) {
     return run_action(options, link, remove_job);
 }
 
-const struct command job_commands[] = {
+const struct subcommand job_commands[] = {
     {"jobs", "", "Lists the newest jobs.", list_jobs},
     {"status", "ID...", "Shows a job's state and progress.", run_status},
     {"result", "ID...", "Prints or saves a job's result, whole or so far.", run_result},

@@ -17,8 +17,8 @@
 
 enum { CONNECT_SECONDS = 15, MAX_ANSWER_BYTES = 512 << 20, UPLOAD_PIECE_BYTES = 1 << 20 };
 
-struct transfer {
-    struct call call;
+struct link_transfer {
+    struct link_request call;
     CURL *curl;
     struct buffer answer;
     int fd;              /* of the upload */
@@ -54,7 +54,7 @@ static bool read_server(struct link *link, const char *server, struct fault *fau
                       "and no query");
 }
 
-bool link_open(struct link *link, const struct options *options, struct fault *fault) {
+bool link_open(struct link *link, const struct client_options *options, struct fault *fault) {
     *link = (struct link){curl_easy_init(), .ca_file = options->ca_file};
     return (link->curl || FAIL_MEMORY(fault)) && read_server(link, options->server, fault) &&
            options_token(options, &link->token, fault);
@@ -66,14 +66,14 @@ void link_close(struct link *link) {
     free(link->token);
 }
 
-static long status_of(const struct transfer *transfer) {
+static long status_of(const struct link_transfer *transfer) {
     long status = 0;
     curl_easy_getinfo(transfer->curl, CURLINFO_RESPONSE_CODE, &status);
     return status;
 }
 
 static size_t receive(char *bytes, size_t size, size_t count, void *context) {
-    struct transfer *transfer = context;
+    struct link_transfer *transfer = context;
     if (!transfer->call.download || status_of(transfer) != 200) {
         return buffer_append(&transfer->answer, bytes, size * count, &transfer->fault) ? count : 0;
     }
@@ -82,14 +82,14 @@ static size_t receive(char *bytes, size_t size, size_t count, void *context) {
     return ok ? count : 0;
 }
 
-static bool fail_reading(struct transfer *transfer) {
+static bool fail_reading(struct link_transfer *transfer) {
     return FAIL(&transfer->fault, FAULT_NOT_FOUND, "cannot read it: %s", strerror(errno));
 }
 
 /* A pipe's bytes go out as they come. A file that grows is sent as long as it was at first. */
 static size_t give(char *into, size_t size, size_t count, void *context) {
     enum { LOOK_MILLISECONDS = 200 };
-    struct transfer *transfer = context;
+    struct link_transfer *transfer = context;
     struct pollfd watch = {transfer->fd, POLLIN};
     while (!interrupted() && poll(&watch, 1, LOOK_MILLISECONDS) <= 0) {
     }
@@ -114,8 +114,8 @@ static size_t give(char *into, size_t size, size_t count, void *context) {
 
 static int watch(void *context, curl_off_t to_receive, curl_off_t received, curl_off_t to_send,
                  curl_off_t sent) {
-    const struct transfer *transfer = context;
-    const struct call *call = &transfer->call;
+    const struct link_transfer *transfer = context;
+    const struct link_request *call = &transfer->call;
     double done = (double)(call->upload ? sent : received);
     double all = (double)(call->upload ? to_send : to_receive);
     double elapsed = monotonic_seconds() - transfer->began;
@@ -129,7 +129,7 @@ static int watch(void *context, curl_off_t to_receive, curl_off_t received, curl
     return interrupted() && !(call->must_finish && transfer->is_sent);
 }
 
-static bool open_upload(struct transfer *transfer) {
+static bool open_upload(struct link_transfer *transfer) {
     bool is_input = strcmp(transfer->call.upload, "-") == 0;
     struct stat status;
     transfer->fd = is_input ? dup(STDIN_FILENO) : open(transfer->call.upload, O_RDONLY | O_CLOEXEC);
@@ -182,7 +182,7 @@ static void set_connection(const struct link *link) {
     }
 }
 
-static CURLcode perform(struct transfer *transfer) {
+static CURLcode perform(struct link_transfer *transfer) {
     CURL *curl = transfer->curl;
     struct curl_slist *headers = curl_slist_append(NULL, "Prefer: respond-async");
     if (transfer->call.method && strcmp(transfer->call.method, "POST") == 0) {
@@ -202,8 +202,8 @@ static CURLcode perform(struct transfer *transfer) {
     return code;
 }
 
-static bool fail_transport(const struct link *link, const struct transfer *transfer, CURLcode code,
-                           struct fault *fault) {
+static bool fail_transport(const struct link *link, const struct link_transfer *transfer,
+                           CURLcode code, struct fault *fault) {
     const char *cause = *transfer->error ? transfer->error : curl_easy_strerror(code);
     if (transfer->fault.code != FAULT_NONE) {
         *fault = transfer->fault;
@@ -229,7 +229,7 @@ static bool fail_transport(const struct link *link, const struct transfer *trans
 }
 
 /* A refusal in the middle of an upload may also break the connection, and says more than that. */
-static bool judge(const struct link *link, const struct transfer *transfer, CURLcode code,
+static bool judge(const struct link *link, const struct link_transfer *transfer, CURLcode code,
                   const json_t *answer, struct fault *fault) {
     long status = status_of(transfer);
     const char *detail = status >= 400 ? json_text_of(answer, "detail") : NULL;
@@ -249,18 +249,19 @@ static bool judge(const struct link *link, const struct transfer *transfer, CURL
                 link->base, status);
 }
 
-json_t *link_call(struct link *link, struct call call, struct fault *fault, const char *path, ...) {
+json_t *link_call(struct link *link, struct link_request call, struct fault *fault,
+                  const char *path, ...) {
     char filled[256];
     va_list arguments;
     va_start(arguments, path);
     vsnprintf(filled, sizeof filled, path, arguments);
     va_end(arguments);
-    struct transfer transfer = {call,
-                                link->curl,
-                                {.limit = MAX_ANSWER_BYTES},
-                                .fd = -1,
-                                .is_sent = !call.upload,
-                                .began = monotonic_seconds()};
+    struct link_transfer transfer = {call,
+                                     link->curl,
+                                     {.limit = MAX_ANSWER_BYTES},
+                                     .fd = -1,
+                                     .is_sent = !call.upload,
+                                     .began = monotonic_seconds()};
     set_connection(link);
     bool ready = set_url(link, filled, call.query, &transfer.fault) &&
                  (!call.upload || open_upload(&transfer));

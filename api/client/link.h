@@ -14,10 +14,10 @@ struct link {
     bool is_local;
 };
 
-bool link_open(struct link *link, const struct options *options, struct fault *fault);
+bool link_open(struct link *link, const struct client_options *options, struct fault *fault);
 void link_close(struct link *link);
 
-struct call {
+struct link_request {
     const char *method;  /* NULL for GET, or for PUT with an upload */
     const json_t *query; /* names to texts; may be NULL */
     const char *upload;  /* the file to send, or "-" for standard input */
@@ -30,4 +30,5 @@ struct call {
 /* The answer as a new reference, which is JSON null after a download or with no body. Where the
  * server cannot be talked to, the fault is FAULT_INTERNAL; 401 and 429 have their own codes. */
 PRINTF_LIKE(4, 5)
-json_t *link_call(struct link *link, struct call call, struct fault *fault, const char *path, ...);
+json_t *link_call(struct link *link, struct link_request call, struct fault *fault,
+                  const char *path, ...);

@@ -5,20 +5,20 @@
 #include <errno.h>
 #include <signal.h>
 
-static const struct command *find_command(const char *name) {
-    const struct command *command = job_commands;
+static const struct subcommand *find_command(const char *name) {
+    const struct subcommand *command = job_commands;
     while (command->name && strcmp(command->name, name) != 0) {
         command++;
     }
     return command->name ? command : NULL;
 }
 
-static enum outcome run(struct options *options, int count, char **arguments) {
+static enum outcome run(struct client_options *options, int count, char **arguments) {
     struct fault fault;
     bool understood = options_read(options, count, arguments, &fault);
-    const struct command *command = options->command ? find_command(options->command) : NULL;
+    const struct subcommand *command = options->command ? find_command(options->command) : NULL;
     terminal_open(!options->quiet);
-    if (options->command && !command && !options->offer) {
+    if (options->command && !command && !options->analysis) {
         complain("there is no command '%s'; 'trajctl --help' lists them", options->command);
         return OUTCOME_MISUSED;
     }
@@ -30,7 +30,7 @@ static enum outcome run(struct options *options, int count, char **arguments) {
         puts("trajctl " TRAJD_VERSION);
         return OUTCOME_DONE;
     }
-    if (options->help || (!command && !options->offer)) {
+    if (options->help || (!command && !options->analysis)) {
         print_help(options, command);
         return options->help ? OUTCOME_DONE : OUTCOME_MISUSED;
     }
@@ -46,7 +46,7 @@ static enum outcome run(struct options *options, int count, char **arguments) {
 }
 
 int main(int count, char **arguments) {
-    struct options options;
+    struct client_options options;
     curl_global_init(CURL_GLOBAL_DEFAULT);
     enum outcome outcome = run(&options, count, arguments);
     options_free(&options);

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define FIELD(member) offsetof(struct options, member)
+#define FIELD(member) offsetof(struct client_options, member)
 #define FAIL_USAGE(fault, ...) FAIL(fault, FAULT_INVALID_PARAMETER, __VA_ARGS__)
 
 enum { MAX_TOKEN_BYTES = 4096, MAX_NAME_BYTES = 64 };
@@ -49,8 +49,8 @@ static const char *take_word(struct words *words) {
     return words->next < words->end ? *words->next++ : NULL;
 }
 
-bool own_option_applies(const struct own_option *option, const struct options *options) {
-    const char *command = options->offer ? "analysis" : options->command;
+bool own_option_applies(const struct own_option *option, const struct client_options *options) {
+    const char *command = options->analysis ? "analysis" : options->command;
     return !option->commands || (command && span_is_among(span_of(command), option->commands));
 }
 
@@ -64,15 +64,16 @@ static const struct own_option *find_own(const char *flag) {
     return NULL;
 }
 
-static const struct parameter *find_parameter(const struct offer *offer, const char *name) {
+static const struct parameter *find_parameter(const struct analysis *analysis, const char *name) {
     const struct parameter *found = NULL;
-    for (size_t t = 0; offer && !found && t < REQUEST_TABLES; t++) {
-        found = parameter_find(request_table(offer, t), name);
+    for (size_t t = 0; analysis && !found && t < REQUEST_TABLES; t++) {
+        found = parameter_find(request_table(analysis, t), name);
     }
     return found;
 }
 
-static bool fail_unknown(const struct options *options, const char *flag, struct fault *fault) {
+static bool fail_unknown(const struct client_options *options, const char *flag,
+                         struct fault *fault) {
     const char *name = flag + strspn(flag, "-"), *nearest = "help";
     if (strcmp(name, "token") == 0) {
         return FAIL_USAGE(fault, "other users can see a command line, so give the token in "
@@ -84,8 +85,8 @@ static bool fail_unknown(const struct options *options, const char *flag, struct
             nearest = option->name;
         }
     }
-    for (size_t t = 0; options->offer && t < REQUEST_TABLES; t++) {
-        for (const struct parameter *row = request_table(options->offer, t); row->name; row++) {
+    for (size_t t = 0; options->analysis && t < REQUEST_TABLES; t++) {
+        for (const struct parameter *row = request_table(options->analysis, t); row->name; row++) {
             nearest =
                 edit_distance(name, row->name) < edit_distance(name, nearest) ? row->name : nearest;
         }
@@ -97,13 +98,13 @@ static bool fail_unknown(const struct options *options, const char *flag, struct
                       options->command ? options->command : "trajctl", flag, dashed);
 }
 
-static void add_source(struct options *options, const char *kind, const char *shown) {
+static void add_source(struct client_options *options, const char *kind, const char *shown) {
     json_array_append_new(options->sources, json_pack("{s:s, s:o}", "kind", kind, "shown",
                                                       json_string_nocheck(shown)));
 }
 
-static bool set_own(struct options *options, const struct own_option *option, const char *value,
-                    struct words *words, struct fault *fault) {
+static bool set_own(struct client_options *options, const struct own_option *option,
+                    const char *value, struct words *words, struct fault *fault) {
     void *field = (char *)options + option->offset;
     if (!option->value_name) {
         *(bool *)field = true;
@@ -121,7 +122,7 @@ static bool set_own(struct options *options, const struct own_option *option, co
     return true;
 }
 
-static bool set_parameter(struct options *options, const struct parameter *parameter,
+static bool set_parameter(struct client_options *options, const struct parameter *parameter,
                           const char *flag, const char *value, struct words *words,
                           struct fault *fault) {
     if (!value) {
@@ -143,7 +144,7 @@ static bool set_parameter(struct options *options, const struct parameter *param
             FAIL_MEMORY(fault));
 }
 
-static bool read_option(struct options *options, const char *word, struct words *words,
+static bool read_option(struct client_options *options, const char *word, struct words *words,
                         struct fault *fault) {
     const char *equals = strchrnul(word, '='), *value = *equals ? equals + 1 : NULL;
     char flag[MAX_NAME_BYTES], name[MAX_NAME_BYTES];
@@ -154,7 +155,7 @@ static bool read_option(struct options *options, const char *word, struct words 
     }
     snprintf(name, sizeof name, "%s", flag + strspn(flag, "-"));
     respell(name, '-', '_');
-    const struct parameter *parameter = find_parameter(options->offer, name);
+    const struct parameter *parameter = find_parameter(options->analysis, name);
     if (parameter) {
         return set_parameter(options, parameter, flag, value, words, fault);
     }
@@ -162,20 +163,20 @@ static bool read_option(struct options *options, const char *word, struct words 
                                     : fail_unknown(options, flag, fault);
 }
 
-static void read_operand(struct options *options, const char *word) {
+static void read_operand(struct client_options *options, const char *word) {
     if (!options->command && strcmp(word, "help") == 0) {
         options->help = true;
     } else if (!options->command) {
         options->command = word;
-        options->offer = offer_named(word);
-    } else if (options->offer) {
+        options->analysis = analysis_named(word);
+    } else if (options->analysis) {
         add_source(options, "file", word);
     } else {
         json_array_append_new(options->operands, json_string_nocheck(word));
     }
 }
 
-static void read_environment(struct options *options) {
+static void read_environment(struct client_options *options) {
     for (const struct own_option *option = own_options; option->name; option++) {
         const char *value = option->variable ? getenv(option->variable) : NULL;
         if (value && *value) {
@@ -186,13 +187,14 @@ static void read_environment(struct options *options) {
     options->token_file = token && *token ? NULL : options->token_file;
 }
 
-bool options_read(struct options *options, int count, char **arguments, struct fault *fault) {
-    *options = (struct options){.operands = json_array(),
-                                .parameters = json_object(),
-                                .sources = json_array(),
-                                .outputs = json_array(),
-                                .server = "http://127.0.0.1:8080",
-                                .limit = "20"};
+bool options_read(struct client_options *options, int count, char **arguments,
+                  struct fault *fault) {
+    *options = (struct client_options){.operands = json_array(),
+                                       .parameters = json_object(),
+                                       .sources = json_array(),
+                                       .outputs = json_array(),
+                                       .server = "http://127.0.0.1:8080",
+                                       .limit = "20"};
     read_environment(options);
     struct words words = {arguments + 1, arguments + count};
     bool only_operands = false;
@@ -205,17 +207,17 @@ bool options_read(struct options *options, int count, char **arguments, struct f
             return false;
         }
     }
-    return !options->offer || request_check_each(options->offer, options->parameters, fault);
+    return !options->analysis || request_check_each(options->analysis, options->parameters, fault);
 }
 
-void options_free(struct options *options) {
+void options_free(struct client_options *options) {
     json_decref(options->operands);
     json_decref(options->parameters);
     json_decref(options->sources);
     json_decref(options->outputs);
 }
 
-bool options_token(const struct options *options, char **token, struct fault *fault) {
+bool options_token(const struct client_options *options, char **token, struct fault *fault) {
     char kept[MAX_TOKEN_BYTES];
     const char *variable = getenv("TRAJD_TOKEN");
     struct span text = span_of(variable ? variable : "");

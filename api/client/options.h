@@ -3,11 +3,11 @@
 
 #include "api/request.h"
 
-struct options {
+struct client_options {
     const char *command;
-    const struct offer *offer; /* where the command is an analysis */
-    json_t *operands;          /* the ids of jobs */
-    json_t *parameters;        /* of the analysis, as texts */
+    const struct analysis *analysis; /* where the command is an analysis */
+    json_t *operands;                /* the ids of jobs */
+    json_t *parameters;              /* of the analysis, as texts */
     /* Each has `shown`, as the user wrote it, and `kind`: "file", or the parameter that takes it.
      */
     json_t *sources;
@@ -31,11 +31,11 @@ struct own_option {
 /* Ends with a row that has no name. */
 extern const struct own_option own_options[];
 
-bool own_option_applies(const struct own_option *option, const struct options *options);
+bool own_option_applies(const struct own_option *option, const struct client_options *options);
 
 /* Free them also after a failure. */
-bool options_read(struct options *options, int count, char **arguments, struct fault *fault);
-void options_free(struct options *options);
+bool options_read(struct client_options *options, int count, char **arguments, struct fault *fault);
+void options_free(struct client_options *options);
 
 /* The bytes of a file name or an id in one of the lists above, which need not be UTF-8. */
 static inline const char *text_in(const json_t *list, size_t place) {
@@ -43,7 +43,7 @@ static inline const char *text_in(const json_t *list, size_t place) {
 }
 
 /* The bearer token, or NULL in `token` if none is set. The caller frees it. */
-bool options_token(const struct options *options, char **token, struct fault *fault);
+bool options_token(const struct client_options *options, char **token, struct fault *fault);
 
 /* Options have dashes where parameters have underscores. */
 static inline void respell(char *name, char from, char to) {

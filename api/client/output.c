@@ -23,20 +23,20 @@ struct kind {
 
 static const struct kind kinds[] = {
     {"json", "result"},
-    {"csv", "result.csv", "table", offsetof(struct options, table)},
-    {"svg", "result.svg", "plot", offsetof(struct options, plot)},
-    {"lammpstrj", "result.lammpstrj", "frames", offsetof(struct options, frames)},
-    {"extxyz", "result.extxyz", "frames", offsetof(struct options, frames)},
-    {"xyz", "result.extxyz", "frames", offsetof(struct options, frames)}};
+    {"csv", "result.csv", "table", offsetof(struct client_options, table)},
+    {"svg", "result.svg", "plot", offsetof(struct client_options, plot)},
+    {"lammpstrj", "result.lammpstrj", "frames", offsetof(struct client_options, frames)},
+    {"extxyz", "result.extxyz", "frames", offsetof(struct client_options, frames)},
+    {"xyz", "result.extxyz", "frames", offsetof(struct client_options, frames)}};
 
-struct output {
+struct output_target {
     const char *name;
     const struct kind *kind; /* NULL if the name tells none */
     bool is_printed, is_for_each;
 };
 
 struct delivery {
-    const struct options *options;
+    const struct client_options *options;
     struct link *link;
     const struct task *tasks;
     size_t count;
@@ -46,13 +46,13 @@ struct path {
     char text[PATH_MAX];
 };
 
-static size_t output_count(const struct options *options) {
+static size_t output_count(const struct client_options *options) {
     return json_array_size(options->outputs) + options->json;
 }
 
-static struct output output_at(const struct options *options, size_t place) {
+static struct output_target output_at(const struct client_options *options, size_t place) {
     const char *name = text_in(options->outputs, place);
-    struct output output = {name ? name : "json"};
+    struct output_target output = {name ? name : "json"};
     const char *dot = strrchr(output.name, '.');
     for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
         if (strcasecmp(dot ? dot + 1 : output.name, kind->extension) == 0) {
@@ -64,11 +64,11 @@ static struct output output_at(const struct options *options, size_t place) {
     return output;
 }
 
-static const char *choice_of(const struct options *options, const struct kind *kind) {
+static const char *choice_of(const struct client_options *options, const struct kind *kind) {
     return kind->choice ? *(const char *const *)((const char *)options + kind->offset) : NULL;
 }
 
-static bool has_choice(const struct options *options, const char *choice) {
+static bool has_choice(const struct client_options *options, const char *choice) {
     for (size_t o = 0; o < output_count(options); o++) {
         const struct kind *kind = output_at(options, o).kind;
         if (kind && kind->choice && strcmp(kind->choice, choice) == 0) {
@@ -78,7 +78,7 @@ static bool has_choice(const struct options *options, const char *choice) {
     return false;
 }
 
-bool outputs_want_trajectory(const struct options *options) {
+bool outputs_want_trajectory(const struct client_options *options) {
     return has_choice(options, "frames");
 }
 
@@ -96,7 +96,8 @@ static size_t shared_folders(const struct delivery *delivery) {
 }
 
 /* The source "runs/300K/dump.xyz" beside "runs/400K/dump.xyz" has the name "300K_dump". */
-static struct path path_for(const struct delivery *delivery, struct output output, size_t task) {
+static struct path path_for(const struct delivery *delivery, struct output_target output,
+                            size_t task) {
     struct path path, stem;
     const char *each = strstr(output.name, EACH);
     if (!each) {
@@ -133,8 +134,8 @@ static bool check_path(const struct delivery *delivery, struct path path, struct
     return true;
 }
 
-static bool check_output(const struct delivery *delivery, struct output output, json_t *taken,
-                         struct fault *fault) {
+static bool check_output(const struct delivery *delivery, struct output_target output,
+                         json_t *taken, struct fault *fault) {
     if (!output.kind) {
         return FAIL(fault, FAULT_INVALID_PARAMETER,
                     "-o %.200s must end in .json, .csv, .svg, .lammpstrj or .extxyz", output.name);
@@ -161,7 +162,7 @@ static bool check_output(const struct delivery *delivery, struct output output, 
     return true;
 }
 
-bool outputs_check(const struct options *options, const struct task *tasks, size_t count,
+bool outputs_check(const struct client_options *options, const struct task *tasks, size_t count,
                    struct fault *fault) {
     struct delivery delivery = {options, NULL, tasks, count};
     json_t *taken = json_object();
@@ -193,7 +194,7 @@ static bool download(const struct delivery *delivery, const struct kind *kind, s
     const struct task *task = &delivery->tasks[t];
     const char *choice = choice_of(delivery->options, kind);
     json_t *query = choice ? json_pack("{s:o}", kind->choice, json_text(choice)) : NULL;
-    struct call call = {
+    struct link_request call = {
         .query = query, .download = file, .subject = isatty(fileno(file)) ? NULL : task->source};
     bool ok = link_call(delivery->link, call, fault, "/v1/jobs/%s/%s", task->id, kind->route);
     progress_clear();
@@ -219,7 +220,7 @@ static bool write_joined(const struct delivery *delivery, const struct kind *kin
     return ok;
 }
 
-static bool write_output(const struct delivery *delivery, struct output output, size_t task,
+static bool write_output(const struct delivery *delivery, struct output_target output, size_t task,
                          FILE *file, struct fault *fault) {
     return delivery->count > 1 && !output.is_for_each
                ? write_joined(delivery, output.kind, file, fault)
@@ -227,7 +228,7 @@ static bool write_output(const struct delivery *delivery, struct output output, 
 }
 
 /* A plain file appears only once it is whole. A link or a pipe is written through. */
-static bool save_output(const struct delivery *delivery, struct output output, size_t task,
+static bool save_output(const struct delivery *delivery, struct output_target output, size_t task,
                         const char *path, struct fault *fault) {
     struct stat status;
     bool direct = lstat(path, &status) == 0 && !S_ISREG(status.st_mode);
@@ -247,7 +248,7 @@ static bool save_output(const struct delivery *delivery, struct output output, s
     return ok;
 }
 
-static bool deliver_output(const struct delivery *delivery, struct output output) {
+static bool deliver_output(const struct delivery *delivery, struct output_target output) {
     bool ok = true;
     for (size_t t = 0; t < (output.is_for_each ? delivery->count : 1) && !interrupted(); t++) {
         if (output.is_for_each && !delivery->tasks[t].summary) {
@@ -264,8 +265,8 @@ static bool deliver_output(const struct delivery *delivery, struct output output
     return ok;
 }
 
-bool outputs_deliver(const struct options *options, struct link *link, const struct task *tasks,
-                     size_t count) {
+bool outputs_deliver(const struct client_options *options, struct link *link,
+                     const struct task *tasks, size_t count) {
     struct delivery delivery = {options, link, tasks, count};
     bool ok = false, screen_is_free = true;
     for (size_t t = 0; t < count; t++) {

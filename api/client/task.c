@@ -32,7 +32,8 @@ bool task_has_ended(const struct task *task) {
 static bool look_after(struct task *task, struct link *link, const char *seconds,
                        struct fault *fault) {
     return task_update(
-        task, link_call(link, (struct call){0}, fault, "/v1/jobs/%s?wait=%s", task->id, seconds),
+        task,
+        link_call(link, (struct link_request){0}, fault, "/v1/jobs/%s?wait=%s", task->id, seconds),
         fault);
 }
 
@@ -55,14 +56,14 @@ bool task_await(struct task *task, struct link *link, struct fault *fault) {
 }
 
 bool task_steer(struct task *task, struct link *link, const char *action, struct fault *fault) {
-    struct call call = {"POST", .must_finish = true};
+    struct link_request call = {"POST", .must_finish = true};
     return task_update(task, link_call(link, call, fault, "/v1/jobs/%s/%s", task->id, action),
                        fault);
 }
 
 bool task_fetch_summary(struct task *task, struct link *link, struct fault *fault) {
     task->summary = link_call(
-        link, (struct call){0}, fault,
+        link, (struct link_request){0}, fault,
         "/v1/jobs/%s/result?omit=ids,per_atom,per_frame,per_atom_per_frame,series_frames,pairs,"
         "partials,windows.shells,windows.shell_radius,windows.shell_atoms",
         task->id);

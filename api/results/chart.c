@@ -21,7 +21,7 @@ static const char *const graded[MAX_SERIES] = {"#0d0887", "#41049d", "#6a00a8", 
                                                "#b12a90", "#cc4778", "#e16462", "#f2844b",
                                                "#fca636", "#f2c318"};
 
-struct axis {
+struct chart_axis {
     double low, high, step;
     double begin, end; /* on the page */
 };
@@ -29,20 +29,20 @@ struct axis {
 struct drawing {
     struct pen pen;
     const struct chart *chart;
-    struct axis x, y;
+    struct chart_axis x, y;
 };
 
-static double place(const struct axis *axis, double value) {
+static double place(const struct chart_axis *axis, double value) {
     return axis->begin + (value - axis->low) / (axis->high - axis->low) * (axis->end - axis->begin);
 }
 
-static void include(struct axis *axis, double value) {
+static void include(struct chart_axis *axis, double value) {
     axis->low = fmin(axis->low, value);
     axis->high = fmax(axis->high, value);
 }
 
 /* Gives the axis some length, and a step of 1, 2 or 5 times a power of ten. */
-static void choose_step(struct axis *axis, double ticks, bool whole) {
+static void choose_step(struct chart_axis *axis, double ticks, bool whole) {
     const double largest = 1e300, least_share = 1e-6;
     axis->low = isnan(axis->low) ? 0 : fmin(fmax(axis->low, -largest), largest);
     axis->high = isnan(axis->high) ? 1 : fmin(fmax(axis->high, -largest), largest);
@@ -67,8 +67,8 @@ static bool has_legend(const struct chart *chart) {
 
 static void fit_axes(struct drawing *drawing) {
     const struct chart *chart = drawing->chart;
-    struct axis x = {NAN, NAN, 0, LEFT, WIDTH - MARGIN - (has_legend(chart) ? LEGEND : 0)};
-    struct axis y = {0, chart->level, 0, BOTTOM, TOP};
+    struct chart_axis x = {NAN, NAN, 0, LEFT, WIDTH - MARGIN - (has_legend(chart) ? LEGEND : 0)};
+    struct chart_axis y = {0, chart->level, 0, BOTTOM, TOP};
     for (const struct series *series = chart->series; series < chart->series + chart->count;
          series++) {
         for (size_t p = 0; p < series->count; p++) {
@@ -131,7 +131,7 @@ static void draw_box(struct pen *pen, double left, double right, double top,
               right - left, BOTTOM - top, attributes);
 }
 
-static void draw_ticks(struct drawing *drawing, const struct axis *axis) {
+static void draw_ticks(struct drawing *drawing, const struct chart_axis *axis) {
     struct pen *pen = &drawing->pen;
     const double slack = 1e-6;
     double first = ceil(axis->low / axis->step - slack);
@@ -175,7 +175,7 @@ static void draw_axes(struct drawing *drawing) {
 
 static void draw_mark(struct drawing *drawing) {
     const struct mark *mark = &drawing->chart->mark;
-    const struct axis *x = &drawing->x;
+    const struct chart_axis *x = &drawing->x;
     struct pen *pen = &drawing->pen;
     double at = place(x, mark->x);
     if (mark->width > 0) {

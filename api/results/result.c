@@ -1,9 +1,9 @@
 #include "api/results/result.h"
 
 #include "api/text.h"
-#include "core/analysis/split.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
+#include "core/driver/split.h"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -121,8 +121,8 @@ bool result_from_run(struct result *result, struct run *run, const struct result
     json_object_set_new(parameters, "threads", json_integer(facts->threads));
     result->tree =
         json_pack("{s:s, s:s, s:b, s:o, s:{s:o}}", "job", facts->job, "analysis",
-                  request->offer->analysis->name, "partial", !run_progress(run)->finished,
-                  "parameters", parameters, "source", "name", json_text(facts->source_name));
+                  request->analysis->name, "partial", !run_progress(run)->finished, "parameters",
+                  parameters, "source", "name", json_text(facts->source_name));
     struct result_sink sink;
     result_sink_open(&sink, result);
     if (!run_report(run, &sink.report, fault) || !result_sink_close(&sink, fault)) {

@@ -1,5 +1,18 @@
-core_sources += files('ends.c', 'run.c', 'run_archive.c', 'run_parts.c', 'saved.c', 'split.c')
+# Each is a folder here that defines `const struct analysis NAME_analysis`.
+analyses = [
+  'lindemann',
+  'neighbours',
+  'rdf',
+]
 
-subdir('lindemann')
-subdir('neighbours')
-subdir('rdf')
+rows = []
+foreach name : analyses
+  subdir(name)
+  rows += 'ANALYSIS(@0@)'.format(name)
+endforeach
+configure_file(
+  input: 'analysis_list.inc.in',
+  output: 'analysis_list.inc',
+  configuration: {'rows': '\n'.join(rows)},
+)
+core_sources += files('analyses.c')

@@ -15,7 +15,7 @@
 #include <unistd.h>
 
 struct trajd_analysis {
-    struct options options;
+    struct library_options options;
     struct fault fault;
     bool broken; /* `fault` is the answer to every call */
 
@@ -38,7 +38,7 @@ struct trajd_analysis {
 /* Work for the team's leader. */
 typedef bool work(trajd_analysis *analysis, void *argument);
 
-struct call {
+struct team_call {
     trajd_analysis *analysis;
     work *work;
     void *argument;
@@ -46,13 +46,13 @@ struct call {
 };
 
 static void lead(void *context) {
-    struct call *call = context;
+    struct team_call *call = context;
     call->ok = call->work(call->analysis, call->argument);
 }
 
 /* Simulation codes often trap on NaN or round in their own way; the core expects neither. */
 static bool call_with_team(trajd_analysis *analysis, work *task, void *argument) {
-    struct call call = {analysis, task, argument};
+    struct team_call call = {analysis, task, argument};
     fenv_t callers;
     fegetenv(&callers);
     fesetenv(FE_DFL_ENV);
@@ -121,7 +121,7 @@ void trajd_free(trajd_analysis *analysis) {
         return;
     }
     if (analysis->state) {
-        analysis->options.offer->analysis->destroy(analysis->state);
+        analysis->options.analysis->destroy(analysis->state);
     }
     if (analysis->prepared) {
         frame_free(&analysis->frame);
@@ -157,7 +157,7 @@ int trajd_set_text(trajd_analysis *analysis, const char *option, const char *tex
 }
 
 static bool prepare(trajd_analysis *analysis) {
-    struct options *options = &analysis->options;
+    struct library_options *options = &analysis->options;
     if (analysis->prepared) {
         return true;
     }
@@ -193,8 +193,8 @@ static bool create(trajd_analysis *analysis, const struct frame *first, const st
     struct analysis_context *context = &analysis->context;
     context->folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (context->folder >= 0 || FAIL_ERRNO(&analysis->fault, "open a temporary folder")) {
-        analysis->state = analysis->options.offer->analysis->create(
-            analysis->options.own, first, plan, context, &analysis->fault);
+        analysis->state = analysis->options.analysis->create(analysis->options.own, first, plan,
+                                                             context, &analysis->fault);
     }
     file_close_if_open(&context->folder);
     folder_remove(AT_FDCWD, path);
@@ -204,8 +204,8 @@ static bool create(trajd_analysis *analysis, const struct frame *first, const st
 static bool start(trajd_analysis *analysis, const struct frame *first) {
     struct plan plan;
     uint64_t limit = analysis->context.max_memory;
-    return analysis->options.offer->analysis->plan(analysis->options.own, first, -1,
-                                                   &analysis->context, &plan, &analysis->fault) &&
+    return analysis->options.analysis->plan(analysis->options.own, first, -1, &analysis->context,
+                                            &plan, &analysis->fault) &&
            (plan.memory <= limit ||
             FAIL(&analysis->fault, FAULT_TOO_LARGE, "this needs %s of memory, and max_memory is %s",
                  describe_size((double)plan.memory).text, describe_size((double)limit).text)) &&
@@ -216,8 +216,8 @@ static bool add_frames(trajd_analysis *analysis, const struct frame *frames, siz
     bool ok = analysis->state || start(analysis, frames);
     for (size_t done = 0, taken; ok && done < count; done += taken) {
         taken = count - done;
-        ok = analysis->options.offer->analysis->add(analysis->state, frames + done, count - done,
-                                                    &taken, &analysis->fault);
+        ok = analysis->options.analysis->add(analysis->state, frames + done, count - done, &taken,
+                                             &analysis->fault);
     }
     analysis->frames += (int64_t)count;
     return ok;
@@ -264,7 +264,7 @@ int trajd_add_file(trajd_analysis *analysis, const char *path) {
 }
 
 static bool find_value(trajd_analysis *analysis, void *value) {
-    *(double *)value = analysis->options.offer->analysis->value(analysis->state);
+    *(double *)value = analysis->options.analysis->value(analysis->state);
     return true;
 }
 
@@ -278,7 +278,7 @@ double trajd_value(trajd_analysis *analysis) {
 
 static bool collect(trajd_analysis *analysis, void *into) {
     trajd_result **result = into;
-    *result = result_collect(analysis->options.offer->analysis, analysis->state, &analysis->context,
+    *result = result_collect(analysis->options.analysis, analysis->state, &analysis->context,
                              &analysis->fault);
     return *result;
 }

@@ -6,16 +6,16 @@
 #include <unistd.h>
 
 /* Names for a message. */
-struct names {
+struct name_list {
     char text[400];
 };
 
-static void add_name(struct names *names, const char *name) {
+static void add_name(struct name_list *names, const char *name) {
     size_t used = strlen(names->text);
     snprintf(names->text + used, sizeof names->text - used, "%s%s", used ? ", " : "", name);
 }
 
-#define FIELD(member) offsetof(struct options, member)
+#define FIELD(member) offsetof(struct library_options, member)
 
 const struct parameter shared_options[] = {
     {"types", PARAMETER_TEXTS, FIELD(read.selection.types)},
@@ -34,23 +34,23 @@ const struct parameter shared_options[] = {
     {0}};
 
 /* A row and the field that it fills. */
-struct place {
+struct option_row {
     const struct parameter *row;
     void *field;
     bool is_shared;
 };
 
 /* Goes from zero through the analysis's own rows and the shared ones. False past the last. */
-static bool next_place(struct options *options, struct place *place) {
-    place->row = place->row ? place->row + 1 : options->offer->parameters;
+static bool next_place(struct library_options *options, struct option_row *place) {
+    place->row = place->row ? place->row + 1 : options->analysis->parameters;
     if (!place->row->name && !place->is_shared) {
-        *place = (struct place){shared_options, .is_shared = true};
+        *place = (struct option_row){shared_options, .is_shared = true};
     }
     place->field = (char *)(place->is_shared ? options : options->own) + place->row->offset;
     return place->row->name;
 }
 
-static void free_field(struct place place) {
+static void free_field(struct option_row place) {
     if (place.row->kind == PARAMETER_TEXT) {
         free(*(char **)place.field);
     } else if (place.row->kind == PARAMETER_TEXTS) {
@@ -60,8 +60,8 @@ static void free_field(struct place place) {
     }
 }
 
-void options_free(struct options *options) {
-    for (struct place place = {0}; options->own && next_place(options, &place);) {
+void options_free(struct library_options *options) {
+    for (struct option_row place = {0}; options->own && next_place(options, &place);) {
         free_field(place);
     }
     free(options->own);
@@ -105,7 +105,7 @@ static bool set_numbers(struct number_list *list, const struct parameter *row,
 
 static bool set_choice(int *field, const struct parameter *row, const char *text,
                        struct fault *fault) {
-    struct names known = {""};
+    struct name_list known = {""};
     for (*field = 0; row->choices[*field]; ++*field) {
         if (strcmp(text, row->choices[*field]) == 0) {
             return true;
@@ -156,7 +156,7 @@ static bool check_kind(const struct parameter *row, struct option_value value,
     return fits || FAIL_INVALID(fault, row->name, "%s takes %s", row->name, expected);
 }
 
-static bool set_place(struct place place, struct option_value value, struct fault *fault) {
+static bool set_place(struct option_row place, struct option_value value, struct fault *fault) {
     const struct parameter *row = place.row;
     void *field = place.field;
     if (!check_kind(row, value, fault)) {
@@ -178,7 +178,7 @@ static bool set_place(struct place place, struct option_value value, struct faul
     }
 }
 
-static bool set_default(struct place place, struct fault *fault) {
+static bool set_default(struct option_row place, struct fault *fault) {
     const struct parameter *row = place.row;
     if (row->fallback) {
         double number = strtod(row->fallback, NULL);
@@ -192,15 +192,15 @@ static bool set_default(struct place place, struct fault *fault) {
     return true;
 }
 
-bool options_init(struct options *options, const char *analysis, struct fault *fault) {
-    const struct offer *offer = offer_named(analysis);
-    if (!offer) {
+bool options_init(struct library_options *options, const char *name, struct fault *fault) {
+    const struct analysis *analysis = analysis_named(name);
+    if (!analysis) {
         return FAIL_INVALID(fault, NULL, "the analysis must be one of %s, not '%.80s'",
-                            offer_list_names().text, analysis);
+                            analysis_list_names().text, name);
     }
-    *options = (struct options){offer, calloc(1, offer->analysis->options_size)};
+    *options = (struct library_options){analysis, calloc(1, analysis->options_size)};
     bool ok = options->own || FAIL_MEMORY(fault);
-    for (struct place place = {0}; ok && next_place(options, &place);) {
+    for (struct option_row place = {0}; ok && next_place(options, &place);) {
         ok = set_default(place, fault);
     }
     options->max_memory = (int64_t)sysconf(_SC_PHYS_PAGES) / 4 * 3 * sysconf(_SC_PAGESIZE);
@@ -208,21 +208,21 @@ bool options_init(struct options *options, const char *analysis, struct fault *f
     return ok;
 }
 
-bool options_set(struct options *options, const char *name, struct option_value value,
+bool options_set(struct library_options *options, const char *name, struct option_value value,
                  struct fault *fault) {
-    struct names known = {""};
-    for (struct place place = {0}; next_place(options, &place);) {
+    struct name_list known = {""};
+    for (struct option_row place = {0}; next_place(options, &place);) {
         if (strcmp(name, place.row->name) == 0) {
             return set_place(place, value, fault);
         }
         add_name(&known, place.row->name);
     }
-    return FAIL_INVALID(fault, name, "%s has no option '%.80s'; it has %s",
-                        options->offer->analysis->name, name, known.text);
+    return FAIL_INVALID(fault, name, "%s has no option '%.80s'; it has %s", options->analysis->name,
+                        name, known.text);
 }
 
-bool options_settle(struct options *options, struct fault *fault) {
-    const struct analysis *analysis = options->offer->analysis;
+bool options_settle(struct library_options *options, struct fault *fault) {
+    const struct analysis *analysis = options->analysis;
     struct read_options *read = &options->read;
     if (!format_choose(options->format, &read->format, fault)) {
         return false;

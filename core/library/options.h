@@ -1,11 +1,11 @@
 /* Checks the values that a program gives, and puts them where the analyses read them. */
 #pragma once
 
-#include "core/parameters/offers.h"
+#include "core/analysis/analyses.h"
 
 /* The daemon's parameters of the same names, less those that are about jobs. Zero can be freed. */
-struct options {
-    const struct offer *offer;
+struct library_options {
+    const struct analysis *analysis;
     void *own; /* the analysis's */
     struct read_options read;
     char *format, *topology;
@@ -23,11 +23,11 @@ struct option_value {
 };
 
 /* Finds the analysis, and gives every option its default. */
-bool options_init(struct options *options, const char *analysis, struct fault *fault);
-void options_free(struct options *options);
+bool options_init(struct library_options *options, const char *name, struct fault *fault);
+void options_free(struct library_options *options);
 
-bool options_set(struct options *options, const char *name, struct option_value value,
+bool options_set(struct library_options *options, const char *name, struct option_value value,
                  struct fault *fault);
 
 /* Once all are set: refuses those that do not go together, and completes `read`. */
-bool options_settle(struct options *options, struct fault *fault);
+bool options_settle(struct library_options *options, struct fault *fault);

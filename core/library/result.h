@@ -1,7 +1,7 @@
 /* A report kept in memory, as a flat list of keys with dots. All numbers become doubles. */
 #pragma once
 
-#include "core/analysis/analysis.h"
+#include "core/driver/analysis.h"
 
 #include <trajd/trajd.h>
 

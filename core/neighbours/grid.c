@@ -83,10 +83,11 @@ static void set_crowding(struct grid *grid, double sharing) {
     grid->crowding = sharing * fmax(1, fmin(slices, (double)last->count));
 }
 
-static bool count_in_cells(struct grid *grid, double width, struct crew crew, struct fault *fault) {
+static bool count_in_cells(struct grid *grid, double width, struct subteam subteam,
+                           struct fault *fault) {
     double sharing;
     lay_out(grid, width, (double)grid->atoms);
-    if (!grid_count_cells(grid, crew, &sharing, fault)) {
+    if (!grid_count_cells(grid, subteam, &sharing, fault)) {
         return false;
     }
     set_crowding(grid, sharing);
@@ -94,8 +95,8 @@ static bool count_in_cells(struct grid *grid, double width, struct crew crew, st
 }
 
 /* The first try takes the atoms to be spread evenly over their range. */
-static bool sort_into_cells(struct grid *grid, const struct grid_request *request, struct crew crew,
-                            struct fault *fault) {
+static bool sort_into_cells(struct grid *grid, const struct grid_request *request,
+                            struct subteam subteam, struct fault *fault) {
     const struct space *space = &grid->space;
     double atoms = (double)grid->atoms, cutoff = request->cutoff + space->slack;
     double narrowest = width_for(space, atoms);
@@ -107,7 +108,7 @@ static bool sort_into_cells(struct grid *grid, const struct grid_request *reques
         width = cutoff / fmax(1, rint(cutoff / fmax(width, 1e-3 * cutoff)));
     }
     width = fmax(width, narrowest);
-    if (!count_in_cells(grid, width, crew, fault)) {
+    if (!count_in_cells(grid, width, subteam, fault)) {
         return false;
     }
     double wanted = fmax(cutoff, request->cell_width);
@@ -119,7 +120,7 @@ static bool sort_into_cells(struct grid *grid, const struct grid_request *reques
             set_crowding(grid, sharing);
             return sorted;
         }
-        if (!count_in_cells(grid, fmax(wanted, narrowest), crew, fault)) {
+        if (!count_in_cells(grid, fmax(wanted, narrowest), subteam, fault)) {
             return false;
         }
     }
@@ -131,10 +132,10 @@ static bool keep_in_one_cell(struct grid *grid, struct fault *fault) {
     lay_out(grid, INFINITY, 1);
     grid->tile = MAX_TILE;
     grid->crowding = (double)grid->atoms;
-    if (!room_reserve(&grid->cell_room, 2 * sizeof(uint32_t), fault)) {
+    if (!storage_reserve(&grid->cell_storage, 2 * sizeof(uint32_t), fault)) {
         return false;
     }
-    uint32_t *starts = grid->cell_room.data;
+    uint32_t *starts = grid->cell_storage.data;
     starts[0] = 0;
     starts[1] = (uint32_t)grid->atoms;
     grid->starts = starts;
@@ -145,43 +146,43 @@ static bool keep_in_one_cell(struct grid *grid, struct fault *fault) {
 }
 
 static bool reserve_slots(struct grid *grid, struct fault *fault) {
-    size_t room = round_up(grid->atoms + PAIR_PADDING, 16);
+    size_t storage = round_up(grid->atoms + PAIR_PADDING, 16);
     size_t each = 3 * sizeof(double) + 2 * sizeof(uint32_t) + sizeof(uint16_t) + sizeof(bool);
     size_t ends = MOVED_ARRAYS * round_up(divide_up(grid->atoms, BUCKET_SLOTS), 16);
-    if (!room_reserve(&grid->slot_room, room * each + ends * sizeof(uint32_t), fault)) {
+    if (!storage_reserve(&grid->slot_storage, storage * each + ends * sizeof(uint32_t), fault)) {
         return false;
     }
     for (size_t c = 0; c < 3; c++) {
-        grid->position[c] = (double *)grid->slot_room.data + c * room;
+        grid->position[c] = (double *)grid->slot_storage.data + c * storage;
     }
-    grid->atom = (uint32_t *)(grid->position[2] + room);
-    grid->spare = grid->atom + room;
-    grid->bucket_ends = grid->spare + room;
+    grid->atom = (uint32_t *)(grid->position[2] + storage);
+    grid->spare = grid->atom + storage;
+    grid->bucket_ends = grid->spare + storage;
     grid->class = (uint16_t *)(grid->bucket_ends + ends);
-    grid->wrapped = (bool *)(grid->class + room);
+    grid->wrapped = (bool *)(grid->class + storage);
     return true;
 }
 
 bool grid_build(struct grid *grid, const struct frame *frame, const struct grid_request *request,
-                struct crew crew, struct fault *fault) {
+                struct subteam subteam, struct fault *fault) {
     grid->atoms = frame->atoms;
     grid->cutoff = request->cutoff;
     grid->one_cell = request->one_cell;
-    if (!space_survey(&grid->space, frame, crew, fault) ||
+    if (!space_survey(&grid->space, frame, subteam, fault) ||
         !space_check_cutoff(&grid->space, request->cutoff, request->cutoff_name, fault) ||
         !reserve_slots(grid, fault)) {
         return false;
     }
     bool sorted = request->one_cell || frame->atoms == 0
                       ? keep_in_one_cell(grid, fault)
-                      : sort_into_cells(grid, request, crew, fault);
+                      : sort_into_cells(grid, request, subteam, fault);
     if (sorted) {
-        grid_fill_slots(grid, request->class_of_type, crew);
+        grid_fill_slots(grid, request->class_of_type, subteam);
     }
-    return sorted && CHECK_NOT_STOPPED(crew.team, fault);
+    return sorted && CHECK_NOT_STOPPED(subteam.team, fault);
 }
 
 void grid_free(struct grid *grid) {
-    room_free(&grid->slot_room);
-    room_free(&grid->cell_room);
+    storage_free(&grid->slot_storage);
+    storage_free(&grid->cell_storage);
 }

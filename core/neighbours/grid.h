@@ -7,7 +7,7 @@
  * The order of the slots does not depend on the threads. */
 #pragma once
 
-#include "core/neighbours/room.h"
+#include "core/base/storage.h"
 #include "core/neighbours/space.h"
 
 /* The least cutoff. Below it, coordinates in its units could leave the range of a float. */
@@ -49,7 +49,7 @@ struct grid {
     const uint32_t *starts; /* the first slot of each cell and the end, or NULL */
     const uint64_t *cells;  /* otherwise the cell of each slot */
     uint32_t *bucket_ends;  /* while the slots are filled */
-    struct room slot_room, cell_room;
+    struct storage slot_storage, cell_storage;
 };
 
 enum { MAX_TILE = 64 };
@@ -59,7 +59,7 @@ enum { ONE_CELL_BYTES_PER_ATOM = 35, GRID_BYTES_PER_ATOM = 37 };
 
 /* Borrows the frame. */
 bool grid_build(struct grid *grid, const struct frame *frame, const struct grid_request *request,
-                struct crew crew, struct fault *fault);
+                struct subteam subteam, struct fault *fault);
 void grid_free(struct grid *grid);
 
 static inline double layers_place(const struct layers *layers, double u) {

@@ -87,9 +87,9 @@ static void finish_bucket(void *context, size_t bucket, int worker) {
     }
 }
 
-void grid_fill_slots(struct grid *grid, const uint16_t *class_of_type, struct crew crew) {
+void grid_fill_slots(struct grid *grid, const uint16_t *class_of_type, struct subteam subteam) {
     struct filling filling = {grid, class_of_type, divide_up(grid->atoms, BUCKET_SLOTS)};
-    crew.alone |= filling.buckets < 2;
-    crew_for(crew, MOVED_ARRAYS, deal_array, &filling);
-    crew_for(crew, filling.buckets, finish_bucket, &filling);
+    subteam.alone |= filling.buckets < 2;
+    subteam_for(subteam, MOVED_ARRAYS, deal_array, &filling);
+    subteam_for(subteam, filling.buckets, finish_bucket, &filling);
 }

@@ -35,13 +35,15 @@ static size_t count_cells(const struct grid *grid) {
 }
 
 /* Leaves the first slot of cell c in starts[c + 1], which the sort moves on to the cell's end. */
-bool grid_count_cells(struct grid *grid, struct crew crew, double *sharing, struct fault *fault) {
+bool grid_count_cells(struct grid *grid, struct subteam subteam, double *sharing,
+                      struct fault *fault) {
     size_t cells = count_cells(grid), bytes = (cells + 1) * sizeof(uint32_t);
-    crew_for(crew, divide_up(grid->atoms, PART_ATOMS), number_cells, grid);
-    if (!CHECK_NOT_STOPPED(crew.team, fault) || !room_reserve(&grid->cell_room, bytes, fault)) {
+    subteam_for(subteam, divide_up(grid->atoms, PART_ATOMS), number_cells, grid);
+    if (!CHECK_NOT_STOPPED(subteam.team, fault) ||
+        !storage_reserve(&grid->cell_storage, bytes, fault)) {
         return false;
     }
-    uint32_t *starts = memset(grid->cell_room.data, 0, bytes), slot = 0;
+    uint32_t *starts = memset(grid->cell_storage.data, 0, bytes), slot = 0;
     for (size_t atom = 0; atom < grid->atoms; atom++) {
         starts[grid->spare[atom] + 1]++;
     }
@@ -57,7 +59,7 @@ bool grid_count_cells(struct grid *grid, struct crew crew, double *sharing, stru
 }
 
 void grid_sort_counted(struct grid *grid) {
-    uint32_t *starts = grid->cell_room.data;
+    uint32_t *starts = grid->cell_storage.data;
     for (size_t atom = 0; atom < grid->atoms; atom++) {
         grid->spare[atom] = starts[grid->spare[atom] + 1]++;
     }
@@ -89,10 +91,11 @@ static void sort_by_digit(struct sorting from, struct sorting to, size_t atoms, 
 
 bool grid_sort_sparse(struct grid *grid, double *sharing, struct fault *fault) {
     size_t atoms = grid->atoms;
-    if (!room_reserve(&grid->cell_room, 2 * atoms * sizeof(uint64_t), fault)) {
+    if (!storage_reserve(&grid->cell_storage, 2 * atoms * sizeof(uint64_t), fault)) {
         return false;
     }
-    struct sorting now = {grid->cell_room.data, grid->atom}, next = {now.cell + atoms, grid->spare};
+    struct sorting now = {grid->cell_storage.data, grid->atom},
+                   next = {now.cell + atoms, grid->spare};
     double *const *position = grid->space.frame->position;
     for (size_t atom = 0; atom < atoms; atom++) {
         size_t layer[3];

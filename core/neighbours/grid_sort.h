@@ -6,7 +6,8 @@
 
 /* Counts the atoms of each cell, for a table of all cells. Sets `sharing`, the mean number of
  * others in an atom's cell. */
-bool grid_count_cells(struct grid *grid, struct crew crew, double *sharing, struct fault *fault);
+bool grid_count_cells(struct grid *grid, struct subteam subteam, double *sharing,
+                      struct fault *fault);
 void grid_sort_counted(struct grid *grid);
 
 /* For any number of cells. */
@@ -17,4 +18,4 @@ bool grid_sort_sparse(struct grid *grid, double *sharing, struct fault *fault);
 enum { BUCKET_SLOTS = 4104, MOVED_ARRAYS = 4 };
 
 /* Fills the other arrays of slots from `spare`. */
-void grid_fill_slots(struct grid *grid, const uint16_t *class_of_type, struct crew crew);
+void grid_fill_slots(struct grid *grid, const uint16_t *class_of_type, struct subteam subteam);

@@ -2,7 +2,7 @@
  * tables of pairs: several can share a name, and some are never used. */
 #pragma once
 
-#include "core/analysis/saved.h"
+#include "core/driver/saved.h"
 
 /* Zero is none. */
 struct kinds {

@@ -4,10 +4,10 @@ core_sources += files(
   'grid_fill.c',
   'grid_sort.c',
   'kinds.c',
+  'neighbour_list.c',
   'pair_list.c',
-  'partners.c',
   'schedule.c',
+  'search.c',
   'space.c',
-  'sweep.c',
   'wave.c',
 )

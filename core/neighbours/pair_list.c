@@ -5,9 +5,9 @@
 #include "core/neighbours/cost.h"
 #include "core/neighbours/schedule.h"
 
-struct listing {
+struct pair_listing {
     struct grid grid;
-    struct sweep_task task;
+    struct search_task task;
     struct workload workload;
     size_t pieces;
     size_t *next; /* of each piece: its count, and then where its next pair goes */
@@ -21,32 +21,32 @@ struct piece {
 
 /* What the writing needs of each candidate, looked up once for all the tile's centres. */
 struct block_atoms {
-    uint32_t atom[CANDIDATE_ROOM];
+    uint32_t atom[CANDIDATE_CAPACITY];
     bool any_shifted;
-    int32_t shift[CANDIDATE_ROOM][3];
+    int32_t shift[CANDIDATE_CAPACITY][3];
 };
 
-static void count_block(struct sweep *sweep, void *context) {
+static void count_block(struct search *search, void *context) {
     struct piece *piece = context;
-    for (size_t centre = 0; centre < sweep->centres; centre++) {
-        piece->next += sweep_count(sweep, centre);
+    for (size_t centre = 0; centre < search->centres; centre++) {
+        piece->next += search_count(search, centre);
     }
 }
 
-static void look_up_block(const struct sweep *sweep, struct block_atoms *atoms) {
-    const struct grid *grid = sweep->task.grid;
-    const struct candidates *block = &sweep->block;
+static void look_up_block(const struct search *search, struct block_atoms *atoms) {
+    const struct grid *grid = search->task.grid;
+    const struct candidates *block = &search->block;
     uint32_t moved = 0;
     for (size_t place = 0; place < block->count; place++) {
         atoms->atom[place] = grid->atom[block->slot[place]];
         moved |= block->image[place] | grid->wrapped[block->slot[place]];
     }
-    for (size_t centre = 0; centre < sweep->centres; centre++) {
-        moved |= grid->wrapped[sweep->first + centre];
+    for (size_t centre = 0; centre < search->centres; centre++) {
+        moved |= grid->wrapped[search->first + centre];
     }
     atoms->any_shifted = moved;
     for (size_t place = 0; moved && place < block->count; place++) {
-        sweep_shift(sweep, block->slot[place], block->image[place], atoms->shift[place]);
+        search_shift(search, block->slot[place], block->image[place], atoms->shift[place]);
     }
 }
 
@@ -59,23 +59,23 @@ static void write_shift(int32_t written[3], const int32_t from[3], const int32_t
     }
 }
 
-static void write_block(struct sweep *sweep, void *context) {
+static void write_block(struct search *search, void *context) {
     struct piece *piece = context;
     const struct pair_list list = *piece->list;
     struct block_atoms atoms;
-    look_up_block(sweep, &atoms);
+    look_up_block(search, &atoms);
     size_t next = piece->next;
-    for (size_t centre = 0; centre < sweep->centres; centre++) {
-        uint32_t own = sweep->task.grid->atom[sweep->first + centre];
+    for (size_t centre = 0; centre < search->centres; centre++) {
+        uint32_t own = search->task.grid->atom[search->first + centre];
         int32_t own_shift[3] = {0};
         if (atoms.any_shifted) {
-            sweep_shift(sweep, sweep->first + centre, HOME_IMAGE, own_shift);
+            search_shift(search, search->first + centre, HOME_IMAGE, own_shift);
         }
-        for (size_t hit = 0, hits = sweep_select(sweep, centre); hit < hits; hit++) {
-            if (!sweep_hit_is_within(sweep, centre, hit)) {
+        for (size_t hit = 0, hits = search_select(search, centre); hit < hits; hit++) {
+            if (!search_hit_is_within(search, centre, hit)) {
                 continue;
             }
-            uint32_t place = sweep->hits.place[hit], other = atoms.atom[place];
+            uint32_t place = search->hits.place[hit], other = atoms.atom[place];
             list.first[next] = own < other ? own : other;
             list.second[next] = own < other ? other : own;
             if (atoms.any_shifted) {
@@ -89,19 +89,19 @@ static void write_block(struct sweep *sweep, void *context) {
     piece->next = next;
 }
 
-static void sweep_piece(void *context, size_t item, int worker) {
+static void search_piece(void *context, size_t item, int worker) {
     (void)worker;
-    struct listing *listing = context;
+    struct pair_listing *listing = context;
     struct piece piece = {listing->list, listing->next[item]};
-    struct sweep sweep;
-    sweep_begin(&sweep, &listing->task);
-    sweep.task.context = &piece;
-    sweep_slots(&sweep, workload_cut(&listing->workload, item, listing->pieces),
-                workload_cut(&listing->workload, item + 1, listing->pieces));
+    struct search search;
+    search_begin(&search, &listing->task);
+    search.task.context = &piece;
+    search_slots(&search, workload_cut(&listing->workload, item, listing->pieces),
+                 workload_cut(&listing->workload, item + 1, listing->pieces));
     listing->next[item] = piece.next;
 }
 
-static bool allocate(struct listing *listing, const struct pair_search *search,
+static bool allocate(struct pair_listing *listing, const struct pair_list_request *asked,
                      struct fault *fault) {
     struct pair_list *list = listing->list;
     for (size_t piece = 0; piece < listing->pieces; piece++) {
@@ -110,12 +110,12 @@ static bool allocate(struct listing *listing, const struct pair_search *search,
         list->count += count;
     }
     double bytes = (double)list->count * PAIR_LIST_BYTES_PER_PAIR;
-    if (bytes > (double)search->max_memory) {
+    if (bytes > (double)asked->max_memory) {
         return FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "cutoff",
                               "the %zu pairs within %g need %s, and --max-memory leaves %s for "
                               "them; lower cutoff, or raise it",
-                              list->count, search->cutoff, describe_size(bytes).text,
-                              describe_size((double)search->max_memory).text);
+                              list->count, asked->cutoff, describe_size(bytes).text,
+                              describe_size((double)asked->max_memory).text);
     }
     list->first = array_new(list->count, sizeof *list->first);
     list->second = array_new(list->count, sizeof *list->second);
@@ -123,32 +123,33 @@ static bool allocate(struct listing *listing, const struct pair_search *search,
     return (list->first && list->second && list->shift) || FAIL_MEMORY(fault);
 }
 
-static bool fill(struct listing *listing, const struct pair_search *search, struct fault *fault) {
-    listing->task = (struct sweep_task){&listing->grid, pair_kernels_for(search->instructions),
-                                        search->team,   search->cutoff,
-                                        .half = true,   .visit = count_block};
+static bool fill(struct pair_listing *listing, const struct pair_list_request *asked,
+                 struct fault *fault) {
+    listing->task = (struct search_task){&listing->grid, pair_kernels_for(asked->instructions),
+                                         asked->team,    asked->cutoff,
+                                         .half = true,   .visit = count_block};
     workload_estimate(&listing->workload, &listing->task, SCHEDULE_DYNAMIC);
     listing->pieces = schedule_pieces(&listing->grid);
     listing->next = array_new(listing->pieces, sizeof *listing->next);
     if (!listing->next) {
         return FAIL_MEMORY(fault);
     }
-    team_for(search->team, listing->pieces, sweep_piece, listing);
-    if (!CHECK_NOT_STOPPED(search->team, fault) || !allocate(listing, search, fault)) {
+    team_for(asked->team, listing->pieces, search_piece, listing);
+    if (!CHECK_NOT_STOPPED(asked->team, fault) || !allocate(listing, asked, fault)) {
         return false;
     }
     listing->task.visit = write_block;
-    team_for(search->team, listing->pieces, sweep_piece, listing);
-    return CHECK_NOT_STOPPED(search->team, fault);
+    team_for(asked->team, listing->pieces, search_piece, listing);
+    return CHECK_NOT_STOPPED(asked->team, fault);
 }
 
 bool pair_list_build(struct pair_list *list, const struct frame *frame,
-                     const struct pair_search *search, struct fault *fault) {
+                     const struct pair_list_request *asked, struct fault *fault) {
     *list = (struct pair_list){0};
-    struct listing listing = {.list = list};
-    struct grid_request request = {search->cutoff, "cutoff"};
-    bool ok = grid_build(&listing.grid, frame, &request, (struct crew){search->team}, fault) &&
-              fill(&listing, search, fault);
+    struct pair_listing listing = {.list = list};
+    struct grid_request request = {asked->cutoff, "cutoff"};
+    bool ok = grid_build(&listing.grid, frame, &request, (struct subteam){asked->team}, fault) &&
+              fill(&listing, asked, fault);
     array_free(listing.next);
     grid_free(&listing.grid);
     if (!ok) {
@@ -168,6 +169,6 @@ double pair_list_expected_neighbours(const struct frame *frame, double cutoff) {
     struct team idle = {.threads = 1};
     struct space space;
     struct fault unused;
-    bool surveyed = space_survey(&space, frame, (struct crew){&idle, true}, &unused);
+    bool surveyed = space_survey(&space, frame, (struct subteam){&idle, true}, &unused);
     return surveyed ? expected_neighbours(&space, cutoff) : 0;
 }

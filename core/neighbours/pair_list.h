@@ -18,7 +18,7 @@ struct pair_list {
 
 enum { PAIR_LIST_BYTES_PER_PAIR = 20, PAIR_LIST_SCRATCH_PER_ATOM = 64 };
 
-struct pair_search {
+struct pair_list_request {
     struct team *team; /* whose leader calls */
     enum instruction_set instructions;
     double cutoff;
@@ -28,7 +28,7 @@ struct pair_search {
 /* The pairs are exactly those of a double-precision calculation. Only the axes in
  * frame->cell.periodic have images. On failure there is nothing to free. */
 bool pair_list_build(struct pair_list *list, const struct frame *frame,
-                     const struct pair_search *search, struct fault *fault);
+                     const struct pair_list_request *search, struct fault *fault);
 void pair_list_free(struct pair_list *list);
 
 /* About how many neighbours an atom has, from the density and a sample. Takes milliseconds. */

@@ -11,7 +11,7 @@ static const double TESTS_PER_PIECE = 1e6;
 /* Fixed shares wait for each other after this many pieces, when other jobs can have a turn. */
 enum { PIECES_PER_ROUND = 16 };
 
-void workload_estimate(struct workload *workload, const struct sweep_task *task,
+void workload_estimate(struct workload *workload, const struct search_task *task,
                        enum schedule schedule) {
     size_t slots = task->grid->atoms;
     *workload = (struct workload){slots, 1, {0, 1}};
@@ -19,14 +19,14 @@ void workload_estimate(struct workload *workload, const struct sweep_task *task,
         return;
     }
     workload->samples = min_size(SCHEDULE_SAMPLES, divide_up(slots, MAX_TILE));
-    struct sweep_task counting = *task;
+    struct search_task counting = *task;
     counting.visit = NULL;
-    struct sweep sweep;
-    sweep_begin(&sweep, &counting);
+    struct search search;
+    search_begin(&search, &counting);
     for (size_t sample = 0; sample < workload->samples; sample++) {
         size_t slot = (2 * sample + 1) * slots / (2 * workload->samples);
-        sweep_slots(&sweep, slot, slot + 1);
-        workload->before[sample + 1] = (double)sweep.tests + TESTS_PER_ATOM * (double)(sample + 1);
+        search_slots(&search, slot, slot + 1);
+        workload->before[sample + 1] = (double)search.tests + TESTS_PER_ATOM * (double)(sample + 1);
     }
 }
 
@@ -65,26 +65,26 @@ static void run_piece(void *context, size_t share, int worker) {
                   workload_cut(&dealing->workload, piece + 1, dealing->pieces), worker);
 }
 
-void schedule_run(const struct sweep_task *task, enum schedule schedule, struct crew crew,
+void schedule_run(const struct search_task *task, enum schedule schedule, struct subteam subteam,
                   slots_body *body, void *context) {
     struct peers *peers = task->peers;
     size_t shares = schedule_pieces(task->grid);
     struct dealing dealing = {.rounds = 1, .pieces = shares, .body = body, .context = context};
     workload_estimate(&dealing.workload, task, schedule);
     if (schedule == SCHEDULE_STATIC || schedule == SCHEDULE_BALANCED) {
-        size_t workers = crew_size(crew) * peers_count(peers);
+        size_t workers = subteam_size(subteam) * peers_count(peers);
         dealing.rounds = divide_up(shares, workers * PIECES_PER_ROUND);
         dealing.pieces = workers * dealing.rounds;
-        dealing.first_share = crew_size(crew) * peers_rank(peers);
-        shares = crew_size(crew);
+        dealing.first_share = subteam_size(subteam) * peers_rank(peers);
+        shares = subteam_size(subteam);
     } else if (peers) {
         peers_agree(peers, (int64_t)shares);
         for (size_t end; peers->deal(peers, shares, &dealing.first_share, &end);) {
-            crew_for(crew, end - dealing.first_share, run_piece, &dealing);
+            subteam_for(subteam, end - dealing.first_share, run_piece, &dealing);
         }
         return;
     }
-    for (; dealing.round < dealing.rounds && !team_aborted(crew.team); dealing.round++) {
-        crew_for(crew, shares, run_piece, &dealing);
+    for (; dealing.round < dealing.rounds && !team_aborted(subteam.team); dealing.round++) {
+        subteam_for(subteam, shares, run_piece, &dealing);
     }
 }

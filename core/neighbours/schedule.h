@@ -1,7 +1,7 @@
 /* How the slots of one frame are shared out among threads or processes. */
 #pragma once
 
-#include "core/neighbours/sweep.h"
+#include "core/neighbours/search.h"
 
 enum schedule {
     SCHEDULE_AUTO,
@@ -25,7 +25,7 @@ struct workload {
     double before[SCHEDULE_SAMPLES + 1];
 };
 
-void workload_estimate(struct workload *workload, const struct sweep_task *task,
+void workload_estimate(struct workload *workload, const struct search_task *task,
                        enum schedule schedule);
 
 /* The first slot of a piece, when the work is cut into `pieces`; the end for piece = pieces. */
@@ -35,7 +35,7 @@ typedef void slots_body(void *context, size_t first, size_t end, int worker);
 
 /* Runs `body` on ranges that hold each slot once, and each take a few milliseconds at most.
  * With peers, it runs on this one's share of them. */
-void schedule_run(const struct sweep_task *task, enum schedule schedule, struct crew crew,
+void schedule_run(const struct search_task *task, enum schedule schedule, struct subteam subteam,
                   slots_body *body, void *context);
 
 /* How many pieces of that length the search makes. It does not depend on the threads. */

@@ -65,11 +65,11 @@ static void survey_part(void *context, size_t part, int worker) {
     }
 }
 
-static void find_ranges(struct space *space, struct crew crew) {
+static void find_ranges(struct space *space, struct subteam subteam) {
     size_t atoms = space->frame->atoms;
     struct survey survey = {space, max_size(MIN_PART_ATOMS, divide_up(atoms, MAX_PARTS))};
     size_t parts = divide_up(atoms, survey.part_atoms);
-    crew_for(crew, parts, survey_part, &survey);
+    subteam_for(subteam, parts, survey_part, &survey);
     for (int k = 0; k < 3; k++) {
         struct axis *axis = &space->axis[k];
         axis->low = survey.low[0][k];
@@ -115,12 +115,12 @@ void space_wrap_around(struct space *space, int axis, double middle) {
     space->wraps = true;
 }
 
-bool space_survey(struct space *space, const struct frame *frame, struct crew crew,
+bool space_survey(struct space *space, const struct frame *frame, struct subteam subteam,
                   struct fault *fault) {
     *space = (struct space){frame};
     set_axes(space, &frame->cell);
-    find_ranges(space, crew);
-    if (!CHECK_NOT_STOPPED(crew.team, fault) || !bound_rounding(space, fault)) {
+    find_ranges(space, subteam);
+    if (!CHECK_NOT_STOPPED(subteam.team, fault) || !bound_rounding(space, fault)) {
         return false;
     }
     int longest = 2;

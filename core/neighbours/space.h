@@ -7,9 +7,9 @@
  * from the positions and the cell as written. */
 #pragma once
 
+#include "core/base/subteam.h"
 #include "core/base/warnings.h"
 #include "core/geometry/lattice.h"
-#include "core/neighbours/crew.h"
 #include "core/trajectory/frame.h"
 
 #include <math.h>
@@ -36,7 +36,7 @@ struct space {
 #define MAX_IMAGES 1e7
 
 /* Borrows the frame. Fails where an atom is too many cells away for its shift to be told. */
-bool space_survey(struct space *space, const struct frame *frame, struct crew crew,
+bool space_survey(struct space *space, const struct frame *frame, struct subteam subteam,
                   struct fault *fault);
 
 /* Wraps the atoms to within half a cell of `middle` on a periodic axis. */

@@ -39,11 +39,11 @@ size_t waves_next_length(const struct waves *waves, size_t count) {
     return (size_t)fmax(1, fmin((double)count, fitting));
 }
 
-static void run_frames(struct wave *wave, size_t first, size_t end, struct crew crew) {
+static void run_frames(struct wave *wave, size_t first, size_t end, struct subteam subteam) {
     const struct waves *waves = wave->waves;
     struct fault fault;
     for (size_t place = first; place < end; place++) {
-        if (!waves->body(waves->context, &wave->frames[place], place, crew, &fault)) {
+        if (!waves->body(waves->context, &wave->frames[place], place, subteam, &fault)) {
             pthread_mutex_lock(&wave->lock);
             if (place < wave->failed) {
                 wave->failed = place;
@@ -59,7 +59,7 @@ static void run_item(void *context, size_t item, int worker) {
     struct wave *wave = context;
     size_t first = item * wave->frames_per_item;
     run_frames(wave, first, min_size(first + wave->frames_per_item, wave->count),
-               (struct crew){wave->waves->team, true, worker});
+               (struct subteam){wave->waves->team, true, worker});
 }
 
 static bool suits_side_by_side(const struct wave *wave) {
@@ -81,7 +81,7 @@ bool waves_run(struct waves *waves, const struct frame *frames, size_t count, st
         wave.frames_per_item += (size_t)(MIN_ITEM_SECONDS / waves->seconds_per_frame);
         team_for(waves->team, divide_up(count, wave.frames_per_item), run_item, &wave);
     } else {
-        run_frames(&wave, 0, count, (struct crew){waves->team});
+        run_frames(&wave, 0, count, (struct subteam){waves->team});
     }
     double seconds = (monotonic_seconds() - began) * waves->team->threads;
     waves->seconds_per_frame = fmax(1e-9, seconds / (double)count);

@@ -3,12 +3,12 @@
  * The clock decides, so no result may depend on it. */
 #pragma once
 
-#include "core/neighbours/crew.h"
+#include "core/base/subteam.h"
 #include "core/trajectory/frame.h"
 
 /* `place` is the frame's in the wave. */
-typedef bool frame_body(void *context, const struct frame *frame, size_t place, struct crew crew,
-                        struct fault *fault);
+typedef bool frame_body(void *context, const struct frame *frame, size_t place,
+                        struct subteam subteam, struct fault *fault);
 
 struct waves {
     struct team *team;

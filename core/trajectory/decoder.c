@@ -16,7 +16,7 @@ bool decoder_open(struct decoder *decoder, const struct read_options *options,
 }
 
 void decoder_close(struct decoder *decoder) {
-    roster_free(&decoder->topology);
+    atom_list_free(&decoder->topology);
 }
 
 static bool settle_cell(const struct decoder *decoder, struct cell *cell, struct fault *fault) {

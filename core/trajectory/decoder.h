@@ -8,7 +8,7 @@ struct decoder {
     const struct read_options *options;
     const struct reader_context *context;
     struct cell given_cell;
-    struct roster topology;
+    struct atom_list topology;
 };
 
 /* Reads the topology, if there is one. Close it also after a failure. */

@@ -146,55 +146,56 @@ bool frame_sort_by_id(struct frame *frame, struct fault *fault) {
     return ok;
 }
 
-bool roster_init(struct roster *roster, const struct frame *first, struct fault *fault) {
-    *roster = (struct roster){.atoms = first->atoms,
-                              .first_frame = first->index,
-                              .id = array_new(first->atoms, sizeof *roster->id),
-                              .type = array_new(first->atoms, sizeof *roster->type),
-                              .numbered_from_one = true};
-    if (!roster->id || !roster->type) {
-        roster_free(roster);
+bool atom_list_init(struct atom_list *atom_list, const struct frame *first, struct fault *fault) {
+    *atom_list = (struct atom_list){.atoms = first->atoms,
+                                    .first_frame = first->index,
+                                    .id = array_new(first->atoms, sizeof *atom_list->id),
+                                    .type = array_new(first->atoms, sizeof *atom_list->type),
+                                    .numbered_from_one = true};
+    if (!atom_list->id || !atom_list->type) {
+        atom_list_free(atom_list);
         return FAIL_MEMORY(fault);
     }
     for (size_t atom = 0; atom < first->atoms; atom++) {
-        roster->id[atom] = frame_id(first, atom);
-        roster->type[atom] = frame_type(first, atom);
-        roster->numbered_from_one &= roster->id[atom] == (int64_t)atom + 1;
+        atom_list->id[atom] = frame_id(first, atom);
+        atom_list->type[atom] = frame_type(first, atom);
+        atom_list->numbered_from_one &= atom_list->id[atom] == (int64_t)atom + 1;
     }
     return true;
 }
 
-void roster_free(struct roster *roster) {
-    array_free(roster->id);
-    array_free(roster->type);
-    *roster = (struct roster){0};
+void atom_list_free(struct atom_list *atom_list) {
+    array_free(atom_list->id);
+    array_free(atom_list->type);
+    *atom_list = (struct atom_list){0};
 }
 
-bool roster_check(const struct roster *roster, const struct frame *frame, const char *why,
-                  struct fault *fault) {
-    if (frame->atoms != roster->atoms) {
+bool atom_list_check(const struct atom_list *atom_list, const struct frame *frame, const char *why,
+                     struct fault *fault) {
+    if (frame->atoms != atom_list->atoms) {
         fault_set(fault, FAULT_ATOMS_CHANGED, NULL, 0,
                   "there are %zu atoms, but frame %" PRId64 " has %zu; %s", frame->atoms,
-                  roster->first_frame, roster->atoms, why);
-    } else if (frame->has_ids ? memcmp(frame->id, roster->id, roster->atoms * sizeof(int64_t)) == 0
-                              : roster->numbered_from_one) {
+                  atom_list->first_frame, atom_list->atoms, why);
+    } else if (frame->has_ids
+                   ? memcmp(frame->id, atom_list->id, atom_list->atoms * sizeof(int64_t)) == 0
+                   : atom_list->numbered_from_one) {
         return true;
     } else {
         size_t atom = 0;
-        while (frame_id(frame, atom) == roster->id[atom]) {
+        while (frame_id(frame, atom) == atom_list->id[atom]) {
             atom++;
         }
-        bool is_new = frame_id(frame, atom) < roster->id[atom];
+        bool is_new = frame_id(frame, atom) < atom_list->id[atom];
         fault_set(fault, FAULT_ATOMS_CHANGED, NULL, 0,
                   "the atom with id %" PRId64 " is %s since frame %" PRId64 "; %s",
-                  is_new ? frame_id(frame, atom) : roster->id[atom], is_new ? "new" : "gone",
-                  roster->first_frame, why);
+                  is_new ? frame_id(frame, atom) : atom_list->id[atom], is_new ? "new" : "gone",
+                  atom_list->first_frame, why);
     }
     fault_locate(fault, NULL, frame->index);
     return false;
 }
 
-bool roster_has_same_types(const struct roster *roster, const struct frame *frame) {
+bool atom_list_has_same_types(const struct atom_list *atom_list, const struct frame *frame) {
     return !frame->has_types ||
-           memcmp(frame->type, roster->type, roster->atoms * sizeof *roster->type) == 0;
+           memcmp(frame->type, atom_list->type, atom_list->atoms * sizeof *atom_list->type) == 0;
 }

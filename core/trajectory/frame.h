@@ -12,10 +12,10 @@ enum { MAX_ATOMS = 500000000 };
 /* What frame_reserve allocates for an atom. */
 enum { FRAME_BYTES_PER_ATOM = 3 * sizeof(double) + sizeof(int64_t) + sizeof(type_code) };
 
-/* What frame_sort_by_id and roster_init allocate. */
+/* What frame_sort_by_id and atom_list_init allocate. */
 enum {
     SORT_BYTES_PER_ATOM = sizeof(uint32_t) + sizeof(double),
-    ROSTER_BYTES_PER_ATOM = sizeof(int64_t) + sizeof(type_code)
+    ATOM_LIST_BYTES_PER_ATOM = sizeof(int64_t) + sizeof(type_code)
 };
 
 /* Zero is an empty frame. Its arrays are kept from one use to the next. */
@@ -66,7 +66,7 @@ bool frame_check_positions(const struct frame *frame, struct fault *fault);
 bool frame_sort_by_id(struct frame *frame, struct fault *fault);
 
 /* The atoms that an analysis follows from frame to frame. */
-struct roster {
+struct atom_list {
     size_t atoms;
     int64_t first_frame;
     int64_t *id;
@@ -74,12 +74,12 @@ struct roster {
     bool numbered_from_one; /* the ids are 1 to `atoms` */
 };
 
-bool roster_init(struct roster *roster, const struct frame *first, struct fault *fault);
-void roster_free(struct roster *roster);
+bool atom_list_init(struct atom_list *atom_list, const struct frame *first, struct fault *fault);
+void atom_list_free(struct atom_list *atom_list);
 
 /* Fails with atoms_changed unless the frame has the same ids. `why` ends the message. */
-bool roster_check(const struct roster *roster, const struct frame *frame, const char *why,
-                  struct fault *fault);
+bool atom_list_check(const struct atom_list *atom_list, const struct frame *frame, const char *why,
+                     struct fault *fault);
 
 /* Whether a frame with the same atoms gives them the same types. */
-bool roster_has_same_types(const struct roster *roster, const struct frame *frame);
+bool atom_list_has_same_types(const struct atom_list *atom_list, const struct frame *frame);

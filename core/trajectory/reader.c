@@ -267,10 +267,10 @@ static void plan_batches(struct reader *reader) {
     size_t held = min_size(limits->max_frames, max_size(1, all - 1));
     size_t records = min_size(2 * limits->max_frames, all);
     size_t sorting = reader->frames[0].was_unsorted ? min_size(threads, held) : 0;
-    reader->memory =
-        reader->scanner.memory + held * decoded + records * record +
-        (sorting * SORT_BYTES_PER_ATOM + (reader->options.topology ? ROSTER_BYTES_PER_ATOM : 0)) *
-            atoms;
+    reader->memory = reader->scanner.memory + held * decoded + records * record +
+                     (sorting * SORT_BYTES_PER_ATOM +
+                      (reader->options.topology ? ATOM_LIST_BYTES_PER_ATOM : 0)) *
+                         atoms;
 }
 
 static void estimate_time(struct reader *reader) {

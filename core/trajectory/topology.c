@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 bool topology_read(const struct source *source, const struct reader_context *context,
-                   struct roster *topology, struct fault *fault) {
+                   struct atom_list *topology, struct fault *fault) {
     /* What there is to say of its positions does not concern the result. */
     struct warnings ignored;
     warnings_init(&ignored);
@@ -18,7 +18,7 @@ bool topology_read(const struct source *source, const struct reader_context *con
                   "this %s file has no types; give a GRO, PDB, XYZ, dump or LAMMPS data file",
                   reader_format(reader)->name);
     }
-    ok = ok && roster_init(topology, batch.frames, fault);
+    ok = ok && atom_list_init(topology, batch.frames, fault);
     reader_close(reader);
     warnings_destroy(&ignored);
     if (!ok) {
@@ -27,7 +27,7 @@ bool topology_read(const struct source *source, const struct reader_context *con
     return ok;
 }
 
-bool topology_apply(const struct roster *topology, struct frame *frame, struct fault *fault) {
+bool topology_apply(const struct atom_list *topology, struct frame *frame, struct fault *fault) {
     if (frame->atoms != topology->atoms) {
         return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "topology",
                               "the topology has %zu atoms, but the trajectory has %zu",

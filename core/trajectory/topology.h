@@ -3,9 +3,9 @@
 
 #include "core/trajectory/reader.h"
 
-/* The atoms of the source's first frame. Free it with roster_free. */
+/* The atoms of the source's first frame. Free it with atom_list_free. */
 bool topology_read(const struct source *source, const struct reader_context *context,
-                   struct roster *topology, struct fault *fault);
+                   struct atom_list *topology, struct fault *fault);
 
 /* Gives its types to a frame that is in order of id. */
-bool topology_apply(const struct roster *topology, struct frame *frame, struct fault *fault);
+bool topology_apply(const struct atom_list *topology, struct frame *frame, struct fault *fault);

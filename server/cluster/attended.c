@@ -2,8 +2,8 @@
 
 #include "api/text.h"
 #include "core/base/file.h"
-#include "server/cluster/ensemble.h"
 #include "server/cluster/messages.h"
+#include "server/cluster/mpi_job.h"
 
 #include <fcntl.h>
 #include <math.h>
@@ -41,9 +41,9 @@ static bool sync_spool(void *folder, const char *name) {
 }
 
 /* The daemon may be on another machine, which sees only what has reached the file system. */
-static json_t *report(struct ensemble *ensemble, double seconds, struct fault *fault) {
+static json_t *report(struct mpi_job *mpi_job, double seconds, struct fault *fault) {
     struct result result;
-    bool ok = ensemble_result(ensemble, seconds, &result, fault) &&
+    bool ok = mpi_job_result(mpi_job, seconds, &result, fault) &&
               (folder_each(result.folder, sync_spool, &result.folder) ||
                FAIL_ERRNO(fault, "write the result"));
     json_t *tree = ok ? json_incref(result.tree) : NULL;
@@ -51,38 +51,38 @@ static json_t *report(struct ensemble *ensemble, double seconds, struct fault *f
     return tree;
 }
 
-static struct answer carry_out(struct ensemble *ensemble, const json_t *message) {
+static struct answer carry_out(struct mpi_job *mpi_job, const json_t *message) {
     struct answer answer = {.value = NAN};
     const char *call = json_text_of(message, "do"), *about = json_text_of(message, "about");
     call = call ? call : "";
-    warnings_add_json(&ensemble->warnings, json_object_get(message, "warnings"));
+    warnings_add_json(&mpi_job->warnings, json_object_get(message, "warnings"));
     bool ok = true, saves = strcmp(call, "save") == 0 && about;
     struct fault fault;
     if (strcmp(call, "step") == 0) {
-        ok = ensemble_step(ensemble, &fault);
-    } else if (*call && !ensemble_has_accumulators(ensemble)) {
-        fault = ensemble->ranks->fault;
+        ok = mpi_job_step(mpi_job, &fault);
+    } else if (*call && !mpi_job_has_accumulators(mpi_job)) {
+        fault = mpi_job->ranks->fault;
         ok = false;
     } else if (strcmp(call, "value") == 0) {
-        answer.value = ensemble_value(ensemble);
+        answer.value = mpi_job_value(mpi_job);
     } else if (strcmp(call, "report") == 0) {
         answer.result =
-            report(ensemble, json_number_value(json_object_get(message, "seconds")), &fault);
+            report(mpi_job, json_number_value(json_object_get(message, "seconds")), &fault);
         ok = answer.result;
     } else if (saves) {
-        ok = ensemble_save(ensemble, about, json_is_true(json_object_get(message, "durable")),
-                           &fault);
+        ok =
+            mpi_job_save(mpi_job, about, json_is_true(json_object_get(message, "durable")), &fault);
     }
     answer.fault = ok ? answer.fault : fault;
-    answer.progress = ensemble_progress(ensemble);
+    answer.progress = mpi_job_progress(mpi_job);
     if (saves) {
-        answer.progress.fraction = run_progress(ensemble->run)->fraction;
+        answer.progress.fraction = run_progress(mpi_job->run)->fraction;
     }
-    answer.has_accumulators = ensemble_has_accumulators(ensemble);
+    answer.has_accumulators = mpi_job_has_accumulators(mpi_job);
     return answer;
 }
 
-static void serve(struct ensemble *ensemble, const struct fault *fault, void *context) {
+static void serve(struct mpi_job *mpi_job, const struct fault *fault, void *context) {
     (void)context;
     if (fault) {
         write_answer(&(struct answer){.fault = *fault});
@@ -90,7 +90,7 @@ static void serve(struct ensemble *ensemble, const struct fault *fault, void *co
     }
     json_t *message = NULL;
     do {
-        struct answer answer = carry_out(ensemble, message);
+        struct answer answer = carry_out(mpi_job, message);
         write_answer(&answer);
         json_decref(message);
     } while ((message = read_message()));
@@ -99,12 +99,12 @@ static void serve(struct ensemble *ensemble, const struct fault *fault, void *co
 bool attended_run(struct ranks *ranks) {
     if (!ranks_is_first(ranks)) {
         /* srun copies the input to every task, and would stall on one that never reads it. */
-        return freopen("/dev/null", "r", stdin) && ensemble_run(ranks, NULL, NULL, NULL);
+        return freopen("/dev/null", "r", stdin) && mpi_job_run(ranks, NULL, NULL, NULL);
     }
     json_t *order = read_message();
     if (!order) {
         fputs("trajd-mpi: no job came; the launcher must pass its standard input to rank 0\n",
               stderr);
     }
-    return ensemble_run(ranks, order, serve, NULL);
+    return mpi_job_run(ranks, order, serve, NULL);
 }

@@ -5,7 +5,7 @@
 #include "api/text.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
-#include "server/cluster/ensemble.h"
+#include "server/cluster/mpi_job.h"
 #include "server/jobs/state.h"
 
 #include <errno.h>
@@ -63,12 +63,12 @@ static bool check_needs_no_daemon(const json_t *job, struct fault *fault) {
 static bool read_request(struct request *request, const char *path, int ranks,
                          struct fault *fault) {
     json_t *job = read_job(path, fault);
-    const struct offer *offer = job ? offer_take(job, fault) : NULL;
-    if (offer && !json_object_get(job, "ranks")) {
+    const struct analysis *analysis = job ? request_take_analysis(job, fault) : NULL;
+    if (analysis && !json_object_get(job, "ranks")) {
         json_object_set_new(job, "ranks", json_integer(ranks));
     }
-    bool ok = offer && check_needs_no_daemon(job, fault) &&
-              request_open(request, offer, job, false, fault) &&
+    bool ok = analysis && check_needs_no_daemon(job, fault) &&
+              request_open(request, analysis, job, false, fault) &&
               order_check_request(request, fault);
     json_decref(job);
     return ok;
@@ -162,14 +162,14 @@ static bool keep_or_check_mark(const struct opened_order *opened, const json_t *
                         opened->order.folder);
 }
 
-static bool work(struct batch_job *batch, struct ensemble *ensemble, const char *about) {
+static bool work(struct batch_job *batch, struct mpi_job *mpi_job, const char *about) {
     struct fault *fault = &batch->fault;
     double interval = batch->options->checkpoint_seconds, saved = monotonic_seconds();
     bool keeps = batch->options->state_dir, ok = true;
-    while (ok && !ensemble_progress(ensemble).finished) {
-        ok = ensemble_step(ensemble, fault);
+    while (ok && !mpi_job_progress(mpi_job).finished) {
+        ok = mpi_job_step(mpi_job, fault);
         if (ok && keeps && interval > 0 && monotonic_seconds() - saved >= interval) {
-            ok = ensemble_save(ensemble, about, true, fault);
+            ok = mpi_job_save(mpi_job, about, true, fault);
             saved = monotonic_seconds();
         }
     }
@@ -193,20 +193,20 @@ static bool write_json(FILE *output, struct result result, struct fault *fault) 
     return ok;
 }
 
-static void lead(struct ensemble *ensemble, const struct fault *fault, void *context) {
+static void lead(struct mpi_job *mpi_job, const struct fault *fault, void *context) {
     struct batch_job *batch = context;
     if (fault) {
         batch->fault = *fault;
         return;
     }
     double began = monotonic_seconds();
-    json_t *mark = make_mark(&ensemble->opened);
+    json_t *mark = make_mark(&mpi_job->opened);
     char *about = json_dumps(mark, JSON_COMPACT);
     struct result result = NO_RESULT;
     batch->ok = (about || FAIL_MEMORY(&batch->fault)) &&
-                keep_or_check_mark(&ensemble->opened, mark, &batch->fault) &&
-                work(batch, ensemble, about) &&
-                ensemble_result(ensemble, monotonic_seconds() - began, &result, &batch->fault);
+                keep_or_check_mark(&mpi_job->opened, mark, &batch->fault) &&
+                work(batch, mpi_job, about) &&
+                mpi_job_result(mpi_job, monotonic_seconds() - began, &result, &batch->fault);
     if (batch->ok) {
         batch->ok = write_json(batch->output, result, &batch->fault);
     } else {
@@ -234,7 +234,7 @@ bool batch_run(struct ranks *ranks, const struct batch_options *options, bool *i
         fault_set(&batch.fault, FAULT_INVALID_PARAMETER, NULL, 0,
                   "cannot write --output %.300s: %s", options->output, strerror(errno));
     }
-    *idle = ensemble_run(ranks, order, lead, &batch);
+    *idle = mpi_job_run(ranks, order, lead, &batch);
     if (!batch.ok) {
         write_problem(&batch);
     }

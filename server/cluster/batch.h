@@ -13,5 +13,5 @@ struct batch_options {
     bool attended, help, version;
 };
 
-/* For the first rank; the others call ensemble_run. Sets `idle` as that does. */
+/* For the first rank; the others call mpi_job_run. Sets `idle` as that does. */
 bool batch_run(struct ranks *ranks, const struct batch_options *options, bool *idle);

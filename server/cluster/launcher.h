@@ -30,7 +30,7 @@ typedef bool launcher_patience(void *context, struct fault *fault);
 
 /* Sends the message, which it takes, and waits for the answer. Where the launcher ends instead, the
  * fault quotes it. */
-json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_patience *patience,
+json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_patience *wait_hooks,
                      void *context, struct fault *fault);
 
 /* Ends its input and, unless it `is_busy`, gives it time to end by itself. */

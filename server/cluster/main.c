@@ -1,7 +1,7 @@
 /* trajd-mpi: runs one job on the ranks that a launcher has started. */
 #include "server/cluster/attended.h"
 #include "server/cluster/batch.h"
-#include "server/cluster/ensemble.h"
+#include "server/cluster/mpi_job.h"
 #include "server/flags.h"
 
 #include <signal.h>
@@ -55,7 +55,7 @@ static bool take_part(const struct batch_options *options) {
     } else if (ranks_is_first(&ranks)) {
         ok = batch_run(&ranks, options, &idle);
     } else {
-        idle = ensemble_run(&ranks, NULL, NULL, NULL);
+        idle = mpi_job_run(&ranks, NULL, NULL, NULL);
     }
     ranks_close(&ranks, idle);
     return ok;

@@ -3,7 +3,7 @@
  * "do": step, value, report or save. Every line is answered, and the end of input ends the job. */
 #pragma once
 
-#include "core/analysis/run.h"
+#include "core/driver/run.h"
 
 #include <jansson.h>
 

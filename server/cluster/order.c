@@ -42,9 +42,9 @@ json_t *order_list_roots(const struct roots *roots) {
 }
 
 json_t *order_to_json(const struct order *order, const struct request *request, json_t *roots) {
-    json_t *json = json_pack("{s:s, s:s, s:o}", "version", TRAJD_VERSION, "analysis",
-                             request->offer->analysis->name, "parameters",
-                             json_deep_copy(request->parameters));
+    json_t *json =
+        json_pack("{s:s, s:s, s:o}", "version", TRAJD_VERSION, "analysis", request->analysis->name,
+                  "parameters", json_deep_copy(request->parameters));
     for (const struct parameter *row = fields; row->name; row++) {
         json_object_set_new(json, row->name, field_to_json(row, (const char *)order + row->offset));
     }
@@ -115,12 +115,12 @@ bool order_open(struct opened_order *opened, json_t *json, struct fault *fault) 
                     "trajd-mpi is version " TRAJD_VERSION ", but the job comes from version %.20s",
                     version ? version : "unknown");
     }
-    const struct offer *offer = offer_take(json, fault);
+    const struct analysis *analysis = request_take_analysis(json, fault);
     json_t *given = json_object_get(json, "parameters");
     bool has_body = !json_text_of(given, "path") && !json_text_of(given, "trajectory") &&
                     !json_text_of(given, "url");
-    return offer && parameters_fill(fields, json, &opened->order, fault) &&
-           request_open(&opened->request, offer, given, has_body, fault) &&
+    return analysis && parameters_fill(fields, json, &opened->order, fault) &&
+           request_open(&opened->request, analysis, given, has_body, fault) &&
            open_folder(&opened->folder, order->folder, fault) && open_stored(opened, fault) &&
            open_files(opened, fault);
 }

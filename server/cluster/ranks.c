@@ -80,14 +80,14 @@ static bool complete(struct ranks *ranks, MPI_Request request) {
 
 enum transfer_kind { SEND, RECEIVE, BROADCAST, SUM, SUM_OF_EARLIER, LEAST };
 
-struct transfer {
+struct mpi_transfer {
     enum transfer_kind kind;
     enum element element;
     int rank; /* the other end, or the root */
     enum tag tag;
 };
 
-static MPI_Request begin(struct transfer transfer, void *values, int count) {
+static MPI_Request begin(struct mpi_transfer transfer, void *values, int count) {
     MPI_Datatype type = transfer.element == ELEMENT_DOUBLE  ? MPI_DOUBLE
                         : transfer.element == ELEMENT_INT64 ? MPI_INT64_T
                         : transfer.element == ELEMENT_INT32 ? MPI_INT32_T
@@ -116,7 +116,8 @@ static MPI_Request begin(struct transfer transfer, void *values, int count) {
 
 /* NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker) */
 
-static bool carry_out(struct ranks *ranks, struct transfer transfer, void *values, size_t count) {
+static bool carry_out(struct ranks *ranks, struct mpi_transfer transfer, void *values,
+                      size_t count) {
     size_t size = element_size((int)transfer.element);
     bool ok = ranks->fault.code == FAULT_NONE;
     for (size_t done = 0, here; ok && done < count; done += here) {
@@ -127,11 +128,11 @@ static bool carry_out(struct ranks *ranks, struct transfer transfer, void *value
 }
 
 bool ranks_send(struct ranks *ranks, int to, const void *bytes, size_t count) {
-    return carry_out(ranks, (struct transfer){SEND, ELEMENT_BYTE, to}, (void *)bytes, count);
+    return carry_out(ranks, (struct mpi_transfer){SEND, ELEMENT_BYTE, to}, (void *)bytes, count);
 }
 
 bool ranks_receive(struct ranks *ranks, int from, void *bytes, size_t count) {
-    return carry_out(ranks, (struct transfer){RECEIVE, ELEMENT_BYTE, from}, bytes, count);
+    return carry_out(ranks, (struct mpi_transfer){RECEIVE, ELEMENT_BYTE, from}, bytes, count);
 }
 
 bool ranks_await(struct ranks *ranks, int from, double deadline) {
@@ -144,7 +145,7 @@ bool ranks_await(struct ranks *ranks, int from, double deadline) {
 }
 
 bool ranks_broadcast(struct ranks *ranks, void *bytes, size_t count) {
-    return carry_out(ranks, (struct transfer){BROADCAST, ELEMENT_BYTE}, bytes, count);
+    return carry_out(ranks, (struct mpi_transfer){BROADCAST, ELEMENT_BYTE}, bytes, count);
 }
 
 bool ranks_broadcast_json(struct ranks *ranks, json_t **object) {
@@ -163,7 +164,7 @@ bool ranks_broadcast_json(struct ranks *ranks, json_t **object) {
 }
 
 bool ranks_find_least(struct ranks *ranks, int64_t *values, size_t count) {
-    return carry_out(ranks, (struct transfer){LEAST, ELEMENT_INT64}, values, count);
+    return carry_out(ranks, (struct mpi_transfer){LEAST, ELEMENT_INT64}, values, count);
 }
 
 bool ranks_agree(struct ranks *ranks, int64_t value) {
@@ -188,7 +189,7 @@ bool ranks_all_ok(struct ranks *ranks, bool ok, struct fault *fault) {
     if (ranks_find_least(ranks, &failed, 1) && failed == INT64_MAX) {
         return true;
     }
-    struct transfer transfer = {BROADCAST, ELEMENT_BYTE, (int)failed};
+    struct mpi_transfer transfer = {BROADCAST, ELEMENT_BYTE, (int)failed};
     if (!carry_out(ranks, transfer, fault, sizeof *fault)) {
         *fault = ranks->fault;
     } else if (failed > 0) {
@@ -198,7 +199,7 @@ bool ranks_all_ok(struct ranks *ranks, bool ok, struct fault *fault) {
 }
 
 bool ranks_add_earlier(struct ranks *ranks, double *values, size_t count) {
-    return carry_out(ranks, (struct transfer){SUM_OF_EARLIER, ELEMENT_DOUBLE}, values, count);
+    return carry_out(ranks, (struct mpi_transfer){SUM_OF_EARLIER, ELEMENT_DOUBLE}, values, count);
 }
 
 static bool abort_team_unless(struct ranks *ranks, bool ok) {
@@ -210,8 +211,9 @@ static bool abort_team_unless(struct ranks *ranks, bool ok) {
 
 static void peers_do_sum(struct peers *peers, enum element element, void *values, size_t count) {
     struct ranks *ranks = (struct ranks *)peers;
-    abort_team_unless(ranks, ranks_keep_step(ranks, (int64_t)count) &&
-                                 carry_out(ranks, (struct transfer){SUM, element}, values, count));
+    abort_team_unless(ranks,
+                      ranks_keep_step(ranks, (int64_t)count) &&
+                          carry_out(ranks, (struct mpi_transfer){SUM, element}, values, count));
 }
 
 static void peers_do_send(struct peers *peers, int to, const void *bytes, size_t count) {
@@ -257,7 +259,7 @@ static bool deal_as_first(struct ranks *ranks, size_t pieces, uint64_t range[2])
 
 static bool ask_for_pieces(struct ranks *ranks, uint64_t range[2]) {
     MPI_Send(NULL, 0, MPI_BYTE, 0, TAG_ASK, MPI_COMM_WORLD);
-    return carry_out(ranks, (struct transfer){RECEIVE, ELEMENT_INT64, 0, TAG_PIECES}, range, 2);
+    return carry_out(ranks, (struct mpi_transfer){RECEIVE, ELEMENT_INT64, 0, TAG_PIECES}, range, 2);
 }
 
 static bool peers_do_deal(struct peers *peers, size_t pieces, size_t *first, size_t *end) {
@@ -276,7 +278,7 @@ static void peers_do_agree(struct peers *peers, int64_t value) {
     abort_team_unless(ranks, ranks_keep_step(ranks, value));
 }
 
-static void count_housemates(struct ranks *ranks) {
+static void count_local_ranks(struct ranks *ranks) {
     MPI_Comm machine, cores;
     cpu_set_t allowed;
     int first_core = 0;
@@ -303,7 +305,7 @@ void ranks_open(struct ranks *ranks) {
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &ranks->peers.rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks->peers.count);
-    count_housemates(ranks);
+    count_local_ranks(ranks);
 }
 
 void ranks_close(struct ranks *ranks, bool idle) {

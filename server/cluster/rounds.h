@@ -3,7 +3,7 @@
  * the estimates and never from the clock, so the same job on as many ranks gives the same bits. */
 #pragma once
 
-#include "core/analysis/run_parts.h"
+#include "core/driver/run_parts.h"
 #include "server/cluster/ranks.h"
 
 struct round {

@@ -28,7 +28,7 @@ struct exchange {
 
     const struct route *route;
     char id[MAX_PATH_BYTES]; /* the path's {id} or {name}; else empty */
-    const struct offer *offer;
+    const struct analysis *analysis;
     json_t *query; /* names to texts */
     struct body body;
 

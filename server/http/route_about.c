@@ -19,8 +19,8 @@ static json_t *list_limits(const struct settings *settings) {
 bool answer_info(struct exchange *exchange, struct fault *fault) {
     const struct settings *settings = exchange->service->settings;
     json_t *analyses = json_array(), *formats = json_array();
-    for (size_t k = 0; offer_at(k); k++) {
-        json_array_append_new(analyses, json_string(offer_at(k)->analysis->name));
+    for (size_t k = 0; analysis_at(k); k++) {
+        json_array_append_new(analyses, json_string(analysis_at(k)->name));
     }
     for (size_t k = 0; format_at(k); k++) {
         json_array_append_new(formats, json_string(format_at(k)->name));

@@ -9,7 +9,7 @@
 bool check_analysis(struct exchange *exchange, struct fault *fault) {
     struct submission submission;
     if (!submission_of_call(exchange, &submission, fault) ||
-        !request_check_each(exchange->offer, exchange->query, fault)) {
+        !request_check_each(exchange->analysis, exchange->query, fault)) {
         return false;
     }
     /* A repeated key gets its job whatever has changed since. */
@@ -62,8 +62,9 @@ bool answer_analysis(struct exchange *exchange, struct fault *fault) {
 static bool read_submission(struct exchange *exchange, struct submission *submission,
                             struct fault *fault) {
     submission->given = body_object(exchange, fault);
-    const struct offer *offer = submission->given ? offer_take(submission->given, fault) : NULL;
-    return offer && submission_of(exchange, offer, submission->given, submission, fault);
+    const struct analysis *analysis =
+        submission->given ? request_take_analysis(submission->given, fault) : NULL;
+    return analysis && submission_of(exchange, analysis, submission->given, submission, fault);
 }
 
 bool answer_new_job(struct exchange *exchange, struct fault *fault) {

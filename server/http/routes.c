@@ -47,7 +47,7 @@ const struct route *route_at(size_t index) {
 
 static bool matches(const char *pattern, struct exchange *exchange) {
     const char *path = exchange->path;
-    exchange->offer = NULL;
+    exchange->analysis = NULL;
     *exchange->id = '\0';
     while (*pattern == '{' || (*pattern && *pattern == *path)) {
         if (*pattern != '{') {
@@ -58,9 +58,9 @@ static bool matches(const char *pattern, struct exchange *exchange) {
         size_t length = strcspn(path, "/");
         snprintf(exchange->id, sizeof exchange->id, "%.*s", (int)length, path);
         if (strncmp(pattern, "{analysis}", strlen("{analysis}")) == 0) {
-            exchange->offer = offer_named(exchange->id);
+            exchange->analysis = analysis_named(exchange->id);
             *exchange->id = '\0';
-            length = exchange->offer ? length : 0;
+            length = exchange->analysis ? length : 0;
         }
         if (length == 0) {
             return false;

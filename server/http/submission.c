@@ -6,10 +6,10 @@
 
 enum { MAX_KEY_BYTES = 255 };
 
-bool submission_of(const struct exchange *exchange, const struct offer *offer, json_t *given,
+bool submission_of(const struct exchange *exchange, const struct analysis *analysis, json_t *given,
                    struct submission *submission, struct fault *fault) {
     const char *key = exchange_header(exchange, "Idempotency-Key");
-    *submission = (struct submission){offer, given, .key = key, .durable = true};
+    *submission = (struct submission){analysis, given, .key = key, .durable = true};
     return !key || (*key && strlen(key) <= MAX_KEY_BYTES) ||
            FAIL_INVALID(fault, "Idempotency-Key", "an Idempotency-Key has 1 to %d characters",
                         MAX_KEY_BYTES);
@@ -19,7 +19,7 @@ bool submission_of_call(struct exchange *exchange, struct submission *submission
                         struct fault *fault) {
     struct body *body = &exchange->body;
     const char *prefer = exchange_header(exchange, "Prefer");
-    bool ok = submission_of(exchange, exchange->offer, exchange->query, submission, fault);
+    bool ok = submission_of(exchange, exchange->analysis, exchange->query, submission, fault);
     submission->durable = prefer && strcasestr(prefer, "respond-async");
     submission->has_body = body->has_file;
     submission->body = body->draft.fd >= 0 ? &body->draft : NULL;
@@ -36,7 +36,7 @@ bool submission_names_source(const struct exchange *exchange) {
 
 bool submission_is_streamed(const struct exchange *exchange) {
     const char *store = json_text_of(exchange->query, "store");
-    return exchange->offer && store && strcasecmp(store, "false") == 0;
+    return exchange->analysis && store && strcasecmp(store, "false") == 0;
 }
 
 bool submission_start_stream(struct exchange *exchange, struct fault *fault) {

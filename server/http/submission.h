@@ -5,7 +5,7 @@
 #include "server/jobs/submit.h"
 
 /* Adds the Idempotency-Key. The submission borrows `given`. */
-bool submission_of(const struct exchange *exchange, const struct offer *offer, json_t *given,
+bool submission_of(const struct exchange *exchange, const struct analysis *analysis, json_t *given,
                    struct submission *submission, struct fault *fault);
 
 /* The same from the query, the Prefer header and the body so far. */

@@ -22,12 +22,12 @@ void attempt_wake(struct attempt *attempt) {
     }
 }
 
-static void wake(struct patience *patience) {
-    attempt_wake((struct attempt *)patience);
+static void wake(struct wait_hooks *wait_hooks) {
+    attempt_wake((struct attempt *)wait_hooks);
 }
 
-static bool idle(struct patience *patience, struct fault *fault) {
-    struct attempt *attempt = (struct attempt *)patience;
+static bool idle(struct wait_hooks *wait_hooks, struct fault *fault) {
+    struct attempt *attempt = (struct attempt *)wait_hooks;
     bool ok = attempt_attend(attempt, fault);
     if (!attempt->paused) {
         team_pause(&attempt->team);
@@ -38,7 +38,7 @@ static bool idle(struct patience *patience, struct fault *fault) {
 
 void attempt_init(struct attempt *attempt, struct service *service, struct job *job) {
     struct job_status status = queue_status(&service->queue, job);
-    *attempt = (struct attempt){.patience = {idle, wake},
+    *attempt = (struct attempt){.wait_hooks = {idle, wake},
                                 .service = service,
                                 .job = job,
                                 .status = status,
@@ -211,7 +211,7 @@ static bool checkpoint(struct attempt *attempt, struct fault *fault) {
     if (!attempt_save(attempt, true, fault)) {
         return false;
     }
-    attempt->job->notes.strikes = 1;
+    attempt->job->notes.failed_starts = 1;
     bool costly = monotonic_seconds() - began > COSTLY_CHECKPOINT_SECONDS;
     attempt->checkpoint_due = next_due(began, costly ? CHECKPOINT_SHARE : INFINITY, interval);
     return attempt_record(attempt, fault);
@@ -227,16 +227,16 @@ bool attempt_attend(struct attempt *attempt, struct fault *fault) {
         has_moved(attempt, &attempt->valued)) {
         update_value(attempt);
     }
-    struct summons summons = queue_publish(&attempt->service->queue, attempt->job, &attempt->status,
-                                           &attempt->team, can_report);
+    struct worker_requests requests = queue_publish(&attempt->service->queue, attempt->job,
+                                                    &attempt->status, &attempt->team, can_report);
     if (can_report && !under_way) {
         return true;
     }
-    attempt->stopped = summons.stop;
+    attempt->stopped = requests.stop;
     if (attempt->stopped) {
         return FAIL(fault, FAULT_CONFLICT, "the job was stopped");
     }
-    if (can_report && summons.snapshot) {
+    if (can_report && requests.snapshot) {
         give_snapshot(attempt);
     }
     bool due = can_report && attempt->service->settings->checkpoint_seconds > 0 &&

@@ -5,7 +5,7 @@
 #include "server/sources/live.h"
 
 struct attempt {
-    struct patience patience;
+    struct wait_hooks wait_hooks;
     struct service *service;
     struct job *job;
     struct job_status status;

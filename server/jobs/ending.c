@@ -84,9 +84,9 @@ json_t *ending_keep(struct attempt *attempt, bool ok) {
     struct job_status *status = &attempt->status;
     bool can_report = attempt_has_accumulators(attempt);
     /* From here on, only the daemon's exit cuts the work short. */
-    struct summons summons =
+    struct worker_requests requests =
         queue_publish(&attempt->service->queue, attempt->job, status, NULL, can_report);
-    attempt->stopped = team_aborted(&attempt->team) ? summons.stop : attempt->stopped;
+    attempt->stopped = team_aborted(&attempt->team) ? requests.stop : attempt->stopped;
     if (ok && !team_aborted(&attempt->team)) {
         return keep_success(attempt);
     }
@@ -128,7 +128,7 @@ void ending_publish(struct service *service, struct job *job, struct job_status 
                     const json_t *result) {
     struct fault unused;
     status.eta_seconds = status.state == JOB_SUCCEEDED ? 0 : NAN;
-    job->notes.strikes = job_has_ended(&status) ? 0 : job->notes.strikes;
+    job->notes.failed_starts = job_has_ended(&status) ? 0 : job->notes.failed_starts;
     if (!job_has_ended(&status)) {
         job_save(job, &status, NULL, false, &service->state, &unused);
         if (queue_leave(&service->queue, job, &status, true)) {

@@ -61,7 +61,7 @@ json_t *job_view(const struct job *job, const struct job_status *status) {
     const struct progress *progress = &status->progress;
     return json_pack(
         "{s:s, s:s, s:s, s:s?, s:{s:o, s:I, s:o, s:o, s:o, s:I}, s:o?, s:o, s:o, s:o, s:o}", "id",
-        job->id.text, "analysis", job->request.offer->analysis->name, "state",
+        job->id.text, "analysis", job->request.analysis->name, "state",
         job_state_names[status->state], "label", job->request.label, "progress", "fraction",
         json_number_or_null(floor(progress->fraction * 1e6) / 1e6), "frames_done",
         (json_int_t)progress->frames_done, "frames_total",
@@ -76,7 +76,7 @@ json_t *job_view(const struct job *job, const struct job_status *status) {
 static json_t *pack_notes(const struct job *job, const struct job_status *status) {
     const struct job_notes *notes = &job->notes;
     return json_pack("{s:b, s:I, s:f, s:I, s:I, s:I, s:f, s:o}", "has_body", notes->has_body,
-                     "strikes", (json_int_t)notes->strikes, "seconds", notes->seconds,
+                     "strikes", (json_int_t)notes->failed_starts, "seconds", notes->seconds,
                      "source_bytes", (json_int_t)notes->source_bytes, "source_digest",
                      (json_int_t)notes->source_digest, "fingerprint",
                      (json_int_t)notes->fingerprint, "created", job->created, "started",
@@ -96,12 +96,12 @@ static double number_or_nan(const json_t *object, const char *key) {
 struct job *job_from_row(const json_t *row, struct fault *fault) {
     const json_t *view = json_object_get(row, "job"), *notes = json_object_get(row, "notes");
     const json_t *progress = json_object_get(view, "progress");
-    const char *id = json_text_of(view, "id"), *analysis = json_text_of(view, "analysis");
-    const struct offer *offer = id && analysis ? offer_named(analysis) : NULL;
+    const char *id = json_text_of(view, "id"), *name = json_text_of(view, "analysis");
+    const struct analysis *analysis = id && name ? analysis_named(name) : NULL;
     bool has_body = json_is_true(json_object_get(notes, "has_body"));
     struct request request;
-    if (!(offer || FAIL(fault, FAULT_INTERNAL, "a job's row is damaged")) ||
-        !request_open(&request, offer, json_object_get(view, "parameters"), has_body, fault)) {
+    if (!(analysis || FAIL(fault, FAULT_INTERNAL, "a job's row is damaged")) ||
+        !request_open(&request, analysis, json_object_get(view, "parameters"), has_body, fault)) {
         return NULL;
     }
     struct job *job = job_new(&request, fault);

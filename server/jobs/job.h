@@ -19,9 +19,9 @@ struct job_status {
 /* What the daemon must remember beside that. */
 struct job_notes {
     bool has_body;
-    bool durable;    /* someone was promised that it will run, and is not waiting for it */
-    int64_t strikes; /* starts since it last made progress or stopped in order */
-    double seconds;  /* of the runs before this one */
+    bool durable;          /* someone was promised that it will run, and is not waiting for it */
+    int64_t failed_starts; /* starts since it last made progress or stopped in order */
+    double seconds;        /* of the runs before this one */
     /* Tell the source that the checkpoint belongs to from any other. */
     int64_t source_bytes, source_digest;
     int64_t fingerprint; /* of the request, to compare when its Idempotency-Key comes again */

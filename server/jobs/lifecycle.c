@@ -10,7 +10,7 @@
 
 #include <inttypes.h>
 
-enum { MAX_STRIKES = 3 };
+enum { MAX_FAILED_STARTS = 3 };
 
 static const double SWEEP_SECONDS = 0.3;
 
@@ -21,11 +21,11 @@ static bool check_can_go_on(const struct job *job, struct fault *fault) {
                     " frames checkpointed; send those after them with continue_from",
                     job->status.progress.frames_done);
     }
-    return job->notes.strikes < MAX_STRIKES ||
+    return job->notes.failed_starts < MAX_FAILED_STARTS ||
            FAIL(fault, FAULT_INTERNAL,
                 "the daemon went down %d times while this job ran, with no checkpoint in between; "
                 "look at its log and its memory limit, then resume the job",
-                MAX_STRIKES);
+                MAX_FAILED_STARTS);
 }
 
 static void take_up(struct service *service, const json_t *row) {
@@ -36,7 +36,7 @@ static void take_up(struct service *service, const json_t *row) {
         return;
     }
     struct job_status status = job->status;
-    job->suspect = job->notes.strikes == MAX_STRIKES - 1;
+    job->suspect = job->notes.failed_starts == MAX_FAILED_STARTS - 1;
     queue_add(&service->queue, job);
     if (!check_can_go_on(job, &status.error)) {
         status.state = JOB_FAILED;

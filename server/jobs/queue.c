@@ -337,16 +337,17 @@ bool queue_admit(struct queue *queue, struct job *job, const struct estimate *es
     return admitted;
 }
 
-struct summons queue_publish(struct queue *queue, struct job *job, const struct job_status *status,
-                             struct team *team, bool can_report) {
+struct worker_requests queue_publish(struct queue *queue, struct job *job,
+                                     const struct job_status *status, struct team *team,
+                                     bool can_report) {
     pthread_mutex_lock(&queue->lock);
     job->status = *status;
     job->team = team;
     job->can_report = can_report;
-    job->suspect = job->suspect && job->notes.strikes > 1;
-    struct summons summons = {job->stop, job->snapshot_wanted};
+    job->suspect = job->suspect && job->notes.failed_starts > 1;
+    struct worker_requests requests = {job->stop, job->snapshot_wanted};
     pthread_mutex_unlock(&queue->lock);
-    return summons;
+    return requests;
 }
 
 void queue_give_snapshot(struct queue *queue, struct job *job, struct result *result,

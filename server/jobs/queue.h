@@ -79,14 +79,15 @@ void queue_give_memory(struct queue *queue, uint64_t bytes);
 bool queue_admit(struct queue *queue, struct job *job, const struct estimate *estimate, bool live);
 
 /* What the worker is asked to do. */
-struct summons {
+struct worker_requests {
     enum job_stop stop;
     bool snapshot;
 };
 
 /* Shows the status. `team` may be aborted until the next call, and may be NULL. */
-struct summons queue_publish(struct queue *queue, struct job *job, const struct job_status *status,
-                             struct team *team, bool can_report);
+struct worker_requests queue_publish(struct queue *queue, struct job *job,
+                                     const struct job_status *status, struct team *team,
+                                     bool can_report);
 
 /* Takes the result, which is NO_RESULT where `fault` says why there is none. With NULL, the one
  * before still serves. */

@@ -79,14 +79,14 @@ static bool take_lock(struct state *state, const char *given, struct fault *faul
     return true;
 }
 
-struct sweep {
+struct leftover_search {
     const struct state *state;
     int folder;
     const char *sql; /* selects the row that owns an entry; NULL where none does */
 };
 
 static bool remove_if_unowned(void *context, const char *name) {
-    const struct sweep *sweep = context;
+    const struct leftover_search *sweep = context;
     struct fault fault = {FAULT_NOT_FOUND};
     /* Anything with another kind of name is not the daemon's to remove. */
     if (id_is_valid(name)) {
@@ -100,7 +100,7 @@ static bool remove_if_unowned(void *context, const char *name) {
 }
 
 static void sweep(const struct state *state, int folder, const char *sql) {
-    folder_each(folder, remove_if_unowned, &(struct sweep){state, folder, sql});
+    folder_each(folder, remove_if_unowned, &(struct leftover_search){state, folder, sql});
 }
 
 static bool refuse_entry(void *context, const char *name) {

@@ -23,19 +23,19 @@ static bool inherit_from(struct service *service, const struct submission *submi
     json_t *row = state_row(&service->state, "SELECT job, result, ended FROM jobs WHERE id = ?", id,
                             "job", fault);
     const json_t *job = json_object_get(row, "job"), *result = json_object_get(row, "result");
-    const char *analysis = json_text_of(job, "analysis"), *own = submission->offer->analysis->name;
+    const char *theirs = json_text_of(job, "analysis"), *own = submission->analysis->name;
     bool ok =
         row &&
         (!json_is_null(json_object_get(row, "ended")) ||
          FAIL(fault, FAULT_CONFLICT, "the job %s has not ended; wait for it, or cancel it", id)) &&
-        (strcmp(analysis, own) == 0 || FAIL(fault, FAULT_IMPOSSIBLE_REQUEST,
-                                            "the job %s is of %s, not of %s", id, analysis, own));
+        (strcmp(theirs, own) == 0 ||
+         FAIL(fault, FAULT_IMPOSSIBLE_REQUEST, "the job %s is of %s, not of %s", id, theirs, own));
     if (!ok) {
         snprintf(fault->parameter, sizeof fault->parameter, "%s", parameter);
     }
     /* Parts to merge are compared by the settings they had, whether given or by default. */
     const json_t *taken = json_is_object(result) && strcmp(parameter, "merge") == 0 ? result : job;
-    ok = ok && request_inherit(submission->offer, submission->given, id,
+    ok = ok && request_inherit(submission->analysis, submission->given, id,
                                json_object_get(taken, "parameters"),
                                json_object_get(result, "parameters"), fault);
     json_decref(row);
@@ -45,7 +45,7 @@ static bool inherit_from(struct service *service, const struct submission *submi
 static bool inherit(struct service *service, const struct submission *submission,
                     const char *parameter, struct fault *fault) {
     const struct parameter *row =
-        parameter_find(request_table(submission->offer, REQUEST_TABLES - 1), parameter);
+        parameter_find(request_table(submission->analysis, REQUEST_TABLES - 1), parameter);
     json_t *ids = parameter_settle(row, json_object_get(submission->given, parameter), fault);
     bool ok = ids && (!json_is_string(ids) ||
                       inherit_from(service, submission, parameter, json_string_value(ids), fault));
@@ -83,10 +83,11 @@ static bool check_reach(struct service *service, const struct request *request,
 bool submit_check(struct service *service, const struct submission *submission,
                   struct request *request, struct fault *fault) {
     name_after_url(submission->given);
-    if (!request_check_each(submission->offer, submission->given, fault) ||
+    if (!request_check_each(submission->analysis, submission->given, fault) ||
         !inherit(service, submission, "continue_from", fault) ||
         !inherit(service, submission, "merge", fault) ||
-        !request_open(request, submission->offer, submission->given, submission->has_body, fault)) {
+        !request_open(request, submission->analysis, submission->given, submission->has_body,
+                      fault)) {
         return false;
     }
     if (!check_reach(service, request, fault)) {
@@ -108,7 +109,7 @@ bool submit_check_room(struct service *service, struct fault *fault) {
 
 /* Of what the user sent, before anything is inherited. */
 static int64_t fingerprint_of(const struct submission *submission) {
-    json_t *facts = json_pack("[s, O, I, I]", submission->offer->analysis->name, submission->given,
+    json_t *facts = json_pack("[s, O, I, I]", submission->analysis->name, submission->given,
                               (json_int_t)(submission->body ? submission->body->bytes : 0),
                               (json_int_t)submission->body_digest);
     char *text = json_dumps(facts, JSON_SORT_KEYS | JSON_COMPACT);

@@ -4,7 +4,7 @@
 #include "server/jobs/service.h"
 
 struct submission {
-    const struct offer *offer;
+    const struct analysis *analysis;
     json_t *given; /* is completed from the jobs that it builds on */
     bool has_body;
     const char *key; /* Idempotency-Key, or NULL */

@@ -16,7 +16,7 @@
 
 enum { DOWNLOAD_PIECE_BYTES = 1 << 20, SLOWEST_DOWNLOAD_BYTES_A_SECOND = 1024 };
 
-struct work {
+struct job_work {
     struct attempt attempt;
     bool must_wait; /* for memory or a slot */
     json_t *result;
@@ -35,7 +35,7 @@ static bool show_running(struct attempt *attempt) {
 
 static struct live live_of(struct attempt *attempt) {
     const struct request *request = &attempt->job->request;
-    return (struct live){.patience = &attempt->patience,
+    return (struct live){.wait_hooks = &attempt->wait_hooks,
                          .name = request->path ? request->path : request->name,
                          .idle_seconds = request->idle_seconds,
                          .pipe = attempt->job->pipe,
@@ -60,7 +60,7 @@ static bool download(struct attempt *attempt) {
     for (size_t count = 1; ok && count > 0;) {
         /* `idle` gives up the compute token for the write, and hears of a cancel. */
         ok = stream->read(stream, piece.data, DOWNLOAD_PIECE_BYTES, &count, fault) &&
-             attempt->patience.idle(&attempt->patience, fault) &&
+             attempt->wait_hooks.idle(&attempt->wait_hooks, fault) &&
              draft_append(&draft, piece.data, count, settings->max_upload, fault);
     }
     ok = ok && draft_place(&draft, state, attempt->folder, BODY_FILE, true, fault);
@@ -95,7 +95,7 @@ static void warn_of_restart(struct attempt *attempt, const char *code, const cha
     log_line("job %s begins again: %s", attempt->job->id.text, why);
 }
 
-static bool admit(struct work *work) {
+static bool admit(struct job_work *work) {
     struct attempt *attempt = &work->attempt;
     bool live = attempt->live.source.live, ok = true;
     /* Ranks have memory of their own, and may wait long in a scheduler's queue. */
@@ -106,14 +106,14 @@ static bool admit(struct work *work) {
         /* A live source cannot be opened again, so its job waits with its thread. */
         work->must_wait = !live;
         attempt->status.state = JOB_QUEUED;
-        ok = live && attempt->patience.idle(&attempt->patience, &attempt->fault);
+        ok = live && attempt->wait_hooks.idle(&attempt->wait_hooks, &attempt->fault);
         poll(NULL, 0, ok ? LIVE_WAIT_MILLISECONDS : 0);
     }
     attempt_wake(attempt);
     return ok && show_running(attempt);
 }
 
-static bool start_run(struct work *work, bool resuming) {
+static bool start_run(struct job_work *work, bool resuming) {
     struct attempt *attempt = &work->attempt;
     struct job *job = attempt->job;
     const struct request *request = &job->request;
@@ -161,13 +161,13 @@ static bool open_inputs(struct attempt *attempt) {
 
 /* Whether the failure to resume may lie in the checkpoint, and not in the daemon's limits or
  * its launcher. */
-static bool may_be_damage(const struct work *work) {
+static bool may_be_damage(const struct job_work *work) {
     enum fault_code code = work->attempt.fault.code;
     return !work->must_wait && !work->attempt.stopped && !work->attempt.team.aborted &&
            (code == FAULT_CONFLICT || (code == FAULT_INTERNAL && !work->attempt.remote));
 }
 
-static bool start_or_resume(struct work *work) {
+static bool start_or_resume(struct job_work *work) {
     struct attempt *attempt = &work->attempt;
     const struct job *job = attempt->job;
     const struct request *request = &job->request;
@@ -213,12 +213,12 @@ static void warn_of_partial_parts(struct attempt *attempt) {
     }
 }
 
-static bool run_to_end(struct work *work) {
+static bool run_to_end(struct job_work *work) {
     struct attempt *attempt = &work->attempt;
     struct job *job = attempt->job;
     const struct request *request = &job->request;
     attempt->folder = state_job_folder(&attempt->service->state, job->id.text, &attempt->fault);
-    job->notes.strikes++;
+    job->notes.failed_starts++;
     bool must_download = request->url && request->store && !has_file(attempt, BODY_FILE);
     bool may_wait = must_download || request->follow || !request->store;
     if (attempt->folder < 0 || !attempt_record(attempt, &attempt->fault) ||
@@ -236,7 +236,7 @@ static bool run_to_end(struct work *work) {
 }
 
 static void lead(void *context) {
-    struct work *work = context;
+    struct job_work *work = context;
     struct attempt *attempt = &work->attempt;
     bool ok = run_to_end(work);
     attempt_wake(attempt);
@@ -247,14 +247,14 @@ static void lead(void *context) {
 }
 
 void worker_run(void *service, struct job *job) {
-    struct work work = {0};
+    struct job_work work = {0};
     struct attempt *attempt = &work.attempt;
     attempt_init(attempt, service, job);
     warnings_init(&work.planning);
     team_run(&attempt->team, lead, &work);
     warnings_destroy(&work.planning);
     inputs_close(&attempt->inputs);
-    job->notes.strikes--;
+    job->notes.failed_starts--;
     int accumulators = openat(attempt->folder, ACCUMULATORS_FILE, O_RDONLY | O_CLOEXEC);
     ending_publish(service, job, attempt->status, work.result);
     /* No one need wait for this: if a power cut comes first, their checksum tells. */

@@ -26,10 +26,10 @@ bool live_read(struct live *live, live_attempt *attempt, struct stream *stream, 
     *count = 0;
     bool ok = attempt(stream, into, capacity, count, false, &ended, fault);
     while (ok && *count == 0 && !ended) {
-        ok = live->patience->idle(live->patience, fault) &&
+        ok = live->wait_hooks->idle(live->wait_hooks, fault) &&
              attempt(stream, into, capacity, count, true, &ended, fault);
     }
-    live->patience->wake(live->patience);
+    live->wait_hooks->wake(live->wait_hooks);
     stream->position += *count;
     return ok;
 }

@@ -9,11 +9,11 @@
 enum { LIVE_WAIT_MILLISECONDS = 100 };
 
 /* How a waiting stream keeps its job responsive. */
-struct patience {
+struct wait_hooks {
     /* Before each short wait. False gives up, with the reason. */
-    bool (*idle)(struct patience *patience, struct fault *fault);
+    bool (*idle)(struct wait_hooks *wait_hooks, struct fault *fault);
     /* When the waits are over. */
-    void (*wake)(struct patience *patience);
+    void (*wake)(struct wait_hooks *wait_hooks);
 };
 
 struct live;
@@ -23,7 +23,7 @@ typedef struct stream *live_opener(struct live *live, struct fault *fault);
 struct live {
     struct source source;
     live_opener *opener;
-    struct patience *patience;
+    struct wait_hooks *wait_hooks;
     const char *name;
     double idle_seconds;
 

@@ -85,20 +85,20 @@ static bool matches(const char *pattern, const char *name) {
     return pattern[strspn(pattern, "*")] == '\0';
 }
 
-struct listing {
+struct folder_listing {
     struct names *names;
     const char *pattern;
     struct fault *fault;
 };
 
 static bool add_if_matching(void *context, const char *name) {
-    struct listing *listing = context;
+    struct folder_listing *listing = context;
     return !matches(listing->pattern, name) || names_add(listing->names, name, listing->fault);
 }
 
 bool names_matching(struct names *names, int folder, const char *pattern, struct fault *fault) {
     fault_set(fault, FAULT_INTERNAL, NULL, 0, "cannot list a folder");
-    if (!folder_each(folder, add_if_matching, &(struct listing){names, pattern, fault})) {
+    if (!folder_each(folder, add_if_matching, &(struct folder_listing){names, pattern, fault})) {
         return false;
     }
     if (names->count > 0) {

@@ -12,7 +12,7 @@ enum { MAX_REDIRECTS = 5, CONNECT_SECONDS = 10, POST_SECONDS = 15 };
 
 /* The parts of a URL that decide whether it is allowed. They come from libcurl's own parser, so
  * the host that is checked is the host that is reached. */
-struct place {
+struct host_and_port {
     char host[300], port[8];
 };
 
@@ -23,7 +23,7 @@ static void copy_part(CURLU *parsed, CURLUPart part, unsigned flags, char *into,
     curl_free(text);
 }
 
-static bool read_place(const char *url, unsigned port_flags, struct place *place) {
+static bool read_place(const char *url, unsigned port_flags, struct host_and_port *place) {
     CURLU *parsed = curl_url();
     bool ok = parsed && curl_url_set(parsed, CURLUPART_URL, url, 0) == CURLUE_OK;
     copy_part(parsed, CURLUPART_HOST, 0, place->host, sizeof place->host);
@@ -32,7 +32,7 @@ static bool read_place(const char *url, unsigned port_flags, struct place *place
     return ok && *place->host && strlen(place->host) + 1 < sizeof place->host;
 }
 
-static bool read_entry(const char *entry, struct place *place) {
+static bool read_entry(const char *entry, struct host_and_port *place) {
     char url[400];
     snprintf(url, sizeof url, "http://%s", entry);
     return !strpbrk(entry, "/@?#*") && read_place(url, 0, place);
@@ -43,7 +43,7 @@ bool web_start(struct text_list allowed_hosts, struct fault *fault) {
         return FAIL(fault, FAULT_INTERNAL, "cannot start libcurl");
     }
     for (size_t h = 0; h < allowed_hosts.count; h++) {
-        if (!read_entry(allowed_hosts.items[h], &(struct place){0})) {
+        if (!read_entry(allowed_hosts.items[h], &(struct host_and_port){0})) {
             return FAIL_INVALID(fault, NULL, "--allow-url takes HOST or HOST:PORT, not '%.100s'",
                                 allowed_hosts.items[h]);
         }
@@ -57,7 +57,7 @@ void web_stop(void) {
 
 bool web_check(struct text_list allowed_hosts, const char *url, const char *parameter,
                struct fault *fault) {
-    struct place wanted, allowed;
+    struct host_and_port wanted, allowed;
     bool is_web = strncasecmp(url, "http://", 7) == 0 || strncasecmp(url, "https://", 8) == 0;
     if (!is_web && strstr(url, ":/")) {
         return FAIL_PARAMETER(fault, FAULT_FORBIDDEN, parameter,

@@ -9,7 +9,7 @@
 /* A few compressed or fixed-atom bytes can stand for very many frames. */
 enum { MAX_FRAMES = 200, MAX_MEMORY = 32 << 20 };
 
-struct trial {
+struct fuzz_trial {
     struct team team;
     struct read_options options;
     struct memory_source memory;
@@ -33,7 +33,7 @@ static size_t arrive(void *context, size_t arrived) {
 }
 
 static void read_all(void *context) {
-    struct trial *trial = context;
+    struct fuzz_trial *trial = context;
     struct warnings warnings;
     warnings_init(&warnings);
     /* A new table for every input would cost more than the reading. */
@@ -61,7 +61,7 @@ static void read_all(void *context) {
     warnings_destroy(&warnings);
 }
 
-static void run_trial(struct trial *trial) {
+static void run_trial(struct fuzz_trial *trial) {
     struct budget budget;
     budget_init(&budget, 1);
     team_init(&trial->team, &budget, 1);
@@ -77,12 +77,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         return 0; /* libhdf5's own parser */
     }
     /* The options come from the length, so that a seed is just a file. */
-    struct trial file = {.options = {.format = name ? format_named(name) : NULL,
-                                     .slice = {size % 5 == 0, MAX_FRAMES, 1 + (size % 3 == 0)},
-                                     .periodic = AXES_FROM_FILE,
-                                     .prefer_unwrapped = size % 2},
-                         .memory.parts = &bytes};
-    struct trial live = file;
+    struct fuzz_trial file = {.options = {.format = name ? format_named(name) : NULL,
+                                          .slice = {size % 5 == 0, MAX_FRAMES, 1 + (size % 3 == 0)},
+                                          .periodic = AXES_FROM_FILE,
+                                          .prefer_unwrapped = size % 2},
+                              .memory.parts = &bytes};
+    struct fuzz_trial live = file;
     live.memory.wait = arrive;
     run_trial(&file);
     run_trial(&live);

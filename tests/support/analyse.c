@@ -21,7 +21,7 @@ struct named_file {
     const char *path;
 };
 
-struct attempt {
+struct test_run {
     struct trial trial;
     struct request request;
     struct run_setup setup;
@@ -51,7 +51,7 @@ static struct named_file named_file(const char *path) {
         {.parts = 1, .bytes = (uint64_t)status.st_size, .open = open_named, .name = name_of}, path};
 }
 
-static bool take_result(struct attempt *attempt, json_t **answer) {
+static bool take_result(struct test_run *attempt, json_t **answer) {
     struct result result = {.arrays = memfd_create("arrays", 0),
                             .folder = dup(attempt->own.folder)};
     struct result_facts facts = {.job = "test",
@@ -76,19 +76,19 @@ static bool take_result(struct attempt *attempt, json_t **answer) {
     return true;
 }
 
-static bool save(struct attempt *attempt) {
+static bool save(struct test_run *attempt) {
     file_close_if_open(&attempt->own.fd);
     attempt->own.fd = openat(attempt->own.folder, ACCUMULATORS, O_RDWR | O_CREAT | O_TRUNC, 0600);
     return run_save(attempt->run, attempt->own.fd, "", &attempt->fault);
 }
 
-static bool begin(struct attempt *attempt) {
+static bool begin(struct test_run *attempt) {
     run_close(attempt->run);
     attempt->run = run_open(&attempt->setup, &attempt->fault);
     return attempt->run && run_start(attempt->run, &attempt->fault);
 }
 
-static bool interrupt(struct attempt *attempt) {
+static bool interrupt(struct test_run *attempt) {
     json_t *partial = NULL;
     run_value(attempt->run);
     take_result(attempt, &partial);
@@ -107,7 +107,7 @@ static bool interrupt(struct attempt *attempt) {
 }
 
 static void run_to_end(void *context) {
-    struct attempt *attempt = context;
+    struct test_run *attempt = context;
     bool ok = begin(attempt);
     while (ok && !run_progress(attempt->run)->finished) {
         ok = run_step(attempt->run, &attempt->fault) &&
@@ -121,14 +121,14 @@ static void run_to_end(void *context) {
     run_close(attempt->run);
 }
 
-static void add_stored(struct attempt *attempt, const char *name) {
+static void add_stored(struct test_run *attempt, const char *name) {
     struct stored *stored = &attempt->stored[attempt->setup.stored_count++];
     stored->folder = open(name, O_RDONLY | O_DIRECTORY);
     stored->fd = openat(stored->folder, ACCUMULATORS, O_RDONLY);
     ck_assert_msg(stored->fd >= 0, "nothing was kept as %s", name);
 }
 
-static void run_request(struct attempt *attempt) {
+static void run_request(struct test_run *attempt) {
     struct trial trial = attempt->trial;
     struct named_file source = named_file(attempt->request.path);
     struct named_file topology = named_file(attempt->request.topology);
@@ -173,7 +173,7 @@ static void run_request(struct attempt *attempt) {
     budget_destroy(&budget);
 }
 
-json_t *analyse(const char *analysis, struct trial trial, const char *query, ...) {
+json_t *analyse(const char *name, struct trial trial, const char *query, ...) {
     char text[4096];
     va_list arguments;
     va_start(arguments, query);
@@ -185,11 +185,11 @@ json_t *analyse(const char *analysis, struct trial trial, const char *query, ...
         json_object_setn_new(given, key.begin, span_size(key),
                              json_stringn(value.begin, span_size(value)));
     }
-    const struct offer *offer = offer_named(analysis);
-    ck_assert_ptr_nonnull(offer);
-    struct attempt attempt = {.trial = trial};
+    const struct analysis *analysis = analysis_named(name);
+    ck_assert_ptr_nonnull(analysis);
+    struct test_run attempt = {.trial = trial};
     bool needs_no_path = trial.merge[0] && !json_object_get(given, "path");
-    if (!request_open(&attempt.request, offer, given, needs_no_path, &attempt.fault)) {
+    if (!request_open(&attempt.request, analysis, given, needs_no_path, &attempt.fault)) {
         return json_keep(problem_from_fault(&attempt.fault));
     }
     run_request(&attempt);

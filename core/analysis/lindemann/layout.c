@@ -2,9 +2,9 @@
 
 /* Among fewer pairs, the rounding errors of single precision do not average out. */
 enum { MIN_NARROW_ATOMS = 33 };
-/* Small frames are staged until they fill this, so that a sweep is worth waking threads for. */
-enum { STAGE_BYTES = 4 << 20 };
-/* The local index has so few pairs an atom that the stage would outweigh their accumulators. */
+/* Small frames are waiting until they fill this, so that a moments is worth waking threads for. */
+enum { BACKLOG_BYTES = 4 << 20 };
+/* The local index has so few pairs an atom that the backlog would outweigh their accumulators. */
 enum { LOCAL_SEGMENT_BYTES = 16 << 20, MIN_LOCAL_SEGMENT = 8 };
 enum { MIN_TILES_A_THREAD = 8, MAX_TILES_BY_SEGMENTS = 1024 };
 
@@ -36,7 +36,7 @@ bool layout_settle(struct layout *layout, const struct lindemann_options *option
     return true;
 }
 
-static void size_stage(struct layout *layout) {
+static void size_backlog(struct layout *layout) {
     const struct lindemann_options *options = layout->options;
     size_t frame_bytes = 3 * layout->stride * sizeof(double), window = (size_t)options->window;
     size_t longest = MAX_SEGMENT;
@@ -45,14 +45,14 @@ static void size_stage(struct layout *layout) {
     }
     layout->long_windows = window > longest;
     layout->segment_frames = window > 0 ? min_size(window, longest) : longest;
-    size_t frames = max_size(longest, STAGE_BYTES / frame_bytes);
+    size_t frames = max_size(longest, BACKLOG_BYTES / frame_bytes);
     size_t segments = min_size(MAX_FULL_SEGMENTS, frames / layout->segment_frames);
-    layout->stage_frames = segments * layout->segment_frames;
+    layout->backlog_frames = segments * layout->segment_frames;
     layout->max_segments = layout->long_windows ? 2 * segments + 1 : segments;
 
     size_t series_rows =
-        layout->has_series ? divide_up(layout->stage_frames, (size_t)options->every) : 0;
-    layout->max_rows = series_rows + (window > 0 ? divide_up(layout->stage_frames, window) : 1);
+        layout->has_series ? divide_up(layout->backlog_frames, (size_t)options->every) : 0;
+    layout->max_rows = series_rows + (window > 0 ? divide_up(layout->backlog_frames, window) : 1);
 }
 
 void layout_complete(struct layout *layout, const struct lindemann_options *options, int threads) {
@@ -71,7 +71,7 @@ void layout_complete(struct layout *layout, const struct lindemann_options *opti
     layout->row_width = layout->stride + BLOCK_ATOMS;
     layout->tiles =
         layout->listed ? divide_up(layout->listed, TILE_PAIRS) : blocks * (blocks + 1) / 2;
-    size_stage(layout);
+    size_backlog(layout);
     layout->by_segments = threads > 1 && layout->tiles < MIN_TILES_A_THREAD * layout->threads &&
                           layout->tiles * layout->max_segments <= MAX_TILES_BY_SEGMENTS;
 }

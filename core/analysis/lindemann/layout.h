@@ -5,7 +5,7 @@
 #include "core/base/common.h"
 #include "core/kernels/lindemann/kernels.h"
 
-/* A stage holds at most this many segments of full length, and a short one after each. */
+/* A backlog holds at most this many segments of full length, and a short one after each. */
 enum { MAX_FULL_SEGMENTS = 64, MAX_SEGMENTS = 2 * MAX_FULL_SEGMENTS + 1 };
 
 struct layout {
@@ -28,8 +28,8 @@ struct layout {
     bool by_segments;  /* there are too few tiles, so threads take segments */
     size_t stride;     /* the atoms, rounded up to whole blocks */
     size_t tiles;
-    size_t segment_frames, stage_frames, max_segments;
-    size_t row_width, max_rows; /* of the sums that one sweep leaves */
+    size_t segment_frames, backlog_frames, max_segments;
+    size_t row_width, max_rows; /* of the sums that one moments leaves */
 };
 
 /* Fills the fields that come from the first frame, for all pairs in one pass. */

@@ -10,12 +10,12 @@
 struct lindemann {
     const struct analysis_context *context;
     struct layout layout;
-    struct roster roster;
+    struct atom_list atom_list;
     struct pair_set pairs;
-    struct stage stage;
-    struct sweep sweep;
-    struct ledger ledger;
-    struct schedule schedule;
+    struct backlog backlog;
+    struct moments moments;
+    struct averages averages;
+    struct segment_list schedule;
     bool ramp_had_ended; /* the run that was loaded ended with the same `temperature` */
     struct fault fault;  /* rows that could not be written are lost, even if only `value` saw it */
 };
@@ -50,11 +50,11 @@ static bool wants_unwrapped(const void *given, const struct read_options *read) 
 
 static void destroy(void *opaque) {
     struct lindemann *state = opaque;
-    ledger_free(&state->ledger);
-    sweep_free(&state->sweep);
-    stage_free(&state->stage);
+    averages_free(&state->averages);
+    moments_free(&state->moments);
+    backlog_free(&state->backlog);
     pair_set_free(&state->pairs);
-    roster_free(&state->roster);
+    atom_list_free(&state->atom_list);
     free(state);
 }
 
@@ -73,10 +73,10 @@ static void *keep_if(bool ok, struct lindemann *state) {
     return ok ? state : NULL;
 }
 
-/* Leaves the frame in the stage's first place, and the unwrapper at it, but adds nothing. */
+/* Leaves the frame in the backlog's first place, and the unwrapper at it, but adds nothing. */
 static bool place_first(struct lindemann *state, const struct frame *first, struct fault *fault) {
-    bool ok = stage_add(&state->stage, first, 1, fault);
-    stage_rewind(&state->stage);
+    bool ok = backlog_add(&state->backlog, first, 1, fault);
+    backlog_rewind(&state->backlog);
     return ok;
 }
 
@@ -91,7 +91,7 @@ static bool list_near_pairs(struct lindemann *state, const struct frame *first,
             return false;
         }
         for (size_t axis = 0; axis < 3; axis++) {
-            placed.position[axis] = state->stage.positions + axis * layout->stride;
+            placed.position[axis] = state->backlog.positions + axis * layout->stride;
         }
         placed.cell.periodic = AXES_NONE;
     }
@@ -129,30 +129,31 @@ static void *create(const void *options, const struct frame *first, const struct
     layout->passes = plan->passes;
     layout_complete(layout, options, context->team->threads);
     warn_of_first_frame(state, first);
-    return keep_if(roster_init(&state->roster, first, fault) &&
-                       stage_init(&state->stage, layout, context, fault) &&
+    return keep_if(atom_list_init(&state->atom_list, first, fault) &&
+                       backlog_init(&state->backlog, layout, context, fault) &&
                        (!context->parts_adjoin || place_first(state, first, fault)) &&
                        (layout->options->cutoff == 0 || list_near_pairs(state, first, fault)) &&
-                       sweep_init(&state->sweep, layout, &state->pairs, context, fault) &&
-                       ledger_init(&state->ledger, layout, &state->pairs, context, NULL, fault),
+                       moments_init(&state->moments, layout, &state->pairs, context, fault) &&
+                       averages_init(&state->averages, layout, &state->pairs, context, NULL, fault),
                    state);
 }
 
 static int64_t frames_added(const struct lindemann *state) {
-    return state->sweep.frames + (int64_t)state->stage.count;
+    return state->moments.frames + (int64_t)state->backlog.count;
 }
 
 static bool run_schedule(struct lindemann *state, struct fault *fault) {
-    const struct schedule *schedule = &state->schedule;
+    const struct segment_list *schedule = &state->schedule;
     if (schedule->count > 0 && state->fault.code == FAULT_NONE) {
-        sweep_run(&state->sweep, &state->stage, schedule);
+        moments_run(&state->moments, &state->backlog, schedule);
         if (team_aborted(state->context->team)) {
             fault_set(&state->fault, FAULT_CONFLICT, NULL, 0, "the job was stopped");
         } else {
-            ledger_enter(&state->ledger, &state->sweep, &state->stage, schedule, &state->fault);
+            averages_enter(&state->averages, &state->moments, &state->backlog, schedule,
+                           &state->fault);
         }
         if (!schedule->is_preview) {
-            stage_drop(&state->stage, schedule->frames);
+            backlog_drop(&state->backlog, schedule->frames);
         }
     }
     if (state->fault.code != FAULT_NONE) {
@@ -162,7 +163,7 @@ static bool run_schedule(struct lindemann *state, struct fault *fault) {
 }
 
 static bool fold_whole_segments(struct lindemann *state, struct fault *fault) {
-    schedule_whole(&state->schedule, &state->layout, state->sweep.frames, state->stage.count);
+    segments_whole(&state->schedule, &state->layout, state->moments.frames, state->backlog.count);
     return run_schedule(state, fault);
 }
 
@@ -170,7 +171,7 @@ static bool fold_all(struct lindemann *state, bool is_preview, struct fault *fau
     if (!fold_whole_segments(state, fault)) {
         return false;
     }
-    schedule_rest(&state->schedule, &state->layout, state->sweep.frames, state->stage.count,
+    segments_rest(&state->schedule, &state->layout, state->moments.frames, state->backlog.count,
                   is_preview);
     return run_schedule(state, fault);
 }
@@ -183,20 +184,20 @@ static void warn_if_ramp_grows(const struct lindemann *state) {
     }
 }
 
-/* Takes the frames that the stage has room for, and leaves the schedule of a full stage. */
+/* Takes the frames that the backlog has room for, and leaves the schedule of a full backlog. */
 static bool place_frames(struct lindemann *state, const struct frame *frames, size_t count,
                          size_t *taken, struct fault *fault) {
-    schedule_whole(&state->schedule, &state->layout, state->sweep.frames,
-                   state->layout.stage_frames);
-    *taken = min_size(count, state->schedule.frames - state->stage.count);
+    segments_whole(&state->schedule, &state->layout, state->moments.frames,
+                   state->layout.backlog_frames);
+    *taken = min_size(count, state->schedule.frames - state->backlog.count);
     for (const struct frame *frame = frames; frame < frames + *taken; frame++) {
-        if (!roster_check(&state->roster, frame,
-                          "the Lindemann index follows the same atoms through all frames, so "
-                          "keep those that stay with ids, or end earlier with stop",
-                          fault)) {
+        if (!atom_list_check(&state->atom_list, frame,
+                             "the Lindemann index follows the same atoms through all frames, so "
+                             "keep those that stay with ids, or end earlier with stop",
+                             fault)) {
             return false;
         }
-        if (!roster_has_same_types(&state->roster, frame)) {
+        if (!atom_list_has_same_types(&state->atom_list, frame)) {
             warn(state->context->warnings, "types_changed",
                  "atoms have other types in frame %" PRId64
                  "; by_type uses those of the first frame. If types should not change, the atoms "
@@ -204,7 +205,7 @@ static bool place_frames(struct lindemann *state, const struct frame *frames, si
                  frame->index);
         }
     }
-    return stage_add(&state->stage, frames, *taken, fault);
+    return backlog_add(&state->backlog, frames, *taken, fault);
 }
 
 static bool add(void *opaque, const struct frame *frames, size_t count, size_t *taken,
@@ -212,7 +213,7 @@ static bool add(void *opaque, const struct frame *frames, size_t count, size_t *
     struct lindemann *state = opaque;
     warn_if_ramp_grows(state);
     return place_frames(state, frames, count, taken, fault) &&
-           (state->stage.count < state->schedule.frames || fold_whole_segments(state, fault));
+           (state->backlog.count < state->schedule.frames || fold_whole_segments(state, fault));
 }
 
 static bool check_frames(const struct lindemann *state, bool final, struct fault *fault) {
@@ -237,27 +238,29 @@ static bool next_pass(void *opaque, struct fault *fault) {
     if (!check_frames(state, true, fault) || !fold_all(state, true, fault)) {
         return false;
     }
-    stage_rewind(&state->stage);
-    sweep_start_pass(&state->sweep, ++state->ledger.pass);
+    backlog_rewind(&state->backlog);
+    moments_start_pass(&state->moments, ++state->averages.pass);
     return true;
 }
 
 static bool summarise(struct lindemann *state, struct fault *fault) {
     return (state->fault.code == FAULT_NONE &&
-            state->ledger.summary.frames == frames_added(state)) ||
+            state->averages.summary.frames == frames_added(state)) ||
            fold_all(state, true, fault);
 }
 
 static double value(void *opaque) {
     struct lindemann *state = opaque;
     struct fault fault;
-    return frames_added(state) >= 2 && summarise(state, &fault) ? state->ledger.summary.index : NAN;
+    return frames_added(state) >= 2 && summarise(state, &fault) ? state->averages.summary.index
+                                                                : NAN;
 }
 
 static bool report(void *opaque, bool final, struct report *into, struct fault *fault) {
     struct lindemann *state = opaque;
     return check_frames(state, final, fault) && summarise(state, fault) &&
-           lindemann_report(&state->ledger, &state->roster, state->context, final, into, fault);
+           lindemann_report(&state->averages, &state->atom_list, state->context, final, into,
+                            fault);
 }
 
 static bool save(void *opaque, struct archive *archive, struct fault *fault) {
@@ -265,14 +268,14 @@ static bool save(void *opaque, struct archive *archive, struct fault *fault) {
     if (!fold_whole_segments(state, fault)) {
         return false;
     }
-    roster_save(&state->roster, archive);
+    atom_list_save(&state->atom_list, archive);
     layout_save(&state->layout, archive);
     struct number_list ramp = state->layout.options->temperature;
     archive_put(archive, "temperature", ELEMENT_DOUBLE, ramp.items, ramp.count);
     pair_set_save(&state->pairs, archive);
-    sweep_save(&state->sweep, archive);
-    stage_save(&state->stage, archive);
-    return ledger_save(&state->ledger, archive, fault);
+    moments_save(&state->moments, archive);
+    backlog_save(&state->backlog, archive);
+    return averages_save(&state->averages, archive, fault);
 }
 
 static bool has_same_ramp(const struct lindemann_options *options, struct archive *archive) {
@@ -287,30 +290,30 @@ static bool has_same_ramp(const struct lindemann_options *options, struct archiv
 static void *load(const void *options, const struct saved *saved,
                   const struct analysis_context *context, struct fault *fault) {
     struct lindemann *state = allocate(context, fault);
-    if (!state || !roster_load(&state->roster, saved, fault)) {
+    if (!state || !atom_list_load(&state->atom_list, saved, fault)) {
         return keep_if(false, state);
     }
     struct layout *layout = &state->layout;
     struct archive *archive = saved->archive;
-    layout_load(layout, state->roster.atoms, archive);
+    layout_load(layout, state->atom_list.atoms, archive);
     if (!archive_check(archive, fault)) {
         return keep_if(false, state);
     }
     layout_complete(layout, options, context->team->threads);
     if (!pair_set_load(&state->pairs, layout, archive, fault) ||
-        !stage_init(&state->stage, layout, context, fault) ||
-        !sweep_init(&state->sweep, layout, &state->pairs, context, fault) ||
-        !ledger_init(&state->ledger, layout, &state->pairs, context, saved, fault)) {
+        !backlog_init(&state->backlog, layout, context, fault) ||
+        !moments_init(&state->moments, layout, &state->pairs, context, fault) ||
+        !averages_init(&state->averages, layout, &state->pairs, context, saved, fault)) {
         return keep_if(false, state);
     }
-    sweep_start_pass(&state->sweep, state->ledger.pass);
-    sweep_load(&state->sweep, archive);
+    moments_start_pass(&state->moments, state->averages.pass);
+    moments_load(&state->moments, archive);
     state->ramp_had_ended = saved->finished && has_same_ramp(options, archive);
     if (!has_same_ramp(options, archive)) {
         warnings_withdraw(context->warnings, "ramp_stretched");
     }
-    size_t most_staged = layout_segment_after(layout, state->sweep.frames) - 1;
-    return keep_if(stage_load(&state->stage, most_staged, archive, fault), state);
+    size_t most_waiting = layout_segment_after(layout, state->moments.frames) - 1;
+    return keep_if(backlog_load(&state->backlog, most_waiting, archive, fault), state);
 }
 
 static bool check_mergeable(const struct lindemann *state, const struct lindemann *later,
@@ -327,7 +330,7 @@ static bool check_mergeable(const struct lindemann *state, const struct lindeman
                               "; cut the parts at whole windows, or use continue_from",
                               frames_added(state), window);
     }
-    return roster_check_same(&state->roster, &later->roster, fault) &&
+    return atom_list_check_same(&state->atom_list, &later->atom_list, fault) &&
            layout_check_same(&state->layout, &later->layout, fault) &&
            pair_set_check_same(&state->pairs, &later->pairs, fault);
 }
@@ -338,17 +341,17 @@ static bool merge(void *opaque, void *other, struct fault *fault) {
         return FAIL_PARAMETER(fault, FAULT_TOO_FEW_FRAMES, "merge", "a part has no frames");
     }
     if (!check_mergeable(state, later, fault) || !fold_all(state, false, fault) ||
-        !stage_join(&state->stage, &later->stage, &state->roster, fault)) {
+        !backlog_join(&state->backlog, &later->backlog, &state->atom_list, fault)) {
         return false;
     }
-    if (memcmp(state->roster.type, later->roster.type, state->roster.atoms * sizeof(type_code)) !=
-        0) {
+    if (memcmp(state->atom_list.type, later->atom_list.type,
+               state->atom_list.atoms * sizeof(type_code)) != 0) {
         warn(state->context->warnings, "types_changed",
              "the parts give the atoms different types; by_type uses those of the first");
     }
     warn_if_ramp_grows(state);
-    sweep_merge(&state->sweep, &later->sweep);
-    return ledger_merge(&state->ledger, &later->ledger, fault);
+    moments_merge(&state->moments, &later->moments);
+    return averages_merge(&state->averages, &later->averages, fault);
 }
 
 static struct split_needs split_needs(const void *given) {
@@ -362,18 +365,18 @@ static struct split_needs split_needs(const void *given) {
 
 static bool forget(void *opaque, struct fault *fault) {
     struct lindemann *state = opaque;
-    stage_rewind(&state->stage);
-    state->stage.counts_from_zero = !state->context->parts_guess;
-    sweep_start_pass(&state->sweep, 0);
-    return ledger_forget(&state->ledger, state->context->folder, fault);
+    backlog_rewind(&state->backlog);
+    state->backlog.counts_from_zero = !state->context->parts_guess;
+    moments_start_pass(&state->moments, 0);
+    return averages_forget(&state->averages, state->context->folder, fault);
 }
 
 static bool follow(void *opaque, const struct frame *frames, size_t count, size_t *taken,
                    struct fault *fault) {
     struct lindemann *state = opaque;
-    size_t staged = state->stage.count;
+    size_t waiting = state->backlog.count;
     bool ok = place_frames(state, frames, count, taken, fault);
-    state->stage.count = staged;
+    state->backlog.count = waiting;
     return ok;
 }
 
@@ -381,19 +384,20 @@ static struct seam seam(void *opaque) {
     struct lindemann *state = opaque;
     int64_t window = state->layout.options->window;
     return (struct seam){window > 0 ? (window - frames_added(state) % window) % window : 0,
-                         state->stage.unwrapper.images, 3 * state->stage.unwrapper.atoms};
+                         state->backlog.unwrapper.images, 3 * state->backlog.unwrapper.atoms};
 }
 
 static bool can_guess(void *opaque) {
-    return unwrapper_is_one_piece(&((struct lindemann *)opaque)->stage.unwrapper);
+    return unwrapper_is_one_piece(&((struct lindemann *)opaque)->backlog.unwrapper);
 }
 
 static bool guessed_right(void *opaque, void *other) {
     struct lindemann *state = opaque, *later = other;
-    return stage_find_astray(&state->stage, &later->stage) == 0;
+    return backlog_find_astray(&state->backlog, &later->backlog) == 0;
 }
 
 const struct analysis lindemann_analysis = {.name = "lindemann",
+                                            .parameters = lindemann_parameters,
                                             .options_size = sizeof(struct lindemann_options),
                                             .check = check,
                                             .wants_unwrapped = wants_unwrapped,

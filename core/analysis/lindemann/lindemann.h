@@ -1,13 +1,13 @@
 /* The Lindemann index: the mean, over pairs of atoms, of the standard deviation of their distance
  * over its mean.
  *
- * Frames are placed on a stage (stage.h) as the boundary asks. A sweep (sweep.h) folds them into
- * each pair's accumulators a segment at a time, and leaves rows of sums for each atom. The ledger
- * (ledger.h) turns those into series, windows and the index. Segments begin at fixed frames and the
- * sums are exact, so no bit depends on batches, threads or passes. */
+ * Frames are placed on a backlog (backlog.h) as the boundary asks. A moments (moments.h) folds them
+ * into each pair's accumulators a segment at a time, and leaves rows of sums for each atom. The
+ * averages (averages.h) turns those into series, windows and the index. Segments begin at fixed
+ * frames and the sums are exact, so no bit depends on batches, threads or passes. */
 #pragma once
 
-#include "core/analysis/analysis.h"
+#include "core/driver/analysis.h"
 
 enum boundary { BOUNDARY_DEFAULT = -1, BOUNDARY_NONE, BOUNDARY_MINIMUM_IMAGE, BOUNDARY_UNWRAP };
 
@@ -25,4 +25,5 @@ struct lindemann_options {
     struct number_list temperature; /* at the first and the last frame */
 };
 
+extern const struct parameter lindemann_parameters[];
 extern const struct analysis lindemann_analysis;

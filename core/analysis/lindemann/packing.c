@@ -7,10 +7,10 @@
 /* What a thread takes at once. */
 enum { ITEM_NUMBERS = 32 << 10 };
 
-struct work {
+struct packing_work {
     struct packing *packing;
-    const struct stage *stage;
-    const struct schedule *schedule;
+    const struct backlog *backlog;
+    const struct segment_list *schedule;
     size_t blocks_an_item;
 };
 
@@ -23,7 +23,7 @@ static size_t block_count(const struct layout *layout) {
 }
 
 static size_t track_numbers(const struct layout *layout) {
-    return layout->listed ? 3 * layout->stage_frames : 0;
+    return layout->listed ? 3 * layout->backlog_frames : 0;
 }
 
 uint64_t packing_memory(const struct layout *layout) {
@@ -32,7 +32,7 @@ uint64_t packing_memory(const struct layout *layout) {
 }
 
 bool packing_init(struct packing *packing, const struct layout *layout) {
-    *packing = (struct packing){layout, array_new(3 * layout->stage_frames, sizeof(double)),
+    *packing = (struct packing){layout, array_new(3 * layout->backlog_frames, sizeof(double)),
                                 array_new(block_count(layout), block_bytes(layout)),
                                 array_new(layout->stride * track_numbers(layout), sizeof(double))};
     return packing->origins && packing->blocks && packing->tracks;
@@ -50,9 +50,9 @@ struct narrow_block *packing_block(const struct packing *packing, size_t place, 
     return (void *)(packing->blocks + block * block_bytes(packing->layout));
 }
 
-struct wide_frames packing_frames(const struct packing *packing, const struct stage *stage,
+struct wide_frames packing_frames(const struct packing *packing, const struct backlog *backlog,
                                   const struct segment *segment) {
-    struct wide_frames frames = stage_frames(stage, segment->first, segment->count);
+    struct wide_frames frames = backlog_frames(backlog, segment->first, segment->count);
     frames.track_stride = track_numbers(packing->layout);
     frames.tracks = frames.track_stride ? packing->tracks + 3 * segment->first : NULL;
     return frames;
@@ -85,9 +85,9 @@ static double round_number_between(double low, double high) {
 static void choose_origins(void *context, size_t place, int worker) {
     (void)worker;
     const uint64_t golden = 2654435769; /* its multiples fall in step with no lattice */
-    const struct work *work = context;
+    const struct packing_work *work = context;
     const struct segment *segment = &work->schedule->segments[place];
-    struct wide_frames frames = stage_frames(work->stage, segment->first, segment->count);
+    struct wide_frames frames = backlog_frames(work->backlog, segment->first, segment->count);
     size_t lines = 3 * frames.count;
     double lowest[2][KEPT][MAX_LINES]; /* of the samples, and of their negatives */
     for (size_t kept = 0; kept < KEPT; kept++) {
@@ -113,15 +113,15 @@ static void choose_origins(void *context, size_t place, int worker) {
 
 static void fill_blocks(void *context, size_t item, int worker) {
     (void)worker;
-    const struct work *work = context;
+    const struct packing_work *work = context;
     const struct packing *packing = work->packing;
     const struct lindemann_kernels *kernels =
-        lindemann_kernels_for(work->stage->context->instructions);
+        lindemann_kernels_for(work->backlog->context->instructions);
     size_t blocks = packing->layout->stride / BLOCK_ATOMS;
     size_t end = min_size((item + 1) * work->blocks_an_item, work->schedule->count * blocks);
     for (size_t k = item * work->blocks_an_item; k < end; k++) {
         const struct segment *segment = &work->schedule->segments[k / blocks];
-        struct wide_frames frames = stage_frames(work->stage, segment->first, segment->count);
+        struct wide_frames frames = backlog_frames(work->backlog, segment->first, segment->count);
         size_t atom = k % blocks * BLOCK_ATOMS;
         kernels->narrow(&frames, packing->origins + 3 * segment->first, atom,
                         packing_block(packing, k / blocks, atom));
@@ -130,12 +130,12 @@ static void fill_blocks(void *context, size_t item, int worker) {
 
 static void fill_tracks(void *context, size_t item, int worker) {
     (void)worker;
-    const struct work *work = context;
+    const struct packing_work *work = context;
     size_t stride = work->packing->layout->stride, numbers = track_numbers(work->packing->layout);
     size_t atoms = work->blocks_an_item * BLOCK_ATOMS, end = min_size((item + 1) * atoms, stride);
     for (size_t first = item * atoms; first < end; first += BLOCK_ATOMS) {
         for (size_t line = 0; line < 3 * work->schedule->frames; line++) {
-            const double *from = work->stage->positions + line * stride + first;
+            const double *from = work->backlog->positions + line * stride + first;
             double *to = work->packing->tracks + first * numbers + line;
             for (size_t atom = 0; atom < BLOCK_ATOMS; atom++) {
                 to[atom * numbers] = from[atom];
@@ -144,13 +144,13 @@ static void fill_tracks(void *context, size_t item, int worker) {
     }
 }
 
-void packing_fill(struct packing *packing, const struct stage *stage,
-                  const struct schedule *schedule) {
+void packing_fill(struct packing *packing, const struct backlog *backlog,
+                  const struct segment_list *schedule) {
     const struct layout *layout = packing->layout;
-    struct team *team = stage->context->team;
+    struct team *team = backlog->context->team;
     size_t blocks = layout->stride / BLOCK_ATOMS;
-    struct work work = {packing, stage, schedule,
-                        ITEM_NUMBERS / (layout->segment_frames * BLOCK_FLOATS)};
+    struct packing_work work = {packing, backlog, schedule,
+                                ITEM_NUMBERS / (layout->segment_frames * BLOCK_FLOATS)};
     if (layout->narrow && schedule->frames > 0) {
         team_for(team, schedule->count, choose_origins, &work);
         team_for(team, divide_up(schedule->count * blocks, work.blocks_an_item), fill_blocks,

@@ -1,9 +1,9 @@
-/* The staged frames again, in the order in which a kernel reads them: blocks of 16 atoms in single
+/* The waiting frames again, in the order in which a kernel reads them: blocks of 16 atoms in single
  * precision for all pairs, and one track for each atom for listed pairs. */
 #pragma once
 
-#include "core/analysis/lindemann/schedule.h"
-#include "core/analysis/lindemann/stage.h"
+#include "core/analysis/lindemann/backlog.h"
+#include "core/analysis/lindemann/segments.h"
 
 /* Zero can be freed. */
 struct packing {
@@ -19,11 +19,11 @@ uint64_t packing_memory(const struct layout *layout);
 bool packing_init(struct packing *packing, const struct layout *layout);
 void packing_free(struct packing *packing);
 
-void packing_fill(struct packing *packing, const struct stage *stage,
-                  const struct schedule *schedule);
+void packing_fill(struct packing *packing, const struct backlog *backlog,
+                  const struct segment_list *schedule);
 
 /* The block that holds an atom, in the segment at that place of the schedule. */
 struct narrow_block *packing_block(const struct packing *packing, size_t place, size_t atom);
 
-struct wide_frames packing_frames(const struct packing *packing, const struct stage *stage,
+struct wide_frames packing_frames(const struct packing *packing, const struct backlog *backlog,
                                   const struct segment *segment);

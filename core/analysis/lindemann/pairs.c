@@ -73,7 +73,7 @@ bool pair_set_find(struct pair_set *pairs, const struct frame *first, double cut
     /* The rest is for the sorted copy. */
     uint64_t for_list = context->max_memory / (PAIR_LIST_BYTES_PER_PAIR + sizeof *pairs->listed) *
                         PAIR_LIST_BYTES_PER_PAIR;
-    struct pair_search search = {context->team, context->instructions, cutoff, for_list};
+    struct pair_list_request search = {context->team, context->instructions, cutoff, for_list};
     struct pair_list list;
     if (!pair_list_build(&list, first, &search, fault)) {
         return false;

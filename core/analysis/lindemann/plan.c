@@ -1,6 +1,6 @@
 #include "core/analysis/lindemann/plan.h"
 
-#include "core/analysis/lindemann/ledger.h"
+#include "core/analysis/lindemann/averages.h"
 #include "core/neighbours/pair_list.h"
 
 #include <math.h>
@@ -25,7 +25,7 @@ static const double SAVING_A_BYTE = 1;
 /* A segment's bookkeeping costs as much as this many more frames. */
 static const double SEGMENT_OVERHEAD = 6;
 
-static uint64_t roster_memory(const struct layout *layout) {
+static uint64_t atom_list_memory(const struct layout *layout) {
     return layout->atoms * (sizeof(int64_t) + sizeof(type_code));
 }
 
@@ -33,12 +33,12 @@ static uint64_t memory_besides_tiles(const struct layout *layout) {
     uint64_t list = layout->listed ? layout->listed * sizeof(struct listed_pair) +
                                          layout->atoms * sizeof(uint32_t)
                                    : 0;
-    return roster_memory(layout) + list + stage_memory(layout) +
-           sweep_memory_besides_tiles(layout) + ledger_memory(layout);
+    return atom_list_memory(layout) + list + backlog_memory(layout) +
+           moments_memory_besides_tiles(layout) + averages_memory(layout);
 }
 
 static double tile_memory(const struct layout *layout) {
-    return (double)layout_first_tile(layout, 1) * (double)sweep_memory_per_tile(layout);
+    return (double)layout_first_tile(layout, 1) * (double)moments_memory_per_tile(layout);
 }
 
 /* Of each of so many processes that share out the tiles. */
@@ -46,7 +46,7 @@ static double peak_memory(const struct layout *layout, size_t peers) {
     double running = (double)memory_besides_tiles(layout) + tile_memory(layout) / (double)peers;
     double listing =
         (double)layout->listed * (PAIR_LIST_BYTES_PER_PAIR + sizeof(struct listed_pair)) +
-        (double)layout->atoms * PAIR_LIST_SCRATCH_PER_ATOM + (double)roster_memory(layout);
+        (double)layout->atoms * PAIR_LIST_SCRATCH_PER_ATOM + (double)atom_list_memory(layout);
     return layout->listed ? fmax(running, listing) : running;
 }
 
@@ -72,7 +72,7 @@ static bool choose_passes(struct layout *layout, const struct analysis_context *
     layout->passes = 2; /* which have a few more arrays than one */
     double room =
         (double)context->max_memory / 8 * EIGHTHS_FOR_PASSES - (double)memory_besides_tiles(layout);
-    double tiles_a_pass = floor(room / (double)sweep_memory_per_tile(layout)) * (double)peers;
+    double tiles_a_pass = floor(room / (double)moments_memory_per_tile(layout)) * (double)peers;
     if (context->can_reread && tiles_a_pass >= 1 && all_tiles / room <= MAX_PASSES) {
         layout->passes = (int64_t)divide_up(layout->tiles, (size_t)tiles_a_pass);
         return true;

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static bool report_by_type(const struct summary *summary, const struct roster *roster,
+static bool report_by_type(const struct summary *summary, const struct atom_list *atom_list,
                            const struct type_table *types, struct report *report,
                            struct fault *fault) {
     struct type_total {
@@ -24,8 +24,8 @@ static bool report_by_type(const struct summary *summary, const struct roster *r
             k > 0 && strcmp(type_name(types, sorted[k]), type_name(types, sorted[k - 1])) == 0;
         summed_under[sorted[k]] = repeats ? summed_under[sorted[k - 1]] : sorted[k];
     }
-    for (size_t atom = 0; atom < roster->atoms; atom++) {
-        struct type_total *total = &totals[summed_under[roster->type[atom]]];
+    for (size_t atom = 0; atom < atom_list->atoms; atom++) {
+        struct type_total *total = &totals[summed_under[atom_list->type[atom]]];
         total->atoms++;
         if (!isnan(summary->per_atom[atom])) {
             total->sum += summary->per_atom[atom];
@@ -46,19 +46,19 @@ static bool report_by_type(const struct summary *summary, const struct roster *r
 }
 
 /* The row of the last frame comes from the summary, so that the series ends on the index itself. */
-static void report_series(const struct ledger *ledger, enum ledger_spool which,
+static void report_series(const struct averages *averages, enum averages_spool which,
                           const void *last_row, struct report *report) {
-    struct spool spool = ledger->spools[which];
+    struct spool spool = averages->spools[which];
     if (spool.is_open) {
-        spool.rows = (uint64_t)((ledger->summary.frames - 1) / ledger->layout->options->every);
+        spool.rows = (uint64_t)((averages->summary.frames - 1) / averages->layout->options->every);
         report_spool(report, spool.name, &spool, last_row, which != SPOOL_PER_ATOM_PER_FRAME);
     }
 }
 
-static bool report_all_series(const struct ledger *ledger, struct report *report,
+static bool report_all_series(const struct averages *averages, struct report *report,
                               struct fault *fault) {
-    const struct summary *summary = &ledger->summary;
-    size_t atoms = ledger->spools[SPOOL_PER_ATOM_PER_FRAME].repeat;
+    const struct summary *summary = &averages->summary;
+    size_t atoms = averages->spools[SPOOL_PER_ATOM_PER_FRAME].repeat;
     float *last_row = array_new(atoms, sizeof *last_row);
     if (!last_row) {
         return FAIL_MEMORY(fault);
@@ -66,27 +66,27 @@ static bool report_all_series(const struct ledger *ledger, struct report *report
     for (size_t atom = 0; atom < atoms; atom++) {
         last_row[atom] = (float)summary->per_atom[atom];
     }
-    report_series(ledger, SPOOL_SERIES_FRAMES, &(int64_t){summary->frames - 1}, report);
-    report_series(ledger, SPOOL_PER_FRAME, &summary->index, report);
-    report_series(ledger, SPOOL_PER_ATOM_PER_FRAME, last_row, report);
+    report_series(averages, SPOOL_SERIES_FRAMES, &(int64_t){summary->frames - 1}, report);
+    report_series(averages, SPOOL_PER_FRAME, &summary->index, report);
+    report_series(averages, SPOOL_PER_ATOM_PER_FRAME, last_row, report);
     array_free(last_row);
     return true;
 }
 
 /* The ramp is known only once its last frame is. */
-static double temperature_at(const struct ledger *ledger, bool final, double frame) {
-    const double *ends = ledger->layout->options->temperature.items;
-    double share = frame / (double)(ledger->summary.frames - 1);
+static double temperature_at(const struct averages *averages, bool final, double frame) {
+    const double *ends = averages->layout->options->temperature.items;
+    double share = frame / (double)(averages->summary.frames - 1);
     return final ? ends[0] + share * (ends[1] - ends[0]) : NAN;
 }
 
-static double middle_frame(const struct ledger *ledger, double window) {
-    return (window + 0.5) * (double)ledger->layout->options->window - 0.5;
+static double middle_frame(const struct averages *averages, double window) {
+    return (window + 0.5) * (double)averages->layout->options->window - 0.5;
 }
 
-static void report_melting(const struct ledger *ledger, const double *indices, size_t windows,
+static void report_melting(const struct averages *averages, const double *indices, size_t windows,
                            struct warnings *warnings, bool final, struct report *report) {
-    const struct lindemann_options *options = ledger->layout->options;
+    const struct lindemann_options *options = averages->layout->options;
     struct step step;
     warnings_withdraw(warnings, "no_transition");
     warnings_withdraw(warnings, "step_against_ramp");
@@ -95,7 +95,8 @@ static void report_melting(const struct ledger *ledger, const double *indices, s
         report_null(report, "melting");
         return;
     }
-    double frame = middle_frame(ledger, step.centre), width = step.width * (double)options->window;
+    double frame = middle_frame(averages, step.centre),
+           width = step.width * (double)options->window;
     report_begin(report, "melting");
     report_text(report, "direction", step.after > step.before ? "melting" : "freezing");
     report_number(report, "frame", frame);
@@ -108,10 +109,10 @@ static void report_melting(const struct ledger *ledger, const double *indices, s
                  "may be the wrong way round",
                  ends[1] > ends[0] ? "down while the ramp heats" : "up while the ramp cools");
         }
-        report_number(report, "temperature", temperature_at(ledger, final, frame));
+        report_number(report, "temperature", temperature_at(averages, final, frame));
         report_number(
             report, "temperature_width",
-            fabs(temperature_at(ledger, final, width) - temperature_at(ledger, final, 0)));
+            fabs(temperature_at(averages, final, width) - temperature_at(averages, final, 0)));
     }
     report_number(report, "index_before", step.before);
     report_number(report, "index_after", step.after);
@@ -119,10 +120,10 @@ static void report_melting(const struct ledger *ledger, const double *indices, s
 }
 
 /* `scratch` has room for a number for each window. */
-static void report_window_arrays(const struct ledger *ledger, bool final, void *scratch,
+static void report_window_arrays(const struct averages *averages, bool final, void *scratch,
                                  struct report *report) {
-    const struct lindemann_options *options = ledger->layout->options;
-    const struct spool *spools = ledger->spools;
+    const struct lindemann_options *options = averages->layout->options;
+    const struct spool *spools = averages->spools;
     size_t windows = spools[SPOOL_WINDOW_INDEX].rows;
     report_begin(report, "windows");
     report_spool(report, "index", &spools[SPOOL_WINDOW_INDEX], NULL, true);
@@ -132,7 +133,8 @@ static void report_window_arrays(const struct ledger *ledger, bool final, void *
     report_array(report, "first_frame", ELEMENT_INT64, scratch, windows);
     if (options->temperature.count > 0) {
         for (size_t w = 0; w < windows; w++) {
-            ((double *)scratch)[w] = temperature_at(ledger, final, middle_frame(ledger, (double)w));
+            ((double *)scratch)[w] =
+                temperature_at(averages, final, middle_frame(averages, (double)w));
         }
         report_array(report, "temperature", ELEMENT_DOUBLE, scratch, windows);
     }
@@ -144,15 +146,15 @@ static void report_window_arrays(const struct ledger *ledger, bool final, void *
     report_end(report);
 }
 
-static bool report_windows(const struct ledger *ledger, struct warnings *warnings, bool final,
+static bool report_windows(const struct averages *averages, struct warnings *warnings, bool final,
                            struct report *report, struct fault *fault) {
-    const struct spool *spool = &ledger->spools[SPOOL_WINDOW_INDEX];
+    const struct spool *spool = &averages->spools[SPOOL_WINDOW_INDEX];
     double *indices = array_new(spool->rows, sizeof *indices);
     bool ok = (indices || FAIL_MEMORY(fault)) &&
               spool_read_at(spool, indices, spool->rows * sizeof *indices, 0, fault);
     if (ok) {
-        report_melting(ledger, indices, spool->rows, warnings, final, report);
-        report_window_arrays(ledger, final, indices, report);
+        report_melting(averages, indices, spool->rows, warnings, final, report);
+        report_window_arrays(averages, final, indices, report);
     }
     array_free(indices);
     return ok;
@@ -166,12 +168,12 @@ static void report_shells(const struct shell_profile *shells, struct report *rep
     report_end(report);
 }
 
-bool lindemann_report(const struct ledger *ledger, const struct roster *roster,
+bool lindemann_report(const struct averages *averages, const struct atom_list *atom_list,
                       const struct analysis_context *context, bool final, struct report *report,
                       struct fault *fault) {
-    const struct layout *layout = ledger->layout;
+    const struct layout *layout = averages->layout;
     const struct lindemann_options *options = layout->options;
-    const struct summary *summary = &ledger->summary;
+    const struct summary *summary = &averages->summary;
     warnings_withdraw(context->warnings, "coincident_atoms");
     if (summary->coincident_pairs > 0) {
         warn(context->warnings, "coincident_atoms",
@@ -188,18 +190,19 @@ bool lindemann_report(const struct ledger *ledger, const struct roster *roster,
         report, "pairs",
         (int64_t)(layout->listed ? layout->listed : layout->atoms * (layout->atoms - 1) / 2));
     report_text(report, "boundary", boundary_names[layout->boundary]);
-    if (!report_by_type(summary, roster, context->types, report, fault) ||
-        (options->window > 0 && !report_windows(ledger, context->warnings, final, report, fault))) {
+    if (!report_by_type(summary, atom_list, context->types, report, fault) ||
+        (options->window > 0 &&
+         !report_windows(averages, context->warnings, final, report, fault))) {
         return false;
     }
     if (options->shells > 0) {
         report_shells(&summary->shells, report);
     }
     if (options->per_atom || options->per_atom_per_frame) {
-        report_array(report, "ids", ELEMENT_INT64, roster->id, roster->atoms);
+        report_array(report, "ids", ELEMENT_INT64, atom_list->id, atom_list->atoms);
     }
     if (options->per_atom) {
-        report_array(report, "per_atom", ELEMENT_DOUBLE, summary->per_atom, roster->atoms);
+        report_array(report, "per_atom", ELEMENT_DOUBLE, summary->per_atom, atom_list->atoms);
     }
-    return report_all_series(ledger, report, fault);
+    return report_all_series(averages, report, fault);
 }

@@ -1,9 +1,9 @@
 /* The fields of a Lindemann result. */
 #pragma once
 
-#include "core/analysis/lindemann/ledger.h"
+#include "core/analysis/lindemann/averages.h"
 
-/* The ledger's summary is up to date. */
-bool lindemann_report(const struct ledger *ledger, const struct roster *roster,
+/* The averages's summary is up to date. */
+bool lindemann_report(const struct averages *averages, const struct atom_list *atom_list,
                       const struct analysis_context *context, bool final, struct report *report,
                       struct fault *fault);

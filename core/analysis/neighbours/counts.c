@@ -3,25 +3,25 @@
 /* So many kinds are counted in the fields of one register; a block cannot overflow a field. */
 enum { PACKED_KINDS = 4, FIELD_BITS = 16 };
 
-static void count_one_kind(struct sweep *sweep, void *context) {
+static void count_one_kind(struct search *search, void *context) {
     const struct counting *counting = context;
-    for (size_t centre = 0; centre < sweep->centres; centre++) {
-        counting->of_slot[sweep->first + centre] += sweep_count(sweep, centre);
+    for (size_t centre = 0; centre < search->centres; centre++) {
+        counting->of_slot[search->first + centre] += search_count(search, centre);
     }
 }
 
-static void count_few_kinds(struct sweep *sweep, void *context) {
+static void count_few_kinds(struct search *search, void *context) {
     const struct counting *counting = context;
-    const uint16_t *kind = sweep->task.grid->class;
+    const uint16_t *kind = search->task.grid->class;
     uint64_t weight[MAX_CANDIDATES];
-    for (size_t place = 0; place < sweep->block.count; place++) {
-        weight[place] = (uint64_t)1 << FIELD_BITS * kind[sweep->block.slot[place]];
+    for (size_t place = 0; place < search->block.count; place++) {
+        weight[place] = (uint64_t)1 << FIELD_BITS * kind[search->block.slot[place]];
     }
-    for (size_t centre = 0, slot = sweep->first; centre < sweep->centres; centre++, slot++) {
+    for (size_t centre = 0, slot = search->first; centre < search->centres; centre++, slot++) {
         uint64_t fields = 0;
-        for (size_t hit = 0, hits = sweep_select(sweep, centre); hit < hits; hit++) {
-            if (sweep_hit_is_within(sweep, centre, hit)) {
-                fields += weight[sweep->hits.place[hit]];
+        for (size_t hit = 0, hits = search_select(search, centre); hit < hits; hit++) {
+            if (search_hit_is_within(search, centre, hit)) {
+                fields += weight[search->hits.place[hit]];
             }
         }
         for (size_t other = 0; other < counting->kinds; other++, fields >>= FIELD_BITS) {
@@ -37,25 +37,25 @@ static void add_shared(uint32_t *count, uint32_t more) {
     }
 }
 
-/* Any number of kinds, and half sweeps. */
-static void count_each_hit(struct sweep *sweep, void *context) {
+/* Any number of kinds, and half searches. */
+static void count_each_hit(struct search *search, void *context) {
     const struct counting *counting = context;
-    const uint16_t *kind = sweep->task.grid->class;
-    size_t kinds = counting->kinds, candidates = sweep->block.count;
-    bool half = sweep->task.half;
+    const uint16_t *kind = search->task.grid->class;
+    size_t kinds = counting->kinds, candidates = search->block.count;
+    bool half = search->task.half;
     uint16_t met[MAX_CANDIDATES];
     memset(met, 0, candidates * sizeof *met);
-    for (size_t centre = 0, slot = sweep->first; centre < sweep->centres; centre++, slot++) {
+    for (size_t centre = 0, slot = search->first; centre < search->centres; centre++, slot++) {
         uint32_t count = 0;
-        for (size_t hit = 0, hits = sweep_select(sweep, centre); hit < hits; hit++) {
-            if (!sweep_hit_is_within(sweep, centre, hit)) {
+        for (size_t hit = 0, hits = search_select(search, centre); hit < hits; hit++) {
+            if (!search_hit_is_within(search, centre, hit)) {
                 continue;
             }
-            uint32_t place = sweep->hits.place[hit];
+            uint32_t place = search->hits.place[hit];
             count++;
             met[place]++;
             if (kinds > 1) {
-                size_t own = kind[slot], other = kind[sweep->block.slot[place]];
+                size_t own = kind[slot], other = kind[search->block.slot[place]];
                 counting->around[own * kinds + other]++;
                 counting->around[other * kinds + own] += half;
             }
@@ -63,17 +63,17 @@ static void count_each_hit(struct sweep *sweep, void *context) {
         add_shared(&counting->of_slot[slot], count);
     }
     for (size_t place = 0; half && place < candidates; place++) {
-        add_shared(&counting->of_slot[sweep->block.slot[place]], met[place]);
+        add_shared(&counting->of_slot[search->block.slot[place]], met[place]);
     }
 }
 
-void count_slots(const struct sweep_task *task, struct counting counting, size_t first,
+void count_slots(const struct search_task *task, struct counting counting, size_t first,
                  size_t end) {
-    struct sweep sweep;
-    sweep_begin(&sweep, task);
-    sweep.task.context = &counting;
-    sweep.task.visit = task->half || counting.kinds > PACKED_KINDS ? count_each_hit
-                       : counting.kinds > 1                        ? count_few_kinds
-                                                                   : count_one_kind;
-    sweep_slots(&sweep, first, end);
+    struct search search;
+    search_begin(&search, task);
+    search.task.context = &counting;
+    search.task.visit = task->half || counting.kinds > PACKED_KINDS ? count_each_hit
+                        : counting.kinds > 1                        ? count_few_kinds
+                                                                    : count_one_kind;
+    search_slots(&search, first, end);
 }

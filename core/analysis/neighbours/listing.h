@@ -2,21 +2,21 @@
  * and written in order. */
 #pragma once
 
-#include "core/neighbours/partners.h"
+#include "core/neighbours/neighbour_list.h"
 #include "core/store/spool.h"
 
 /* The frame, two ids, the shift and the distance. */
 #define PAIR_ROW_LAYOUT "qqqiiid"
 enum { PAIR_ROW_BYTES = 3 * 8 + 3 * 4 + 8 };
 
-enum { LISTING_CHUNKS = 32, CHUNK_PARTNERS = 4096 };
+enum { LISTING_CHUNKS = 32, CHUNK_NEIGHBOUR_LIST = 4096 };
 
-static inline size_t listing_chunk_atoms(size_t most_partners) {
-    return 1 + CHUNK_PARTNERS / (most_partners + 8);
+static inline size_t listing_chunk_atoms(size_t most_neighbour_list) {
+    return 1 + CHUNK_NEIGHBOUR_LIST / (most_neighbour_list + 8);
 }
 
 struct chunk {
-    _Alignas(64) struct partners partners;
+    _Alignas(64) struct neighbour_list neighbour_list;
     struct buffer rows;
     bool out_of_memory;
 };
@@ -27,13 +27,13 @@ struct lister {
 };
 
 struct listing {
-    const struct sweep_task *task;
+    const struct search_task *task;
     size_t k;    /* 0 for the pairs within the cutoff */
-    size_t most; /* partners of an atom */
+    size_t most; /* neighbours of an atom */
     struct spool *pairs;
 };
 
 /* Uses the grid's spare array. */
-bool list_frame(struct lister *lister, const struct listing *listing, struct crew crew,
+bool list_frame(struct lister *lister, const struct listing *listing, struct subteam subteam,
                 struct fault *fault);
 void lister_free(struct lister *lister);

@@ -1,1 +1,10 @@
-core_sources += files('counts.c', 'listing.c', 'nearest.c', 'neighbours.c', 'plan.c', 'totals.c')
+core_sources += files(
+  'counts.c',
+  'listing.c',
+  'nearest.c',
+  'neighbours.c',
+  'outputs.c',
+  'parameters.c',
+  'plan.c',
+  'totals.c',
+)

@@ -1,4 +1,4 @@
-/* Most atoms have a few more than k partners within the grid's cutoff, and are done a tile at a
+/* Most atoms have a few more than k neighbours within the grid's cutoff, and are done a tile at a
  * time. The rest search on their own. */
 #include "core/analysis/neighbours/nearest.h"
 
@@ -9,9 +9,9 @@ typedef int64_t two_counts __attribute__((vector_size(16)));
 
 static const double DIGIT = (double)((int64_t)1 << SUM_DIGIT_BITS);
 
-struct search {
+struct nearest_search {
     struct nearest_sums sums;
-    struct partners *partners;
+    struct neighbour_list *neighbour_list;
     size_t found[MAX_TILE]; /* above MAX_FOUND where they did not fit */
     double distance[MAX_TILE][MAX_FOUND + AT_ONCE];
 };
@@ -48,29 +48,30 @@ double nearest_sum(struct nearest_sums sums, size_t rank) {
     return share * sums.unit;
 }
 
-static void search_alone(const struct search *search, const struct sweep_task *task, size_t slot) {
-    partners_nearest(search->partners, task, slot, search->sums.k);
-    for (size_t rank = 0; rank < search->partners->count; rank++) {
-        double distance = partners_list(search->partners)[rank].distance;
-        add_distance(&search->sums, rank, distance / search->sums.unit);
+static void search_alone(const struct nearest_search *nearest, const struct search_task *task,
+                         size_t slot) {
+    neighbour_list_nearest(nearest->neighbour_list, task, slot, nearest->sums.k);
+    for (size_t rank = 0; rank < nearest->neighbour_list->count; rank++) {
+        double distance = neighbour_list_list(nearest->neighbour_list)[rank].distance;
+        add_distance(&nearest->sums, rank, distance / nearest->sums.unit);
     }
 }
 
-static void measure_block(struct sweep *sweep, void *context) {
-    struct search *search = context;
-    double cutoff = sweep->task.cutoff;
-    for (size_t centre = 0; centre < sweep->centres; centre++) {
-        size_t hits = sweep_select(sweep, centre), found = search->found[centre];
+static void measure_block(struct search *search, void *context) {
+    struct nearest_search *nearest = context;
+    double cutoff = search->task.cutoff;
+    for (size_t centre = 0; centre < search->centres; centre++) {
+        size_t hits = search_select(search, centre), found = nearest->found[centre];
         if (found + hits > MAX_FOUND) {
-            search->found[centre] = MAX_FOUND + 1;
+            nearest->found[centre] = MAX_FOUND + 1;
             continue;
         }
         for (size_t hit = 0; hit < hits; hit++) {
-            double distance = sweep_distance(sweep, centre, sweep->hits.place[hit]);
-            search->distance[centre][found] = distance;
+            double distance = search_distance(search, centre, search->hits.place[hit]);
+            nearest->distance[centre][found] = distance;
             found += distance < cutoff;
         }
-        search->found[centre] = found;
+        nearest->found[centre] = found;
     }
 }
 
@@ -101,34 +102,34 @@ static void add_smallest(const struct nearest_sums *sums, double *distance, size
     }
 }
 
-static void end_tile(struct sweep *sweep, void *context) {
-    struct search *search = context;
-    for (size_t centre = 0; centre < sweep->centres; centre++) {
-        size_t found = search->found[centre];
-        if (found >= search->sums.k && found <= MAX_FOUND) {
-            add_smallest(&search->sums, search->distance[centre], found);
+static void end_tile(struct search *search, void *context) {
+    struct nearest_search *nearest = context;
+    for (size_t centre = 0; centre < search->centres; centre++) {
+        size_t found = nearest->found[centre];
+        if (found >= nearest->sums.k && found <= MAX_FOUND) {
+            add_smallest(&nearest->sums, nearest->distance[centre], found);
         } else {
-            search_alone(search, &sweep->task, sweep->first + centre);
+            search_alone(nearest, &search->task, search->first + centre);
         }
-        search->found[centre] = 0;
+        nearest->found[centre] = 0;
     }
 }
 
-void nearest_sum_slots(const struct sweep_task *task, struct nearest_sums sums,
-                       struct partners *partners, size_t first, size_t end) {
-    struct search search;
-    search.sums = sums;
-    search.partners = partners;
-    memset(search.found, 0, sizeof search.found);
+void nearest_sum_slots(const struct search_task *task, struct nearest_sums sums,
+                       struct neighbour_list *neighbour_list, size_t first, size_t end) {
+    struct nearest_search nearest;
+    nearest.sums = sums;
+    nearest.neighbour_list = neighbour_list;
+    memset(nearest.found, 0, sizeof nearest.found);
     if (sums.k > MAX_TILED_K) {
         for (size_t slot = first; slot < end; slot++) {
-            search_alone(&search, task, slot);
+            search_alone(&nearest, task, slot);
         }
         return;
     }
-    struct sweep sweep;
-    sweep_begin(&sweep,
-                &(struct sweep_task){task->grid, task->kernels, task->team, task->grid->cutoff,
-                                     .visit = measure_block, &search, end_tile});
-    sweep_slots(&sweep, first, end);
+    struct search search;
+    search_begin(&search,
+                 &(struct search_task){task->grid, task->kernels, task->team, task->grid->cutoff,
+                                       .visit = measure_block, &nearest, end_tile});
+    search_slots(&search, first, end);
 }

@@ -2,7 +2,7 @@
  * point, so ranges may run in any order and any place, and give the same bits. */
 #pragma once
 
-#include "core/neighbours/partners.h"
+#include "core/neighbours/neighbour_list.h"
 
 /* For a larger k each atom searches on its own, which is slower. */
 enum { MAX_TILED_K = 64 };
@@ -20,8 +20,9 @@ struct nearest_sums {
 /* A power of two above any distance to the kth nearest. It depends on the frame alone. */
 double nearest_unit(const struct frame *frame, size_t k);
 
-/* Of the task, the grid, the kernels and the team are used. `partners` notes if memory runs out. */
-void nearest_sum_slots(const struct sweep_task *task, struct nearest_sums sums,
-                       struct partners *partners, size_t first, size_t end);
+/* Of the task, the grid, the kernels and the team are used. `neighbour_list` notes if memory runs
+ * out. */
+void nearest_sum_slots(const struct search_task *task, struct nearest_sums sums,
+                       struct neighbour_list *neighbour_list, size_t first, size_t end);
 
 double nearest_sum(struct nearest_sums sums, size_t rank);

@@ -17,10 +17,10 @@ enum { MAX_WAVE = 1024, MAX_WAVE_DISTANCES = 1 << 17 };
 
 struct worker {
     _Alignas(64) struct grid grid;
-    struct partners partners;
-    struct room digits; /* of nearest_sums; zero between frames */
+    struct neighbour_list neighbour_list;
+    struct storage digits; /* of nearest_sums; zero between frames */
     struct histogram histogram;
-    struct room by_kind; /* int64_t: as `around` in counting, and then the atoms of each kind */
+    struct storage by_kind; /* int64_t: as `around` in counting, and then the atoms of each kind */
 };
 
 struct neighbours {
@@ -32,12 +32,12 @@ struct neighbours {
     /* Of each frame in the wave. */
     double mean[MAX_WAVE];
     int64_t least[MAX_WAVE], most[MAX_WAVE];
-    struct room distance_sums;
+    struct storage distance_sums;
 };
 
 struct frame_counting {
     struct neighbours *state;
-    struct sweep_task task;
+    struct search_task task;
     double unit; /* of nearest_sums */
 };
 
@@ -70,7 +70,7 @@ static bool tally_frame(struct neighbours *state, struct worker *worker, size_t 
         !histogram_lengthen(&worker->histogram, atoms ? most + 1 : 0, fault)) {
         return false;
     }
-    int64_t *often = worker->histogram.room.data, *around = worker->by_kind.data;
+    int64_t *often = worker->histogram.storage.data, *around = worker->by_kind.data;
     for (size_t slot = 0; slot < atoms; slot++) {
         often[count[slot]]++;
     }
@@ -104,14 +104,14 @@ static struct grid_request request_for(const struct totals *totals, const struct
         .class_of_type = totals->kinds.count > 1 ? totals->kinds.of_type : NULL};
 }
 
-static struct sweep_task task_for(const struct totals *totals, const struct grid *grid) {
-    return (struct sweep_task){grid,
-                               pair_kernels_for(totals->context->instructions),
-                               totals->context->team,
-                               grid->cutoff,
-                               neighbours_algorithm(totals->options, grid->atoms) ==
-                                   ALGORITHM_HALF_BRUTE_FORCE,
-                               .peers = totals->context->peers};
+static struct search_task task_for(const struct totals *totals, const struct grid *grid) {
+    return (struct search_task){grid,
+                                pair_kernels_for(totals->context->instructions),
+                                totals->context->team,
+                                grid->cutoff,
+                                neighbours_algorithm(totals->options, grid->atoms) ==
+                                    ALGORITHM_HALF_BRUTE_FORCE,
+                                .peers = totals->context->peers};
 }
 
 /* Leaves the counts of all peers in the first worker's arrays. */
@@ -131,37 +131,38 @@ static void add_peers_counts(const struct neighbours *state) {
     peers_sum(context->peers, ELEMENT_INT64, around, length);
 }
 
-static bool count_frame(void *context, const struct frame *frame, size_t place, struct crew crew,
-                        struct fault *fault) {
+static bool count_frame(void *context, const struct frame *frame, size_t place,
+                        struct subteam subteam, struct fault *fault) {
     struct neighbours *state = context;
     struct totals *totals = &state->totals;
-    struct worker *worker = &state->workers[crew.worker];
+    struct worker *worker = &state->workers[subteam.worker];
     struct grid *grid = &worker->grid;
     struct grid_request request = request_for(totals, frame);
-    if (!grid_build(grid, frame, &request, crew, fault) ||
+    if (!grid_build(grid, frame, &request, subteam, fault) ||
         !neighbours_check_count(neighbours_if_even(&grid->space, grid->cutoff), fault)) {
         return false;
     }
     memset(grid->spare, 0, grid->atoms * sizeof *grid->spare);
     struct frame_counting counting = {state, task_for(totals, grid)};
-    schedule_run(&counting.task, schedule_settle(totals->options->schedule), crew, count_range,
+    schedule_run(&counting.task, schedule_settle(totals->options->schedule), subteam, count_range,
                  &counting);
     if (totals->context->peers) {
         add_peers_counts(state);
     }
     int64_t sum;
-    if (!CHECK_NOT_STOPPED(crew.team, fault) || !tally_frame(state, worker, place, &sum, fault)) {
+    if (!CHECK_NOT_STOPPED(subteam.team, fault) ||
+        !tally_frame(state, worker, place, &sum, fault)) {
         return false;
     }
     if (totals->options->per_atom) {
-        add_per_atom(totals->per_atom, grid, crew.alone);
+        add_per_atom(totals->per_atom, grid, subteam.alone);
     }
     struct listing listing = {&counting.task, .most = (size_t)state->most[place],
                               .pairs = &totals->spools[SPOOL_PAIRS]};
     return !totals->options->pairs ||
            (neighbours_check_rows((double)listing.pairs->rows + 0.5 * (double)sum, totals->context,
                                   fault) &&
-            list_frame(&state->lister, &listing, crew, fault));
+            list_frame(&state->lister, &listing, subteam, fault));
 }
 
 static struct nearest_sums sums_of(const struct frame_counting *frame, int worker) {
@@ -172,22 +173,22 @@ static struct nearest_sums sums_of(const struct frame_counting *frame, int worke
 
 static void sum_range(void *context, size_t first, size_t end, int worker) {
     const struct frame_counting *frame = context;
-    nearest_sum_slots(&frame->task, sums_of(frame, worker), &frame->state->workers[worker].partners,
-                      first, end);
+    nearest_sum_slots(&frame->task, sums_of(frame, worker),
+                      &frame->state->workers[worker].neighbour_list, first, end);
 }
 
 /* Adds up the digits of those who worked on the frame, and leaves them zero. */
-static bool collect_sums(const struct frame_counting *frame, struct crew crew, double *sums,
+static bool collect_sums(const struct frame_counting *frame, struct subteam subteam, double *sums,
                          struct fault *fault) {
-    struct nearest_sums all = sums_of(frame, crew.worker);
-    bool ok = !frame->state->workers[crew.worker].partners.out_of_memory;
-    for (int w = 1; w < (int)crew_size(crew); w++) {
+    struct nearest_sums all = sums_of(frame, subteam.worker);
+    bool ok = !frame->state->workers[subteam.worker].neighbour_list.out_of_memory;
+    for (int w = 1; w < (int)subteam_size(subteam); w++) {
         int64_t *digits = sums_of(frame, w).digits;
         for (size_t d = 0; d < all.k * SUM_DIGITS; d++) {
             all.digits[d] += digits[d];
             digits[d] = 0;
         }
-        ok &= !frame->state->workers[w].partners.out_of_memory;
+        ok &= !frame->state->workers[w].neighbour_list.out_of_memory;
     }
     peers_sum(frame->task.peers, ELEMENT_INT64, all.digits, all.k * SUM_DIGITS);
     for (size_t rank = 0; rank < all.k; rank++) {
@@ -197,23 +198,25 @@ static bool collect_sums(const struct frame_counting *frame, struct crew crew, d
     return ok || FAIL_MEMORY(fault);
 }
 
-static bool find_nearest(void *context, const struct frame *frame, size_t place, struct crew crew,
-                         struct fault *fault) {
+static bool find_nearest(void *context, const struct frame *frame, size_t place,
+                         struct subteam subteam, struct fault *fault) {
     struct neighbours *state = context;
     struct totals *totals = &state->totals;
-    struct worker *worker = &state->workers[crew.worker];
+    struct worker *worker = &state->workers[subteam.worker];
     size_t k = (size_t)totals->options->k;
     if ((frame->atoms > 0 && !neighbours_check_nearest(frame, totals->options->k, fault)) ||
-        !partners_build_grid(&worker->grid, frame, request_for(totals, frame), k, crew, fault)) {
+        !neighbour_list_build_grid(&worker->grid, frame, request_for(totals, frame), k, subteam,
+                                   fault)) {
         return false;
     }
     struct frame_counting summing = {state, task_for(totals, &worker->grid),
                                      nearest_unit(frame, k)};
-    schedule_run(&summing.task, schedule_settle(totals->options->schedule), crew, sum_range,
+    schedule_run(&summing.task, schedule_settle(totals->options->schedule), subteam, sum_range,
                  &summing);
     struct listing listing = {&summing.task, k, k, &totals->spools[SPOOL_PAIRS]};
-    return collect_sums(&summing, crew, (double *)state->distance_sums.data + place * k, fault) &&
-           (!totals->options->pairs || list_frame(&state->lister, &listing, crew, fault));
+    return collect_sums(&summing, subteam, (double *)state->distance_sums.data + place * k,
+                        fault) &&
+           (!totals->options->pairs || list_frame(&state->lister, &listing, subteam, fault));
 }
 
 static bool check_frame(struct totals *totals, const struct frame *frame, struct fault *fault) {
@@ -230,8 +233,8 @@ static bool check_frame(struct totals *totals, const struct frame *frame, struct
              "frame; per_atom is right only if it did not");
     }
     return !totals->options->per_atom ||
-           roster_check(&totals->roster, frame, "per_atom needs the same atoms in every frame",
-                        fault);
+           atom_list_check(&totals->atom_list, frame,
+                           "per_atom needs the same atoms in every frame", fault);
 }
 
 static bool prepare_wave(struct neighbours *state, const struct frame *frames, size_t count,
@@ -248,11 +251,11 @@ static bool prepare_wave(struct neighbours *state, const struct frame *frames, s
     }
     size_t kinds = totals->kinds.count;
     bool ok = totals_fit_kinds(totals, fault) &&
-              room_reserve(&state->distance_sums, count * k * sizeof(double), fault);
+              storage_reserve(&state->distance_sums, count * k * sizeof(double), fault);
     for (int w = 0; ok && w < totals->context->team->threads; w++) {
         struct worker *worker = &state->workers[w];
-        ok = room_reserve(&worker->by_kind, kinds * (kinds + 1) * sizeof(int64_t), fault) &&
-             room_reserve(&worker->digits, round_up(k * SUM_DIGITS, 8) * sizeof(int64_t), fault);
+        ok = storage_reserve(&worker->by_kind, kinds * (kinds + 1) * sizeof(int64_t), fault) &&
+             storage_reserve(&worker->digits, round_up(k * SUM_DIGITS, 8) * sizeof(int64_t), fault);
     }
     return ok;
 }
@@ -294,8 +297,9 @@ static bool end_wave(struct neighbours *state, const struct frame *frames, size_
 static bool add(void *context, const struct frame *frames, size_t count, size_t *taken,
                 struct fault *fault) {
     struct neighbours *state = context;
-    size_t room = min_size(MAX_WAVE, MAX_WAVE_DISTANCES / (size_t)(state->totals.options->k + 1));
-    *taken = waves_next_length(&state->waves, min_size(count, room));
+    size_t storage =
+        min_size(MAX_WAVE, MAX_WAVE_DISTANCES / (size_t)(state->totals.options->k + 1));
+    *taken = waves_next_length(&state->waves, min_size(count, storage));
     return prepare_wave(state, frames, *taken, fault) &&
            waves_run(&state->waves, frames, *taken, fault) &&
            end_wave(state, frames, *taken, fault);
@@ -306,14 +310,14 @@ static void destroy(void *context) {
     for (int w = 0; state->workers && w < state->waves.team->threads; w++) {
         struct worker *worker = &state->workers[w];
         grid_free(&worker->grid);
-        room_free(&worker->partners.room);
-        room_free(&worker->digits);
-        room_free(&worker->histogram.room);
-        room_free(&worker->by_kind);
+        storage_free(&worker->neighbour_list.storage);
+        storage_free(&worker->digits);
+        storage_free(&worker->histogram.storage);
+        storage_free(&worker->by_kind);
     }
     array_free(state->workers);
     lister_free(&state->lister);
-    room_free(&state->distance_sums);
+    storage_free(&state->distance_sums);
     totals_free(&state->totals);
     array_free(state);
 }
@@ -390,6 +394,9 @@ static bool forget(void *state, struct fault *fault) {
 }
 
 const struct analysis neighbours_analysis = {.name = "neighbours",
+                                             .alias = "neighbors",
+                                             .outputs = neighbours_outputs,
+                                             .parameters = neighbours_parameters,
                                              .options_size = sizeof(struct neighbours_options),
                                              .check = neighbours_check,
                                              .plan = neighbours_plan,

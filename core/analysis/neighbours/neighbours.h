@@ -1,7 +1,7 @@
 /* Neighbour counts within a cutoff, or the distances to the k nearest. */
 #pragma once
 
-#include "core/analysis/analysis.h"
+#include "core/driver/analysis.h"
 #include "core/neighbours/schedule.h"
 
 enum neighbour_algorithm {
@@ -26,4 +26,21 @@ struct neighbours_options {
     enum schedule schedule;
 };
 
+/* The rows of neighbours_outputs. */
+enum {
+    NEIGHBOURS_MEAN,
+    NEIGHBOURS_MIN,
+    NEIGHBOURS_MAX,
+    NEIGHBOURS_HISTOGRAM,
+    NEIGHBOURS_BY_TYPE,
+    NEIGHBOURS_KTH_DISTANCE,
+    NEIGHBOURS_PER_ATOM,
+    NEIGHBOURS_FRAME_MEAN,
+    NEIGHBOURS_FRAME_MIN,
+    NEIGHBOURS_FRAME_MAX,
+    NEIGHBOURS_PAIRS
+};
+
+extern const struct output neighbours_outputs[];
+extern const struct parameter neighbours_parameters[];
 extern const struct analysis neighbours_analysis;

@@ -17,8 +17,8 @@ enum { REPORTED_NUMBER_BYTES = 128 };
 static const struct {
     double atom, neighbour, test;
 } SPEEDS[INSTRUCTION_SETS] = {{130, 2.5, 0.4}, {55, 0.55, 0.14}, {50, 0.4, 0.08}};
-static const double LISTED_ATOM = 600, LISTED_PARTNER = 60, WRITTEN_ROW = 40;
-static const double TILED_ATOM = 100, TILED_PARTNER = 28;
+static const double LISTED_ATOM = 600, LISTED_NEIGHBOUR = 60, WRITTEN_ROW = 40;
+static const double TILED_ATOM = 100, TILED_NEIGHBOUR = 28;
 
 bool neighbours_check(const void *given, struct fault *fault) {
     const struct neighbours_options *options = given;
@@ -96,7 +96,8 @@ static double nanoseconds_per_atom(const struct neighbours_options *options,
                                    enum instruction_set instructions) {
     double atoms = (double)space->frame->atoms, test = SPEEDS[instructions].test;
     enum neighbour_algorithm algorithm = neighbours_algorithm(options, space->frame->atoms);
-    double search = SPEEDS[instructions].atom, listing = LISTED_ATOM + LISTED_PARTNER * neighbours;
+    double search = SPEEDS[instructions].atom,
+           listing = LISTED_ATOM + LISTED_NEIGHBOUR * neighbours;
     if (algorithm == ALGORITHM_CELL_LIST) {
         search += neighbours * SPEEDS[instructions].neighbour;
     } else {
@@ -106,8 +107,8 @@ static double nanoseconds_per_atom(const struct neighbours_options *options,
     }
     search += kinds > 1 ? neighbours : 0;
     if (options->k > 0) {
-        listing += neighbours * LISTED_PARTNER;
-        double tiled = search + TILED_ATOM + TILED_PARTNER * neighbours;
+        listing += neighbours * LISTED_NEIGHBOUR;
+        double tiled = search + TILED_ATOM + TILED_NEIGHBOUR * neighbours;
         return (options->k > MAX_TILED_K ? listing : tiled) +
                (options->pairs ? listing + neighbours * WRITTEN_ROW : 0);
     }
@@ -120,15 +121,15 @@ static double expected_memory(const struct neighbours_options *options, size_t a
     double bytes =
         (double)atoms * (one_cell ? ONE_CELL_BYTES_PER_ATOM : GRID_BYTES_PER_ATOM) * grids;
     bytes += neighbours * sizeof(int64_t) * (threads + 1);
-    /* The roster, the sums, and the means while they are reported. */
+    /* The atom list, the sums, and the means while they are reported. */
     bytes += options->per_atom ? (double)atoms * (3 * sizeof(int64_t) + sizeof(type_code)) : 0;
-    double partners = 4 * neighbours * sizeof(struct partner);
-    bytes += options->k > 0 ? threads * partners : 0;
+    double neighbour_list = 4 * neighbours * sizeof(struct neighbour);
+    bytes += options->k > 0 ? threads * neighbour_list : 0;
     if (options->pairs) {
-        /* Chunks are sized for the atom with the most partners. */
+        /* Chunks are sized for the atom with the most neighbours. */
         double most = options->k > 0 ? neighbours : neighbours + 4 * sqrt(neighbours);
         double rows = (double)listing_chunk_atoms((size_t)most) * neighbours / (options->k ? 1 : 2);
-        bytes += LISTING_CHUNKS * (1.5 * rows * PAIR_ROW_BYTES + partners);
+        bytes += LISTING_CHUNKS * (1.5 * rows * PAIR_ROW_BYTES + neighbour_list);
     }
     return bytes;
 }
@@ -140,7 +141,7 @@ bool neighbours_plan(const void *given, const struct frame *first, int64_t frame
     struct space space;
     struct kinds kinds = {0};
     kinds_learn(&kinds, context->types, first);
-    if (!space_survey(&space, first, (struct crew){context->team}, fault) ||
+    if (!space_survey(&space, first, (struct subteam){context->team}, fault) ||
         !space_check_cutoff(&space, options->cutoff, "cutoff", fault) ||
         (options->k > 0 && !neighbours_check_nearest(first, options->k, fault))) {
         return false;

@@ -10,7 +10,7 @@ static const struct spool EMPTY_SPOOLS[SPOOLS] = {[SPOOL_MEAN] = {"per_frame.mea
                                                   [SPOOL_PAIRS] = {"pairs", PAIR_ROW_LAYOUT, 1}};
 
 bool histogram_lengthen(struct histogram *histogram, size_t length, struct fault *fault) {
-    if (!room_extend(&histogram->room, round_up(length, 64) * sizeof(int64_t), fault)) {
+    if (!storage_extend(&histogram->storage, round_up(length, 64) * sizeof(int64_t), fault)) {
         return false;
     }
     histogram->length = max_size(histogram->length, length);
@@ -21,7 +21,7 @@ bool histogram_move(struct histogram *into, struct histogram *from, struct fault
     if (!histogram_lengthen(into, from->length, fault)) {
         return false;
     }
-    int64_t *sums = into->room.data, *more = from->room.data;
+    int64_t *sums = into->storage.data, *more = from->storage.data;
     for (size_t count = 0; count < from->length; count++) {
         sums[count] += more[count];
         more[count] = 0;
@@ -37,12 +37,12 @@ static bool has_spool(const struct totals *totals, int spool) {
 bool totals_fit_kinds(struct totals *totals, struct fault *fault) {
     size_t kinds = totals->kinds.count;
     return neighbours_check_kinds(kinds, totals->context, fault) &&
-           room_extend(&totals->around, kinds * kinds * sizeof(int64_t), fault);
+           storage_extend(&totals->around, kinds * kinds * sizeof(int64_t), fault);
 }
 
 static bool allocate(struct totals *totals, struct fault *fault) {
     memcpy(totals->spools, EMPTY_SPOOLS, sizeof EMPTY_SPOOLS);
-    totals->per_atom = array_new(totals->roster.atoms, sizeof *totals->per_atom);
+    totals->per_atom = array_new(totals->atom_list.atoms, sizeof *totals->per_atom);
     totals->distance_sums = array_new((size_t)totals->options->k, sizeof *totals->distance_sums);
     return ((totals->per_atom && totals->distance_sums) || FAIL_MEMORY(fault)) &&
            totals_fit_kinds(totals, fault);
@@ -51,7 +51,7 @@ static bool allocate(struct totals *totals, struct fault *fault) {
 bool totals_create(struct totals *totals, const struct frame *first, struct fault *fault) {
     const struct analysis_context *context = totals->context;
     totals->atoms = first->atoms;
-    bool ok = (!totals->options->per_atom || roster_init(&totals->roster, first, fault)) &&
+    bool ok = (!totals->options->per_atom || atom_list_init(&totals->atom_list, first, fault)) &&
               allocate(totals, fault) && histogram_lengthen(&totals->histogram, 0, fault);
     for (int s = 0; ok && s < SPOOLS; s++) {
         ok = !has_spool(totals, s) ||
@@ -61,9 +61,9 @@ bool totals_create(struct totals *totals, const struct frame *first, struct faul
 }
 
 void totals_free(struct totals *totals) {
-    room_free(&totals->histogram.room);
-    room_free(&totals->around);
-    roster_free(&totals->roster);
+    storage_free(&totals->histogram.storage);
+    storage_free(&totals->around);
+    atom_list_free(&totals->atom_list);
     array_free(totals->per_atom);
     array_free(totals->distance_sums);
     for (int s = 0; s < SPOOLS; s++) {
@@ -71,7 +71,7 @@ void totals_free(struct totals *totals) {
     }
 }
 
-struct section {
+struct saved_sum {
     const char *name;
     enum element element;
     const void *values;
@@ -79,16 +79,16 @@ struct section {
 };
 
 struct sections {
-    struct section list[5];
+    struct saved_sum list[5];
 };
 
 static struct sections array_sections(const struct totals *totals) {
     size_t kinds = totals->kinds.count;
     return (struct sections){
-        {{"histogram", ELEMENT_INT64, totals->histogram.room.data, totals->histogram.length},
+        {{"histogram", ELEMENT_INT64, totals->histogram.storage.data, totals->histogram.length},
          {"kinds.atoms", ELEMENT_INT64, totals->atoms_of_kind, kinds},
          {"kinds.around", ELEMENT_INT64, totals->around.data, kinds * kinds},
-         {"per_atom", ELEMENT_INT64, totals->per_atom, totals->roster.atoms},
+         {"per_atom", ELEMENT_INT64, totals->per_atom, totals->atom_list.atoms},
          {"distance_sums", ELEMENT_DOUBLE, totals->distance_sums, (size_t)totals->options->k}}};
 }
 
@@ -100,10 +100,10 @@ bool totals_save(const struct totals *totals, struct archive *archive, struct fa
     archive_put_integer(archive, "samples", totals->samples);
     kinds_save(&totals->kinds, archive);
     if (totals->options->per_atom) {
-        roster_save(&totals->roster, archive);
+        atom_list_save(&totals->atom_list, archive);
     }
     struct sections sections = array_sections(totals);
-    for (const struct section *s = sections.list; s < sections.list + COUNT_OF(sections.list);
+    for (const struct saved_sum *s = sections.list; s < sections.list + COUNT_OF(sections.list);
          s++) {
         archive_put(archive, s->name, s->element, s->values, s->count);
     }
@@ -135,13 +135,13 @@ bool totals_load(struct totals *totals, const struct saved *saved, struct fault 
     totals->samples = archive_get_integer(archive, "samples", 0, INT64_MAX / 4);
     if (!check_settings(totals, archive, fault) ||
         !kinds_load(&totals->kinds, saved, context->types, fault) ||
-        (totals->options->per_atom && !roster_load(&totals->roster, saved, fault)) ||
+        (totals->options->per_atom && !atom_list_load(&totals->atom_list, saved, fault)) ||
         !allocate(totals, fault) ||
         !histogram_lengthen(&totals->histogram, archive_count(archive, "histogram"), fault)) {
         return false;
     }
     struct sections sections = array_sections(totals);
-    for (const struct section *s = sections.list; s < sections.list + COUNT_OF(sections.list);
+    for (const struct saved_sum *s = sections.list; s < sections.list + COUNT_OF(sections.list);
          s++) {
         archive_get(archive, s->name, s->element, (void *)s->values, s->count);
     }
@@ -155,7 +155,7 @@ bool totals_load(struct totals *totals, const struct saved *saved, struct fault 
 
 bool totals_forget(struct totals *totals, struct fault *fault) {
     struct sections sections = array_sections(totals);
-    for (const struct section *s = sections.list; s < sections.list + COUNT_OF(sections.list);
+    for (const struct saved_sum *s = sections.list; s < sections.list + COUNT_OF(sections.list);
          s++) {
         if (s->count > 0) {
             memset((void *)s->values, 0, s->count * element_size((int)s->element));
@@ -189,14 +189,14 @@ static bool merge_kinds(struct totals *totals, const struct totals *later, struc
 }
 
 bool totals_merge(struct totals *totals, struct totals *later, struct fault *fault) {
-    if (!roster_check_same(&totals->roster, &later->roster, fault) ||
+    if (!atom_list_check_same(&totals->atom_list, &later->atom_list, fault) ||
         !histogram_move(&totals->histogram, &later->histogram, fault) ||
         !merge_kinds(totals, later, fault)) {
         return false;
     }
     totals->frames += later->frames;
     totals->samples += later->samples;
-    for (size_t atom = 0; atom < totals->roster.atoms; atom++) {
+    for (size_t atom = 0; atom < totals->atom_list.atoms; atom++) {
         totals->per_atom[atom] += later->per_atom[atom];
     }
     for (int64_t rank = 0; rank < totals->options->k; rank++) {
@@ -214,7 +214,7 @@ double totals_value(const struct totals *totals) {
     if (totals->options->k > 0) {
         return totals->distance_sums[totals->options->k - 1] / (double)totals->samples;
     }
-    const int64_t *often = totals->histogram.room.data;
+    const int64_t *often = totals->histogram.storage.data;
     int64_t sum = 0;
     for (size_t count = 0; count < totals->histogram.length; count++) {
         sum += (int64_t)count * often[count];
@@ -241,7 +241,7 @@ static void report_by_type(const struct totals *totals, struct report *report) {
 }
 
 static void report_counts(const struct totals *totals, struct report *report) {
-    const int64_t *often = totals->histogram.room.data;
+    const int64_t *often = totals->histogram.storage.data;
     size_t length = totals->histogram.length, least = 0;
     while (least + 1 < length && often[least] == 0) {
         least++;
@@ -284,9 +284,9 @@ bool totals_report(const struct totals *totals, struct report *report, struct fa
         report_counts(totals, report);
     }
     if (ok && options->per_atom) {
-        report_array(report, "ids", ELEMENT_INT64, totals->roster.id, totals->roster.atoms);
-        ok = report_means(report, "per_atom", ELEMENT_INT64, totals->per_atom, totals->roster.atoms,
-                          totals->frames, fault);
+        report_array(report, "ids", ELEMENT_INT64, totals->atom_list.id, totals->atom_list.atoms);
+        ok = report_means(report, "per_atom", ELEMENT_INT64, totals->per_atom,
+                          totals->atom_list.atoms, totals->frames, fault);
     }
     if (options->per_frame) {
         report_begin(report, "per_frame");

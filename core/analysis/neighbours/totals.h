@@ -6,7 +6,7 @@
 
 /* How often each count occurred. Zero is empty. */
 struct histogram {
-    struct room room;
+    struct storage storage;
     size_t length; /* the largest count and one */
 };
 
@@ -27,8 +27,8 @@ struct totals {
     struct histogram histogram;
     struct kinds kinds;
     int64_t atoms_of_kind[MAX_TYPES];
-    struct room around; /* int64_t, by kinds_pair */
-    struct roster roster;
+    struct storage around; /* int64_t, by kinds_pair */
+    struct atom_list atom_list;
     int64_t *per_atom;
     double *distance_sums; /* k */
     struct spool spools[SPOOLS];

@@ -22,10 +22,10 @@ static size_t length_per_curve(const struct curves *curves, int sum) {
 bool curves_fit_kinds(struct curves *curves, struct fault *fault) {
     size_t kinds = curves->setup.options->partials ? curves->kinds.count : 0;
     curves->count = 1 + kinds * kinds;
-    bool ok = room_reserve(&curves->one_frame, curves->setup.bins * 2 * 8, fault);
+    bool ok = storage_reserve(&curves->one_frame, curves->setup.bins * 2 * 8, fault);
     for (int sum = 0; ok && sum < CURVE_SUMS; sum++) {
-        ok = room_extend(&curves->sums[sum], curves->count * length_per_curve(curves, sum) * 8,
-                         fault);
+        ok = storage_extend(&curves->sums[sum], curves->count * length_per_curve(curves, sum) * 8,
+                            fault);
     }
     return ok;
 }
@@ -39,9 +39,9 @@ void curves_forget(struct curves *curves) {
 
 void curves_free(struct curves *curves) {
     for (int sum = 0; sum < CURVE_SUMS; sum++) {
-        room_free(&curves->sums[sum]);
+        storage_free(&curves->sums[sum]);
     }
-    room_free(&curves->one_frame);
+    storage_free(&curves->one_frame);
 }
 
 /* The classes on one side of a curve, and their atoms in this frame. */

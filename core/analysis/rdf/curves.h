@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/analysis/rdf/classes.h"
-#include "core/neighbours/room.h"
+#include "core/base/storage.h"
 
 /* Sums over the frames, of 8 bytes each. */
 enum curve_sum {
@@ -21,8 +21,8 @@ struct curves {
     int64_t frames, open_frames;
     struct kinds kinds;
     size_t count;
-    struct room sums[CURVE_SUMS];
-    struct room one_frame;
+    struct storage sums[CURVE_SUMS];
+    struct storage one_frame;
 };
 
 static inline size_t curve_of_kinds(size_t a, size_t b) {

@@ -5,7 +5,7 @@
 struct binner {
     const struct rdf_setup *setup;
     struct tally tally;
-    _Alignas(64) uint32_t bin[CANDIDATE_ROOM];
+    _Alignas(64) uint32_t bin[CANDIDATE_CAPACITY];
     size_t row_of_place[MAX_CANDIDATES];
 };
 
@@ -14,15 +14,15 @@ double direct_cutoff(const struct rdf_setup *setup) {
 }
 
 /* The kernel put these into the bin after the direct ones, which is cleared in the end. */
-static void settle_doubts(const struct sweep *sweep, const struct binner *binner, size_t centre,
+static void settle_doubts(const struct search *search, const struct binner *binner, size_t centre,
                           size_t hits, int64_t *rows) {
     const struct rdf_setup *setup = binner->setup;
     for (size_t hit = 0; hit < hits; hit++) {
         if (binner->bin[hit] != setup->direct_bins) {
             continue;
         }
-        uint32_t place = sweep->hits.place[hit];
-        double distance = sweep_partner(sweep, centre, place).distance;
+        uint32_t place = search->hits.place[hit];
+        double distance = search_neighbour(search, centre, place).distance;
         if (distance < setup->r_max) {
             size_t bin = (size_t)(distance * (double)setup->bins / setup->r_max);
             size_t row = binner->tally.classes > 1 ? binner->row_of_place[place] : 0;
@@ -31,28 +31,28 @@ static void settle_doubts(const struct sweep *sweep, const struct binner *binner
     }
 }
 
-static void bin_block(struct sweep *sweep, void *context) {
+static void bin_block(struct search *search, void *context) {
     struct binner *binner = context;
     const struct rdf_setup *setup = binner->setup;
-    const struct sweep_task *task = &sweep->task;
+    const struct search_task *task = &search->task;
     const uint16_t *class = task->grid->class;
-    const uint32_t *bin = binner->bin, *place = sweep->hits.place;
+    const uint32_t *bin = binner->bin, *place = search->hits.place;
     bool mixed = binner->tally.classes > 1;
-    for (size_t p = 0; mixed && p < sweep->block.count; p++) {
-        binner->row_of_place[p] = class[sweep->block.slot[p]] * binner->tally.stride;
+    for (size_t p = 0; mixed && p < search->block.count; p++) {
+        binner->row_of_place[p] = class[search->block.slot[p]] * binner->tally.stride;
     }
-    double scale = sweep->reach / rdf_edge(setup, 1);
-    struct binning binning = {(float)scale, (float)(scale * sweep->error),
+    double scale = search->reach / rdf_edge(setup, 1);
+    struct binning binning = {(float)scale, (float)(scale * search->error),
                               (uint32_t)setup->direct_bins};
-    for (size_t centre = 0; centre < sweep->centres; centre++) {
-        size_t own = mixed ? class[sweep->first + centre] : 0;
+    for (size_t centre = 0; centre < search->centres; centre++) {
+        size_t own = mixed ? class[search->first + centre] : 0;
         if (task->is_centre && !task->is_centre[own]) {
             continue;
         }
         int64_t *rows = tally_row(&binner->tally, own, 0);
-        size_t hits = sweep_select(sweep, centre);
-        if (task->kernels->bin(&sweep->hits, hits, binning, binner->bin)) {
-            settle_doubts(sweep, binner, centre, hits, rows);
+        size_t hits = search_select(search, centre);
+        if (task->kernels->bin(&search->hits, hits, binning, binner->bin)) {
+            settle_doubts(search, binner, centre, hits, rows);
         }
         if (mixed) {
 #pragma GCC unroll 4
@@ -68,25 +68,25 @@ static void bin_block(struct sweep *sweep, void *context) {
     }
 }
 
-void direct_count_slots(const struct sweep_task *task, const struct rdf_setup *setup,
+void direct_count_slots(const struct search_task *task, const struct rdf_setup *setup,
                         const struct tally *tally, size_t first, size_t end) {
     struct binner binner;
     binner.setup = setup;
     binner.tally = *tally;
-    struct sweep sweep;
-    sweep_begin(&sweep, task);
-    sweep.task.visit = bin_block;
-    sweep.task.context = &binner;
-    sweep_slots(&sweep, first, end);
+    struct search search;
+    search_begin(&search, task);
+    search.task.visit = bin_block;
+    search.task.context = &binner;
+    search_slots(&search, first, end);
 }
 
-void direct_finish(const struct sweep_task *task, const struct rdf_setup *setup,
+void direct_finish(const struct search_task *task, const struct rdf_setup *setup,
                    const struct tally *tally) {
     for (size_t a = 0; a < tally->classes; a++) {
         for (size_t b = 0; b < tally->classes; b++) {
             int64_t *row = tally_row(tally, a, b);
             row[setup->direct_bins] = 0;
-            /* A whole sweep meets a pair of two centres from both ends. */
+            /* A whole search meets a pair of two centres from both ends. */
             bool twice = task->is_centre && task->is_centre[a] && task->is_centre[b] && a >= b;
             for (size_t bin = 0; twice && bin < setup->direct_bins; bin++) {
                 row[bin] = a == b ? row[bin] / 2 : 0;

@@ -10,7 +10,7 @@ static const double MAX_POINTS = 1 << 20, MAX_VECTORS = 1e11;
 
 /* The grid follows the shortest cell vectors. A flat one has its single layer in the middle, so
  * that both its planes and its pencils can be shared out. */
-struct layout {
+struct mesh_layout {
     size_t shape[3];
     double step[3][3];     /* from one point to the next */
     double per_step[3][3]; /* the reciprocal vectors */
@@ -19,8 +19,8 @@ struct layout {
     const double *correlation;
 };
 
-static bool lay_out(struct layout *layout, const struct rdf_setup *setup, const struct cell *cell,
-                    struct fault *fault) {
+static bool lay_out(struct mesh_layout *layout, const struct rdf_setup *setup,
+                    const struct cell *cell, struct fault *fault) {
     static const int AXIS[3] = {0, 2, 1};
     struct lattice lattice;
     lattice_from_cell(&lattice, cell);
@@ -51,7 +51,7 @@ static size_t count_grids(size_t classes) {
     return classes > 1 ? classes + 1 : 1;
 }
 
-static bool measure(const struct layout *layout, const struct rdf_setup *setup, size_t classes,
+static bool measure(const struct mesh_layout *layout, const struct rdf_setup *setup, size_t classes,
                     struct mesh_size *size, struct fault *fault) {
     const size_t *shape = layout->shape;
     *size = (struct mesh_size){(double)(shape[0] * shape[1] * shape[2]), 0.52};
@@ -76,7 +76,7 @@ static bool measure(const struct layout *layout, const struct rdf_setup *setup, 
 
 bool mesh_measure(const struct rdf_setup *setup, const struct cell *cell, size_t classes,
                   struct mesh_size *size, struct fault *fault) {
-    struct layout layout;
+    struct mesh_layout layout;
     return lay_out(&layout, setup, cell, fault) && measure(&layout, setup, classes, size, fault);
 }
 
@@ -88,7 +88,7 @@ static size_t wrap_index(int64_t index, size_t length) {
     return (size_t)(rest < 0 ? rest + (int64_t)length : rest);
 }
 
-static void deposit(double *grids, const struct layout *layout, const struct frame *frame,
+static void deposit(double *grids, const struct mesh_layout *layout, const struct frame *frame,
                     const struct classes *classes) {
     const size_t *shape = layout->shape;
     size_t row = transform_row_length(shape), length = transform_grid_length(shape);
@@ -105,7 +105,7 @@ static void deposit(double *grids, const struct layout *layout, const struct fra
     }
 }
 
-static void add_line(const struct layout *layout, int64_t a, int64_t b,
+static void add_line(const struct mesh_layout *layout, int64_t a, int64_t b,
                      const struct shells *shells) {
     const size_t *shape = layout->shape;
     double start[3];
@@ -138,7 +138,7 @@ static void add_line(const struct layout *layout, int64_t a, int64_t b,
 
 /* One of each two opposite vectors: the correlation holds the pairs of both. */
 static void walk_lines(const void *context, size_t first, size_t end, const struct shells *shells) {
-    const struct layout *layout = context;
+    const struct mesh_layout *layout = context;
     const int64_t *reach = layout->reach, across = 2 * reach[1] + 1;
     for (int64_t line = (int64_t)first; line < (int64_t)end; line++) {
         add_line(layout, (line + reach[1]) / across, (line + reach[1]) % across - reach[1], shells);
@@ -147,9 +147,9 @@ static void walk_lines(const void *context, size_t first, size_t end, const stru
 
 static bool bin_correlation(struct mesh *mesh, const struct radial_walk *walk,
                             const struct rdf_setup *setup, const struct tally *tally, size_t a,
-                            size_t b, struct crew crew, struct fault *fault) {
+                            size_t b, struct subteam subteam, struct fault *fault) {
     struct shells shells = {setup->bins, rdf_edge(setup, 1)};
-    if (!shells_sum(&shells, walk, &mesh->shells, crew, fault)) {
+    if (!shells_sum(&shells, walk, &mesh->shells, subteam, fault)) {
         return false;
     }
     for (size_t bin = setup->direct_bins; bin < setup->bins; bin++) {
@@ -171,23 +171,23 @@ static void clear_plane(void *context, size_t plane, int worker) {
 }
 
 bool mesh_count(struct mesh *mesh, const struct frame *frame, const struct classes *classes,
-                const struct rdf_setup *setup, struct tally *tally, struct crew crew,
+                const struct rdf_setup *setup, struct tally *tally, struct subteam subteam,
                 struct fault *fault) {
-    struct layout layout;
+    struct mesh_layout layout;
     struct mesh_size size;
     if (!lay_out(&layout, setup, &frame->cell, fault) ||
         !measure(&layout, setup, classes->count, &size, fault) ||
-        !room_reserve(&mesh->grids, (size_t)size.bytes, fault) ||
+        !storage_reserve(&mesh->grids, (size_t)size.bytes, fault) ||
         !transform_prepare(&mesh->transform, layout.shape, mesh->grids.data, fault)) {
         return false;
     }
     size_t length = transform_grid_length(layout.shape);
     double *grids = mesh->grids.data, *out = grids + (count_grids(classes->count) - 1) * length;
-    crew_for(crew, classes->count * layout.shape[0], clear_plane,
-             &(struct clearing){grids, length / layout.shape[0]});
+    subteam_for(subteam, classes->count * layout.shape[0], clear_plane,
+                &(struct clearing){grids, length / layout.shape[0]});
     deposit(grids, &layout, frame, classes);
     for (size_t a = 0; a < classes->count; a++) {
-        transform_forward(&mesh->transform, grids + a * length, crew);
+        transform_forward(&mesh->transform, grids + a * length, subteam);
     }
     tally->grid_points = size.points;
     layout.correlation = out;
@@ -201,8 +201,8 @@ bool mesh_count(struct mesh *mesh, const struct frame *frame, const struct class
             if (tally->atoms[a] && tally->atoms[b] &&
                 classes_pair_is_used(classes, setup->options, a, b)) {
                 transform_correlate(&mesh->transform, grids + a * length, grids + b * length, out,
-                                    planes, crew);
-                ok = bin_correlation(mesh, &walk, setup, tally, a, b, crew, fault);
+                                    planes, subteam);
+                ok = bin_correlation(mesh, &walk, setup, tally, a, b, subteam, fault);
             }
         }
     }
@@ -211,6 +211,6 @@ bool mesh_count(struct mesh *mesh, const struct frame *frame, const struct class
 
 void mesh_free(struct mesh *mesh) {
     transform_free(&mesh->transform);
-    room_free(&mesh->grids);
-    room_free(&mesh->shells);
+    storage_free(&mesh->grids);
+    storage_free(&mesh->shells);
 }

@@ -3,13 +3,13 @@
 #pragma once
 
 #include "core/analysis/rdf/classes.h"
-#include "core/analysis/rdf/radial.h"
 #include "core/analysis/rdf/transform.h"
+#include "core/radial/shell_sums.h"
 
 /* Zero is empty. It is kept from one frame to the next. */
 struct mesh {
     struct transform transform;
-    struct room grids, shells;
+    struct storage grids, shells;
 };
 
 struct mesh_size {
@@ -23,6 +23,6 @@ bool mesh_measure(const struct rdf_setup *setup, const struct cell *cell, size_t
 /* Fills the bins beyond the direct ones, `vectors` and `grid_points`. The tally has its atoms, and
  * every atom of the frame has a class. */
 bool mesh_count(struct mesh *mesh, const struct frame *frame, const struct classes *classes,
-                const struct rdf_setup *setup, struct tally *tally, struct crew crew,
+                const struct rdf_setup *setup, struct tally *tally, struct subteam subteam,
                 struct fault *fault);
 void mesh_free(struct mesh *mesh);

@@ -66,14 +66,14 @@ static bool check_side(const struct type_table *types, const struct kinds *kinds
                           "%s chooses no atom of the first frame, whose types are %s", name, names);
 }
 
-struct survey {
+struct type_survey {
     struct kinds kinds;
     struct classes classes;
     struct frame frame; /* borrows the positions */
     double kept;        /* atoms */
 };
 
-static bool survey_types(struct survey *survey, const struct rdf_setup *setup,
+static bool survey_types(struct type_survey *survey, const struct rdf_setup *setup,
                          const struct frame *first, struct fault *fault) {
     const struct analysis_context *context = setup->context;
     const struct rdf_options *options = setup->options;
@@ -89,7 +89,7 @@ static bool survey_types(struct survey *survey, const struct rdf_setup *setup,
            rdf_check_tables(setup, survey->kinds.count, survey->classes.count, fault);
 }
 
-static struct plan expected_cost(const struct rdf_setup *setup, const struct survey *survey,
+static struct plan expected_cost(const struct rdf_setup *setup, const struct type_survey *survey,
                                  const struct space *space, struct mesh_size mesh, int64_t frames) {
     const struct analysis_context *context = setup->context;
     double atoms = (double)survey->frame.atoms, kept = survey->kept;
@@ -116,14 +116,14 @@ static struct plan expected_cost(const struct rdf_setup *setup, const struct sur
 bool rdf_plan(const void *options, const struct frame *first, int64_t frames,
               const struct analysis_context *context, struct plan *plan, struct fault *fault) {
     struct rdf_setup setup;
-    struct survey survey = {.frame = *first};
+    struct type_survey survey = {.frame = *first};
     struct space space;
     struct mesh_size mesh = {0};
     double volume;
     if (!rdf_setup_for(&setup, options, context, first, fault) ||
         !survey_types(&survey, &setup, first, fault) ||
         !rdf_cell(options, first, &survey.frame.cell, &volume, fault) ||
-        !space_survey(&space, &survey.frame, (struct crew){context->team}, fault) ||
+        !space_survey(&space, &survey.frame, (struct subteam){context->team}, fault) ||
         !space_check_cutoff(&space, direct_cutoff(&setup), "r_max", fault) ||
         (setup.direct_bins < setup.bins &&
          !mesh_measure(&setup, &survey.frame.cell, survey.classes.count, &mesh, fault))) {

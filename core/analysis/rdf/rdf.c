@@ -11,30 +11,30 @@ enum { MAX_WAVE = 512 };
 /* A side with at most one in this many of the atoms is searched around on its own. */
 enum { FEW_CENTRES = 4 };
 
-struct worker {
+struct rdf_worker {
     _Alignas(64) struct grid grid;
     struct mesh mesh;
     struct frame copy;
-    struct room tally; /* its share of a frame that the team works on; zero in between */
+    struct storage tally; /* its share of a frame that the team works on; zero in between */
 };
 
 struct rdf {
     struct curves curves;
     struct classes classes;
     struct waves waves;
-    struct worker *workers;
+    struct rdf_worker *workers;
     struct tally tallies[MAX_WAVE];
-    struct room tally_room;
+    struct storage tally_storage;
 };
 
-struct frame_counting {
+struct pair_counting {
     const struct rdf *state;
-    struct sweep_task task;
+    struct search_task task;
     const struct tally *alone; /* NULL where each worker has its own */
 };
 
 static void count_range(void *context, size_t first, size_t end, int worker) {
-    const struct frame_counting *counting = context;
+    const struct pair_counting *counting = context;
     const struct rdf *state = counting->state;
     const struct rdf_setup *setup = &state->curves.setup;
     struct tally own = counting->alone ? *counting->alone
@@ -71,23 +71,23 @@ static bool choose_centres(const struct rdf *state, const struct tally *tally, s
 }
 
 static bool count_directly(const struct rdf *state, const struct frame *frame,
-                           const struct tally *tally, struct crew crew, struct fault *fault) {
+                           const struct tally *tally, struct subteam subteam, struct fault *fault) {
     const struct rdf_setup *setup = &state->curves.setup;
-    struct grid *grid = &state->workers[crew.worker].grid;
+    struct grid *grid = &state->workers[subteam.worker].grid;
     struct grid_request request = {direct_cutoff(setup), "r_max",
                                    .class_of_type =
                                        tally->classes > 1 ? state->classes.of_type : NULL};
-    if (!grid_build(grid, frame, &request, crew, fault)) {
+    if (!grid_build(grid, frame, &request, subteam, fault)) {
         return false;
     }
     bool is_centre[MAX_TYPES], few = choose_centres(state, tally, frame->atoms, is_centre);
     few &= tally->classes > 1;
-    struct frame_counting counting = {state,
-                                      {grid, pair_kernels_for(setup->context->instructions),
-                                       crew.team, request.cutoff, !few, few ? is_centre : NULL,
-                                       .peers = setup->context->peers},
-                                      crew_size(crew) == 1 ? tally : NULL};
-    schedule_run(&counting.task, schedule_settle(setup->options->schedule), crew, count_range,
+    struct pair_counting counting = {state,
+                                     {grid, pair_kernels_for(setup->context->instructions),
+                                      subteam.team, request.cutoff, !few, few ? is_centre : NULL,
+                                      .peers = setup->context->peers},
+                                     subteam_size(subteam) == 1 ? tally : NULL};
+    schedule_run(&counting.task, schedule_settle(setup->options->schedule), subteam, count_range,
                  &counting);
     if (!counting.alone) {
         collect_shares(state, tally);
@@ -135,13 +135,13 @@ static bool copy_kept(const struct rdf *state, const struct frame *frame, size_t
     return true;
 }
 
-static bool count_frame(void *context, const struct frame *frame, size_t place, struct crew crew,
-                        struct fault *fault) {
+static bool count_frame(void *context, const struct frame *frame, size_t place,
+                        struct subteam subteam, struct fault *fault) {
     struct rdf *state = context;
     const struct rdf_setup *setup = &state->curves.setup;
-    struct worker *worker = &state->workers[crew.worker];
+    struct rdf_worker *worker = &state->workers[subteam.worker];
     size_t length = tally_length(state->classes.count, setup->bins);
-    int64_t *numbers = (int64_t *)state->tally_room.data + place * length;
+    int64_t *numbers = (int64_t *)state->tally_storage.data + place * length;
     struct tally *tally = &state->tallies[place];
     *tally =
         tally_in(memset(numbers, 0, length * sizeof *numbers), state->classes.count, setup->bins);
@@ -153,9 +153,9 @@ static bool count_frame(void *context, const struct frame *frame, size_t place, 
     }
     struct frame used = copied ? worker->copy : *frame;
     return rdf_cell(setup->options, frame, &used.cell, &tally->volume, fault) &&
-           count_directly(state, &used, tally, crew, fault) &&
+           count_directly(state, &used, tally, subteam, fault) &&
            (setup->direct_bins == setup->bins ||
-            mesh_count(&worker->mesh, &used, &state->classes, setup, tally, crew, fault));
+            mesh_count(&worker->mesh, &used, &state->classes, setup, tally, subteam, fault));
 }
 
 /* Lowers `count` to the frames whose tallies fit. */
@@ -174,9 +174,9 @@ static bool prepare_wave(struct rdf *state, const struct frame *frames, size_t *
                            state->workers[0].mesh.grids.bytes > MAX_SIDE_BY_SIDE_MESH_BYTES;
     bool ok = rdf_check_tables(setup, curves->kinds.count, state->classes.count, fault) &&
               curves_fit_kinds(curves, fault) &&
-              room_reserve(&state->tally_room, *count * bytes, fault);
+              storage_reserve(&state->tally_storage, *count * bytes, fault);
     for (int w = 0; ok && w < state->waves.team->threads; w++) {
-        ok = room_reserve(&state->workers[w].tally, bytes, fault);
+        ok = storage_reserve(&state->workers[w].tally, bytes, fault);
     }
     return ok;
 }
@@ -199,21 +199,21 @@ static bool add(void *context, const struct frame *frames, size_t count, size_t 
 static void destroy(void *context) {
     struct rdf *state = context;
     for (int w = 0; w < state->waves.team->threads; w++) {
-        struct worker *worker = &state->workers[w];
+        struct rdf_worker *worker = &state->workers[w];
         grid_free(&worker->grid);
         mesh_free(&worker->mesh);
         frame_free(&worker->copy);
-        room_free(&worker->tally);
+        storage_free(&worker->tally);
     }
     array_free(state->workers);
-    room_free(&state->tally_room);
+    storage_free(&state->tally_storage);
     curves_free(&state->curves);
     array_free(state);
 }
 
 static struct rdf *new_state(struct team *team, struct fault *fault) {
     struct rdf *state = array_new(1, sizeof *state);
-    struct worker *workers = array_new((size_t)team->threads, sizeof *workers);
+    struct rdf_worker *workers = array_new((size_t)team->threads, sizeof *workers);
     if (!state || !workers) {
         array_free(state);
         array_free(workers);
@@ -288,6 +288,7 @@ static bool forget(void *state, struct fault *fault) {
 }
 
 const struct analysis rdf_analysis = {.name = "rdf",
+                                      .parameters = rdf_parameters,
                                       .options_size = sizeof(struct rdf_options),
                                       .check = rdf_check,
                                       .plan = rdf_plan,

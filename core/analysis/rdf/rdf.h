@@ -1,13 +1,12 @@
 /* The radial distribution function. */
 #pragma once
 
-#include "core/analysis/analysis.h"
+#include "core/driver/analysis.h"
 #include "core/neighbours/schedule.h"
+#include "core/radial/shell_sums.h"
 
 enum rdf_normalisation { NORMALISE_BY_PAIRS, NORMALISE_BY_DENSITY };
 enum rdf_method { RDF_DIRECT, RDF_HYBRID };
-
-enum { MAX_BINS = 1000000 };
 
 /* Lengths that are not given are 0. */
 struct rdf_options {
@@ -21,4 +20,5 @@ struct rdf_options {
     enum schedule schedule;
 };
 
+extern const struct parameter rdf_parameters[];
 extern const struct analysis rdf_analysis;

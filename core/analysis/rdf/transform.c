@@ -88,10 +88,10 @@ static void pencils_forward(void *context, size_t row, int worker) {
     fftw_execute_dft(pass->transform->pencils_forward, values, values);
 }
 
-void transform_forward(const struct transform *transform, double *grid, struct crew crew) {
+void transform_forward(const struct transform *transform, double *grid, struct subteam subteam) {
     struct pass pass = pass_over(transform, grid);
-    crew_for(crew, transform->shape[0], plane_forward, &pass);
-    crew_for(crew, transform->shape[1], pencils_forward, &pass);
+    subteam_for(subteam, transform->shape[0], plane_forward, &pass);
+    subteam_for(subteam, transform->shape[1], pencils_forward, &pass);
 }
 
 static void multiply_and_pencils_back(void *context, size_t row, int worker) {
@@ -123,10 +123,10 @@ static void plane_back(void *context, size_t plane, int worker) {
 }
 
 void transform_correlate(const struct transform *transform, const double *a, const double *b,
-                         double *out, size_t planes, struct crew crew) {
+                         double *out, size_t planes, struct subteam subteam) {
     struct pass pass = pass_over(transform, out);
     pass.a = a;
     pass.b = b;
-    crew_for(crew, transform->shape[1], multiply_and_pencils_back, &pass);
-    crew_for(crew, planes, plane_back, &pass);
+    subteam_for(subteam, transform->shape[1], multiply_and_pencils_back, &pass);
+    subteam_for(subteam, planes, plane_back, &pass);
 }

@@ -1,9 +1,9 @@
 /* Fourier transforms of a real three-dimensional grid, in place, as planes and then pencils that
- * the crew shares out. This is the only user of FFTW. */
+ * the subteam shares out. This is the only user of FFTW. */
 #pragma once
 
 #include "core/base/fault.h"
-#include "core/neighbours/crew.h"
+#include "core/base/subteam.h"
 
 #include <fftw3.h>
 
@@ -30,10 +30,10 @@ bool transform_prepare(struct transform *transform, const size_t shape[3], doubl
                        struct fault *fault);
 void transform_free(struct transform *transform);
 
-void transform_forward(const struct transform *transform, double *grid, struct crew crew);
+void transform_forward(const struct transform *transform, double *grid, struct subteam subteam);
 
 /* From two transformed grids of whole numbers, sets out[d] to the sum of a[x] * (b[x + d] +
  * b[x - d]) over all x, in the first `planes` planes alone. It is rounded to a whole number, so it
  * is exact whatever FFTW does. `out` may be `a`. */
 void transform_correlate(const struct transform *transform, const double *a, const double *b,
-                         double *out, size_t planes, struct crew crew);
+                         double *out, size_t planes, struct subteam subteam);

@@ -10,7 +10,7 @@
 enum { BLOCK_BYTES = 512 << 10 };
 
 /* The frames of a variable that were last asked for. */
-struct block {
+struct cached_frames {
     uint64_t first, end;
     struct buffer bytes;
 };
@@ -19,7 +19,7 @@ struct netcdf4 {
     struct whole_file whole;
     struct isolate child;
     struct netcdf4_variable variables[AMBER_VARIABLES];
-    struct block blocks[AMBER_VARIABLES];
+    struct cached_frames blocks[AMBER_VARIABLES];
     uint64_t block_frames;
 };
 
@@ -107,7 +107,7 @@ static bool fetch(struct netcdf4 *file, const struct amber_layout *layout,
         request.start[0] = (size_t)first;
         request.count[0] = (size_t)frames;
     }
-    struct block *block = &file->blocks[variable];
+    struct cached_frames *block = &file->blocks[variable];
     if (!buffer_reserve(&block->bytes, request.bytes, fault)) {
         return false;
     }
@@ -129,7 +129,7 @@ static bool fetch(struct netcdf4 *file, const struct amber_layout *layout,
 bool netcdf4_append(struct netcdf4 *file, const struct amber_layout *layout,
                     enum amber_variable variable, uint64_t frame, struct buffer *bytes,
                     struct fault *fault) {
-    const struct block *block = &file->blocks[variable];
+    const struct cached_frames *block = &file->blocks[variable];
     uint64_t all = file->variables[variable].declaration.shape[0];
     bool in_a_row = frame > 0 && frame == block->end && frame < all;
     if (frame >= block->end &&

@@ -11,9 +11,9 @@ enum { MAGIC = 1993 };
 enum { SIGNATURE_BYTES = 16, SIZES = 24, ATOMS = 64, STEP = 68, TIME = 76 };
 
 /* The order of the sizes. The blocks without a name here have been empty for decades. */
-enum block { BOX = 2, VIRIAL, PRESSURE, POSITIONS = 7, VELOCITIES, FORCES, BLOCKS };
+enum trr_block { BOX = 2, VIRIAL, PRESSURE, POSITIONS = 7, VELOCITIES, FORCES, BLOCKS };
 
-struct layout {
+struct trr_layout {
     size_t width, atoms;
     uint64_t size[BLOCKS], offset[BLOCKS + 1];
 };
@@ -22,8 +22,8 @@ static bool trr_probe(struct span head) {
     return span_size(head) >= 4 && load_u32(head.begin, BIG_END) == MAGIC;
 }
 
-static bool lay_out(const char *header, struct layout *layout, struct fault *fault) {
-    *layout = (struct layout){.atoms = load_u32(header + ATOMS, BIG_END)};
+static bool lay_out(const char *header, struct trr_layout *layout, struct fault *fault) {
+    *layout = (struct trr_layout){.atoms = load_u32(header + ATOMS, BIG_END)};
     if (!check_atom_count(layout->atoms, 0, fault)) {
         return false;
     }
@@ -50,7 +50,7 @@ static bool lay_out(const char *header, struct layout *layout, struct fault *fau
 static enum scan_result trr_scan(struct scan *scan, bool wanted, struct buffer *bytes,
                                  struct record *record, struct fault *fault) {
     struct span head;
-    struct layout layout;
+    struct trr_layout layout;
     enum scan_result result =
         gromacs_peek_header(scan->input, TIME, trr_probe, "a TRR", &head, fault);
     if (result != SCAN_FRAME) {
@@ -71,7 +71,7 @@ static bool trr_decode(const struct record *record, const struct decode_options 
                        struct frame *frame, struct fault *fault) {
     (void)options;
     const char *bytes = record->bytes.begin;
-    struct layout layout;
+    struct trr_layout layout;
     if (!lay_out(bytes, &layout, fault)) {
         return false;
     }

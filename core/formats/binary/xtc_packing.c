@@ -31,7 +31,7 @@ struct radix {
     double inverse_y, inverse_z;
 };
 
-struct point {
+struct integer_point {
     int64_t x, y, z;
 };
 
@@ -56,7 +56,7 @@ static inline uint64_t take_number(struct bits *bits, int count) {
 }
 
 /* Long division, since the number may have 72 bits. */
-static struct point take_wide_digits(struct bits bits, const struct radix *radix) {
+static struct integer_point take_wide_digits(struct bits bits, const struct radix *radix) {
     int64_t low = (int64_t)take_number(&bits, 24);
     int64_t high = (int64_t)take_number(&bits, radix->bits - 24);
     low += high % radix->z << 24;
@@ -65,19 +65,19 @@ static struct point take_wide_digits(struct bits bits, const struct radix *radix
     low = low / radix->z + (high % radix->y << 24);
     /* Damage must not overflow x, and still leaves it out of bounds. */
     high = high / radix->y > MAX_RADIX ? MAX_RADIX : high / radix->y;
-    return (struct point){(high << 24) + low / radix->y, low % radix->y, z};
+    return (struct integer_point){(high << 24) + low / radix->y, low % radix->y, z};
 }
 
-static inline struct point take_digits(struct bits *bits, const struct radix *radix) {
+static inline struct integer_point take_digits(struct bits *bits, const struct radix *radix) {
     if (radix->bits > QUICK_BITS) {
-        struct point point = take_wide_digits(*bits, radix);
+        struct integer_point point = take_wide_digits(*bits, radix);
         bits->next += (uint64_t)radix->bits;
         return point;
     }
     int64_t xyz = (int64_t)take_number(bits, radix->bits);
     int64_t xy = (int64_t)(((double)xyz + 0.5) * radix->inverse_z);
     int64_t x = (int64_t)(((double)xy + 0.5) * radix->inverse_y);
-    return (struct point){x, xy - x * radix->y, xyz - xy * radix->z};
+    return (struct integer_point){x, xy - x * radix->y, xyz - xy * radix->z};
 }
 
 static struct radix radix_of(int bits, int64_t y, int64_t z) {
@@ -118,17 +118,17 @@ static bool measure_bounds(const struct xtc_packing *packing, struct bounds *bou
     return true;
 }
 
-static inline struct point take_place(struct bits *bits, const struct bounds *bounds) {
+static inline struct integer_point take_place(struct bits *bits, const struct bounds *bounds) {
     if (bounds->axis_bits[0] == 0) {
         return take_digits(bits, &bounds->radix);
     }
     int64_t x = (int64_t)take_bits(bits, bounds->axis_bits[0]);
     int64_t y = (int64_t)take_bits(bits, bounds->axis_bits[1]);
-    return (struct point){x, y, (int64_t)take_bits(bits, bounds->axis_bits[2])};
+    return (struct integer_point){x, y, (int64_t)take_bits(bits, bounds->axis_bits[2])};
 }
 
 static inline bool put_atom(const struct xtc_packing *packing, const struct bounds *bounds,
-                            struct point point, struct frame *frame, size_t atom) {
+                            struct integer_point point, struct frame *frame, size_t atom) {
     frame->position[0][atom] = (double)(point.x + packing->lowest[0]) * packing->unit;
     frame->position[1][atom] = (double)(point.y + packing->lowest[1]) * packing->unit;
     frame->position[2][atom] = (double)(point.z + packing->lowest[2]) * packing->unit;
@@ -148,7 +148,7 @@ bool xtc_unpack(const struct xtc_packing *packing, struct frame *frame) {
     struct bits bits = {packing->bits, 0};
     uint64_t end = 8 * packing->bytes, size = (uint64_t)packing->step_bits - FEWEST_STEP_BITS;
     for (size_t atom = 0, run = 0, atoms = frame->atoms; atom < atoms; atom += 1 + run) {
-        struct point point = take_place(&bits, &bounds);
+        struct integer_point point = take_place(&bits, &bounds);
         uint64_t next_size = size;
         if (take_bits(&bits, 1)) {
             uint32_t code = (uint32_t)take_bits(&bits, 5);
@@ -161,10 +161,10 @@ bool xtc_unpack(const struct xtc_packing *packing, struct frame *frame) {
             return false;
         }
         for (size_t k = 0; k < run; k++) {
-            struct point step = take_digits(&bits, &steps[size]);
+            struct integer_point step = take_digits(&bits, &steps[size]);
             int64_t middle = step_radix[size] / 2;
-            point = (struct point){point.x + step.x - middle, point.y + step.y - middle,
-                                   point.z + step.z - middle};
+            point = (struct integer_point){point.x + step.x - middle, point.y + step.y - middle,
+                                           point.z + step.z - middle};
             if (bits.next > end || !put_atom(packing, &bounds, point, frame, atom + k + (k > 0))) {
                 return false;
             }

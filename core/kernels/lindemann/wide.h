@@ -86,10 +86,10 @@ static inline void square_nearest(struct separations *restrict separations, size
 }
 
 /* In a box each component is rounded on its own, in the same loop as the root and hidden by it. */
-enum space { SPACE_OPEN, SPACE_BOX, SPACE_SKEWED };
+enum distance_kind { SPACE_OPEN, SPACE_BOX, SPACE_SKEWED };
 
 __attribute__((always_inline)) static inline void
-sum_lengths(struct separations *restrict separations, size_t pairs, enum space space,
+sum_lengths(struct separations *restrict separations, size_t pairs, enum distance_kind space,
             const struct lattice *lattice, struct tile *restrict sums) {
     double side[3] = {0}, inverse[3] = {0}, zero = lattice ? lattice->zero_squared : 0;
     for (int k = 0; space == SPACE_BOX && k < 3; k++) {

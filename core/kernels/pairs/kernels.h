@@ -9,24 +9,28 @@
 #include <stdint.h>
 
 /* The loops read and write up to PAIR_PADDING values past the end of an array. */
-enum { MAX_CANDIDATES = 1024, PAIR_PADDING = 32, CANDIDATE_ROOM = MAX_CANDIDATES + PAIR_PADDING };
+enum {
+    MAX_CANDIDATES = 1024,
+    PAIR_PADDING = 32,
+    CANDIDATE_CAPACITY = MAX_CANDIDATES + PAIR_PADDING
+};
 
 /* Atoms that may be near a few centres. It fits the first-level cache. An atom whose x is infinite
  * is near nothing, and PAIR_PADDING of those follow the last before `count` or `select` is used. */
 struct candidates {
-    _Alignas(64) float position[3][CANDIDATE_ROOM];
-    uint32_t slot[CANDIDATE_ROOM], image[CANDIDATE_ROOM];
+    _Alignas(64) float position[3][CANDIDATE_CAPACITY];
+    uint32_t slot[CANDIDATE_CAPACITY], image[CANDIDATE_CAPACITY];
     size_t count;
 };
 
 /* Some of the candidates, each with its squared distance. */
 struct hits {
-    _Alignas(64) float square[CANDIDATE_ROOM];
-    uint32_t place[CANDIDATE_ROOM];
+    _Alignas(64) float square[CANDIDATE_CAPACITY];
+    uint32_t place[CANDIDATE_CAPACITY];
 };
 
 /* What `gather` keeps: atoms within a distance of a box around the origin. */
-struct sieve {
+struct box_filter {
     const double *position[3];
     double origin[3], scale;
     float half_edge[3], square;
@@ -51,8 +55,9 @@ typedef size_t pair_selector(const struct candidates *candidates, size_t from,
                              const float centre[3], float outer, struct hits *hits);
 
 struct pair_kernels {
-    /* Appends those of the slots first to end - 1 that pass the sieve. There is room for all. */
-    void (*gather)(const struct sieve *sieve, size_t first, size_t end,
+    /* Appends those of the slots first to end - 1 that pass the box filter. There is room for all.
+     */
+    void (*gather)(const struct box_filter *box_filter, size_t first, size_t end,
                    struct candidates *candidates);
 
     /* The candidates within the cutoff, or COUNT_IN_DOUBT. */

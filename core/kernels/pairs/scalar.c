@@ -2,21 +2,22 @@
 
 #include <math.h>
 
-static void gather(const struct sieve *sieve, size_t first, size_t end,
+static void gather(const struct box_filter *box_filter, size_t first, size_t end,
                    struct candidates *candidates) {
     size_t count = candidates->count;
     for (size_t slot = first; slot < end; slot++) {
         float square = 0;
         for (int c = 0; c < 3; c++) {
-            float value = (float)((sieve->position[c][slot] - sieve->origin[c]) * sieve->scale);
-            float beyond = fabsf(value) - sieve->half_edge[c];
+            float value = (float)((box_filter->position[c][slot] - box_filter->origin[c]) *
+                                  box_filter->scale);
+            float beyond = fabsf(value) - box_filter->half_edge[c];
             beyond = 0.5F * (beyond + fabsf(beyond));
             square += beyond * beyond;
             candidates->position[c][count] = value;
         }
         candidates->slot[count] = (uint32_t)slot;
-        candidates->image[count] = sieve->image;
-        count += square <= sieve->square;
+        candidates->image[count] = box_filter->image;
+        count += square <= box_filter->square;
     }
     candidates->count = count;
 }

@@ -8,9 +8,9 @@ static inline unsigned first_lanes(size_t count) {
     return count >= LANES ? (1U << LANES) - 1 : (1U << count) - 1;
 }
 
-static void gather(const struct sieve *sieve, size_t first, size_t end,
+static void gather(const struct box_filter *box_filter, size_t first, size_t end,
                    struct candidates *candidates) {
-    const struct sieve own = *sieve;
+    const struct box_filter own = *box_filter;
     size_t count = candidates->count;
     integers slots = splat_integer(first);
     for (size_t slot = first; slot < end; slot += LANES) {
@@ -32,16 +32,16 @@ static void gather(const struct sieve *sieve, size_t first, size_t end,
     candidates->count = count;
 }
 
-struct point {
+struct vector_point {
     floats x, y, z;
 };
 
-static inline struct point splat_point(const float at[3]) {
-    return (struct point){splat(at[0]), splat(at[1]), splat(at[2])};
+static inline struct vector_point splat_point(const float at[3]) {
+    return (struct vector_point){splat(at[0]), splat(at[1]), splat(at[2])};
 }
 
 static inline floats add_square(floats sum, const struct candidates *candidates, size_t place,
-                                struct point centre) {
+                                struct vector_point centre) {
     floats x = centre.x - load(candidates->position[0] + place);
     floats y = centre.y - load(candidates->position[1] + place);
     floats z = centre.z - load(candidates->position[2] + place);
@@ -52,7 +52,7 @@ static inline floats add_square(floats sum, const struct candidates *candidates,
  * are the largest, so the least of them all is the nearest miss. */
 static uint32_t count_within(const struct candidates *candidates, const float centre[3],
                              struct doubt doubt) {
-    struct point at = splat_point(centre);
+    struct vector_point at = splat_point(centre);
     floats start = splat(-doubt.inner);
     integers sure = splat_integer(0), nearest_miss = bits_of(splat(__builtin_inff()));
     for (size_t place = 0; place < candidates->count; place += 2 * LANES) {
@@ -75,7 +75,7 @@ static inline size_t keep_hits(floats square, integers place, floats outer, stru
 
 static inline size_t select_hits(const struct candidates *candidates, size_t from,
                                  const float centre[3], float outer, struct hits *hits, bool rare) {
-    struct point at = splat_point(centre);
+    struct vector_point at = splat_point(centre);
     floats limit = splat(outer), zero = splat(0);
     size_t count = 0, end = candidates->count;
     integers places = splat_integer(from);

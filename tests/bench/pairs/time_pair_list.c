@@ -11,7 +11,7 @@ enum { REPEATS = 9 };
 
 struct measurement {
     struct frame frame;
-    struct pair_search search;
+    struct pair_list_request search;
     size_t pairs;
     double seconds;
     struct fault fault;

@@ -7,7 +7,7 @@ enum { TOKENS = 3, TEAMS = 5, ITEMS = 200 };
 
 static atomic_int working, most_working;
 
-struct worker {
+struct test_job {
     struct team team;
     atomic_int visits[ITEMS];
 };
@@ -18,23 +18,23 @@ static void visit(void *context, size_t item, int worker) {
     while (now > most && !atomic_compare_exchange_weak(&most_working, &most, now)) {
     }
     usleep(100);
-    ((struct worker *)context)->visits[item]++;
+    ((struct test_job *)context)->visits[item]++;
     working--;
 }
 
 static void visit_all(void *context) {
-    team_for(&((struct worker *)context)->team, ITEMS, visit, context);
+    team_for(&((struct test_job *)context)->team, ITEMS, visit, context);
 }
 
 static void *lead(void *context) {
-    team_run(&((struct worker *)context)->team, visit_all, context);
+    team_run(&((struct test_job *)context)->team, visit_all, context);
     return NULL;
 }
 
 START_TEST(teams_share_the_budget_and_run_each_item_once) {
     struct budget budget;
     budget_init(&budget, TOKENS);
-    static struct worker workers[TEAMS];
+    static struct test_job workers[TEAMS];
     pthread_t leaders[TEAMS];
     for (int t = 0; t < TEAMS; t++) {
         team_init(&workers[t].team, &budget, TOKENS);

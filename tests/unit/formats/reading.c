@@ -13,7 +13,7 @@ static void *keep(void *block) {
     return block;
 }
 
-struct attempt {
+struct read_attempt {
     const struct source *source;
     struct how how;
     struct team team;
@@ -50,7 +50,7 @@ static void add_batch(struct reading *reading, const struct batch *batch) {
 }
 
 static void read_to_end(void *context) {
-    struct attempt *attempt = context;
+    struct read_attempt *attempt = context;
     struct reading *reading = attempt->reading;
     const struct how *how = &attempt->how;
     struct memory_source topology = {.parts = &how->topology};
@@ -82,7 +82,8 @@ static void read_to_end(void *context) {
 }
 
 struct reading *read_source(const struct source *source, struct how how) {
-    struct attempt attempt = {source, how, .reading = keep(calloc(1, sizeof *attempt.reading))};
+    struct read_attempt attempt = {source, how,
+                                   .reading = keep(calloc(1, sizeof *attempt.reading))};
     reading_under_way = attempt.reading;
     attempt.reading->types = type_table_new();
     warnings_init(&attempt.reading->warnings);

@@ -4,8 +4,8 @@
 #include "tests/support/suite.h"
 
 START_TEST(the_shared_options_are_parameters_or_limits) {
-    const struct parameter *atoms = request_table(offer_at(0), 1),
-                           *jobs = request_table(offer_at(0), 2);
+    const struct parameter *atoms = request_table(analysis_at(0), 1),
+                           *jobs = request_table(analysis_at(0), 2);
     for (const struct parameter *option = shared_options; option->name; option++) {
         if (strncmp(option->name, "max_", 4) == 0 || strcmp(option->name, "threads") == 0) {
             continue;

@@ -1,29 +1,30 @@
 #include "core/neighbours/pair_list.h"
-#include "core/neighbours/sweep.h"
+#include "core/neighbours/search.h"
 #include "tests/unit/pairs/scenes.h"
 
 #include <stdlib.h>
 
-struct attempt {
+struct list_attempt {
     struct frame frame;
-    struct pair_search search;
+    struct pair_list_request search;
     struct pair_list list;
     struct fault fault;
     bool built;
 };
 
 static void build(void *context) {
-    struct attempt *attempt = context;
+    struct list_attempt *attempt = context;
     attempt->built =
         pair_list_build(&attempt->list, &attempt->frame, &attempt->search, &attempt->fault);
 }
 
-static struct attempt list_pairs(struct frame frame, struct pair_search search, int threads) {
+static struct list_attempt list_pairs(struct frame frame, struct pair_list_request search,
+                                      int threads) {
     struct budget budget;
     struct team team;
     budget_init(&budget, threads);
     team_init(&team, &budget, threads);
-    struct attempt attempt = {frame, search};
+    struct list_attempt attempt = {frame, search};
     attempt.search.team = &team;
     team_run(&team, build, &attempt);
     budget_destroy(&budget);
@@ -61,8 +62,8 @@ START_TEST(the_pairs_are_those_of_enumerated_images) {
     static struct scene scene;
     for (int turn = 0; turn < 600; turn++) {
         scene_random(&scene, &random);
-        struct pair_search search = {NULL, some_instructions(turn), scene.cutoff, 1 << 30};
-        struct attempt attempt = list_pairs(scene_frame(&scene), search, 1);
+        struct pair_list_request search = {NULL, some_instructions(turn), scene.cutoff, 1 << 30};
+        struct list_attempt attempt = list_pairs(scene_frame(&scene), search, 1);
         ck_assert_msg(attempt.built, "scene %d: %s", turn, attempt.fault.detail);
         assert_true_pairs(&attempt.list, &scene, turn);
         pair_list_free(&attempt.list);
@@ -88,7 +89,7 @@ static struct frame lattice_with_stray(double stray) {
 
 START_TEST(the_order_does_not_depend_on_the_threads) {
     struct frame frame = lattice_with_stray(-5);
-    struct pair_search search = {NULL, instructions_best(), 1.2, 1 << 30};
+    struct pair_list_request search = {NULL, instructions_best(), 1.2, 1 << 30};
     struct pair_list one = list_pairs(frame, search, 1).list;
     struct pair_list three = list_pairs(frame, search, 3).list;
     ck_assert_uint_eq(one.count, 3 * SIDE * SIDE * (SIDE - 1));
@@ -112,12 +113,12 @@ START_TEST(empty_space_costs_neither_tests_nor_memory) {
     struct grid grid = {0};
     struct fault fault;
     struct grid_request request = {2.1, "cutoff"};
-    ck_assert(grid_build(&grid, &frame, &request, (struct crew){&idle, true}, &fault));
-    struct sweep sweep;
-    sweep_begin(&sweep, &(struct sweep_task){&grid, NULL, &idle, request.cutoff});
-    sweep_slots(&sweep, 0, grid.atoms);
-    ck_assert_uint_lt(sweep.tests / grid.atoms, 1500);
-    ck_assert_uint_lt((grid.slot_room.bytes + grid.cell_room.bytes) / grid.atoms,
+    ck_assert(grid_build(&grid, &frame, &request, (struct subteam){&idle, true}, &fault));
+    struct search search;
+    search_begin(&search, &(struct search_task){&grid, NULL, &idle, request.cutoff});
+    search_slots(&search, 0, grid.atoms);
+    ck_assert_uint_lt(search.tests / grid.atoms, 1500);
+    ck_assert_uint_lt((grid.slot_storage.bytes + grid.cell_storage.bytes) / grid.atoms,
                       PAIR_LIST_SCRATCH_PER_ATOM);
     grid_free(&grid);
     frame_free(&frame);
@@ -126,7 +127,8 @@ END_TEST
 
 START_TEST(a_list_beyond_the_memory_is_refused) {
     struct frame frame = lattice_with_stray(-5);
-    struct attempt attempt = list_pairs(frame, (struct pair_search){NULL, 0, 1.2, 1 << 20}, 1);
+    struct list_attempt attempt =
+        list_pairs(frame, (struct pair_list_request){NULL, 0, 1.2, 1 << 20}, 1);
     ck_assert(!attempt.built);
     ck_assert_int_eq(attempt.fault.code, FAULT_TOO_LARGE);
     ASSERT_CONTAINS(attempt.fault.detail, "--max-memory");

@@ -14,7 +14,7 @@ static const char *const TYPE_LISTS[] = {"",   "Ar",    "Cu",    "Ar,Cu",
                                          "Zn", "Ar,Zn", "Cu,Zn", "Ar,Cu,Zn"};
 
 /* One curve, by the definition. */
-struct reference {
+struct reference_curve {
     int a, b, dimensions;
     bool by_density;
     double r_max;
@@ -22,7 +22,7 @@ struct reference {
     double counts[MOST_BINS], g[MOST_BINS], centres, frames;
 };
 
-static void add_scene(struct reference *reference) {
+static void add_scene(struct reference_curve *reference) {
     double on_a = 0, on_b = 0, on_both = 0, counts[MOST_BINS] = {0};
     for (size_t atom = 0; atom < scene.atoms; atom++) {
         on_a += reference->a >> scene.type[atom] & 1;
@@ -50,7 +50,8 @@ static void add_scene(struct reference *reference) {
     reference->frames += possible > 0;
 }
 
-static void assert_curve(const json_t *curve, const struct reference *reference, bool has_volume) {
+static void assert_curve(const json_t *curve, const struct reference_curve *reference,
+                         bool has_volume) {
     const json_t *counts = json_find(curve, "counts"), *g = json_at(curve, "g");
     const json_t *coordination = json_at(curve, "coordination");
     ck_assert(json_is_null(g) == (!has_volume || reference->frames == 0));
@@ -83,12 +84,12 @@ START_TEST(the_curves_are_those_of_enumerated_images) {
             scene.type[atom] = atom % 9 ? 2 : scene.type[atom]; /* two rare types */
         }
         scene_write(&scene, "scene.xyz");
-        struct reference reference = {1 + (int)random_below(&random, ALL_TYPES),
-                                      1 + (int)random_below(&random, ALL_TYPES),
-                                      3,
-                                      turn % 5 == 0,
-                                      scene.cutoff * (turn % 4 ? 1 : 1.5),
-                                      turn % 2 ? 6 : 1 + random_below(&random, MOST_BINS)};
+        struct reference_curve reference = {1 + (int)random_below(&random, ALL_TYPES),
+                                            1 + (int)random_below(&random, ALL_TYPES),
+                                            3,
+                                            turn % 5 == 0,
+                                            scene.cutoff * (turn % 4 ? 1 : 1.5),
+                                            turn % 2 ? 6 : 1 + random_below(&random, MOST_BINS)};
         bool partials = turn % 7 == 0, has_volume = scene.cell.periodic == AXES_ALL;
         json_t *result = analyse(
             "rdf", (struct trial){1 + turn % 2, some_instructions((int)random_below(&random, 6))},
@@ -103,7 +104,7 @@ START_TEST(the_curves_are_those_of_enumerated_images) {
         ck_assert(has_warning(result, "unknown_type") ==
                   !!((reference.a | reference.b) & ~present));
         ck_assert(has_warning(result, "no_volume") == !has_volume);
-        struct reference partial = reference;
+        struct reference_curve partial = reference;
         add_scene(&reference);
         assert_curve(result, &reference, has_volume);
         if (partials && present == ALL_TYPES) {
@@ -117,7 +118,7 @@ START_TEST(the_curves_are_those_of_enumerated_images) {
 END_TEST
 
 /* The cell swells, the atoms grow in number, and Ar first appears in the third frame. */
-static void write_run(struct reference *references, size_t count) {
+static void write_run(struct reference_curve *references, size_t count) {
     struct random random = {6};
     for (size_t frame = 0; frame < 8; frame++) {
         double edge = 12 + 0.3 * (double)frame;
@@ -133,7 +134,7 @@ static void write_run(struct reference *references, size_t count) {
 }
 
 START_TEST(each_frame_has_its_own_volume_and_atoms) {
-    struct reference references[] = {{7, 7, 3, false, 9, 30}, {2, 1, 3, false, 9, 30}};
+    struct reference_curve references[] = {{7, 7, 3, false, 9, 30}, {2, 1, 3, false, 9, 30}};
     write_run(references, 2);
     json_t *result =
         analyse("rdf", (struct trial){2}, "path=run.xyz&r_max=9&bins=30&partials=true");
@@ -150,7 +151,7 @@ START_TEST(two_dimensions_ignore_z) {
     memset(scene.position[2], 0, sizeof scene.position[2]);
     scene.cell.vector[2][2] = 1;
     scene.cell.periodic = 3;
-    struct reference reference = {7, 7, 2, false, 7.5, 200};
+    struct reference_curve reference = {7, 7, 2, false, 7.5, 200};
     add_scene(&reference);
     json_t *result = analyse("rdf", (struct trial){0}, "path=flat.xyz&dimensions=2");
     ck_assert_double_eq_tol(number_at(result, "parameters/r_max"), 7.5, 1e-14);
@@ -239,7 +240,7 @@ START_TEST(hybrid_finds_every_pair_of_atoms_on_grid_points) {
         }
     }
     scene_write(&scene, "points.xyz");
-    struct reference reference = {3, 6, 3, false, _i ? 14.7 : 4.9, 7};
+    struct reference_curve reference = {3, 6, 3, false, _i ? 14.7 : 4.9, 7};
     add_scene(&reference);
     json_t *result = analyse("rdf", (struct trial){2},
                              "path=points.xyz&type_a=Ar,Cu&type_b=Cu,Zn&r_max=%g&bins=7&"

@@ -1,0 +1,55 @@
+/* The accumulators of a range of tiles, and the parallel loop that folds waiting frames into them.
+ * What leaves a moments is rows of sums: for each atom, the ratios of its pairs in this range. The
+ * terms are rounded so that the sums are exact, so the rows of several ranges just add up,
+ * whether they are those of several passes or of several peers. */
+#pragma once
+
+#include "core/analysis/lindemann/packing.h"
+#include "core/analysis/lindemann/pairs.h"
+
+struct moments_worker;
+
+/* Zero can be freed. */
+struct moments {
+    const struct layout *layout;
+    const struct pair_set *pairs;
+    struct team *team;
+    struct peers *peers;
+    const struct lindemann_kernels *kernels;
+
+    int64_t frames;                /* that are folded */
+    size_t pass_tiles;             /* of all peers */
+    size_t first_tile, tile_count; /* of this one */
+    struct tile *total, *window;
+
+    struct packing packing;
+    struct tile *parts, *before; /* [segment][tile], where threads take segments */
+    struct moments_worker *workers;
+    /* [worker][row][row_width]. After a moments the first worker's hold the sums of all. Place
+     * `stride` of a preview's closing row counts the pairs whose atoms always coincide. */
+    double *sums;
+};
+
+uint64_t moments_memory_per_tile(const struct layout *layout);
+uint64_t moments_memory_besides_tiles(const struct layout *layout);
+
+bool moments_init(struct moments *moments, const struct layout *layout,
+                  const struct pair_set *pairs, const struct analysis_context *context,
+                  struct fault *fault);
+void moments_free(struct moments *moments);
+
+/* Begins afresh on the tiles of that pass. */
+void moments_start_pass(struct moments *moments, int64_t pass);
+
+void moments_run(struct moments *moments, const struct backlog *backlog,
+                 const struct segment_list *schedule);
+
+static inline double *moments_row(const struct moments *moments, size_t row) {
+    return moments->sums + row * moments->layout->row_width;
+}
+
+void moments_save(const struct moments *moments, struct archive *archive);
+void moments_load(struct moments *moments, struct archive *archive);
+
+/* Adds the accumulators of later frames, and takes over their unfinished window. */
+void moments_merge(struct moments *moments, struct moments *later);

@@ -1,0 +1,26 @@
+#include "core/analysis/neighbours/neighbours.h"
+
+#define FIELD(name) offsetof(struct neighbours_options, name)
+
+const struct parameter neighbours_parameters[] = {
+    {"cutoff", PARAMETER_NUMBER, FIELD(cutoff),
+     "Atoms nearer than this are neighbours. Every periodic image counts.", .min = MIN_LENGTH,
+     .max = MAX_COORDINATE},
+    {"k", PARAMETER_INTEGER, FIELD(k),
+     "In place of cutoff: the mean distances to the first, second and so on to the kth nearest.",
+     .min = 1, .max = MAX_NEAREST},
+    {"per_atom", PARAMETER_FLAG, FIELD(per_atom), "Add each atom's mean count."},
+    {"per_frame", PARAMETER_FLAG, FIELD(per_frame), "Add each frame's mean, least and most."},
+    {"pairs", PARAMETER_FLAG, FIELD(pairs),
+     "Add a row for each pair: the frame, both ids, the shift along a, b and c, and the distance."},
+    {"algorithm", PARAMETER_CHOICE, FIELD(algorithm),
+     "How pairs are found. All give the same result.", "auto", .choices = neighbour_algorithm_names,
+     .may_differ = true},
+    {"schedule", PARAMETER_CHOICE, FIELD(schedule),
+     "How threads and ranks share a frame: equal ranges of atoms, equal work, or pieces on "
+     "request.",
+     "auto", .choices = schedule_names, .may_differ = true},
+    {"cell_width", PARAMETER_NUMBER, FIELD(cell_width),
+     "The width of the cell list's cells. Any gives the same result.", .max = MAX_COORDINATE,
+     .above_min = true, .may_differ = true},
+    {0}};

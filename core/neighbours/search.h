@@ -1,0 +1,90 @@
+/* The search itself, over any range of a grid's slots.
+ *
+ * A tile of neighbouring slots are the centres. The atoms that may be near any of them, in every
+ * periodic image, are gathered in blocks of float coordinates that are measured from the tile, so
+ * their precision does not depend on the size of the cell. A visitor runs the kernels on each
+ * block. Rounding is bounded, and a pair within that bound of a threshold is settled by
+ * search_neighbour.
+ *
+ * Ranges share nothing, so they may run on any thread or in any process. */
+#pragma once
+
+#include "core/base/peers.h"
+#include "core/kernels/pairs/kernels.h"
+#include "core/neighbours/grid.h"
+
+struct search;
+typedef void search_visitor(struct search *search, void *context);
+
+struct search_task {
+    const struct grid *grid;
+    const struct pair_kernels *kernels;
+    struct team *team;     /* to notice an abort */
+    double cutoff;         /* the grid's is the fastest, but any will do */
+    bool half;             /* meet each pair from one end only */
+    const bool *is_centre; /* by class: skips tiles that have none. May be NULL */
+    search_visitor *visit; /* with none, candidates are only counted */
+    void *context;
+    search_visitor *end_tile; /* after its last block. May be NULL */
+    struct peers *peers;      /* among which schedule_run shares the slots out. May be NULL */
+};
+
+/* About 30 KiB, for the stack. */
+struct search {
+    struct candidates block;
+    struct hits hits;
+    struct search_task task;
+
+    /* The tile. Centre c is in slot first + c, and at place c of the block that holds the tile. */
+    size_t first, centres;
+    float centre[MAX_TILE][3];
+    bool holds_tile;
+
+    struct box_filter box_filter;
+    double origin[3], reach;
+    double error; /* of a float distance, in the block's units */
+    struct doubt doubt;
+    int64_t first_image[3], images[3];
+    uint64_t tests; /* centres times candidates, where they are only counted */
+};
+
+/* The other end of a pair, as the frame has it. */
+struct neighbour {
+    double distance;
+    uint32_t atom;
+    int32_t shift[3];
+};
+
+/* Candidates in the cell itself have this image. */
+enum { HOME_IMAGE = 0 };
+
+void search_begin(struct search *search, const struct search_task *task);
+void search_slots(struct search *search, size_t first, size_t end);
+
+/* The calls below are for a visitor. */
+
+/* Fills `hits` with the block's candidates that may be within the cutoff of a centre, and returns
+ * how many. The centre itself is left out, and in a half search the earlier centres too. */
+size_t search_select(struct search *search, size_t centre);
+
+/* The shift from a slot's atom as written to one of its images. Only differences have a meaning. */
+void search_shift(const struct search *search, size_t slot, uint32_t image, int32_t shift[3]);
+
+struct neighbour search_neighbour(const struct search *search, size_t centre, size_t place);
+
+/* The neighbour's distance alone; quick for the usual pair. */
+static inline double search_distance(const struct search *search, size_t centre, size_t place) {
+    const struct grid *grid = search->task.grid;
+    size_t from = search->first + centre, to = search->block.slot[place];
+    return search->block.image[place] == HOME_IMAGE && !grid->wrapped[from] && !grid->wrapped[to]
+               ? shifted_distance(grid->position, from, to, NULL, (const int32_t[3]){0})
+               : search_neighbour(search, centre, place).distance;
+}
+
+static inline bool search_hit_is_within(const struct search *search, size_t centre, size_t hit) {
+    return __builtin_expect(search->hits.square[hit] < search->doubt.inner, 1) ||
+           search_neighbour(search, centre, search->hits.place[hit]).distance < search->task.cutoff;
+}
+
+/* How many of the block are within the cutoff of a centre, and count for it. */
+uint32_t search_count(struct search *search, size_t centre);

@@ -1,1 +1,0 @@
-core_sources += files('lindemann.c', 'neighbours.c', 'offers.c', 'rdf.c')

@@ -1,0 +1,1 @@
+core_sources += files('profile.c', 'shell_sums.c')

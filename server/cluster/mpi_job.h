@@ -1,0 +1,47 @@
+/* One job on all ranks. The first leads: it has the calls of a run, and tells the others what each
+ * asks of them. Where the ranks split the pairs, all make every call together; where they split the
+ * frames, the first's run alone holds the result so far. */
+#pragma once
+
+#include "api/results/result.h"
+#include "server/cluster/order.h"
+#include "server/cluster/rounds.h"
+
+struct mpi_job {
+    struct ranks *ranks;
+    struct opened_order opened;
+    enum instruction_set instructions;
+    struct budget budget;
+    struct team team;
+    struct warnings warnings;
+    struct run *run;
+    struct rounds rounds;
+    double frames_a_step; /* where the pairs are split */
+    bool is_started;
+};
+
+/* What the first rank does with the job. `fault` says why it could not be started, or is NULL. */
+typedef void mpi_job_leader(struct mpi_job *mpi_job, const struct fault *fault, void *context);
+
+/* Every rank calls this, the first with the order, which it takes, or with NULL for no job. True if
+ * the others are idle afterwards. */
+bool mpi_job_run(struct ranks *ranks, json_t *order, mpi_job_leader *lead, void *context);
+
+/* The rest is for the leader. */
+
+/* Takes about a tenth of a second, unless a frame takes longer. */
+bool mpi_job_step(struct mpi_job *mpi_job, struct fault *fault);
+
+struct progress mpi_job_progress(struct mpi_job *mpi_job);
+
+/* Whether the calls below may be made. */
+bool mpi_job_has_accumulators(struct mpi_job *mpi_job);
+
+double mpi_job_value(struct mpi_job *mpi_job);
+
+/* Its arrays go to a new ARRAYS_FILE in RANKS_FOLDER. Close it also after a failure. */
+bool mpi_job_result(struct mpi_job *mpi_job, double seconds, struct result *result,
+                    struct fault *fault);
+
+/* Replaces the job's accumulators. */
+bool mpi_job_save(struct mpi_job *mpi_job, const char *about, bool durable, struct fault *fault);
