@@ -31,11 +31,17 @@ int problem_status(enum fault_code code) {
     return problems[code].status;
 }
 
+struct fault problem_with_flag(const struct fault *fault) {
+    struct fault named = *fault;
+    fault_name_limit(&named, "--max-memory", "--max-output");
+    return named;
+}
+
 json_t *problem_from_fault(const struct fault *fault) {
     json_t *problem =
         json_pack("{s:s, s:s, s:i, s:s, s:o}", "type", "about:blank", "title",
                   problems[fault->code].title, "status", problem_status(fault->code), "code",
-                  problems[fault->code].code, "detail", json_text(fault->detail));
+                  problems[fault->code].code, "detail", json_text(problem_with_flag(fault).detail));
     if (fault->parameter[0]) {
         json_object_set_new(problem, "parameter", json_text(fault->parameter));
     }

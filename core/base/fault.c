@@ -31,9 +31,29 @@ void fault_locate(struct fault *fault, const char *file, int64_t frame) {
     if (fault->line > 0) {
         snprintf(line, sizeof line, ", line %" PRId64, fault->line);
     }
+    enum fault_limit limit = fault->limit;
     fault_set(fault, fault->code, fault->parameter, fault->line, "%.200s%sframe %" PRId64 "%s: %s",
               file ? file : "", file ? ", " : "", frame, line, fault->detail);
     fault->frame = frame;
+    fault->limit = limit;
+}
+
+void fault_within(struct fault *fault, const char *parameter) {
+    enum fault_limit limit = fault->limit;
+    fault_set(fault, fault->code, parameter, fault->line, "%s: %s", parameter, fault->detail);
+    fault->limit = limit;
+}
+
+void fault_name_limit(struct fault *fault, const char *memory_setting, const char *output_setting) {
+    if (fault->limit == LIMIT_NONE) {
+        return;
+    }
+    char note[80];
+    snprintf(note, sizeof note, " (%s sets this limit)",
+             fault->limit == LIMIT_MEMORY ? memory_setting : output_setting);
+    size_t bytes = strlen(note) + 1;
+    memcpy(fault->detail + strnlen(fault->detail, sizeof fault->detail - bytes), note, bytes);
+    fault->limit = LIMIT_NONE;
 }
 
 struct size_text describe_size(double bytes) {

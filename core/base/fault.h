@@ -27,8 +27,13 @@ enum fault_code {
     FAULT_CODES
 };
 
+/* The user's limit that a too_large fault met. Core's messages call them "the memory limit" and
+ * "the output limit", because each program has its own name for the setting. */
+enum fault_limit { LIMIT_NONE, LIMIT_MEMORY, LIMIT_OUTPUT, FAULT_LIMITS };
+
 struct fault {
     enum fault_code code;
+    enum fault_limit limit;
     int64_t frame; /* from 0; -1 where none applies */
     int64_t line;  /* from 1; 0 where none applies */
     char parameter[64];
@@ -48,6 +53,13 @@ void fault_from_errno(struct fault *fault, const char *action);
 /* Records the frame, and puts the file (or NULL), frame and line in front of the detail. */
 void fault_locate(struct fault *fault, const char *file, int64_t frame);
 
+/* Blames `parameter`, and puts its name in front of the detail. */
+void fault_within(struct fault *fault, const char *parameter);
+
+/* If the fault met a limit, ends its detail with the name of the setting that raises that limit.
+ * A second call adds nothing. */
+void fault_name_limit(struct fault *fault, const char *memory_setting, const char *output_setting);
+
 /* These set the fault and are false, so that one statement does both: return FAIL(...). */
 #define FAIL(fault, code, ...) (fault_set(fault, code, NULL, 0, __VA_ARGS__), false)
 #define FAIL_PARAMETER(fault, code, name, ...) (fault_set(fault, code, name, 0, __VA_ARGS__), false)
@@ -55,6 +67,8 @@ void fault_locate(struct fault *fault, const char *file, int64_t frame);
     FAIL_PARAMETER(fault, FAULT_INVALID_PARAMETER, name, __VA_ARGS__)
 #define FAIL_MALFORMED(fault, line, ...)                                                           \
     (fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, line, __VA_ARGS__), false)
+#define FAIL_LIMIT(fault, which, name, ...)                                                        \
+    (fault_set(fault, FAULT_TOO_LARGE, name, 0, __VA_ARGS__), (fault)->limit = (which), false)
 #define FAIL_ERRNO(fault, action) (fault_from_errno(fault, action), false)
 #define FAIL_MEMORY(fault) FAIL(fault, FAULT_TOO_LARGE, "the machine ran out of memory")
 

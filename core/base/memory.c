@@ -62,8 +62,9 @@ bool buffer_reserve(struct buffer *buffer, size_t extra, struct fault *fault) {
     }
     size_t limit = buffer->limit ? buffer->limit : SIZE_MAX / 4;
     if (extra > limit || buffer->size + extra > limit) {
-        return FAIL(fault, FAULT_TOO_LARGE, "this needs a buffer of over %s; raise --max-memory",
-                    describe_size((double)limit).text);
+        return FAIL_LIMIT(fault, LIMIT_MEMORY, NULL,
+                          "this needs a buffer of over %s; raise the memory limit",
+                          describe_size((double)limit).text);
     }
     size_t capacity = max_size(buffer->size + extra, 2 * buffer->capacity);
     /* Growing within the heap would leave resident holes behind; pages not yet used cost nothing.

@@ -22,7 +22,7 @@ enum { BUFFER_SLACK = 64 };
 struct buffer {
     char *data;
     size_t size, capacity;
-    size_t limit; /* growing past it is too_large, blamed on --max-memory */
+    size_t limit; /* Growing past it fails, and blames the memory limit. */
 };
 
 /* Makes room for `extra` more bytes and the slack. */

@@ -23,7 +23,7 @@ struct analysis_context {
     struct warnings *warnings;
     int folder;              /* for spools; -1 while only planning */
     uint64_t max_memory;     /* for the analysis alone */
-    uint64_t memory_setting; /* --max-memory, to quote in messages */
+    uint64_t memory_setting; /* the whole memory limit, to quote in messages */
     uint64_t max_output;     /* for each spool */
     bool can_reread;         /* the source allows several passes */
     struct peers *peers;     /* that share the pairs, or NULL */

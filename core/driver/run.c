@@ -92,9 +92,9 @@ static bool open_stored(struct run *run, struct fault *fault) {
 }
 
 static bool fail_memory(const struct run *run, uint64_t needed, struct fault *fault) {
-    return FAIL(fault, FAULT_TOO_LARGE, "this job needs %s of memory, and --max-memory is %s",
-                describe_size((double)needed).text,
-                describe_size((double)run->setup.max_memory).text);
+    return FAIL_LIMIT(
+        fault, LIMIT_MEMORY, NULL, "this job needs %s of memory, and the memory limit is %s",
+        describe_size((double)needed).text, describe_size((double)run->setup.max_memory).text);
 }
 
 static bool plan_with_source(struct run *run, struct fault *fault) {

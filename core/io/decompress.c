@@ -42,9 +42,10 @@ static bool run_decoder(struct expansion *expansion, struct codec_step *step, st
                               codec->name);
     }
     if (result == CODEC_NEEDS_MEMORY) {
-        return FAIL(fault, FAULT_TOO_LARGE,
-                    "expanding this %s data needs over %s; raise --max-memory, or decompress it",
-                    codec->name, describe_size((double)expansion->max_memory).text);
+        return FAIL_LIMIT(
+            fault, LIMIT_MEMORY, NULL,
+            "expanding this %s data needs over %s; raise the memory limit, or decompress it",
+            codec->name, describe_size((double)expansion->max_memory).text);
     }
     if (result == CODEC_MEMBER_ENDS) {
         codec->end(expansion->decoder);

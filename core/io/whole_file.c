@@ -18,10 +18,11 @@ static bool copy_all(struct input *input, uint64_t max_memory, const char *kind,
         return false;
     }
     return (fits && span_size(more) == 0) ||
-           FAIL(fault, FAULT_TOO_LARGE,
-                "%s is not read in order, so this file must fit in %s, half of --max-memory; "
-                "give it uncompressed, by path or as a stored upload",
-                kind, describe_size((double)copy->limit).text);
+           FAIL_LIMIT(
+               fault, LIMIT_MEMORY, NULL,
+               "%s is not read in order, so this file must fit in %s, half of the memory limit; "
+               "give it uncompressed, by path or as a stored upload",
+               kind, describe_size((double)copy->limit).text);
 }
 
 bool whole_file_open(struct whole_file *file, struct input *input, uint64_t max_memory,

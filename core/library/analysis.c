@@ -61,14 +61,6 @@ static bool call_with_team(trajd_analysis *analysis, work *task, void *argument)
     return call.ok;
 }
 
-/* The core's messages name the daemon's flags: --max-memory is max_memory here. */
-static void name_options(char *message) {
-    for (char *flag; (flag = strstr(message, "--max-"));) {
-        flag[strlen("--max")] = '_';
-        memmove(flag, flag + 2, strlen(flag + 2) + 1);
-    }
-}
-
 static int failure_of(trajd_analysis *analysis) {
     static const int codes[FAULT_CODES] = {[FAULT_INVALID_PARAMETER] = TRAJD_INVALID_PARAMETER,
                                            [FAULT_NOT_FOUND] = TRAJD_NOT_FOUND,
@@ -84,7 +76,7 @@ static int failure_of(trajd_analysis *analysis) {
     if (!analysis) {
         return TRAJD_TOO_LARGE;
     }
-    name_options(analysis->fault.detail);
+    fault_name_limit(&analysis->fault, "max_memory", "max_output");
     return codes[analysis->fault.code] ? codes[analysis->fault.code] : TRAJD_SYSTEM_ERROR;
 }
 
@@ -207,8 +199,10 @@ static bool start(trajd_analysis *analysis, const struct frame *first) {
     return analysis->options.analysis->plan(analysis->options.own, first, -1, &analysis->context,
                                             &plan, &analysis->fault) &&
            (plan.memory <= limit ||
-            FAIL(&analysis->fault, FAULT_TOO_LARGE, "this needs %s of memory, and max_memory is %s",
-                 describe_size((double)plan.memory).text, describe_size((double)limit).text)) &&
+            FAIL_LIMIT(&analysis->fault, LIMIT_MEMORY, NULL,
+                       "this needs %s of memory, and the memory limit is %s",
+                       describe_size((double)plan.memory).text,
+                       describe_size((double)limit).text)) &&
            create(analysis, first, &plan);
 }
 

@@ -64,10 +64,10 @@ static bool allocate_values(struct collector *collector, struct entry *entry, si
     uint64_t limit = collector->context->memory_setting;
     collector->bytes += count * sizeof(double);
     if (collector->bytes > limit) {
-        return FAIL(&collector->fault, FAULT_TOO_LARGE,
-                    "with %s the result takes %s, and max_memory is %s", entry->key,
-                    describe_size((double)collector->bytes).text,
-                    describe_size((double)limit).text);
+        return FAIL_LIMIT(&collector->fault, LIMIT_MEMORY, NULL,
+                          "with %s the result takes %s, and the memory limit is %s", entry->key,
+                          describe_size((double)collector->bytes).text,
+                          describe_size((double)limit).text);
     }
     entry->values = calloc(count + 1, sizeof(double));
     entry->rows = count / entry->columns;

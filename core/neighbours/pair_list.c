@@ -111,11 +111,11 @@ static bool allocate(struct pair_listing *listing, const struct pair_list_reques
     }
     double bytes = (double)list->count * PAIR_LIST_BYTES_PER_PAIR;
     if (bytes > (double)asked->max_memory) {
-        return FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "cutoff",
-                              "the %zu pairs within %g need %s, and --max-memory leaves %s for "
-                              "them; lower cutoff, or raise it",
-                              list->count, asked->cutoff, describe_size(bytes).text,
-                              describe_size((double)asked->max_memory).text);
+        return FAIL_LIMIT(fault, LIMIT_MEMORY, "cutoff",
+                          "the %zu pairs within %g need %s, and the memory limit leaves %s for "
+                          "them; lower cutoff, or raise it",
+                          list->count, asked->cutoff, describe_size(bytes).text,
+                          describe_size((double)asked->max_memory).text);
     }
     list->first = array_new(list->count, sizeof *list->first);
     list->second = array_new(list->count, sizeof *list->second);

@@ -50,10 +50,11 @@ bool spool_restart(struct spool *spool, int folder, struct fault *fault) {
 bool spool_write_at(const struct spool *spool, const void *bytes, size_t count, uint64_t offset,
                     struct fault *fault) {
     if (offset > spool->max_bytes || count > spool->max_bytes - offset) {
-        return FAIL(fault, FAULT_TOO_LARGE,
-                    "%s grows past --max-output, which is %s; ask for fewer frames or atoms, or "
-                    "raise it",
-                    spool->name, describe_size((double)spool->max_bytes).text);
+        return FAIL_LIMIT(
+            fault, LIMIT_OUTPUT, NULL,
+            "%s grows past the output limit, which is %s; ask for fewer frames or atoms, or "
+            "raise it",
+            spool->name, describe_size((double)spool->max_bytes).text);
     }
     return file_write_at(spool->fd, bytes, count, offset, fault);
 }

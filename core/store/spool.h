@@ -27,7 +27,7 @@ struct spool_file spool_file_name(const char *name);
  * and read as zeros. */
 enum { DISCARDING_FOLDER = -2 };
 
-/* Empty. Growing past `max_bytes` is too_large, blamed on --max-output. */
+/* Opens an empty spool. Growing past `max_bytes` fails, and blames the output limit. */
 bool spool_open(struct spool *spool, int folder, uint64_t max_bytes, struct fault *fault);
 void spool_close(struct spool *spool);
 

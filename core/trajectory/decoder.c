@@ -87,9 +87,10 @@ bool decoder_run(const struct decoder *decoder, const struct format *format,
     const struct record *record = &scanned->record;
     double bytes = (double)record->atoms * FRAME_BYTES_PER_ATOM + (double)scanned->size;
     if (bytes > (double)context->max_memory) {
-        return FAIL(fault, FAULT_TOO_LARGE, "reading %zu atoms needs %s, and --max-memory is %s",
-                    record->atoms, describe_size(bytes).text,
-                    describe_size((double)context->max_memory).text);
+        return FAIL_LIMIT(fault, LIMIT_MEMORY, NULL,
+                          "reading %zu atoms needs %s, and the memory limit is %s", record->atoms,
+                          describe_size(bytes).text,
+                          describe_size((double)context->max_memory).text);
     }
     struct decode_options options = {context->types, context->warnings,
                                      decoder->options->prefer_unwrapped};

@@ -22,7 +22,7 @@ bool topology_read(const struct source *source, const struct reader_context *con
     reader_close(reader);
     warnings_destroy(&ignored);
     if (!ok) {
-        fault_set(fault, fault->code, "topology", fault->line, "topology: %s", fault->detail);
+        fault_within(fault, "topology");
     }
     return ok;
 }

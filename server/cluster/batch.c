@@ -218,7 +218,7 @@ static void lead(struct mpi_job *mpi_job, const struct fault *fault, void *conte
 
 static void write_problem(const struct batch_job *batch) {
     struct fault unused;
-    fprintf(stderr, "trajd-mpi: %s\n", batch->fault.detail);
+    fprintf(stderr, "trajd-mpi: %s\n", problem_with_flag(&batch->fault).detail);
     if (batch->output && !ferror(batch->output)) {
         write_json(batch->output, (struct result){problem_from_fault(&batch->fault), -1, -1},
                    &unused);

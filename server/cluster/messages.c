@@ -1,5 +1,6 @@
 #include "server/cluster/messages.h"
 
+#include "api/problem.h"
 #include "api/text.h"
 
 #include <math.h>
@@ -13,7 +14,7 @@ json_t *answer_to_json(const struct answer *answer) {
                      progress->finished, answer->has_accumulators,
                      json_number_or_null(answer->value), answer->result, (int)fault->code,
                      (json_int_t)fault->frame, (json_int_t)fault->line, json_text(fault->parameter),
-                     json_text(fault->detail));
+                     json_text(problem_with_flag(fault).detail));
 }
 
 static double number_or_nan(const json_t *json) {

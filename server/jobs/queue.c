@@ -1,5 +1,6 @@
 #include "server/jobs/queue.h"
 
+#include "api/problem.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
 
@@ -301,7 +302,7 @@ bool queue_snapshot(struct queue *queue, struct job *job, struct result *result,
     } else {
         fault_set(fault, FAULT_CONFLICT, NULL, 0, "the job is %s and has no result yet%s%s",
                   job_state_names[job->status.state], job->snapshots > before ? ": " : "",
-                  job->snapshots > before ? job->snapshot_fault.detail : "");
+                  job->snapshots > before ? problem_with_flag(&job->snapshot_fault).detail : "");
     }
     pthread_mutex_unlock(&queue->lock);
     return ok;

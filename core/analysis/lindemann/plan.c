@@ -55,11 +55,11 @@ bool lindemann_check_fits(const struct layout *layout, const struct analysis_con
     double needed = peak_memory(layout, peers_count(context->peers));
     double reading = (double)(context->memory_setting - context->max_memory);
     return needed <= (double)context->max_memory ||
-           FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "cutoff",
-                          "about %zu pairs are within the cutoff, which needs %s of memory, and "
-                          "--max-memory is %s; lower cutoff, or select fewer atoms",
-                          layout->listed, describe_size(needed + reading).text,
-                          describe_size((double)context->memory_setting).text);
+           FAIL_LIMIT(fault, LIMIT_MEMORY, "cutoff",
+                      "about %zu pairs are within the cutoff, which needs %s of memory, and "
+                      "the memory limit is %s; lower cutoff, or select fewer atoms",
+                      layout->listed, describe_size(needed + reading).text,
+                      describe_size((double)context->memory_setting).text);
 }
 
 static bool choose_passes(struct layout *layout, const struct analysis_context *context,
@@ -78,9 +78,9 @@ static bool choose_passes(struct layout *layout, const struct analysis_context *
         return true;
     }
     double reading = (double)(context->memory_setting - context->max_memory);
-    return FAIL(
-        fault, FAULT_TOO_LARGE,
-        "all pairs of %zu atoms need %s of memory, and --max-memory is %s; %s. With cutoff, "
+    return FAIL_LIMIT(
+        fault, LIMIT_MEMORY, NULL,
+        "all pairs of %zu atoms need %s of memory, and the memory limit is %s; %s. With cutoff, "
         "only near pairs count and memory grows with the atoms alone",
         layout->atoms, describe_size(at_once + reading).text,
         describe_size((double)context->memory_setting).text,

@@ -75,20 +75,21 @@ bool neighbours_check_kinds(size_t kinds, const struct analysis_context *context
                             struct fault *fault) {
     double bytes = kinds_memory(kinds, context);
     return bytes <= (double)context->max_memory ||
-           FAIL(fault, FAULT_TOO_LARGE,
-                "by_type for %zu types needs %s, and --max-memory is %s; keep fewer with types",
-                kinds, describe_size(bytes).text,
-                describe_size((double)context->memory_setting).text);
+           FAIL_LIMIT(
+               fault, LIMIT_MEMORY, NULL,
+               "by_type for %zu types needs %s, and the memory limit is %s; keep fewer with types",
+               kinds, describe_size(bytes).text,
+               describe_size((double)context->memory_setting).text);
 }
 
 bool neighbours_check_rows(double rows, const struct analysis_context *context,
                            struct fault *fault) {
     return rows * PAIR_ROW_BYTES <= (double)context->max_output ||
-           FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "pairs",
-                          "pairs would have at least %.3g rows in %s, and --max-output is %s; ask "
-                          "for fewer frames, atoms or neighbours, or raise it",
-                          rows, describe_size(rows * PAIR_ROW_BYTES).text,
-                          describe_size((double)context->max_output).text);
+           FAIL_LIMIT(fault, LIMIT_OUTPUT, "pairs",
+                      "pairs would have at least %.3g rows in %s, and the output limit is %s; ask "
+                      "for fewer frames, atoms or neighbours, or raise it",
+                      rows, describe_size(rows * PAIR_ROW_BYTES).text,
+                      describe_size((double)context->max_output).text);
 }
 
 static double nanoseconds_per_atom(const struct neighbours_options *options,

@@ -30,10 +30,10 @@ static bool lay_out(struct mesh_layout *layout, const struct rdf_setup *setup,
         bool used = cell_is_periodic(cell, AXIS[k]);
         double points = ceil(sqrt(dot3(vector, vector)) / setup->grid_spacing * (1 - 1e-12));
         if (used && points > MAX_POINTS) {
-            return FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "grid_spacing",
-                                  "the grid would have %.3g points along an axis, more than any "
-                                  "--max-memory holds; raise grid_spacing or cutoff",
-                                  points);
+            return FAIL_LIMIT(fault, LIMIT_MEMORY, "grid_spacing",
+                              "the grid would have %.3g points along an axis, more than any "
+                              "memory limit allows; raise grid_spacing or cutoff",
+                              points);
         }
         layout->shape[k] = used ? transform_fast_length((size_t)points) : 1;
         for (int c = 0; c < 3; c++) {
@@ -61,11 +61,11 @@ static bool measure(const struct mesh_layout *layout, const struct rdf_setup *se
     size->bytes =
         (double)transform_grid_length(shape) * (double)(count_grids(classes) * sizeof(double));
     if (size->bytes > (double)setup->context->max_memory) {
-        return FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "grid_spacing",
-                              "a grid of %zu by %zu by %zu points needs %s, and --max-memory is "
-                              "%s; raise grid_spacing or cutoff",
-                              shape[0], shape[2], shape[1], describe_size(size->bytes).text,
-                              describe_size((double)setup->context->memory_setting).text);
+        return FAIL_LIMIT(fault, LIMIT_MEMORY, "grid_spacing",
+                          "a grid of %zu by %zu by %zu points needs %s, and the memory limit is "
+                          "%s; raise grid_spacing or cutoff",
+                          shape[0], shape[2], shape[1], describe_size(size->bytes).text,
+                          describe_size((double)setup->context->memory_setting).text);
     }
     return size->vectors <= MAX_VECTORS ||
            FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "r_max",

@@ -33,11 +33,11 @@ bool rdf_check_tables(const struct rdf_setup *setup, size_t kinds, size_t classe
                       struct fault *fault) {
     double bytes = tables_memory(setup, kinds, classes, -1);
     return bytes <= (double)setup->context->max_memory ||
-           FAIL_PARAMETER(fault, FAULT_TOO_LARGE, "bins",
-                          "%zu bins for each pair of %zu types need %s, and --max-memory is %s; "
-                          "use fewer of either",
-                          setup->bins, classes, describe_size(bytes).text,
-                          describe_size((double)setup->context->memory_setting).text);
+           FAIL_LIMIT(fault, LIMIT_MEMORY, "bins",
+                      "%zu bins for each pair of %zu types need %s, and the memory limit is %s; "
+                      "use fewer of either",
+                      setup->bins, classes, describe_size(bytes).text,
+                      describe_size((double)setup->context->memory_setting).text);
 }
 
 /* Types that match nothing are usually slips. */

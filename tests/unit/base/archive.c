@@ -77,7 +77,7 @@ START_TEST(a_spool_is_copied_with_only_its_saved_rows) {
     archive_free(archive);
     ck_assert(spool_append(&spool, (int32_t[]){5, 6}, 1, &fault));
     ck_assert(!spool_append(&spool, (int32_t[]){7, 8}, 1, &fault));
-    ASSERT_CONTAINS(fault.detail, "--max-output");
+    ASSERT_CONTAINS(fault.detail, "the output limit");
 
     archive = archive_open(fd, &fault);
     ck_assert(spool_load(&copy, archive, first, second, 24, &fault));

@@ -86,7 +86,7 @@ START_TEST(limits_hold) {
     struct span bomb =
         filtered(span_of(""), "printf '9000000\\n\\n'; yes 'H 0 0 0' | head -n 3000000");
     assert_fault(read_bytes(filtered(bomb, "zstd -1"), (struct how){.max_memory = 16 << 20}),
-                 FAULT_TOO_LARGE, 0, 0, "--max-memory");
+                 FAULT_TOO_LARGE, 0, 0, "the memory limit");
     struct span wide = filtered(
         span_of(""), "printf '1\\n\\nH 0 0 0\\n1\\n'; head -c 2000000 /dev/zero | tr '\\0' c");
     assert_fault(read_bytes(wide, (struct how){0}), FAULT_MALFORMED_TRAJECTORY, 1, 5,

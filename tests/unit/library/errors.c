@@ -149,7 +149,7 @@ START_TEST(limits_are_kept_and_named_as_options) {
     trajd_analysis *analysis = trajd_new("lindemann");
     trajd_set_number(analysis, "max_memory", 16 << 20);
     trajd_add_frame(analysis, FRAME(ATOMS, positions));
-    assert_failed(analysis, TRAJD_TOO_LARGE, "and max_memory is 16 MiB");
+    assert_failed(analysis, TRAJD_TOO_LARGE, "and the memory limit is 16 MiB");
 
     analysis = trajd_new("neighbours");
     trajd_set_number(analysis, "cutoff", 2);
@@ -158,7 +158,7 @@ START_TEST(limits_are_kept_and_named_as_options) {
     for (int frame = 0; frame < 100; frame++) {
         add_pair(analysis, 1);
     }
-    assert_failed(analysis, TRAJD_TOO_LARGE, " max_output");
+    assert_failed(analysis, TRAJD_TOO_LARGE, "(max_output sets this limit)");
 }
 END_TEST
 

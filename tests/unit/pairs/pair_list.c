@@ -131,7 +131,7 @@ START_TEST(a_list_beyond_the_memory_is_refused) {
         list_pairs(frame, (struct pair_list_request){NULL, 0, 1.2, 1 << 20}, 1);
     ck_assert(!attempt.built);
     ck_assert_int_eq(attempt.fault.code, FAULT_TOO_LARGE);
-    ASSERT_CONTAINS(attempt.fault.detail, "--max-memory");
+    ASSERT_CONTAINS(attempt.fault.detail, "the memory limit");
     frame_free(&frame);
 }
 END_TEST
