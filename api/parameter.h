@@ -1,27 +1,27 @@
-/* Parameters from JSON. A query becomes JSON, the JSON is checked and completed with defaults, and
- * that canonical object is both what is stored and what fills the options struct. */
+/* Parameters as JSON. Values go through core's parser, and come back in a canonical form, which is
+ * what jobs store and results show. A JSON string is read as the text of a query, and null stands
+ * for the default. Every json_t that is returned is a new reference, unless it says otherwise. */
 #pragma once
 
-#include "core/base/fault.h"
-#include "core/parameters/parameter.h"
+#include "core/parameters/parse.h"
 
 #include <jansson.h>
 
-const struct parameter *parameter_find(const struct parameter *table, const char *name);
+/* Returns what the object holds under the row's name or alias, borrowed, or NULL. */
+json_t *parameter_given(const struct parameter *row, const json_t *object);
 
-/* Looks in several tables. For an unknown name, the fault gives the nearest that `owner` has. */
-const struct parameter *parameter_find_or_suggest(const struct parameter *const *tables,
-                                                  size_t count, const char *owner, const char *name,
-                                                  struct fault *fault);
+/* Fills all of the table's fields from the object `given`, whose other keys are ignored. Unless
+ * `canonical` is NULL, each row's canonical value is added to that object. The caller calls
+ * parameters_free, even on failure. */
+bool parameters_from_json(const struct parameter *table, const json_t *given, void *options,
+                          json_t *canonical, struct fault *fault);
 
-/* The canonical form of a value, which may also come as the text of a query. NULL is the default.
- * A parameter with no value is JSON null. Returns a new reference. */
-json_t *parameter_settle(const struct parameter *parameter, json_t *given, struct fault *fault);
+/* Checks one value and returns its canonical form, or NULL on failure. `given` may be NULL for the
+ * default. A parameter with no value and no default is JSON null. */
+json_t *parameter_canonical(const struct parameter *row, const json_t *given, struct fault *fault);
 
-/* Fills the table's fields from an object of canonical values, whose strings it borrows. */
-bool parameters_fill(const struct parameter *table, const json_t *values, void *options,
-                     struct fault *fault);
-void parameters_free(const struct parameter *table, void *options);
+/* Says whether the object gives the flag `name` a value that means false. */
+bool parameter_is_off(const json_t *object, const char *name);
 
-/* The JSON Schema of a value. Returns a new reference. */
-json_t *parameter_schema(const struct parameter *parameter);
+/* Returns the JSON Schema of the row's value. */
+json_t *parameter_schema(const struct parameter *row);

@@ -3,6 +3,7 @@
 #include "api/parameter.h"
 #include "api/text.h"
 #include "core/base/memory.h"
+#include "core/parameters/spelling.h"
 #include "core/radial/profile.h"
 #include "core/radial/shell_sums.h"
 
@@ -53,14 +54,7 @@ static bool read_options(json_t *body, struct profile_options *options, struct f
     for (void *at = json_object_iter(body); ok && at; at = json_object_iter_next(body, at)) {
         ok = check_name(json_object_iter_key(at), fault);
     }
-    json_t *settled = json_object();
-    for (const struct parameter *row = parameters; ok && row->name; row++) {
-        json_t *value = parameter_settle(row, json_object_get(body, row->name), fault);
-        ok = value && (json_object_set_new(settled, row->name, value) == 0 || FAIL_MEMORY(fault));
-    }
-    ok = ok && parameters_fill(parameters, settled, options, fault);
-    json_decref(settled);
-    return ok;
+    return ok && parameters_from_json(parameters, body, options, NULL, fault);
 }
 
 static bool read_shape(const struct profile_options *options, const json_t *values,

@@ -2,28 +2,23 @@
 
 #include "api/text.h"
 #include "core/driver/split.h"
+#include "core/parameters/reading.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #define FIELD(member) offsetof(struct request, member)
 
-/* What each job of a series has of its own. */
-static const struct parameter job_parameters[] = {
+static const struct parameter source_parameters[] = {
     {"path", PARAMETER_TEXT, FIELD(path),
      "A file under a data root: absolute, or relative to a root. A * joins files in natural number "
      "order."},
     {"trajectory", PARAMETER_TEXT, FIELD(trajectory), "The id of an upload."},
     {"url", PARAMETER_TEXT, FIELD(url), "An http or https URL on a host that --allow-url lists."},
     {"name", PARAMETER_TEXT, FIELD(name), "The file name of a body, for messages and detection."},
-    {"format", PARAMETER_TEXT, FIELD(format),
-     "Overrides detection, which goes by content first and name second."},
-    {"start", PARAMETER_INTEGER, FIELD(read.slice.start), "The first frame used, from 0.", "0",
-     .max = INFINITY},
-    {"stop", PARAMETER_INTEGER, FIELD(read.slice.stop), "The frame before which to stop.",
-     .absent = -1, .max = INFINITY},
-    {"step", PARAMETER_INTEGER, FIELD(read.slice.step), "Uses one frame in this many.", "1",
-     .min = 1, .max = INFINITY},
+    {0}};
+
+static const struct parameter job_parameters[] = {
     {"threads", PARAMETER_INTEGER, FIELD(threads),
      "The most threads to use. The default, and the limit, is the daemon's --threads.", .min = 1,
      .max = 4096},
@@ -47,23 +42,29 @@ static const struct parameter job_parameters[] = {
      "Combines these jobs' accumulators, in this order, and reads no source."},
     {0}};
 
-static const struct parameter atom_parameters[] = {
-    {"topology", PARAMETER_TEXT, FIELD(topology),
-     "A path or an upload's id: a file that gives the atoms' types.", .may_differ = true},
-    {"types", PARAMETER_TEXTS, FIELD(read.selection.types),
-     "Keeps only atoms with one of these names or type numbers."},
-    {"ids", PARAMETER_RANGES, FIELD(read.selection.ids),
-     "Keeps only atoms with these ids, such as 1-100,205."},
-    {"cell", PARAMETER_NUMBERS, FIELD(read.cell),
-     "3 lengths, 3 lengths and 3 angles, or 3 vectors; overrides the file's cell.",
-     .may_differ = true},
-    {"periodic", PARAMETER_CHOICE, FIELD(read.periodic),
-     "The periodic axes. The default is what the file says.", .absent = AXES_FROM_FILE,
-     .choices = axes_names},
-    {0}};
-
 const struct parameter *request_table(const struct analysis *analysis, size_t index) {
-    return index == 0 ? analysis->parameters : index == 1 ? atom_parameters : job_parameters;
+    const struct parameter *tables[REQUEST_TABLES] = {[TABLE_ANALYSIS] = analysis->parameters,
+                                                      [TABLE_ATOMS] = atom_parameters,
+                                                      [TABLE_SOURCE] = source_parameters,
+                                                      [TABLE_FRAMES] = frame_parameters,
+                                                      [TABLE_JOB] = job_parameters};
+    return tables[index];
+}
+
+/* Returns the struct that a table fills. */
+static void *options_of(struct request *request, size_t table) {
+    if (table == TABLE_ATOMS || table == TABLE_FRAMES) {
+        return &request->read;
+    }
+    return table == TABLE_ANALYSIS ? request->options : request;
+}
+
+const struct parameter *request_find(const struct analysis *analysis, const char *name) {
+    const struct parameter *found = NULL;
+    for (size_t t = 0; !found && t < REQUEST_TABLES; t++) {
+        found = parameter_find(request_table(analysis, t), name);
+    }
+    return found;
 }
 
 const struct analysis *request_take_analysis(json_t *job, struct fault *fault) {
@@ -79,17 +80,20 @@ const struct analysis *request_take_analysis(json_t *job, struct fault *fault) {
 }
 
 bool request_check_each(const struct analysis *analysis, json_t *given, struct fault *fault) {
-    const struct parameter *tables[] = {analysis->parameters, atom_parameters, job_parameters};
+    const struct parameter *tables[REQUEST_TABLES];
+    for (size_t t = 0; t < REQUEST_TABLES; t++) {
+        tables[t] = request_table(analysis, t);
+    }
     const char *name;
     json_t *value;
     json_object_foreach(given, name, value) {
         const struct parameter *parameter =
             parameter_find_or_suggest(tables, REQUEST_TABLES, analysis->name, name, fault);
-        json_t *settled = parameter ? parameter_settle(parameter, value, fault) : NULL;
-        if (!settled) {
+        json_t *canonical = parameter ? parameter_canonical(parameter, value, fault) : NULL;
+        if (!canonical) {
             return false;
         }
-        json_decref(settled);
+        json_decref(canonical);
     }
     return true;
 }
@@ -144,34 +148,13 @@ static bool check_merge(const struct request *request, struct fault *fault) {
     return true;
 }
 
-static bool check_reading(struct request *request, struct fault *fault) {
-    struct number_list numbers = request->read.cell;
-    struct cell cell;
-    if (numbers.count > 0 && !cell_from_numbers(&cell, numbers.items, numbers.count)) {
-        return FAIL_INVALID(fault, "cell",
-                            "cell must be 3 lengths, 3 lengths and 3 angles in degrees, or 9 "
-                            "components; these %zu numbers form no cell",
-                            numbers.count);
+static bool read_tables(struct request *request, const json_t *given, struct fault *fault) {
+    bool ok = true;
+    for (size_t t = 0; ok && t < REQUEST_TABLES; t++) {
+        ok = parameters_from_json(request_table(request->analysis, t), given,
+                                  options_of(request, t), request->parameters, fault);
     }
-    return format_choose(request->format, &request->read.format, fault);
-}
-
-static bool settle_all(struct request *request, json_t *given, struct fault *fault) {
-    for (size_t t = 0; t < REQUEST_TABLES; t++) {
-        const struct parameter *table = request_table(request->analysis, t);
-        for (const struct parameter *row = table; row->name; row++) {
-            json_t *value = parameter_settle(row, json_object_get(given, row->name), fault);
-            if (!value || (json_object_set_new(request->parameters, row->name, value) != 0 &&
-                           !FAIL_MEMORY(fault))) {
-                return false;
-            }
-        }
-        if (!parameters_fill(table, request->parameters, t == 0 ? request->options : request,
-                             fault)) {
-            return false;
-        }
-    }
-    return true;
+    return ok;
 }
 
 bool request_open(struct request *request, const struct analysis *analysis, json_t *given,
@@ -180,8 +163,8 @@ bool request_open(struct request *request, const struct analysis *analysis, json
                                 .parameters = json_object(),
                                 .options = calloc(1, analysis->options_size)};
     bool ok = (request->options || FAIL_MEMORY(fault)) &&
-              request_check_each(analysis, given, fault) && settle_all(request, given, fault) &&
-              check_reading(request, fault) &&
+              request_check_each(analysis, given, fault) && read_tables(request, given, fault) &&
+              read_options_complete(&request->read, fault) &&
               (!analysis->check || analysis->check(request->options, fault)) &&
               check_source(request, has_body, fault) && check_merge(request, fault);
     if (!ok) {
@@ -192,7 +175,7 @@ bool request_open(struct request *request, const struct analysis *analysis, json
 
 void request_close(struct request *request) {
     for (size_t t = 0; request->analysis && t < REQUEST_TABLES; t++) {
-        parameters_free(request_table(request->analysis, t), t == 0 ? request->options : request);
+        parameters_free(request_table(request->analysis, t), options_of(request, t));
     }
     free(request->options);
     json_decref(request->parameters);
@@ -211,25 +194,35 @@ static bool fail_differs(const char *name, const json_t *here, const char *other
     return false;
 }
 
+static bool inherit_row(const struct parameter *row, json_t *given, const char *other_id,
+                        const json_t *asked, const json_t *used, struct fault *fault) {
+    json_t *own = parameter_given(row, given);
+    if (own && row->may_differ) {
+        return true;
+    }
+    /* A job that was stored before this parameter existed has its default. */
+    json_t *theirs = parameter_canonical(row, json_object_get(asked, row->name), fault);
+    json_t *ours = theirs ? parameter_canonical(row, own, fault) : NULL;
+    bool ok = ours;
+    /* The other job has already made the choice that `auto` leaves open. */
+    if (ok && (!own || (row->accepts_auto && json_is_string(ours)))) {
+        const char *key = own && !json_object_get(given, row->name) ? row->alias : row->name;
+        ok = json_object_set(given, key, theirs) == 0 || FAIL_MEMORY(fault);
+    } else if (ok) {
+        ok = json_equal(ours, theirs) || json_equal(ours, json_object_get(used, row->name)) ||
+             fail_differs(row->name, ours, other_id, theirs, fault);
+    }
+    json_decref(ours);
+    json_decref(theirs);
+    return ok;
+}
+
 bool request_inherit(const struct analysis *analysis, json_t *given, const char *other_id,
                      const json_t *asked, const json_t *used, struct fault *fault) {
-    for (size_t t = 0; t + 1 < REQUEST_TABLES; t++) {
+    for (size_t t = TABLE_ANALYSIS; t <= TABLE_ATOMS; t++) {
         for (const struct parameter *row = request_table(analysis, t); row->name; row++) {
-            json_t *own = json_object_get(given, row->name);
-            json_t *theirs = json_object_get(asked, row->name);
-            if (own && row->may_differ) {
-                continue;
-            }
-            json_t *settled = parameter_settle(row, own ? own : theirs, fault);
-            bool same = settled && (!own || json_equal(settled, theirs) ||
-                                    json_equal(settled, json_object_get(used, row->name)) ||
-                                    fail_differs(row->name, settled, other_id, theirs, fault));
-            json_decref(settled);
-            if (!same) {
+            if (!inherit_row(row, given, other_id, asked, used, fault)) {
                 return false;
-            }
-            if (!own) {
-                json_object_set(given, row->name, theirs);
             }
         }
     }

@@ -29,6 +29,3 @@ enum { NUMBER_TEXT_BYTES = 32 };
 char *write_double(char *at, double value);
 char *write_float(char *at, float value);
 char *write_integer(char *at, int64_t value);
-
-/* How many letters must be changed, added or dropped; SIZE_MAX for very long words. */
-size_t edit_distance(const char *a, const char *b);

@@ -1,6 +1,8 @@
 #include "server/flags.h"
 
 #include "api/text.h"
+#include "core/parameters/parse.h"
+#include "core/parameters/spelling.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -46,8 +48,7 @@ static bool set(void *values, const struct flag *flag, const char *origin, const
         *(char **)field = strdup(text);
         return *(char **)field || FAIL_MEMORY(fault);
     case FLAG_SWITCH:
-        *(bool *)field = strcmp(text, "true") == 0 || strcmp(text, "1") == 0;
-        if (*(bool *)field || strcmp(text, "false") == 0 || strcmp(text, "0") == 0) {
+        if (parse_boolean(text, field)) {
             return true;
         }
         break;

@@ -74,8 +74,7 @@ static bool ask_for_atoms(const struct client_options *options, struct fault *fa
         !json_object_get(given, "continue_from")) {
         json_object_set_new(given, "per_atom", json_string("true"));
     }
-    return (strcasecmp(string_in(given, "store"), "false") != 0 &&
-            !json_object_get(given, "merge")) ||
+    return (!parameter_is_off(given, "store") && !json_object_get(given, "merge")) ||
            FAIL(fault, FAULT_INVALID_PARAMETER,
                 "a trajectory needs the job's source, which --store false and --merge do not keep");
 }

@@ -30,7 +30,9 @@ static void print_parameter(const struct parameter *parameter) {
     char head[200], help[600];
     bool is_on = parameter->kind == PARAMETER_FLAG && parameter->fallback;
     snprintf(head, sizeof head, "--%s%s", parameter->name,
-             is_on ? " true|false" : value_names[parameter->kind]);
+             is_on                     ? " true|false"
+             : parameter->accepts_auto ? " X|auto"
+                                       : value_names[parameter->kind]);
     respell(head, '_', '-');
     for (size_t c = 0; parameter->choices && parameter->choices[c]; c++) {
         size_t used = strlen(head);
@@ -58,8 +60,8 @@ static void print_own_options(const struct client_options *options) {
 }
 
 static void print_analysis_help(const struct analysis *analysis) {
-    static const char *const titles[REQUEST_TABLES] = {"The analysis", "Atoms and cell",
-                                                       "Source, frames and job"};
+    static const char *const titles[REQUEST_TABLES] = {"The analysis", "Atoms and cell", "Source",
+                                                       "Frames", "Job"};
     printf("Usage: trajctl %s FILE... [OPTION]...\n"
            "Uploads each FILE and runs a job on it; - is standard input. --path names a file\n"
            "on the server, and may be repeated. Several jobs give one table. Ctrl-C cancels.\n",

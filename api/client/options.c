@@ -1,11 +1,13 @@
 #include "api/client/options.h"
 
 #include "api/text.h"
+#include "core/parameters/spelling.h"
 
 #include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #define FIELD(member) offsetof(struct client_options, member)
 #define FAIL_USAGE(fault, ...) FAIL(fault, FAULT_INVALID_PARAMETER, __VA_ARGS__)
@@ -64,14 +66,6 @@ static const struct own_option *find_own(const char *flag) {
     return NULL;
 }
 
-static const struct parameter *find_parameter(const struct analysis *analysis, const char *name) {
-    const struct parameter *found = NULL;
-    for (size_t t = 0; analysis && !found && t < REQUEST_TABLES; t++) {
-        found = parameter_find(request_table(analysis, t), name);
-    }
-    return found;
-}
-
 static bool fail_unknown(const struct client_options *options, const char *flag,
                          struct fault *fault) {
     const char *name = flag + strspn(flag, "-"), *nearest = "help";
@@ -122,13 +116,19 @@ static bool set_own(struct client_options *options, const struct own_option *opt
     return true;
 }
 
+/* Says whether the word after a flag is its value. A file named 1 or no is still a file. */
+static bool is_flag_value(const char *word) {
+    bool unused;
+    return span_is_among(span_of(word), "true false") ||
+           (parse_boolean(word, &unused) && access(word, F_OK) != 0);
+}
+
 static bool set_parameter(struct client_options *options, const struct parameter *parameter,
                           const char *flag, const char *value, struct words *words,
                           struct fault *fault) {
     if (!value) {
-        bool stands_alone =
-            parameter->kind == PARAMETER_FLAG &&
-            (words->next == words->end || !span_is_among(span_of(*words->next), "true false"));
+        bool stands_alone = parameter->kind == PARAMETER_FLAG &&
+                            (words->next == words->end || !is_flag_value(*words->next));
         value = stands_alone ? "true" : take_word(words);
     }
     if (!value || strncmp(value, "--", 2) == 0) {
@@ -138,10 +138,16 @@ static bool set_parameter(struct client_options *options, const struct parameter
         add_source(options, parameter->name, value);
         return true;
     }
-    return (!json_object_get(options->parameters, parameter->name) ||
-            FAIL_USAGE(fault, "%s is given twice; a list takes commas", flag)) &&
-           (json_object_set_new(options->parameters, parameter->name, json_text(value)) == 0 ||
-            FAIL_MEMORY(fault));
+    const char *earlier = json_text_of(options->parameters, parameter->name);
+    if (earlier && !parameter_is_list(parameter)) {
+        return FAIL_USAGE(fault, "%s is given twice, and is not a list", flag);
+    }
+    json_t *text = json_text(value);
+    json_t *all = earlier && text ? json_sprintf("%s,%s", earlier, json_string_value(text))
+                                  : json_incref(text);
+    json_decref(text);
+    return json_object_set_new(options->parameters, parameter->name, all) == 0 ||
+           FAIL_MEMORY(fault);
 }
 
 static bool read_option(struct client_options *options, const char *word, struct words *words,
@@ -155,7 +161,8 @@ static bool read_option(struct client_options *options, const char *word, struct
     }
     snprintf(name, sizeof name, "%s", flag + strspn(flag, "-"));
     respell(name, '-', '_');
-    const struct parameter *parameter = find_parameter(options->analysis, name);
+    const struct parameter *parameter =
+        options->analysis ? request_find(options->analysis, name) : NULL;
     if (parameter) {
         return set_parameter(options, parameter, flag, value, words, fault);
     }

@@ -126,13 +126,19 @@ void trajd_free(trajd_analysis *analysis) {
     free(analysis);
 }
 
-static int set(trajd_analysis *analysis, const char *option, struct option_value value) {
+static int set(trajd_analysis *analysis, const char *option, const char *text,
+               const double *numbers, size_t count) {
     option = option ? option : "";
-    return conclude(analysis, is_sound(analysis) &&
-                                  (!analysis->prepared ||
-                                   FAIL_INVALID(&analysis->fault, option,
-                                                "set %.80s before the first frame", option)) &&
-                                  options_set(&analysis->options, option, value, &analysis->fault));
+    /* The caller's traps and rounding mode must not apply to parsing. */
+    fenv_t callers;
+    fegetenv(&callers);
+    fesetenv(FE_DFL_ENV);
+    bool ok = is_sound(analysis) &&
+              (!analysis->prepared || FAIL_INVALID(&analysis->fault, option,
+                                                   "set %.80s before the first frame", option)) &&
+              options_set(&analysis->options, option, text, numbers, count, &analysis->fault);
+    fesetenv(&callers);
+    return conclude(analysis, ok);
 }
 
 int trajd_set_number(trajd_analysis *analysis, const char *option, double number) {
@@ -141,11 +147,11 @@ int trajd_set_number(trajd_analysis *analysis, const char *option, double number
 
 int trajd_set_numbers(trajd_analysis *analysis, const char *option, const double *numbers,
                       size_t count) {
-    return set(analysis, option, (struct option_value){NULL, numbers, count});
+    return set(analysis, option, NULL, numbers, count);
 }
 
 int trajd_set_text(trajd_analysis *analysis, const char *option, const char *text) {
-    return set(analysis, option, (struct option_value){text});
+    return set(analysis, option, text, NULL, 0);
 }
 
 static bool prepare(trajd_analysis *analysis) {
@@ -157,8 +163,8 @@ static bool prepare(trajd_analysis *analysis) {
     budget_init(&analysis->budget, (int)options->threads);
     team_init(&analysis->team, &analysis->budget, (int)options->threads);
     warnings_init(&analysis->warnings);
-    analysis->topology = one_file_at(options->topology);
-    options->read.topology = options->topology ? &analysis->topology.source : NULL;
+    analysis->topology = one_file_at(options->read.topology_name);
+    options->read.topology = options->read.topology_name ? &analysis->topology.source : NULL;
     analysis->reading = (struct reader_context){&analysis->team, type_table_new(),
                                                 &analysis->warnings, (uint64_t)options->max_memory};
     analysis->context = (struct analysis_context){.team = &analysis->team,
@@ -170,7 +176,7 @@ static bool prepare(trajd_analysis *analysis) {
                                                   .memory_setting = (uint64_t)options->max_memory,
                                                   .max_output = (uint64_t)options->max_output};
     return (analysis->context.types || FAIL_MEMORY(&analysis->fault)) &&
-           options_settle(options, &analysis->fault);
+           options_complete(options, &analysis->fault);
 }
 
 /* The spools are open once the analysis is made, so their folder can go at once, and a program that

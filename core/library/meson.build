@@ -1,11 +1,9 @@
 public_headers = include_directories('../include')
 exports = meson.current_source_dir() / 'libtrajd.map'
 
-library_options = files('options.c')
 libtrajd = shared_library(
   'trajd',
-  files('analysis.c', 'memory_frame.c', 'one_file.c', 'result.c'),
-  library_options,
+  files('analysis.c', 'memory_frame.c', 'one_file.c', 'options.c', 'result.c'),
   include_directories: public_headers,
   dependencies: core,
   link_args: '-Wl,--version-script=' + exports,

@@ -1,33 +1,25 @@
-/* Checks the values that a program gives, and puts them where the analyses read them. */
+/* The options of a library handle: the analysis's parameters, those that say what to read, and the
+ * library's own limits. */
 #pragma once
 
 #include "core/analysis/analyses.h"
+#include "core/parameters/parse.h"
 
-/* The daemon's parameters of the same names, less those that are about jobs. Zero can be freed. */
+/* It owns its texts and lists. One that is all zeros can be freed. */
 struct library_options {
     const struct analysis *analysis;
-    void *own; /* the analysis's */
+    void *own; /* the analysis's options struct */
     struct read_options read;
-    char *format, *topology;
     int64_t threads, max_memory, max_output;
-};
-
-/* The options of every analysis. A test holds these rows to the daemon's. */
-extern const struct parameter shared_options[];
-
-/* Text, or else numbers. */
-struct option_value {
-    const char *text;
-    const double *numbers;
-    size_t count;
 };
 
 /* Finds the analysis, and gives every option its default. */
 bool options_init(struct library_options *options, const char *name, struct fault *fault);
 void options_free(struct library_options *options);
 
-bool options_set(struct library_options *options, const char *name, struct option_value value,
-                 struct fault *fault);
+/* Sets an option from `text` or, if that is NULL, from `count` numbers. */
+bool options_set(struct library_options *options, const char *name, const char *text,
+                 const double *numbers, size_t count, struct fault *fault);
 
-/* Once all are set: refuses those that do not go together, and completes `read`. */
-bool options_settle(struct library_options *options, struct fault *fault);
+/* Call this once all are set. It refuses options that do not go together, and completes `read`. */
+bool options_complete(struct library_options *options, struct fault *fault);

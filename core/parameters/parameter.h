@@ -2,11 +2,12 @@
  * library's options all read the same rows. */
 #pragma once
 
+#include "core/base/fault.h"
 #include "core/base/lists.h"
 
 #include <stdbool.h>
 
-/* With the type of the field that each fills. */
+/* The comment on each kind gives the type of the field that it fills. */
 enum parameter_kind {
     PARAMETER_FLAG,    /* bool */
     PARAMETER_INTEGER, /* int64_t */
@@ -18,16 +19,40 @@ enum parameter_kind {
     PARAMETER_RANGES   /* struct range_list */
 };
 
-/* A table ends with a row that has no name. */
+/* The value of a number field whose parameter is `auto`. */
+enum { AUTOMATIC = -1 };
+
+/* A table ends with a row that has no name. Rows give the fields up to `fallback` in order, and the
+ * later ones by name. */
 struct parameter {
     const char *name;
     enum parameter_kind kind;
-    size_t offset;
+    size_t offset; /* of the field in the options struct */
     const char *help;
     const char *fallback;       /* the default, as in a query; flags need none for false */
     int absent;                 /* an integer's or a choice's field with no value; others are 0 */
     double min, max;            /* of each number; both 0 for no bounds */
     bool above_min;             /* min itself is refused */
+    bool accepts_auto;          /* a number may be `auto`; the bounds must exclude AUTOMATIC */
     const char *const *choices; /* ends with NULL */
+    const char *alias;          /* another spelling of the name, or NULL */
     bool may_differ;            /* between jobs that are continued or merged */
 };
+
+static inline bool parameter_is_bounded(const struct parameter *row) {
+    return row->min != 0 || row->max != 0;
+}
+
+static inline bool parameter_is_list(const struct parameter *row) {
+    return row->kind == PARAMETER_TEXTS || row->kind == PARAMETER_NUMBERS ||
+           row->kind == PARAMETER_RANGES;
+}
+
+/* Returns the row with this name or alias, or NULL. */
+const struct parameter *parameter_find(const struct parameter *table, const char *name);
+
+/* Looks in `count` tables. For an unknown name it returns NULL, and the fault says that `owner` has
+ * no such parameter and gives the nearest name. */
+const struct parameter *parameter_find_or_suggest(const struct parameter *const *tables,
+                                                  size_t count, const char *owner, const char *name,
+                                                  struct fault *fault);

@@ -18,6 +18,8 @@ struct read_options {
     struct number_list cell; /* replaces the file's; as cell_from_numbers takes it */
     int periodic;            /* a set of axes, or AXES_FROM_FILE */
     bool prefer_unwrapped;   /* where the file has both kinds of positions */
+    /* What the user gave for `format` and `topology`, or NULL. The reader does not use them. */
+    const char *format_name, *topology_name;
 };
 
 struct batch {

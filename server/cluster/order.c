@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define TEXT(member)                                                                               \
@@ -31,6 +32,30 @@ static json_t *field_to_json(const struct parameter *row, const void *field) {
     default:
         return json_integer(*(const int64_t *)field);
     }
+}
+
+/* The order borrows its texts from the JSON, and owns only the arrays of its lists. */
+static bool fields_from_json(struct order *order, const json_t *json, struct fault *fault) {
+    for (const struct parameter *row = fields; row->name; row++) {
+        const json_t *value = json_object_get(json, row->name);
+        void *field = (char *)order + row->offset;
+        if (row->kind == PARAMETER_TEXT) {
+            *(const char **)field = json_string_value(value);
+        } else if (row->kind == PARAMETER_INTEGER) {
+            *(int64_t *)field = json_integer_value(value);
+        } else {
+            struct text_list *list = field;
+            list->count = json_array_size(value);
+            list->items = calloc(list->count + 1, sizeof *list->items);
+            if (!list->items) {
+                return FAIL_MEMORY(fault);
+            }
+            for (size_t k = 0; k < list->count; k++) {
+                list->items[k] = json_string_value(json_array_get(value, k));
+            }
+        }
+    }
+    return true;
 }
 
 json_t *order_list_roots(const struct roots *roots) {
@@ -99,11 +124,11 @@ static bool open_files(struct opened_order *opened, struct fault *fault) {
               : files_find(&opened->source, &opened->roots, request->path, "path", fault))) {
         return false;
     }
-    return order->kept_topology
-               ? files_kept(&opened->topology, order->kept_topology, order->kept_topology_name,
-                            fault)
-               : !request->topology || files_find(&opened->topology, &opened->roots,
-                                                  request->topology, "topology", fault);
+    return order->kept_topology ? files_kept(&opened->topology, order->kept_topology,
+                                             order->kept_topology_name, fault)
+                                : !request->read.topology_name ||
+                                      files_find(&opened->topology, &opened->roots,
+                                                 request->read.topology_name, "topology", fault);
 }
 
 bool order_open(struct opened_order *opened, json_t *json, struct fault *fault) {
@@ -119,7 +144,7 @@ bool order_open(struct opened_order *opened, json_t *json, struct fault *fault) 
     json_t *given = json_object_get(json, "parameters");
     bool has_body = !json_text_of(given, "path") && !json_text_of(given, "trajectory") &&
                     !json_text_of(given, "url");
-    return analysis && parameters_fill(fields, json, &opened->order, fault) &&
+    return analysis && fields_from_json(&opened->order, json, fault) &&
            request_open(&opened->request, analysis, given, has_body, fault) &&
            open_folder(&opened->folder, order->folder, fault) && open_stored(opened, fault) &&
            open_files(opened, fault);
@@ -138,7 +163,8 @@ void order_close(struct opened_order *opened) {
     file_close_if_open(&opened->stored.fd);
     file_close_if_open(&opened->folder);
     request_close(&opened->request);
-    parameters_free(fields, &opened->order);
+    free(opened->order.roots.items);
+    free(opened->order.hidden.items);
     json_decref(opened->json);
 }
 

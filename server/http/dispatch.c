@@ -85,7 +85,8 @@ static bool admit(struct exchange *exchange, const char *path, struct fault *fau
     if ((!(found && route->needs_no_token) && !access_check_token(exchange, fault)) || !found) {
         return false;
     }
-    return exchange_read_query(exchange, fault) &&
+    /* A preflight's query belongs to the request that follows it. */
+    return (route == &preflight || exchange_read_query(exchange, fault)) &&
            (route->takes_query || exchange_check_names(exchange, no_parameters, fault)) &&
            body_begin(exchange, route->body, fault) &&
            (!route->check || !body_is_expected(exchange) || route->check(exchange, fault));

@@ -2,11 +2,12 @@
 
 #include "api/text.h"
 #include "core/base/common.h"
+#include "server/http/routes.h"
 
 #include <math.h>
 #include <poll.h>
 
-enum { MAX_PARAMETERS = 128 };
+enum { MAX_PARAMETERS = 128, MAX_JOINED_BYTES = 1 << 16 };
 
 static const double CUT_OFF_CHECK_SECONDS = 0.25;
 
@@ -14,16 +15,42 @@ const char *exchange_header(const struct exchange *exchange, const char *name) {
     return MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name);
 }
 
+static bool is_list(const struct exchange *exchange, const char *name) {
+    const struct parameter *lists = exchange->route->lists;
+    const struct parameter *row = exchange->analysis ? request_find(exchange->analysis, name)
+                                  : lists            ? parameter_find(lists, name)
+                                                     : NULL;
+    return row && parameter_is_list(row);
+}
+
+static bool add_to_list(struct exchange *exchange, const char *name, const char *value,
+                        struct fault *fault) {
+    const char *earlier = json_text_of(exchange->query, name);
+    if (!is_list(exchange, name)) {
+        return FAIL_INVALID(fault, name, "%.80s is given twice, and is not a list", name);
+    }
+    if (strlen(earlier) + strlen(value) >= MAX_JOINED_BYTES) {
+        return FAIL_INVALID(fault, name, "the values of %.80s have over %d bytes together", name,
+                            MAX_JOINED_BYTES);
+    }
+    return json_object_set_new(exchange->query, name, json_sprintf("%s,%s", earlier, value)) == 0 ||
+           FAIL_MEMORY(fault);
+}
+
+static bool add_new(struct exchange *exchange, const char *name, json_t *text,
+                    struct fault *fault) {
+    return (json_object_size(exchange->query) < MAX_PARAMETERS ||
+            FAIL_INVALID(fault, name, "there are over %d parameters", MAX_PARAMETERS)) &&
+           (json_object_set(exchange->query, name, text) == 0 || FAIL_MEMORY(fault));
+}
+
 bool exchange_add_parameter(struct exchange *exchange, const char *name, const char *value,
                             struct fault *fault) {
     json_t *key = json_text(name), *text = json_string(value);
     name = key ? json_string_value(key) : "";
     bool ok = (text || FAIL_INVALID(fault, name, "the value of %.80s is not UTF-8", name)) &&
-              (!json_object_get(exchange->query, name) ||
-               FAIL_INVALID(fault, name, "%.80s is given twice; a list takes commas", name)) &&
-              (json_object_size(exchange->query) < MAX_PARAMETERS ||
-               FAIL_INVALID(fault, name, "there are over %d parameters", MAX_PARAMETERS)) &&
-              (json_object_set(exchange->query, name, text) == 0 || FAIL_MEMORY(fault));
+              (json_object_get(exchange->query, name) ? add_to_list(exchange, name, value, fault)
+                                                      : add_new(exchange, name, text, fault));
     json_decref(text);
     json_decref(key);
     return ok;
@@ -64,17 +91,8 @@ bool exchange_check_names(const struct exchange *exchange, const struct paramete
 
 bool exchange_options(struct exchange *exchange, const struct parameter *table, void *options,
                       struct fault *fault) {
-    if (!exchange_check_names(exchange, table, fault)) {
-        return false;
-    }
-    for (const struct parameter *row = table; row->name; row++) {
-        json_t *value = parameter_settle(row, json_object_get(exchange->query, row->name), fault);
-        if (!value ||
-            (json_object_set_new(exchange->query, row->name, value) != 0 && !FAIL_MEMORY(fault))) {
-            return false;
-        }
-    }
-    return parameters_fill(table, exchange->query, options, fault);
+    return exchange_check_names(exchange, table, fault) &&
+           parameters_from_json(table, exchange->query, options, NULL, fault);
 }
 
 int exchange_socket(const struct exchange *exchange) {

@@ -51,7 +51,8 @@ static inline bool exchange_is(const struct exchange *exchange, const char *meth
 
 bool exchange_read_query(struct exchange *exchange, struct fault *fault);
 
-/* Adds a parameter as if it stood in the query. */
+/* Adds a parameter as if it stood in the query. Only a list may be repeated; its values are joined
+ * with commas. */
 bool exchange_add_parameter(struct exchange *exchange, const char *name, const char *value,
                             struct fault *fault);
 
@@ -59,8 +60,9 @@ bool exchange_add_parameter(struct exchange *exchange, const char *name, const c
 bool exchange_check_names(const struct exchange *exchange, const struct parameter *table,
                           struct fault *fault);
 
-/* Fills `options` from the query, which may hold nothing but the table's rows. The texts last as
- * long as the exchange. */
+/* Fills `options` from the query, which may hold nothing but the table's rows. If the table has
+ * texts or lists, `options` starts as zeros and the caller calls parameters_free, even on failure.
+ */
 bool exchange_options(struct exchange *exchange, const struct parameter *table, void *options,
                       struct fault *fault);
 

@@ -23,13 +23,11 @@ struct export {
     bool is_shown; /* by a browser, and not saved */
 };
 
-static bool answer_export(struct exchange *exchange, const struct export *export,
-                          struct fault *fault) {
-    struct choices choices = {0};
+static bool answer_chosen(struct exchange *exchange, const struct export *export,
+                          struct choices choices, struct fault *fault) {
     struct result result;
     json_t *problem = NULL;
-    if (!exchange_options(exchange, export->parameters, &choices, fault) ||
-        !jobs_result(exchange->service, exchange->id, &result, &problem, fault)) {
+    if (!jobs_result(exchange->service, exchange->id, &result, &problem, fault)) {
         return problem && answer_problem(exchange, problem, fault);
     }
     /* It is sent only if the view is one of the result's, whose names are plain. */
@@ -40,6 +38,15 @@ static bool answer_export(struct exchange *exchange, const struct export *export
              export->extension);
     return answer_document(exchange, export->open(exchange, result, choices, fault),
                            export->is_shown ? NULL : name, fault);
+}
+
+static bool answer_export(struct exchange *exchange, const struct export *export,
+                          struct fault *fault) {
+    struct choices choices = {0};
+    bool ok = exchange_options(exchange, export->parameters, &choices, fault) &&
+              answer_chosen(exchange, export, choices, fault);
+    parameters_free(export->parameters, &choices);
+    return ok;
 }
 
 static struct document *open_csv(struct exchange *exchange, struct result result,
@@ -125,11 +132,12 @@ static bool answer_without(struct exchange *exchange, struct text_list omit, str
     return answer_document(exchange, json_document(result, fault), NULL, fault);
 }
 
+const struct parameter omit_parameters[] = {{"omit", PARAMETER_TEXTS, 0, ""}, {0}};
+
 bool answer_abridged(struct exchange *exchange, struct fault *fault) {
-    static const struct parameter parameters[] = {{"omit", PARAMETER_TEXTS, 0, ""}, {0}};
     struct text_list omit = {0};
-    bool ok = exchange_options(exchange, parameters, &omit, fault) &&
+    bool ok = exchange_options(exchange, omit_parameters, &omit, fault) &&
               (omit.count ? answer_without(exchange, omit, fault) : answer_result(exchange, fault));
-    parameters_free(parameters, &omit);
+    parameters_free(omit_parameters, &omit);
     return ok;
 }

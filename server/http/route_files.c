@@ -66,11 +66,13 @@ static json_t *list_folder(const struct roots *roots, const char *path, struct f
 bool answer_files(struct exchange *exchange, struct fault *fault) {
     static const struct parameter parameters[] = {{"path", PARAMETER_TEXT, 0, ""}, {0}};
     const struct roots *roots = &exchange->service->roots;
-    const char *path = json_text_of(exchange->query, "path");
-    if (path && !*path) {
+    const char *given = json_text_of(exchange->query, "path"), *path = NULL;
+    if (given && !*given) {
         json_object_del(exchange->query, "path");
     }
-    return exchange_options(exchange, parameters, &path, fault) &&
-           answer_json(exchange, MHD_HTTP_OK,
-                       path ? list_folder(roots, path, fault) : list_roots(roots), fault);
+    bool ok = exchange_options(exchange, parameters, &path, fault) &&
+              answer_json(exchange, MHD_HTTP_OK,
+                          path ? list_folder(roots, path, fault) : list_roots(roots), fault);
+    parameters_free(parameters, &path);
+    return ok;
 }

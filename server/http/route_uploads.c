@@ -19,16 +19,15 @@ bool check_new_upload(struct exchange *exchange, struct fault *fault) {
 }
 
 bool answer_new_upload(struct exchange *exchange, struct fault *fault) {
-    struct upload_options options;
-    if (!exchange_options(exchange, upload_parameters, &options, fault)) {
-        return false;
-    }
-    if (!exchange->body.has_file) {
-        return FAIL_INVALID(fault, "file",
-                            "there is no file; send one with curl -T FILE or -F file=@FILE");
-    }
-    json_t *upload =
-        uploads_add(exchange->service, &exchange->body.draft, options.name, options.format, fault);
+    struct upload_options options = {0};
+    bool ok = exchange_options(exchange, upload_parameters, &options, fault) &&
+              (exchange->body.has_file ||
+               FAIL_INVALID(fault, "file",
+                            "there is no file; send one with curl -T FILE or -F file=@FILE"));
+    json_t *upload = ok ? uploads_add(exchange->service, &exchange->body.draft, options.name,
+                                      options.format, fault)
+                        : NULL;
+    parameters_free(upload_parameters, &options);
     if (upload) {
         snprintf(exchange->location, sizeof exchange->location, "/v1/trajectories/%s",
                  json_text_of(upload, "id"));

@@ -15,7 +15,7 @@ static const struct route routes[] = {
     {"POST", "/v1/jobs", answer_new_job, .body = BODY_JSON},
     {"GET", "/v1/jobs/{id}", answer_job, true},
     {"DELETE", "/v1/jobs/{id}", answer_job_removal},
-    {"GET", "/v1/jobs/{id}/result", answer_abridged, true},
+    {"GET", "/v1/jobs/{id}/result", answer_abridged, true, .lists = omit_parameters},
     {"GET", "/v1/jobs/{id}/result.csv", answer_csv, true},
     {"GET", "/v1/jobs/{id}/result.svg", answer_svg, true},
     {"GET", "/v1/jobs/{id}/result.lammpstrj", answer_lammpstrj, true},

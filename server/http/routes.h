@@ -14,7 +14,10 @@ struct route {
     enum body_kind body;
     handler *check; /* optional; refuses before the body is sent */
     bool needs_no_token;
+    const struct parameter *lists; /* optional; the query may repeat these keys */
 };
+
+extern const struct parameter omit_parameters[];
 
 /* NULL past the last. */
 const struct route *route_at(size_t index);

@@ -1,8 +1,6 @@
 #include "server/http/submission.h"
 
-#include "api/text.h"
-
-#include <strings.h>
+#include <string.h>
 
 enum { MAX_KEY_BYTES = 255 };
 
@@ -35,8 +33,7 @@ bool submission_names_source(const struct exchange *exchange) {
 }
 
 bool submission_is_streamed(const struct exchange *exchange) {
-    const char *store = json_text_of(exchange->query, "store");
-    return exchange->analysis && store && strcasecmp(store, "false") == 0;
+    return exchange->analysis && parameter_is_off(exchange->query, "store");
 }
 
 bool submission_start_stream(struct exchange *exchange, struct fault *fault) {

@@ -38,7 +38,7 @@ static bool open_source(struct files *files, const struct service *service,
 bool inputs_open(struct inputs *inputs, const struct service *service,
                  const struct request *request, const char *job_id, struct fault *fault) {
     *inputs = (struct inputs){.ranks.count = (int)request->ranks};
-    const char *topology = request->topology;
+    const char *topology = request->read.topology_name;
     return open_source(&inputs->files, service, request, job_id, fault) &&
            (!topology ||
             (id_is_valid(topology)

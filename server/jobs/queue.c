@@ -203,7 +203,7 @@ static bool has_id(const struct job *job, const char *id) {
 
 static bool uses(const struct job *job, const char *id) {
     const struct request *request = &job->request;
-    bool used = is_same(request->trajectory, id) || is_same(request->topology, id) ||
+    bool used = is_same(request->trajectory, id) || is_same(request->read.topology_name, id) ||
                 is_same(request->continue_from, id);
     for (size_t m = 0; m < request->merge.count; m++) {
         used = used || is_same(request->merge.items[m], id);

@@ -44,9 +44,8 @@ static bool inherit_from(struct service *service, const struct submission *submi
 
 static bool inherit(struct service *service, const struct submission *submission,
                     const char *parameter, struct fault *fault) {
-    const struct parameter *row =
-        parameter_find(request_table(submission->analysis, REQUEST_TABLES - 1), parameter);
-    json_t *ids = parameter_settle(row, json_object_get(submission->given, parameter), fault);
+    const struct parameter *row = request_find(submission->analysis, parameter);
+    json_t *ids = parameter_canonical(row, json_object_get(submission->given, parameter), fault);
     bool ok = ids && (!json_is_string(ids) ||
                       inherit_from(service, submission, parameter, json_string_value(ids), fault));
     for (size_t k = 0; ok && k < json_array_size(ids) && k < MAX_MERGED_JOBS; k++) {
@@ -170,7 +169,8 @@ static bool open_pipe(struct job *job, int *writing_end, struct fault *fault) {
 /* An upload or a part may have been removed or resumed since the first checks. */
 static bool check_still_there(struct service *service, const struct submission *submission,
                               const struct request *request, struct fault *fault) {
-    bool is_kept = request->trajectory || (request->topology && id_is_valid(request->topology)) ||
+    bool is_kept = request->trajectory ||
+                   (request->read.topology_name && id_is_valid(request->read.topology_name)) ||
                    request_parts(request).count > 0;
     return !is_kept ||
            (inherit(service, submission, "continue_from", fault) &&

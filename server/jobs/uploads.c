@@ -103,10 +103,11 @@ bool uploads_delete(struct service *service, const char *id, struct fault *fault
 
 void uploads_touch(struct service *service, const struct request *request) {
     struct fault unused;
-    if (request->trajectory || request->topology) {
-        database_write(
-            service->state.database, false, "UPDATE uploads SET used = ? WHERE id IN (?, ?)",
-            json_pack("[f, s?, s?]", wall_seconds(), request->trajectory, request->topology),
-            &unused);
+    if (request->trajectory || request->read.topology_name) {
+        database_write(service->state.database, false,
+                       "UPDATE uploads SET used = ? WHERE id IN (?, ?)",
+                       json_pack("[f, s?, s?]", wall_seconds(), request->trajectory,
+                                 request->read.topology_name),
+                       &unused);
     }
 }

@@ -180,13 +180,27 @@ START_TEST(a_local_topology_is_sent_along) {
 }
 END_TEST
 
+START_TEST(lists_may_be_repeated_and_booleans_take_other_words) {
+    write_text("1", PAIR);
+    START(NULL);
+    json_t *result =
+        parse(trajctl(0, "lindemann --ids 2 --ids=1 --per-frame no --per-atom 1 --store 0 --json"));
+    ck_assert_str_eq(text_at(result, "parameters/ids"), "1-2");
+    ck_assert_str_eq(text_at(result, "source/name"), "1");
+    ck_assert(json_find(result, "per_atom") && !json_find(result, "per_frame"));
+    ck_assert(json_is_false(json_at(result, "parameters/store")));
+}
+END_TEST
+
 START_TEST(mistakes_are_caught_before_anything_is_sent) {
     static const char *const mistakes[][2] = {
         {"lindeman pair.xyz", "no command 'lindeman'"},
         {"rdf pair.xyz --rmax 3", "the nearest is --r-max"},
         {"rdf pair.xyz --bins", "--bins needs a value"},
         {"rdf pair.xyz --bins 0", "at least 1"},
-        {"rdf pair.xyz --types A --types B", "twice"},
+        {"rdf pair.xyz --bins 5 --bins 6", "twice"},
+        {"rdf pair.xyz --normalisation pairs --normalization pairs", "twice"},
+        {"lindemann pair.xyz --store no -o a.extxyz", "do not keep"},
         {"rdf", "needs a FILE"},
         {"rdf pair.xyz missing.xyz", "--path"},
         {"rdf data", "directory"},
@@ -349,6 +363,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, several_files_give_one_table);
     tcase_add_test(tests, a_full_queue_is_waited_for);
     tcase_add_test(tests, a_local_topology_is_sent_along);
+    tcase_add_test(tests, lists_may_be_repeated_and_booleans_take_other_words);
     tcase_add_test(tests, mistakes_are_caught_before_anything_is_sent);
     tcase_add_test(tests, a_failure_prints_the_servers_detail);
     tcase_add_test(tests, jobs_are_listed_and_steered);

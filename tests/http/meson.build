@@ -21,6 +21,7 @@ http_tests = {
   'jobs': true,
   'live': true,
   'outbound': true,
+  'parameters': false,
   'recovery': true,
   'requests': false,
   'client': false,

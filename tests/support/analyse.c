@@ -131,7 +131,7 @@ static void add_stored(struct test_run *attempt, const char *name) {
 static void run_request(struct test_run *attempt) {
     struct trial trial = attempt->trial;
     struct named_file source = named_file(attempt->request.path);
-    struct named_file topology = named_file(attempt->request.topology);
+    struct named_file topology = named_file(attempt->request.read.topology_name);
     struct budget budget;
     struct team team;
     budget_init(&budget, trial.threads ? trial.threads : 1);

@@ -20,7 +20,7 @@ const struct parameter rdf_parameters[] = {
      "Add g and the coordination for each ordered pair of types."},
     {"normalisation", PARAMETER_CHOICE, FIELD(normalisation),
      "Divide by the number of distinct pairs, so that an ideal gas has g = 1, or by NA * NB.",
-     "pairs", .choices = normalisations},
+     "pairs", .choices = normalisations, .alias = "normalization"},
     {"dimensions", PARAMETER_INTEGER, FIELD(dimensions), "With 2, use x and y, areas and rings.",
      "3", .min = 2, .max = 3},
     {"method", PARAMETER_CHOICE, FIELD(method),

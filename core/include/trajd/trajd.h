@@ -47,8 +47,8 @@ void trajd_free(trajd_analysis *analysis);
 /* Says what went wrong in the last call that failed; "" if none has. Valid until the next call. */
 const char *trajd_message(const trajd_analysis *analysis);
 
-/* Options are set before the first frame. A flag is the number 0 or 1. A choice is text, and so is
- * a list of types, with commas between them. */
+/* Options are set before the first frame. A flag is the number 0 or 1. Every option also takes
+ * text as the daemon's queries do, such as "3.1", "true", "auto" or "Cu,Zn". */
 int trajd_set_number(trajd_analysis *analysis, const char *option, double number);
 int trajd_set_numbers(trajd_analysis *analysis, const char *option, const double *numbers,
                       size_t count);

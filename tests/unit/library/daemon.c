@@ -16,35 +16,42 @@ static const struct {
     {"lindemann", SAMPLE, "per_frame=true&per_atom_per_frame=true&every=9&cutoff=3.1", true},
     {"neighbours", SAMPLE, "cutoff=3.1&per_atom=true&per_frame=true", true},
     {"neighbours", SAMPLE, "k=12", true},
+    {"neighbours", SAMPLE, "cutoff=3.1&ids=90,5-60&per_atom=yes", true},
     {"rdf", SAMPLE, "r_max=8&partials=true", true},
     {"lindemann", SAMPLE, "start=100&stop=160&step=2&window=30&boundary=none"},
     {"lindemann", DATA "alloy-unwrapped.lammpstrj", "per_atom=true"},
     {"lindemann", DATA "alloy-hdf5.nc", "periodic=xy"},
     {"neighbours", DATA "alloy.extxyz.bz2", "cutoff=1.5&pairs=true&start=1&types=Cu"},
     {"neighbours", DATA "alloy-lammps.xyz", "cutoff=2&cell=4,5,6&format=xyz"},
-    {"rdf", DATA "alloy.xtc", "topology=alloy.gro&type_a=Zn&normalisation=density"},
+    {"rdf", DATA "alloy.xtc", "topology=alloy.gro&type_a=Zn&normalization=density"},
     {"rdf", DATA "alloy.dcd", "method=hybrid&cutoff=0.8&bins=10"},
 };
 
-static void set_from_text(trajd_analysis *analysis, const char *name, char *text) {
+/* Gives numbers as numbers, and anything else as text. */
+static void set_typed(trajd_analysis *analysis, const char *name, char *text) {
     double numbers[9] = {1};
     size_t count = strcmp(text, "true") == 0;
-    for (char *at = text; *at >= '0' && *at <= '9'; at += *at == ',') {
+    char *at = text;
+    for (; *at >= '0' && *at <= '9'; at += *at == ',') {
         numbers[count++] = strtod(at, &at);
     }
-    if (count) {
+    if (count && *at != '-') {
         trajd_set_numbers(analysis, name, numbers, count);
     } else {
         trajd_set_text(analysis, name, text);
     }
 }
 
-static trajd_analysis *analysis_for(int job) {
+static trajd_analysis *analysis_for(int job, bool as_text) {
     trajd_analysis *analysis = trajd_new(jobs[job].analysis);
     char *copy = strdup(jobs[job].query);
     for (char *rest = copy, *setting; (setting = strsep(&rest, "&"));) {
         const char *name = strsep(&setting, "=");
-        set_from_text(analysis, name, setting);
+        if (as_text) {
+            trajd_set_text(analysis, name, setting);
+        } else {
+            set_typed(analysis, name, setting);
+        }
     }
     free(copy);
     return analysis;
@@ -138,12 +145,12 @@ START_TEST(the_result_is_the_daemons) {
     json_t *expected = json_keep(json_loads(answer, 0, NULL));
     ck_assert_msg(json_find(expected, "frames"), "%.500s", answer);
 
-    trajd_analysis *analysis = analysis_for(_i);
+    trajd_analysis *analysis = analysis_for(_i, false);
     trajd_set_number(analysis, "threads", 2);
     trajd_add_file(analysis, jobs[_i].path);
     assert_gives(analysis, expected);
     if (jobs[_i].also_from_memory) {
-        analysis = analysis_for(_i);
+        analysis = analysis_for(_i, true);
         feed_sample(analysis);
         assert_gives(analysis, expected);
     }

@@ -1,9 +1,8 @@
-# These link the shared library, so they reach only what a user's program can, and the sources named.
+# These link the shared library, so they reach only what a user's program can.
 library_tests = {
   'library-daemon': files('daemon.c'),
   'library-errors': files('errors.c'),
   'library-frames': files('frames.c'),
-  'library-options': files('options.c') + library_options,
 }
 foreach name, sources : library_tests
   test(

@@ -1,0 +1,1 @@
+core_sources += files('parameter.c', 'parse.c', 'reading.c', 'spelling.c')

@@ -1,0 +1,43 @@
+#include "core/parameters/reading.h"
+
+#include <math.h>
+
+#define FIELD(member) offsetof(struct read_options, member)
+
+const struct parameter atom_parameters[] = {
+    {"topology", PARAMETER_TEXT, FIELD(topology_name),
+     "A path or an upload's id: a file that gives the atoms' types.", .may_differ = true},
+    {"types", PARAMETER_TEXTS, FIELD(selection.types),
+     "Keeps only atoms with one of these names or type numbers."},
+    {"ids", PARAMETER_RANGES, FIELD(selection.ids),
+     "Keeps only atoms with these ids, such as 1-100,205."},
+    {"cell", PARAMETER_NUMBERS, FIELD(cell),
+     "3 lengths, 3 lengths and 3 angles, or 3 vectors; overrides the file's cell.",
+     .may_differ = true},
+    {"periodic", PARAMETER_CHOICE, FIELD(periodic),
+     "The periodic axes. The default is what the file says.", .absent = AXES_FROM_FILE,
+     .choices = axes_names},
+    {0}};
+
+const struct parameter frame_parameters[] = {
+    {"format", PARAMETER_TEXT, FIELD(format_name),
+     "Overrides detection, which goes by content first and name second."},
+    {"start", PARAMETER_INTEGER, FIELD(slice.start), "The first frame used, from 0.", "0",
+     .max = INFINITY},
+    {"stop", PARAMETER_INTEGER, FIELD(slice.stop), "The frame before which to stop.", .absent = -1,
+     .max = INFINITY},
+    {"step", PARAMETER_INTEGER, FIELD(slice.step), "Uses one frame in this many.", "1", .min = 1,
+     .max = INFINITY},
+    {0}};
+
+bool read_options_complete(struct read_options *read, struct fault *fault) {
+    struct number_list numbers = read->cell;
+    struct cell cell;
+    if (numbers.count > 0 && !cell_from_numbers(&cell, numbers.items, numbers.count)) {
+        return FAIL_INVALID(fault, "cell",
+                            "cell must be 3 lengths, 3 lengths and 3 angles in degrees, or 9 "
+                            "components; these %zu numbers form no cell",
+                            numbers.count);
+    }
+    return format_choose(read->format_name, &read->format, fault);
+}
