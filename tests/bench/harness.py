@@ -46,13 +46,13 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
 class Daemon:
     """A trajd of its own, on a free loopback port, for a `with` block."""
 
-    def __init__(self, *flags: str, threads: int = 2) -> None:
+    def __init__(self, *flags: str, threads: int = 2, build: Path = BUILD) -> None:
         DATA.mkdir(parents=True, exist_ok=True)
         self.state = Path(tempfile.mkdtemp(prefix="bench-state.", dir=BUILD))
         self.log = self.state / "log"
         with self.log.open("wb") as log:
             self.process = subprocess.Popen(
-                [str(BUILD / "server/trajd"), "--port=0", f"--state-dir={self.state / 'state'}",
+                [str(build / "server/trajd"), "--port=0", f"--state-dir={self.state / 'state'}",
                  f"--data-root={DATA}", f"--threads={threads}", *flags],
                 stdout=subprocess.PIPE, stderr=log, text=True)
         assert self.process.stdout is not None

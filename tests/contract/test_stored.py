@@ -6,7 +6,10 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from release.compare import assert_kept
+from store_interrupted import INTERRUPTED, go_on, go_on_with_mpi
 from store_state import STORED, Daemon
+from update_openapi import BUILD
 
 ORIGIN = ("job", "parameters", "source", "provenance")
 
@@ -53,6 +56,22 @@ class Releases(unittest.TestCase):
                 with Daemon(f"--state-dir={name}/state", f"--data-root={name}/data",
                             "--retention=0") as daemon:
                     self.check(Path(name), daemon)
+
+    def test_interrupted_work_ends_as_it_did_in_the_release(self):
+        """A job that begins again has a warning that says so, and so it differs."""
+        archives = sorted(INTERRUPTED.glob("*.tar.xz"))
+        self.assertTrue(archives)
+        for path in archives:
+            with tempfile.TemporaryDirectory() as name, tarfile.open(path) as archive:
+                archive.extractall(name)
+                folder, build = Path(name), BUILD.resolve()
+                expected = json.loads((folder / "expected.json").read_text())
+                for scene, kept in expected["scenes"].items():
+                    with self.subTest(f"{path.name} {scene}"):
+                        assert_kept(go_on(build, folder, scene, kept), kept["answers"])
+                if (build / "server/trajd-mpi").exists():
+                    with self.subTest(f"{path.name} trajd-mpi"):
+                        assert_kept(go_on_with_mpi(build, folder), expected["mpi"])
 
 
 if __name__ == "__main__":
