@@ -11,6 +11,7 @@
 #include "core/driver/output.h"
 #include "core/driver/report.h"
 #include "core/driver/saved.h"
+#include "core/driver/views.h"
 #include "core/kernels/instructions.h"
 #include "core/parameters/parameter.h"
 #include "core/trajectory/reader.h"
@@ -65,6 +66,7 @@ struct analysis {
     const struct parameter *parameters;
     size_t options_size;
     const struct output *outputs;
+    const struct views *views;
 
     /* Optional: refuses options that do not go together, before there is a job. */
     bool (*check)(const void *options, struct fault *fault);

@@ -22,6 +22,14 @@ enum parameter_kind {
 /* The value of a number field whose parameter is `auto`. */
 enum { AUTOMATIC = -1 };
 
+/* How the dashboard's form offers a parameter. One with no label is under "More settings". */
+struct form_field {
+    const char *label, *example;
+    const char *hint;     /* A short sentence that is shown in place of the help. */
+    bool ticked;          /* The form opens with this flag on. */
+    const char *excludes; /* The flags that cannot go with it, with spaces between them. */
+};
+
 /* A table ends with a row that has no name. Rows give the fields up to `fallback` in order, and the
  * later ones by name. */
 struct parameter {
@@ -37,6 +45,7 @@ struct parameter {
     const char *const *choices; /* ends with NULL */
     const char *alias;          /* another spelling of the name, or NULL */
     bool may_differ;            /* between jobs that are continued or merged */
+    struct form_field form;
 };
 
 static inline bool parameter_is_bounded(const struct parameter *row) {

@@ -397,6 +397,8 @@ static bool guessed_right(void *opaque, void *other) {
 }
 
 const struct analysis lindemann_analysis = {.name = "lindemann",
+                                            .outputs = lindemann_outputs,
+                                            .views = &lindemann_views,
                                             .parameters = lindemann_parameters,
                                             .options_size = sizeof(struct lindemann_options),
                                             .check = check,

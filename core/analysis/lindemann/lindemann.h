@@ -25,5 +25,7 @@ struct lindemann_options {
     struct number_list temperature; /* at the first and the last frame */
 };
 
+extern const struct output lindemann_outputs[];
+extern const struct views lindemann_views;
 extern const struct parameter lindemann_parameters[];
 extern const struct analysis lindemann_analysis;

@@ -5,6 +5,7 @@ core_sources += files(
   'lindemann.c',
   'melting.c',
   'moments.c',
+  'outputs.c',
   'packing.c',
   'pairs.c',
   'parameters.c',
@@ -12,4 +13,5 @@ core_sources += files(
   'result.c',
   'segments.c',
   'shells.c',
+  'views.c',
 )

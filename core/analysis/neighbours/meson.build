@@ -7,4 +7,5 @@ core_sources += files(
   'parameters.c',
   'plan.c',
   'totals.c',
+  'views.c',
 )

@@ -396,6 +396,7 @@ static bool forget(void *state, struct fault *fault) {
 const struct analysis neighbours_analysis = {.name = "neighbours",
                                              .alias = "neighbors",
                                              .outputs = neighbours_outputs,
+                                             .views = &neighbours_views,
                                              .parameters = neighbours_parameters,
                                              .options_size = sizeof(struct neighbours_options),
                                              .check = neighbours_check,

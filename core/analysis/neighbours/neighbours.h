@@ -42,5 +42,6 @@ enum {
 };
 
 extern const struct output neighbours_outputs[];
+extern const struct views neighbours_views;
 extern const struct parameter neighbours_parameters[];
 extern const struct analysis neighbours_analysis;

@@ -4,10 +4,12 @@ core_sources += files(
   'curves_report.c',
   'direct.c',
   'mesh.c',
+  'outputs.c',
   'parameters.c',
   'plan.c',
   'rdf.c',
   'setup.c',
   'transform.c',
+  'views.c',
 )
 core_dependencies += dependency('fftw3')

@@ -288,6 +288,8 @@ static bool forget(void *state, struct fault *fault) {
 }
 
 const struct analysis rdf_analysis = {.name = "rdf",
+                                      .outputs = rdf_outputs,
+                                      .views = &rdf_views,
                                       .parameters = rdf_parameters,
                                       .options_size = sizeof(struct rdf_options),
                                       .check = rdf_check,

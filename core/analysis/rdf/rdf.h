@@ -20,5 +20,7 @@ struct rdf_options {
     enum schedule schedule;
 };
 
+extern const struct output rdf_outputs[];
+extern const struct views rdf_views;
 extern const struct parameter rdf_parameters[];
 extern const struct analysis rdf_analysis;

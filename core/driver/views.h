@@ -1,0 +1,105 @@
+/* How an analysis's outputs are shown: its tables, its plots and its headline. These are plain
+ * data, so that the writers, trajctl and the dashboard can all follow the same rows.
+ *
+ * A *path* is that of an output or of any other field of a result, such as parameters.cutoff. The
+ * path of an object stands for all the outputs in it.
+ *
+ * A *reference* is the path of a single value, or picks one from an array: r[first], r[last], or
+ * r[argmax(g)], which is the entry of r where g is highest and above 0. Only the headline and the
+ * comparison may pick from an array.
+ *
+ * A *template* is a text in which these are filled in:
+ *
+ *     {index}                        the value of a reference
+ *     {index:.3g}, {frame:.1f}       with so many significant digits or decimals
+ *     {solid:.1%}                    a share as a percentage
+ *     {Å}                            " Å", where the source's format fixes the unit of length
+ *     {?partial}, {?boundary=none}   nothing, but the value must be true or set, or be this text
+ *
+ * A template may have alternatives with | between them. The first one whose references all have
+ * values is used, and where there is none, whatever it would have said is left out. */
+#pragma once
+
+#include <stdbool.h>
+
+/* One form of result.csv. Its rows run along the axes of the output at `path`, or of the first in
+ * the object there. A table of single values has one row, which begins with facts about the job.
+ *
+ * `keys` and `columns` are lists of NAME=PATH with spaces between them, where NAME= may be left to
+ * the output. A column that the result lacks is left out, unless it is a single value. Among the
+ * keys, the path * gives the names of types, and # counts along the inner axis. */
+struct table_view {
+    const char *name;
+    const char *columns; /* The default is `path`. */
+    const char *keys;    /* The first columns. The default has frame, id, type or the output's x. */
+    const char *path;    /* A result that has this has the table. The default is `name`. */
+    bool printed;        /* It is short, and trajctl prints it, as it does every table of types. */
+};
+
+/* The dashboard draws the first three. For the others it has the particle and the headline. */
+enum plot_style {
+    PLOT_LINES,
+    PLOT_DOTS,   /* Lines with a dot at each point. */
+    PLOT_COUNTS, /* Bars in percent, for an array whose entry n says how often n came. */
+    PLOT_SPREAD, /* A histogram of an array's values. */
+    PLOT_BARS    /* A named bar for each single value. */
+};
+
+/* A path with a * gives a curve for each type or pair, and an array of rows one for each column. */
+struct plot_curve {
+    const char *path;
+    const char *label; /* A template. The default is the output's label. */
+    bool faint;
+};
+
+/* A line across the x axis, in a band of this width. It is drawn where its text applies. */
+struct plot_mark {
+    const char *text;      /* A template. */
+    const char *x, *width; /* References. The width is optional. */
+};
+
+enum { MAX_PLOT_CURVES = 8, MAX_PLOT_NOTES = 3 };
+
+/* One form of result.svg, and a figure on the dashboard. A result has it if it has the first
+ * curve, whose output also gives the x values, and the labels and units of both axes. */
+struct plot_view {
+    const char *name, *title;
+    enum plot_style style;
+    struct plot_curve curves[MAX_PLOT_CURVES];
+
+    /* All that follows is optional. */
+    const char *x_label, *y_label;
+    bool fits_y;       /* The y axis need not begin at 0. */
+    const char *level; /* A number or a reference, at which a dotted line runs across. */
+    struct plot_mark mark;
+    const char *better_x; /* An output that is the x axis wherever its values are not all alike. */
+    struct plot_mark better_mark;      /* The mark on that axis. */
+    const char *ends[2];               /* What the first and the last of an array's columns are. */
+    const char *notes[MAX_PLOT_NOTES]; /* Templates. */
+    const char *tables; /* The tables with its numbers, the best first. The default is `name`. */
+};
+
+/* A line of trajctl's answer, and a card on the dashboard, which sets the part of the text between
+ * two asterisks in large type. Both are templates. One named "" continues the one before it. */
+struct headline_fact {
+    const char *name, *text;
+};
+
+/* Each list ends with a row that has no name. The first table or plot that a result has is its
+ * default, so what a job must ask for comes before what every job has. */
+struct views {
+    const char *title;      /* As in a heading. */
+    const char *brief;      /* The title in a word. */
+    const char *purpose;    /* One sentence. */
+    const char *value_name; /* What the value in a job's progress is. */
+    const struct table_view *tables;
+    const struct plot_view *plots;
+    const struct headline_fact *headline;
+    const char *comparison; /* Its columns in trajctl's table of several jobs, as NAME=REFERENCE. */
+
+    /* The rest is optional, and only for the dashboard. */
+    const char *key_frame;     /* A reference to the frame at which the particle opens. */
+    const char *ramp;          /* The path of the temperatures at the first and the last frame. */
+    const char *late_warnings; /* The codes of warnings that mean nothing until the job ends. */
+    const char *sample;        /* The query of the job that "Try the sample" runs. */
+};
