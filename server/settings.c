@@ -104,7 +104,7 @@ void settings_free(struct settings *settings) {
 
 void settings_print_help(void) {
     puts("Usage: trajd [OPTION]...\n"
-         "Serves Lindemann-index, neighbour and RDF analyses of trajectories over HTTP.\n\n"
+         "Serves analyses of molecular-dynamics trajectories over HTTP.\n\n"
          "Options:");
     flags_print(table);
     puts("\nEach option is also an environment variable: --data-root is TRAJD_DATA_ROOT, with\n"

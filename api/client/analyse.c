@@ -3,6 +3,7 @@
 #include "api/client/output.h"
 #include "api/client/show.h"
 #include "api/client/terminal.h"
+#include "api/results/fields.h"
 #include "api/text.h"
 #include "core/base/common.h"
 
@@ -63,16 +64,34 @@ static bool check_sources(struct file_series *series, struct fault *fault) {
     return inputs <= 1 || FAIL(fault, FAULT_INVALID_PARAMETER, "- can be given only once");
 }
 
-/* A job that builds on others has their settings. */
+static bool is_excluded(const struct client_options *options, const char *flag) {
+    for (const struct parameter *row = options->analysis->parameters; row->name; row++) {
+        if (row->form.excludes && parameter_given(row, options->parameters) &&
+            span_is_among(span_of(flag), row->form.excludes)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Turns the first per-atom output on, unless the job has one already. A job that builds on others
+ * has their settings. */
 static bool ask_for_atoms(const struct client_options *options, struct fault *fault) {
     json_t *given = options->parameters;
-    if (!parameter_find(options->analysis->parameters, "per_atom") || json_object_get(given, "k")) {
+    const struct output *first = NULL;
+    bool has_one = json_object_get(given, "continue_from");
+    for (const struct output *output = options->analysis->outputs; output->path; output++) {
+        if (output_is_per_atom(output) && !(output->needs && is_excluded(options, output->needs))) {
+            first = first ? first : output;
+            has_one |= !output->needs || json_object_get(given, output->needs);
+        }
+    }
+    if (!first) {
         return FAIL(fault, FAULT_INVALID_PARAMETER,
                     "this analysis has no value for each atom to put in a trajectory");
     }
-    if (!json_object_get(given, "per_atom") && !json_object_get(given, "per_atom_per_frame") &&
-        !json_object_get(given, "continue_from")) {
-        json_object_set_new(given, "per_atom", json_string("true"));
+    if (!has_one) {
+        json_object_set_new(given, first->needs, json_string("true"));
     }
     return (!parameter_is_off(given, "store") && !json_object_get(given, "merge")) ||
            FAIL(fault, FAULT_INVALID_PARAMETER,

@@ -79,12 +79,12 @@ static void print_overview(void) {
     puts("Usage: trajctl COMMAND [OPTION]...\n"
          "Runs analyses of molecular-dynamics trajectories on a trajd server.\n\n"
          "  trajctl lindemann run.lammpstrj --window 10 --temperature 500,1200\n"
-         "  trajctl neighbours 300K.xyz 400K.xyz --cutoff 3.1\n"
-         "  trajctl rdf --path runs/water.xtc --r-max 10 -o rdf.svg\n\n"
+         "  trajctl ANALYSIS 300K.xyz 400K.xyz -o table.csv\n"
+         "  trajctl ANALYSIS --path runs/water.xtc -o plot.svg\n\n"
          "Commands ('trajctl COMMAND --help' tells more):");
     for (size_t o = 0; analysis_at(o); o++) {
         snprintf(head, sizeof head, "%s FILE...", analysis_at(o)->name);
-        print_entry(head, "Runs this analysis on each file.");
+        print_entry(head, analysis_at(o)->views->purpose);
     }
     for (const struct subcommand *command = job_commands; command->name; command++) {
         snprintf(head, sizeof head, "%s %s", command->name, command->operands);

@@ -23,7 +23,7 @@ struct frames_text {
 };
 struct frames_text describe_frames(const json_t *job);
 
-/* NaN where there is no number at this path of keys. */
+/* NaN where there is no number at this path of keys with dots between them. */
 double number_in(const json_t *tree, const char *path);
 
 /* Empty where there is no text. */

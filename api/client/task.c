@@ -2,8 +2,11 @@
 
 #include "api/client/show.h"
 #include "api/client/terminal.h"
+#include "api/results/fields.h"
 #include "api/text.h"
+#include "core/analysis/analyses.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 bool task_set_id(struct task *task, const char *id, struct fault *fault) {
@@ -47,9 +50,9 @@ bool task_await(struct task *task, struct link *link, struct fault *fault) {
         ok = look_after(task, link, terminal_shows_progress() ? "0.25" : "20", fault);
         bool queued = strcmp(string_in(task->job, "state"), "queued") == 0;
         progress_show(task->source ? task->source : job_title(task->job),
-                      number_in(task->job, "progress/fraction"),
+                      number_in(task->job, "progress.fraction"),
                       queued ? "queued" : describe_frames(task->job).text,
-                      number_in(task->job, "progress/eta_seconds"));
+                      number_in(task->job, "progress.eta_seconds"));
     }
     progress_clear();
     return ok;
@@ -61,12 +64,28 @@ bool task_steer(struct task *task, struct link *link, const char *action, struct
                        fault);
 }
 
+/* Whether it grows with the atoms or the frames, or with two of a job's settings at once. */
+static bool is_long(const struct output *output) {
+    enum output_axis axis = output_array_axis(output, 0);
+    return axis == AXIS_ATOM || axis == AXIS_FRAME || axis == AXIS_PAIR ||
+           (axis != AXIS_NONE && output->axes[1] != AXIS_NONE);
+}
+
 bool task_fetch_summary(struct task *task, struct link *link, struct fault *fault) {
-    task->summary = link_call(
-        link, (struct link_request){0}, fault,
-        "/v1/jobs/%s/result?omit=ids,per_atom,per_frame,per_atom_per_frame,series_frames,pairs,"
-        "partials,windows.shells,windows.shell_radius,windows.shell_atoms",
-        task->id);
+    const struct analysis *analysis = analysis_named(string_in(task->job, "analysis"));
+    char omit[2000] = "ids,series_frames";
+    for (size_t o = 0; analysis && analysis->outputs[o].path; o++) {
+        const char *path = analysis->outputs[o].path, *star = strstr(path, ".*");
+        size_t used = strlen(omit);
+        if (is_long(&analysis->outputs[o])) {
+            snprintf(omit + used, sizeof omit - used, ",%.*s", star ? (int)(star - path) : INT_MAX,
+                     path);
+        }
+    }
+    json_t *query = json_pack("{s:s}", "omit", omit);
+    task->summary = link_call(link, (struct link_request){.query = query}, fault,
+                              "/v1/jobs/%s/result", task->id);
+    json_decref(query);
     return task->summary;
 }
 

@@ -17,6 +17,11 @@ static uint64_t count_of(const json_t *place, const char *key) {
     return (uint64_t)json_integer_value(json_object_get(place, key));
 }
 
+size_t array_columns(const json_t *node) {
+    const json_t *place = json_object_get(node, ARRAY_KEY);
+    return strlen(json_text_of(place, "layout")) * count_of(place, "repeat");
+}
+
 struct array *array_open(const struct result *result, const json_t *node, struct fault *fault) {
     const json_t *place = json_object_get(node, ARRAY_KEY);
     const char *layout = json_text_of(place, "layout"), *spool = json_text_of(place, "spool");
@@ -28,7 +33,7 @@ struct array *array_open(const struct result *result, const json_t *node, struct
     size_t row_bytes = layout_size(layout) * count_of(place, "repeat");
     *array = (struct array){
         .rows = count_of(place, "rows") + (json_object_get(place, "last_row") != NULL),
-        .columns = strlen(layout) * count_of(place, "repeat"),
+        .columns = array_columns(node),
         .flat = json_is_true(json_object_get(place, "flat")),
         .row_bytes = row_bytes,
         .fd = spool ? openat(result->folder, spool, O_RDONLY | O_CLOEXEC) : result->arrays,

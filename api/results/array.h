@@ -19,6 +19,9 @@ struct array {
 
 bool is_array(const json_t *node);
 
+/* The number of values in each row of a node for which is_array holds. */
+size_t array_columns(const json_t *node);
+
 /* `node` is a value in the result's tree for which is_array holds. The result outlives the array.
  */
 struct array *array_open(const struct result *result, const json_t *node, struct fault *fault);

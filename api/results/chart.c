@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { WIDTH = 760, HEIGHT = 480, LEFT = 84, TOP = 84, BOTTOM = 416, MARGIN = 28, LEGEND = 112 };
+enum { WIDTH = 760, HEIGHT = 480, LEFT = 84, TOP = 84, BOTTOM = 416, MARGIN = 28, LEGEND = 136 };
 enum { MAX_DOTS = 120 };
 
 #define INK "#1f2933"
@@ -68,7 +68,9 @@ static bool has_legend(const struct chart *chart) {
 static void fit_axes(struct drawing *drawing) {
     const struct chart *chart = drawing->chart;
     struct chart_axis x = {NAN, NAN, 0, LEFT, WIDTH - MARGIN - (has_legend(chart) ? LEGEND : 0)};
-    struct chart_axis y = {0, chart->level, 0, BOTTOM, TOP};
+    struct chart_axis y = {NAN, NAN, 0, BOTTOM, TOP};
+    include(&y, chart->fits_y ? NAN : 0);
+    include(&y, chart->level != 0 ? chart->level : NAN);
     for (const struct series *series = chart->series; series < chart->series + chart->count;
          series++) {
         for (size_t p = 0; p < series->count; p++) {
@@ -84,7 +86,7 @@ static void fit_axes(struct drawing *drawing) {
     x.low = x.low - low < near ? low : x.low;
     x.high = high - x.high < near ? high : x.high;
 
-    y.high *= chart->mark.text[0] ? 1.1 : 1.04;
+    y.high += (y.high - y.low) * (chart->mark.text[0] ? 0.1 : 0.04);
     choose_step(&y, 7, false);
     y.low = floor(y.low / y.step) * y.step;
     y.high = ceil(y.high / y.step) * y.step;
@@ -125,10 +127,10 @@ static void draw_line(struct pen *pen, struct point from, struct point to, const
               from.x, from.y, to.x, to.y, colour, attributes);
 }
 
-static void draw_box(struct pen *pen, double left, double right, double top,
+static void draw_box(struct pen *pen, double left, double right, double top, double bottom,
                      const char *attributes) {
     pen_print(pen, "<rect x=\"%.2f\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" %s/>\n", left, top,
-              right - left, BOTTOM - top, attributes);
+              right - left, bottom - top, attributes);
 }
 
 static void draw_ticks(struct drawing *drawing, const struct chart_axis *axis) {
@@ -180,7 +182,7 @@ static void draw_mark(struct drawing *drawing) {
     double at = place(x, mark->x);
     if (mark->width > 0) {
         draw_box(pen, fmax(LEFT, place(x, mark->x - mark->width / 2)),
-                 fmin(x->end, place(x, mark->x + mark->width / 2)), TOP,
+                 fmin(x->end, place(x, mark->x + mark->width / 2)), TOP, BOTTOM,
                  "fill=\"" MARK_INK "\" fill-opacity=\"0.1\"");
     }
     draw_line(pen, (struct point){at, TOP}, (struct point){at, BOTTOM}, MARK_INK,
@@ -197,11 +199,13 @@ static void draw_bars(struct drawing *drawing, const struct series *series) {
     double half = chart->bar_width * (chart->style == CHART_BARS ? 0.45 : 0.3);
     for (const struct point *point = series->points; point < series->points + series->count;
          point++) {
-        double top = point->y > 0 ? place(&drawing->y, point->y) : BOTTOM;
+        double top = place(&drawing->y, fmax(point->y, 0));
+        double bottom = place(&drawing->y, fmin(point->y, 0));
         double middle = place(&drawing->x, point->x);
-        if (point->y > 0) {
+        if (bottom > top) {
             draw_box(&drawing->pen, place(&drawing->x, point->x - half),
-                     place(&drawing->x, point->x + half), top, "class=\"bar\" fill=\"#0072b2\"");
+                     place(&drawing->x, point->x + half), top, bottom,
+                     "class=\"bar\" fill=\"#0072b2\"");
         }
         if (chart->style == CHART_NAMED_BARS) {
             char value[32];
@@ -253,7 +257,7 @@ static void draw_series(struct drawing *drawing, size_t s) {
         double x = drawing->x.end + 16, y = TOP + 10 + 22 * (double)s;
         draw_line(&drawing->pen, (struct point){x, y}, (struct point){x + 18, y}, colour,
                   "stroke-width=\"3\"");
-        draw_text(&drawing->pen, x + 24, y + 4, "class=\"legend\"", chart->series[s].name, 12);
+        draw_text(&drawing->pen, x + 24, y + 4, "class=\"legend\"", chart->series[s].name, 19);
     }
 }
 

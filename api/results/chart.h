@@ -33,7 +33,8 @@ struct chart {
     enum chart_style style;
     char title[CHART_TEXT_BYTES], subtitle[CHART_TEXT_BYTES];
     const char *source; /* names the job; may be NULL */
-    const char *x_label, *y_label;
+    char x_label[CHART_TEXT_BYTES], y_label[CHART_TEXT_BYTES];
+    bool fits_y;  /* the y axis need not begin at 0 */
     bool whole_x; /* ticks fall on whole numbers */
     bool graded;  /* the series have an order, which their colours show */
     double bar_width;

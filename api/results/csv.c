@@ -1,13 +1,11 @@
 #include "api/results/csv.h"
 
 #include "api/results/array.h"
+#include "api/results/choice.h"
 #include "api/results/tables.h"
 #include "api/text.h"
 
 #include <stdlib.h>
-
-/* Each has two columns, and each column a window on its array. */
-enum { MAX_PARTIALS = 400 };
 
 struct column {
     struct array *array; /* NULL for a count or an empty column */
@@ -69,116 +67,66 @@ static void end_line(struct buffer *text) {
     }
 }
 
-/* `outer` is the key that `object` has in the one around it, or NULL. */
-static bool append_keyed_rows(struct buffer *into, const char *outer, const json_t *object,
-                              struct fault *fault) {
-    const char *key;
-    json_t *value;
-    json_object_foreach((json_t *)object, key, value) {
-        bool ok = json_is_object(value) ? append_keyed_rows(into, key, value, fault)
-                                        : (!outer || append_name(into, outer, fault)) &&
-                                              append_name(into, key, fault) &&
-                                              csv_append_field(into, value, '\n', fault);
-        if (!ok) {
-            return false;
+static bool write_from_tree(struct csv_document *csv, const struct analysis *analysis,
+                            const struct table_view *table, struct fault *fault) {
+    json_t *rows = table_rows(analysis, table, csv->result.tree, fault), *unused;
+    bool ok = rows;
+    for (size_t line = 0; ok && line <= json_array_size(rows); line++) {
+        const char *name;
+        json_object_foreach(json_array_get(rows, 0), name, unused) {
+            const json_t *value = json_object_get(json_array_get(rows, line - 1), name);
+            ok = ok && (line == 0 ? append_name(&csv->head, name, fault)
+                                  : csv_append_field(&csv->head, value, ',', fault));
         }
+        end_line(&csv->head);
     }
-    return true;
-}
-
-static bool write_from_tree(struct csv_document *csv, const struct table_plan *plan,
-                            struct fault *fault) {
-    const json_t *tree = csv->result.tree;
-    for (const struct column_plan *column = plan->columns; column->name; column++) {
-        if (!append_name(&csv->head, column->name, fault)) {
-            return false;
-        }
-    }
-    end_line(&csv->head);
-    if (plan->shape == TABLE_KEYS) {
-        return append_keyed_rows(&csv->head, NULL, value_at(tree, plan->view.path), fault);
-    }
-    bool ok = true;
-    for (const struct column_plan *column = plan->columns; ok && column->name; column++) {
-        ok = csv_append_field(&csv->head, value_at(tree, column->path), column[1].name ? ',' : '\n',
-                              fault);
-    }
+    json_decref(rows);
     return ok;
 }
 
-static struct column *columns_end(const struct csv_document *csv) {
-    return (struct column *)(csv->columns.data + csv->columns.size);
-}
-
-static bool add_column(struct csv_document *csv, const char *name, const json_t *node,
-                       struct column column, struct fault *fault) {
-    if (!append_name(&csv->head, name, fault) ||
+/* `before` is the array of the column before this one, or NULL. */
+static bool open_column(struct csv_document *csv, const struct table_column *planned,
+                        const json_t *before, struct fault *fault) {
+    struct column column = {.shares_array = is_array(before) && planned->node == before,
+                            .counts = !planned->node,
+                            .pace = planned->pace,
+                            .first = planned->first};
+    if (!append_name(&csv->head, planned->name, fault) ||
         !buffer_reserve(&csv->columns, sizeof column, fault)) {
         return false;
     }
     if (column.shares_array) {
-        column.array = columns_end(csv)[-1].array;
-    } else if (is_array(node) && !(column.array = array_open(&csv->result, node, fault))) {
+        column.array = ((struct column *)(csv->columns.data + csv->columns.size))[-1].array;
+    } else if (is_array(planned->node) &&
+               !(column.array = array_open(&csv->result, planned->node, fault))) {
         return false;
     }
     return buffer_append(&csv->columns, &column, sizeof column, fault);
 }
 
-static bool add_partials(struct csv_document *csv, const json_t *partials, struct fault *fault) {
-    if (json_object_size(partials) > MAX_PARTIALS) {
-        return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "table",
-                              "a table has room for %d partials, and this result has %zu; ask for "
-                              "table=total, or take them from the JSON result",
-                              MAX_PARTIALS, json_object_size(partials));
+static bool open_columns(struct csv_document *csv, const struct analysis *analysis,
+                         const struct table_view *table, struct fault *fault) {
+    struct table_layout layout;
+    bool ok = table_lay_out(&layout, analysis, table, csv->result.tree, fault);
+    for (size_t c = 0; ok && c < layout.count; c++) {
+        ok = open_column(csv, &layout.columns[c], c ? layout.columns[c - 1].node : NULL, fault);
     }
-    const char *pair, *curve;
-    json_t *partial, *node;
-    json_object_foreach((json_t *)partials, pair, partial) {
-        json_object_foreach(partial, curve, node) {
-            char name[8 * MAX_TYPE_NAME];
-            snprintf(name, sizeof name, "%s_%s", curve, pair);
-            if (!add_column(csv, name, node, (struct column){0}, fault)) {
-                return false;
-            }
-        }
-    }
-    return true;
-}
-
-static bool open_columns(struct csv_document *csv, const struct table_plan *plan,
-                         struct fault *fault) {
-    const json_t *tree = csv->result.tree, *before = NULL;
-    for (const struct column_plan *column = plan->columns; column->name; column++) {
-        const json_t *node = column->path ? value_at(tree, column->path) : NULL;
-        struct column made = {.shares_array = is_array(node) && node == before,
-                              .counts = !column->path,
-                              .pace = column->pace,
-                              .first = column->first};
-        if ((node || made.counts) && !add_column(csv, column->name, node, made, fault)) {
-            return false;
-        }
-        before = node;
-    }
-    const json_t *main = value_at(tree, plan->view.path);
-    if (plan->shape == TABLE_PARTIALS) {
-        if (!add_partials(csv, main, fault)) {
-            return false;
-        }
-        main = value_at(tree, plan->columns[0].path);
-    }
+    buffer_free(&layout.storage);
     end_line(&csv->head);
-    struct array *array = array_open(&csv->result, main, fault);
+    struct array *array = ok ? array_open(&csv->result, layout.longest, fault) : NULL;
     if (!array) {
         return false;
     }
-    csv->inner = plan->shape == TABLE_NESTED ? array->columns : 1;
+    csv->inner = layout.is_nested ? array->columns : 1;
     csv->rows = array->rows * csv->inner;
     array_close(array);
     return true;
 }
 
 static void advance_column(struct column *column, uint64_t row, uint64_t inner) {
-    uint64_t place = column->pace == PACE_INNER ? row % inner : row;
+    uint64_t place = column->pace == PACE_INNER   ? row % inner
+                     : column->pace == PACE_OUTER ? row / inner
+                                                  : row;
     if (column->pace == PACE_OUTER && row % inner > 0) {
         return;
     }
@@ -234,7 +182,8 @@ static void csv_close(struct document *document) {
     free(csv);
 }
 
-struct document *csv_document(struct result result, const char *table, struct fault *fault) {
+struct document *csv_document(const struct analysis *analysis, struct result result,
+                              const char *table, struct fault *fault) {
     struct csv_document *csv = malloc(sizeof *csv);
     if (!csv) {
         result_close(&result);
@@ -242,9 +191,10 @@ struct document *csv_document(struct result result, const char *table, struct fa
         return NULL;
     }
     *csv = (struct csv_document){{"text/csv; charset=utf-8", csv_next, csv_close}, result};
-    const struct table_plan *plan = table_choose(result.tree, table, fault);
-    bool in_tree = plan && (plan->shape == TABLE_KEYS || plan->shape == TABLE_SUMMARY);
-    if (!plan || !(in_tree ? write_from_tree(csv, plan, fault) : open_columns(csv, plan, fault))) {
+    const struct table_view *chosen = table_choose(analysis, result.tree, table, fault);
+    if (!chosen ||
+        !(table_has_arrays(analysis, chosen) ? open_columns(csv, analysis, chosen, fault)
+                                             : write_from_tree(csv, analysis, chosen, fault))) {
         csv_close(&csv->document);
         return NULL;
     }

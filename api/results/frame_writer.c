@@ -74,9 +74,13 @@ static void write_dump_header(const struct frame_writer *writer, struct pen *pen
             pen_number(pen, " ", tilts[k]);
         }
     }
+    pen_print(pen, "\nITEM: ATOMS id type%s %s", writer->named ? " element" : "",
+              frame->unwrapped ? "xu yu zu" : "x y z");
     /* ASE keeps only those extra columns that are named as LAMMPS would. */
-    pen_print(pen, "\nITEM: ATOMS id type%s %s v_%s\n", writer->named ? " element" : "",
-              frame->unwrapped ? "xu yu zu" : "x y z", writer->column);
+    for (size_t c = 0; c < writer->column_count; c++) {
+        pen_print(pen, " v_%.*s", SPAN_EXCERPT(output_column(writer->columns[c].output)));
+    }
+    pen_print(pen, "\n");
 }
 
 static void write_numbers(struct pen *pen, const char *key, const double *numbers, size_t count) {
@@ -99,12 +103,18 @@ static void write_xyz_header(const struct frame_writer *writer, bool elements, s
         }
     }
     /* ASE refuses a species that is no element. */
-    pen_print(pen, "Properties=%s:1:pos:R:3:id:I:1:%s:R:1 pbc=\"%c %c %c\" frame=%" PRId64,
+    pen_print(pen, "Properties=%s:1:pos:R:3:id:I:1",
               elements        ? "species:S"
               : writer->named ? "type:S"
-                              : "type:I",
-              writer->column, "FT"[cell_is_periodic(cell, 0)], "FT"[cell_is_periodic(cell, 1)],
-              "FT"[cell_is_periodic(cell, 2)], frame -> index);
+                              : "type:I");
+    for (size_t c = 0; c < writer->column_count; c++) {
+        const struct output *output = writer->columns[c].output;
+        pen_print(pen, ":%.*s:%c:1", SPAN_EXCERPT(output_column(output)),
+                  output_is_real(output) ? 'R' : 'I');
+    }
+    pen_print(pen, " pbc=\"%c %c %c\" frame=%" PRId64, cell_is_periodic(cell, 0) ? 'T' : 'F',
+              cell_is_periodic(cell, 1) ? 'T' : 'F', cell_is_periodic(cell, 2) ? 'T' : 'F',
+              frame->index);
     if (frame->has_timestep) {
         pen_print(pen, " timestep=%" PRId64, frame->timestep);
     }

@@ -1,7 +1,8 @@
-/* Writes frames as text, with one more column than their source has. */
+/* Writes frames as text, with more columns than their source has. */
 #pragma once
 
 #include "api/results/box.h"
+#include "api/results/fields.h"
 #include "api/results/pen.h"
 
 enum trajectory_format { TRAJECTORY_LAMMPSTRJ, TRAJECTORY_EXTXYZ };
@@ -15,10 +16,11 @@ struct written_type {
     bool is_number, is_element;
 };
 
-/* Zero, with the first three set. */
+/* It begins as zero, with the first four members set. */
 struct frame_writer {
     enum trajectory_format format;
-    const char *column;
+    const struct field *columns; /* The outputs that follow each atom's own values. */
+    size_t column_count;
     const struct type_table *table;
 
     const struct frame *frame;
@@ -31,5 +33,5 @@ struct frame_writer {
 /* Writes the header of a frame that has atoms, and keeps the frame for the call below. */
 bool frame_writer_begin(struct frame_writer *writer, const struct frame *frame, struct pen *pen);
 
-/* Writes an atom's line up to the last column, and returns the end. Needs ATOM_LINE_BYTES. */
+/* Writes an atom's line up to those columns, and returns the end. Needs ATOM_LINE_BYTES. */
 char *frame_writer_atom(const struct frame_writer *writer, size_t atom, char *at);

@@ -1,4 +1,4 @@
 api_sources += files(
-  'array.c', 'box.c', 'chart.c', 'csv.c', 'frame_writer.c', 'json.c', 'pen.c', 'result.c',
-  'series.c', 'svg.c', 'tables.c', 'trajectory.c', 'view.c',
+  'array.c', 'box.c', 'chart.c', 'choice.c', 'csv.c', 'fields.c', 'frame_writer.c', 'json.c',
+  'pen.c', 'plots.c', 'result.c', 'series.c', 'svg.c', 'tables.c', 'template.c', 'trajectory.c',
 )

@@ -22,8 +22,8 @@ static bool close_checked(struct array *array, struct fault *fault) {
     return ok;
 }
 
-static void thin_out(struct series *series, struct array *xs, struct strand x, struct array *ys,
-                     struct strand y) {
+static void thin_out(struct series *series, struct array *xs, struct array_column x,
+                     struct array *ys, struct array_column y) {
     uint64_t stretch = ys->rows <= MAX_POINTS ? 1 : divide_up(ys->rows, MAX_POINTS / 2);
     for (uint64_t row = 0; row < ys->rows;) {
         struct point low = {NAN, NAN}, high = low;
@@ -50,8 +50,8 @@ static void thin_out(struct series *series, struct array *xs, struct strand x, s
     }
 }
 
-bool series_read_curve(struct series *series, const struct result *result, struct strand x,
-                       struct strand y, struct fault *fault) {
+bool series_read_curve(struct series *series, const struct result *result, struct array_column x,
+                       struct array_column y, struct fault *fault) {
     struct array *ys = array_open(result, y.node, fault);
     struct array *xs = ys && x.node ? array_open(result, x.node, fault) : NULL;
     bool ok = ys && (xs || !x.node);
@@ -84,24 +84,31 @@ bool series_read_histogram(struct series *series, const struct result *result, c
     return close_checked(array, fault);
 }
 
+bool series_read_range(struct value_range *range, const struct result *result, const json_t *values,
+                       struct fault *fault) {
+    struct array *array = array_open(result, values, fault);
+    *range = (struct value_range){NAN, NAN};
+    for (uint64_t row = 0; array && row < array->rows; row++) {
+        double value = next_of_column(array, 0);
+        *range = (struct value_range){fmin(range->low, value), fmax(range->high, value)};
+    }
+    return array && close_checked(array, fault);
+}
+
 bool series_read_spread(struct series *series, const struct result *result, const json_t *values,
                         double *width, struct fault *fault) {
-    struct array *array = array_open(result, values, fault);
+    struct value_range range;
+    struct array *array =
+        series_read_range(&range, result, values, fault) ? array_open(result, values, fault) : NULL;
     if (!array) {
         return false;
     }
-    double low = NAN, high = NAN;
-    for (uint64_t row = 0; row < array->rows; row++) {
-        double value = next_of_column(array, 0);
-        low = fmin(low, value);
-        high = fmax(high, value);
-    }
+    double low = range.low, high = range.high;
     double bars = high > low ? fmin(ceil(2 * cbrt((double)array->rows)) + 5, MAX_SPREAD_BARS) : 1;
     *width = high > low ? (high - low) / (bars - 1) : high > 0 ? high / 10 : 1;
     for (; !isnan(low) && (double)series->count < bars; series->count++) {
         series->points[series->count] = (struct point){low + *width * (double)series->count, 0};
     }
-    array_seek(array, 0);
     for (uint64_t row = 0; row < array->rows; row++) {
         double value = next_of_column(array, 0);
         if (!isnan(value)) {

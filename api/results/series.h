@@ -5,7 +5,7 @@
 #include "api/results/result.h"
 
 /* One column of an array. With no node, the numbers count from `first`. */
-struct strand {
+struct array_column {
     const json_t *node;
     size_t column;
     int first;
@@ -13,10 +13,17 @@ struct strand {
 
 /* Where the points are too many, it keeps the lowest and the highest of each stretch, so that the
  * line looks the same. */
-bool series_read_curve(struct series *series, const struct result *result, struct strand x,
-                       struct strand y, struct fault *fault);
+bool series_read_curve(struct series *series, const struct result *result, struct array_column x,
+                       struct array_column y, struct fault *fault);
 
-/* Bars for an array whose entry n says how often n came. Where they are too many, neighbours are
+/* The least and the greatest of an array's values. Both are NaN where it has none. */
+struct value_range {
+    double low, high;
+};
+bool series_read_range(struct value_range *range, const struct result *result, const json_t *values,
+                       struct fault *fault);
+
+/* Bars for an array whose entry n says how often n came. Where they are too many, adjacent ones are
  * added up. Sets the width of a bar. */
 bool series_read_histogram(struct series *series, const struct result *result, const json_t *counts,
                            double *width, struct fault *fault);

@@ -1,96 +1,186 @@
 #include "api/results/tables.h"
 
-#include "core/base/common.h"
+#include "api/results/choice.h"
+#include "api/results/template.h"
 
-/* clang-format off */
-#define ABOUT_THE_JOB                                                                              \
-    {"job", "job"}, {"label", "parameters/label"}, {"source", "source/name"},                      \
-    {"partial", "partial"}, {"atoms", "atoms"}, {"frames", "frames"}
-/* clang-format on */
+#include <stdio.h>
 
-/* In order of preference: what a job asked for comes before what every job has. */
-static const struct table_plan tables[] = {
-    {{"lindemann", "windows", "windows/index", "window"},
-     TABLE_ARRAYS,
-     {{"first_frame", "windows/first_frame"},
-      {"temperature", "windows/temperature"},
-      {"index", "windows/index"}}},
-    {{"lindemann", "per_frame", "per_frame", "per_frame=true"},
-     TABLE_ARRAYS,
-     {{"frame", "series_frames"}, {"index", "per_frame"}}},
-    {{"lindemann", "shells", "shells/index", "shells"},
-     TABLE_ARRAYS,
-     {{"shell", .first = 1},
-      {"radius", "shells/radius"},
-      {"atoms", "shells/atoms"},
-      {"index", "shells/index"}}},
-    {{"lindemann", "per_atom", "per_atom", "per_atom=true"},
-     TABLE_ARRAYS,
-     {{"id", "ids"}, {"index", "per_atom"}}},
-    {{"lindemann", "per_atom_per_frame", "per_atom_per_frame", "per_atom_per_frame=true"},
-     TABLE_NESTED,
-     {{"frame", "series_frames", PACE_OUTER},
-      {"id", "ids", PACE_INNER},
-      {"index", "per_atom_per_frame"}}},
-    {{"lindemann", "window_shells", "windows/shells", "window and shells"},
-     TABLE_NESTED,
-     {{"first_frame", "windows/first_frame", PACE_OUTER},
-      {"temperature", "windows/temperature", PACE_OUTER},
-      {"shell", NULL, PACE_INNER, 1},
-      {"radius", "windows/shell_radius"},
-      {"atoms", "windows/shell_atoms"},
-      {"index", "windows/shells"}}},
-    {{"lindemann", "summary", "frames"},
-     TABLE_SUMMARY,
-     {ABOUT_THE_JOB,
-      {"index", "index"},
-      {"boundary", "boundary"},
-      {"melting_direction", "melting/direction"},
-      {"melting_frame", "melting/frame"},
-      {"melting_width", "melting/width"},
-      {"melting_temperature", "melting/temperature"}}},
-    {{"lindemann", "by_type", "by_type"}, TABLE_KEYS, {{"type"}, {"index"}}},
+/* Each has columns of its own, and each column a window on its array. */
+enum { MAX_TYPES_ACROSS = 400 };
 
-    {{"neighbours", "pairs", "pairs", "pairs=true"},
-     TABLE_ARRAYS,
-     {{"frame", "pairs"},
-      {"id_i", "pairs"},
-      {"id_j", "pairs"},
-      {"shift_a", "pairs"},
-      {"shift_b", "pairs"},
-      {"shift_c", "pairs"},
-      {"r", "pairs"}}},
-    {{"neighbours", "per_frame", "per_frame/mean", "per_frame=true"},
-     TABLE_ARRAYS,
-     {{"frame"}, {"mean", "per_frame/mean"}, {"min", "per_frame/min"}, {"max", "per_frame/max"}}},
-    {{"neighbours", "per_atom", "per_atom", "per_atom=true"},
-     TABLE_ARRAYS,
-     {{"id", "ids"}, {"mean", "per_atom"}}},
-    {{"neighbours", "histogram", "histogram", "cutoff"},
-     TABLE_ARRAYS,
-     {{"neighbours"}, {"count", "histogram"}}},
-    {{"neighbours", "kth_distance", "kth_distance", "k"},
-     TABLE_ARRAYS,
-     {{"k", .first = 1}, {"distance", "kth_distance"}}},
-    {{"neighbours", "summary", "frames"},
-     TABLE_SUMMARY,
-     {ABOUT_THE_JOB,
-      {"cutoff", "parameters/cutoff"},
-      {"mean", "mean"},
-      {"min", "min"},
-      {"max", "max"}}},
-    {{"neighbours", "by_type", "by_type", "cutoff"},
-     TABLE_KEYS,
-     {{"centre"}, {"neighbour"}, {"mean"}}},
+static const char ABOUT_THE_JOB[] = "job parameters.label source=source.name partial atoms frames";
 
-    {{"rdf", "partials", "partials", "partials=true"},
-     TABLE_PARTIALS,
-     {{"r", "r"}, {"g", "g"}, {"coordination", "coordination"}, {"counts", "counts"}}},
-    {{"rdf", "total", "r"},
-     TABLE_ARRAYS,
-     {{"r", "r"}, {"g", "g"}, {"coordination", "coordination"}, {"counts", "counts"}}},
+static const struct output *main_output(const struct analysis *analysis,
+                                        const struct table_view *table) {
+    return output_at_path(analysis, span_of(table_path(table)));
+}
+
+static struct span columns_of(const struct table_view *table) {
+    return span_of(table->columns ? table->columns : table_path(table));
+}
+
+static struct span name_or_last_key(struct span name, struct span path) {
+    const char *dot = memrchr(path.begin, '.', span_size(path));
+    return span_size(name) > 0 ? name : (struct span){dot ? dot + 1 : path.begin, path.end};
+}
+
+bool table_has_arrays(const struct analysis *analysis, const struct table_view *table) {
+    const struct output *main = main_output(analysis, table);
+    return main && output_array_axis(main, 0) != AXIS_NONE;
+}
+
+static void set_cell(json_t *row, struct span name, const json_t *value) {
+    json_object_setn(row, name.begin, span_size(name), value ? (json_t *)value : json_null());
+}
+
+static void set_single_values(json_t *row, const json_t *tree, struct span list) {
+    for (struct span name, path; list_take_column(&list, &name, &path);) {
+        set_cell(row, name_or_last_key(name, path), value_at_span(tree, path));
+    }
+}
+
+/* Finds the row of the field's types in `by_types`, or begins it. */
+static json_t *row_of_types(json_t *rows, json_t *by_types, const struct field *field,
+                            struct span keys) {
+    char both[8 * MAX_TYPE_NAME];
+    snprintf(both, sizeof both, "%s\n%s", field->types[0], field->types[1] ? field->types[1] : "");
+    if (!json_object_get(by_types, both)) {
+        json_t *row = json_object();
+        struct span name, star;
+        for (size_t k = 0; k < 2 && list_take_column(&keys, &name, &star); k++) {
+            json_object_setn_new(row, name.begin, span_size(name), json_string(field->types[k]));
+        }
+        json_object_set(by_types, both, row);
+        json_array_append_new(rows, row);
+    }
+    return json_object_get(by_types, both);
+}
+
+static bool add_rows_of_types(json_t *rows, const struct analysis *analysis,
+                              const struct table_view *table, const json_t *tree,
+                              struct fault *fault) {
+    json_t *by_types = json_object();
+    struct span list = columns_of(table), keys = span_of(table->keys ? table->keys : "type=*");
+    bool ok = true;
+    for (struct span name, path; ok && list_take_column(&list, &name, &path);) {
+        struct fields fields;
+        ok = fields_find(&fields, analysis, tree, path, fault);
+        for (const struct field *field = fields.items; field < fields.items + fields.count;
+             field++) {
+            if (output_array_axis(field->output, 0) == AXIS_NONE) {
+                set_cell(row_of_types(rows, by_types, field, keys),
+                         span_size(name) > 0 ? name : output_column(field->output), field->node);
+            }
+        }
+        fields_free(&fields);
+    }
+    json_decref(by_types);
+    return ok;
+}
+
+json_t *table_rows(const struct analysis *analysis, const struct table_view *table,
+                   const json_t *tree, struct fault *fault) {
+    const struct output *main = main_output(analysis, table);
+    json_t *rows = json_array();
+    bool ok = rows || FAIL_MEMORY(fault);
+    if (ok && main && main->axes[0] != AXIS_NONE) {
+        ok = add_rows_of_types(rows, analysis, table, tree, fault);
+    } else if (ok) {
+        json_t *row = json_object();
+        set_single_values(row, tree, span_of(ABOUT_THE_JOB));
+        set_single_values(row, tree, columns_of(table));
+        ok = json_array_append_new(rows, row) == 0 || FAIL_MEMORY(fault);
+    }
+    if (!ok) {
+        json_decref(rows);
+    }
+    return ok ? rows : NULL;
+}
+
+struct table_work {
+    struct table_layout *layout;
+    const struct analysis *analysis;
+    const struct output *main;
+    const json_t *tree;
+    struct fault *fault;
 };
 
-const struct table_plan *table_choose(const json_t *tree, const char *asked, struct fault *fault) {
-    return view_choose(tables, COUNT_OF(tables), sizeof *tables, tree, "table", asked, fault);
+static bool add_column(const struct table_work *work, struct span name, const char *type,
+                       const json_t *node, enum pace pace) {
+    struct table_column column = {"", node, work->main->first,
+                                  work->layout->is_nested ? pace : PACE_EACH};
+    snprintf(column.name, sizeof column.name, "%.*s%s%s", (int)span_size(name), name.begin,
+             type ? "_" : "", type ? type : "");
+    return buffer_append(&work->layout->storage, &column, sizeof column, work->fault);
+}
+
+static bool add_field(const struct table_work *work, struct span name, const struct field *field) {
+    const struct output *output = field->output;
+    if (field->siblings > MAX_TYPES_ACROSS) {
+        return FAIL_PARAMETER(work->fault, FAULT_IMPOSSIBLE_REQUEST, "table",
+                              "a table has room for %d types or pairs of types, and this result "
+                              "has %zu; ask for another table, or take them from the JSON result",
+                              MAX_TYPES_ACROSS, field->siblings);
+    }
+    bool is_nested = output_array_axis(output, 1) != AXIS_NONE;
+    if (is_nested == work->layout->is_nested && !json_is_null(field->node)) {
+        work->layout->longest = field->node;
+    }
+    struct span names = span_size(name) > 0 ? name : output_column(output);
+    bool ok = true;
+    while (ok && span_size(name = span_take_word(&names)) > 0) {
+        ok = add_column(work, name, field->types[0], field->node,
+                        is_nested ? PACE_EACH : PACE_OUTER);
+    }
+    return ok;
+}
+
+/* An object may also hold outputs that do not run along the table, which are passed over. */
+static bool runs_along(const struct table_work *work, const struct output *output) {
+    return output_array_axis(output, 0) == output_array_axis(work->main, 0) &&
+           (output_array_axis(output, 1) == AXIS_NONE ||
+            output_array_axis(output, 1) == output_array_axis(work->main, 1));
+}
+
+static bool add_listed(const struct table_work *work, struct span list) {
+    bool ok = true;
+    for (struct span name, path; ok && list_take_column(&list, &name, &path);) {
+        struct fields fields = {0};
+        ok = span_is(path, "#")
+                 ? add_column(work, name, NULL, NULL, PACE_INNER)
+                 : fields_find(&fields, work->analysis, work->tree, path, work->fault);
+        for (size_t f = 0; ok && f < fields.count; f++) {
+            ok = !runs_along(work, fields.items[f].output) ||
+                 add_field(work, name, &fields.items[f]);
+        }
+        fields_free(&fields);
+    }
+    return ok;
+}
+
+static bool add_default_keys(const struct table_work *work) {
+    const struct output *main = work->main;
+    const char *x = output_x(main, work->tree);
+    bool ok = true;
+    if (main->x) {
+        ok = add_listed(work, span_of(main->x));
+    } else if (output_array_axis(main, 0) == AXIS_FRAME) {
+        ok = add_column(work, span_of("frame"), NULL, x ? value_at(work->tree, x) : NULL,
+                        PACE_OUTER);
+    }
+    return ok && (!output_is_per_atom(main) ||
+                  add_column(work, span_of("id"), NULL, value_at(work->tree, "ids"), PACE_INNER));
+}
+
+bool table_lay_out(struct table_layout *layout, const struct analysis *analysis,
+                   const struct table_view *table, const json_t *tree, struct fault *fault) {
+    struct table_work work = {layout, analysis, main_output(analysis, table), tree, fault};
+    *layout = (struct table_layout){.is_nested = output_array_axis(work.main, 1) != AXIS_NONE};
+    bool ok = (table->keys ? add_listed(&work, span_of(table->keys)) : add_default_keys(&work)) &&
+              add_listed(&work, columns_of(table));
+    layout->columns = (struct table_column *)layout->storage.data;
+    layout->count = layout->storage.size / sizeof *layout->columns;
+    return ok && (layout->longest ||
+                  FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "table",
+                                 "this result has no values for the table %s", table->name));
 }

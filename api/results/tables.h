@@ -1,36 +1,41 @@
-/* Which tables each analysis has, and where in a result their columns lie. */
+/* Lays a declared table out over one result, for the CSV writer and for trajctl. */
 #pragma once
 
-#include "api/results/view.h"
+#include "api/results/fields.h"
 
-enum table_shape {
-    TABLE_ARRAYS,   /* a row for each row of the array at the view's path */
-    TABLE_NESTED,   /* a row for each of its values */
-    TABLE_PARTIALS, /* as TABLE_ARRAYS for the first column, with more columns for each partial */
-    TABLE_KEYS,     /* a row for each number in the object at the view's path, after its keys */
-    TABLE_SUMMARY   /* one row of single values */
-};
+/* Whether its rows come from arrays, and not from single values. */
+bool table_has_arrays(const struct analysis *analysis, const struct table_view *table);
 
-/* How a column of a nested table goes through its values. */
+/* The rows of a table without arrays, as a list of objects whose keys are the columns. Returns a
+ * new reference, or NULL with a fault. */
+json_t *table_rows(const struct analysis *analysis, const struct table_view *table,
+                   const json_t *tree, struct fault *fault);
+
+/* How a column goes through its values, where the table has a row for each value of an array of
+ * rows. */
 enum pace {
-    PACE_EACH,  /* a new one in each row */
-    PACE_OUTER, /* one for each row of the array */
-    PACE_INNER  /* the same ones for each row of the array */
+    PACE_EACH,  /* It has a new value in each row of the table. */
+    PACE_OUTER, /* It has one value for each row of the array. */
+    PACE_INNER  /* It has the same values again for each row of the array. */
 };
 
-struct column_plan {
-    const char *name;
-    /* A column is left out where the result has nothing here. Columns with the same path take
-     * their values in turn. With NULL, the column counts from `first`. */
-    const char *path;
-    enum pace pace;
+struct table_column {
+    char name[8 * MAX_TYPE_NAME];
+    /* An array, or JSON's null for an empty column, or NULL for one that counts from `first`.
+     * Columns next to each other with the same array take its values in turn. */
+    const json_t *node;
     int first;
+    enum pace pace;
 };
 
-struct table_plan {
-    struct view view;
-    enum table_shape shape;
-    struct column_plan columns[14]; /* until one with no name */
+struct table_layout {
+    struct table_column *columns;
+    size_t count;
+    const json_t *longest; /* An array that sets the number of rows. */
+    bool is_nested;        /* Each of its values gives a row, and not each of its rows. */
+    struct buffer storage;
 };
 
-const struct table_plan *table_choose(const json_t *tree, const char *asked, struct fault *fault);
+/* For a table with arrays. Free `storage` also after a failure. */
+bool table_lay_out(struct table_layout *layout, const struct analysis *analysis,
+                   const struct table_view *table, const json_t *tree, struct fault *fault);

@@ -1,20 +1,22 @@
 #include "api/results/trajectory.h"
 
 #include "api/results/array.h"
+#include "api/results/choice.h"
 #include "api/text.h"
 #include "core/base/common.h"
 
 #include <inttypes.h>
-
-/* For an atom with no value. Readers differ on NaN, and no value is negative. */
-static const char NO_VALUE[] = "-1";
+#include <stdio.h>
 
 struct trajectory_document {
     struct document document;
     struct result result;
     struct replay replay;
-    struct array *ids, *values;
-    struct array *series_frames; /* NULL unless `values` has a row for each of these */
+    struct fields columns;
+    struct array *ids;
+    struct array **values;       /* One for each column. */
+    const struct array *series;  /* One of those that have a row for each frame, or NULL. */
+    struct array *series_frames; /* The frames of its rows, or NULL where that is all of them. */
 
     /* The rows of the series, or with none the frames used, that are still to write. */
     uint64_t row, last_row, row_step;
@@ -32,16 +34,30 @@ struct trajectory_document {
     struct frame_writer writer;
 };
 
-bool trajectory_check(const struct result *result, struct fault *fault) {
-    const char *analysis = json_text_of(result->tree, "analysis");
-    const char *advice =
-        strcmp(analysis, "lindemann") == 0
-            ? "run the job with per_atom=true, or with per_atom_per_frame=true for every frame"
-            : "run a neighbours job with cutoff and per_atom=true for each atom's coordination";
-    return json_object_get(result->tree, "ids") ||
-           FAIL(fault, FAULT_IMPOSSIBLE_REQUEST,
-                "this %s result has no value for each atom to put in a trajectory; %s", analysis,
-                advice);
+bool trajectory_check(const struct analysis *analysis, const struct result *result,
+                      struct fault *fault) {
+    char advice[300] = "";
+    for (const struct output *output = analysis->outputs; output->path; output++) {
+        if (!output_is_per_atom(output)) {
+            continue;
+        }
+        if (result_has(result->tree, output->path)) {
+            return true;
+        }
+        struct needs_text needs = describe_needs(analysis, output);
+        size_t used = strlen(advice);
+        if (!strstr(advice, needs.text)) {
+            snprintf(advice + used, sizeof advice - used, "%s %s",
+                     used ? ", or with" : "run the job with", needs.text);
+        }
+    }
+    return FAIL(fault, FAULT_IMPOSSIBLE_REQUEST,
+                "this %s result has no value for each atom to put in a trajectory; %s",
+                analysis->name, *advice ? advice : "run another analysis with per_atom=true");
+}
+
+static bool is_series(const struct field *field) {
+    return field->output->axes[1] == AXIS_ATOM;
 }
 
 /* The place, among the frames used, of the frame in this row. */
@@ -119,7 +135,9 @@ static bool find_frame(struct trajectory_document *copy, struct fault *fault) {
     }
     const struct frame *frame = &copy->batch.frames[copy->used];
     bool same = frame->index == copy->wanted && has_same_atoms(copy->ids, frame);
-    array_seek(copy->values, copy->series_frames ? copy->row : 0);
+    for (size_t c = 0; c < copy->columns.count; c++) {
+        array_seek(copy->values[c], is_series(&copy->columns.items[c]) ? copy->row : 0);
+    }
     return array_check(copy->ids, fault) && (same || fail_changed(copy->wanted, fault));
 }
 
@@ -130,16 +148,24 @@ static bool write_frame(struct trajectory_document *copy, struct buffer *into, s
     if (copy->atom == 0 && !frame_writer_begin(&copy->writer, frame, &(struct pen){into, fault})) {
         return false;
     }
+    size_t columns = copy->columns.count;
     do {
-        if (!buffer_reserve(into, ATOM_LINE_BYTES + NUMBER_TEXT_BYTES, fault)) {
+        if (!buffer_reserve(into, ATOM_LINE_BYTES + columns * (NUMBER_TEXT_BYTES + 1), fault)) {
             return false;
         }
         char *at = frame_writer_atom(&copy->writer, copy->atom++, into->data + into->size);
-        at = array_write_next(copy->values, at, NO_VALUE);
-        *at++ = '\n';
+        for (size_t c = 0; c < columns; c++) {
+            const char *no_value = copy->columns.items[c].output->no_value;
+            at = array_write_next(copy->values[c], at, no_value ? no_value : "nan");
+            *at++ = c + 1 < columns ? ' ' : '\n';
+        }
         into->size = (size_t)(at - into->data);
     } while (copy->atom < frame->atoms && into->size < full);
-    return array_check(copy->values, fault);
+    bool ok = true;
+    for (size_t c = 0; ok && c < columns; c++) {
+        ok = array_check(copy->values[c], fault);
+    }
+    return ok;
 }
 
 static bool trajectory_next(struct document *document, struct buffer *into, bool *ended,
@@ -172,16 +198,67 @@ static void trajectory_close(struct document *document) {
     type_table_free(copy->types);
     warnings_destroy(&copy->warnings);
     array_close(copy->ids);
-    array_close(copy->values);
+    for (size_t c = 0; copy->values && c < copy->columns.count; c++) {
+        array_close(copy->values[c]);
+    }
+    array_free(copy->values);
+    fields_free(&copy->columns);
     array_close(copy->series_frames);
     result_close(&copy->result);
     array_free(copy);
 }
 
-static bool open_array(struct trajectory_document *copy, struct array **array, const char *key,
-                       struct fault *fault) {
-    *array = array_open(&copy->result, json_object_get(copy->result.tree, key), fault);
-    return *array;
+/* Whether the result also has this output for each frame. */
+static bool has_series_of(const struct analysis *analysis, const json_t *tree,
+                          const struct output *overall) {
+    for (const struct output *output = analysis->outputs; output->path; output++) {
+        if (output->axes[1] == AXIS_ATOM && result_has(tree, output->path) &&
+            span_equals(output_column(output), output_column(overall))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool choose_columns(struct trajectory_document *copy, struct fault *fault) {
+    const struct analysis *analysis = copy->replay.analysis;
+    struct fields *columns = &copy->columns;
+    if (!fields_find(columns, analysis, copy->result.tree, span_of(""), fault)) {
+        return false;
+    }
+    size_t kept = 0;
+    for (const struct field *field = columns->items; field < columns->items + columns->count;
+         field++) {
+        if (output_is_per_atom(field->output) && is_array(field->node) &&
+            (is_series(field) || !has_series_of(analysis, copy->result.tree, field->output))) {
+            columns->items[kept++] = *field;
+        }
+    }
+    copy->writer.columns = columns->items;
+    copy->writer.column_count = columns->count = kept;
+    return true;
+}
+
+static bool open_arrays(struct trajectory_document *copy, struct fault *fault) {
+    const struct result *result = &copy->result;
+    const char *frames = NULL;
+    copy->values = array_new(copy->columns.count, sizeof(struct array *));
+    if (!copy->values) {
+        return FAIL_MEMORY(fault);
+    }
+    for (size_t c = 0; c < copy->columns.count; c++) {
+        const struct field *field = &copy->columns.items[c];
+        if (!(copy->values[c] = array_open(result, field->node, fault))) {
+            return false;
+        }
+        if (is_series(field)) {
+            copy->series = copy->values[c];
+            frames = output_x(field->output, result->tree);
+        }
+    }
+    return (copy->ids = array_open(result, value_at(result->tree, "ids"), fault)) &&
+           (!frames ||
+            (copy->series_frames = array_open(result, value_at(result->tree, frames), fault)));
 }
 
 static bool narrow_rows(struct trajectory_document *copy, struct fault *fault) {
@@ -189,7 +266,7 @@ static bool narrow_rows(struct trajectory_document *copy, struct fault *fault) {
     bool sliced = slice.start >= 0 || slice.stop >= 0 || slice.step >= 0;
     enum frame_choice choice = copy->replay.frames.choice;
     if (choice == FRAMES_DEFAULT) {
-        choice = sliced || copy->series_frames ? FRAMES_ALL : FRAMES_LAST;
+        choice = sliced || copy->series ? FRAMES_ALL : FRAMES_LAST;
     }
     uint64_t all = copy->last_row + 1 - copy->row;
     uint64_t start = slice.start < 0 ? 0 : (uint64_t)slice.start;
@@ -211,15 +288,9 @@ static bool narrow_rows(struct trajectory_document *copy, struct fault *fault) {
 }
 
 static bool choose_rows(struct trajectory_document *copy, struct fault *fault) {
-    const json_t *tree = copy->result.tree;
-    bool series = json_object_get(tree, "per_atom_per_frame");
-    if (!open_array(copy, &copy->ids, "ids", fault) ||
-        !open_array(copy, &copy->values, series ? "per_atom_per_frame" : "per_atom", fault) ||
-        (series && !open_array(copy, &copy->series_frames, "series_frames", fault))) {
-        return false;
-    }
-    uint64_t rows =
-        series ? copy->values->rows : (uint64_t)json_integer_value(json_object_get(tree, "frames"));
+    uint64_t rows = copy->series
+                        ? copy->series->rows
+                        : (uint64_t)json_integer_value(value_at(copy->result.tree, "frames"));
     while (copy->row < rows && frame_of_row(copy, copy->row) < copy->replay.earlier_frames) {
         copy->row++;
     }
@@ -245,10 +316,10 @@ struct document *trajectory_document(struct result result, const struct replay *
     team_init(&copy->team, replay->budget, 1);
     warnings_init(&copy->warnings);
     copy->writer.format = replay->format;
-    copy->writer.column = json_text_of(result.tree, "analysis");
     copy->writer.table = copy->types = type_table_new();
-    if (!(copy->types || FAIL_MEMORY(fault)) || !trajectory_check(&result, fault) ||
-        !choose_rows(copy, fault) || !find_frame(copy, fault)) {
+    if (!(copy->types || FAIL_MEMORY(fault)) ||
+        !trajectory_check(replay->analysis, &result, fault) || !choose_columns(copy, fault) ||
+        !open_arrays(copy, fault) || !choose_rows(copy, fault) || !find_frame(copy, fault)) {
         trajectory_close(&copy->document);
         return NULL;
     }

@@ -1,4 +1,6 @@
-/* A result's per-atom values beside the positions, which are read again from the job's source. */
+/* A result's per-atom values beside the positions, which are read again from the job's source.
+ * Each per-atom output is a column. Where it comes both for each frame and over all frames, the
+ * column has the frame's own values. */
 #pragma once
 
 #include "api/results/document.h"
@@ -16,6 +18,7 @@ struct frame_range {
 
 /* How to read the source again. What it points to outlives the document. */
 struct replay {
+    const struct analysis *analysis;
     enum trajectory_format format;
     struct frame_range frames;
     const struct source *source;
@@ -26,7 +29,8 @@ struct replay {
 };
 
 /* Fails, saying what to do, unless the result has a value for each atom. */
-bool trajectory_check(const struct result *result, struct fault *fault);
+bool trajectory_check(const struct analysis *analysis, const struct result *result,
+                      struct fault *fault);
 
 /* Takes the result, also on failure. It reads the first frame at once, and sets the `memory` that
  * reading takes. */

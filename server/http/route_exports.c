@@ -11,6 +11,7 @@
 #include <math.h>
 
 struct choices {
+    const struct analysis *analysis;
     const char *view;
     struct frame_range frames;
 };
@@ -30,10 +31,16 @@ static bool answer_chosen(struct exchange *exchange, const struct export *export
     if (!jobs_result(exchange->service, exchange->id, &result, &problem, fault)) {
         return problem && answer_problem(exchange, problem, fault);
     }
+    choices.analysis = analysis_named(json_text_of(result.tree, "analysis"));
+    if (!choices.analysis) {
+        result_close(&result);
+        return FAIL(fault, FAULT_CONFLICT,
+                    "this trajd lacks the job's analysis, so it has the result only as JSON");
+    }
     /* It is sent only if the view is one of the result's, whose names are plain. */
     char name[120];
-    snprintf(name, sizeof name, "%s-%.16s%s%.40s%s.%s", json_text_of(result.tree, "analysis"),
-             exchange->id, choices.view ? "-" : "", choices.view ? choices.view : "",
+    snprintf(name, sizeof name, "%s-%.16s%s%.40s%s.%s", choices.analysis->name, exchange->id,
+             choices.view ? "-" : "", choices.view ? choices.view : "",
              json_is_true(json_object_get(result.tree, "partial")) ? "-partial" : "",
              export->extension);
     return answer_document(exchange, export->open(exchange, result, choices, fault),
@@ -52,25 +59,25 @@ static bool answer_export(struct exchange *exchange, const struct export *export
 static struct document *open_csv(struct exchange *exchange, struct result result,
                                  struct choices choices, struct fault *fault) {
     (void)exchange;
-    return csv_document(result, choices.view, fault);
+    return csv_document(choices.analysis, result, choices.view, fault);
 }
 
 static struct document *open_svg(struct exchange *exchange, struct result result,
                                  struct choices choices, struct fault *fault) {
     (void)exchange;
-    return svg_document(result, choices.view, fault);
+    return svg_document(choices.analysis, result, choices.view, fault);
 }
 
 static struct document *open_lammpstrj(struct exchange *exchange, struct result result,
                                        struct choices choices, struct fault *fault) {
-    return replay_document(exchange->service, exchange->id, result, TRAJECTORY_LAMMPSTRJ,
-                           choices.frames, fault);
+    return replay_document(exchange->service, exchange->id, choices.analysis, result,
+                           TRAJECTORY_LAMMPSTRJ, choices.frames, fault);
 }
 
 static struct document *open_extxyz(struct exchange *exchange, struct result result,
                                     struct choices choices, struct fault *fault) {
-    return replay_document(exchange->service, exchange->id, result, TRAJECTORY_EXTXYZ,
-                           choices.frames, fault);
+    return replay_document(exchange->service, exchange->id, choices.analysis, result,
+                           TRAJECTORY_EXTXYZ, choices.frames, fault);
 }
 
 static const char *const frame_choices[] = {"all", "first", "last", NULL};

@@ -114,7 +114,8 @@ static void holder_close(struct document *document) {
     free(holder);
 }
 
-struct document *replay_document(struct service *service, const char *id, struct result result,
+struct document *replay_document(struct service *service, const char *id,
+                                 const struct analysis *analysis, struct result result,
                                  enum trajectory_format format, struct frame_range frames,
                                  struct fault *fault) {
     struct holder *holder = calloc(1, sizeof *holder);
@@ -126,9 +127,10 @@ struct document *replay_document(struct service *service, const char *id, struct
     holder->service = service;
     holder->table =
         json_object_get(result.tree, "per_atom_per_frame") ? "per_atom_per_frame" : "per_atom";
-    struct replay replay = {format, frames};
+    struct replay replay = {analysis, format, frames};
     uint64_t memory = 0;
-    if (trajectory_check(&result, fault) && open_job(holder, id, result.tree, &replay, fault)) {
+    if (trajectory_check(analysis, &result, fault) &&
+        open_job(holder, id, result.tree, &replay, fault)) {
         holder->trajectory = trajectory_document(result, &replay, &memory, fault);
     } else {
         result_close(&result);

@@ -5,6 +5,7 @@
 #include "server/jobs/service.h"
 
 /* Takes the job's result, also on failure. */
-struct document *replay_document(struct service *service, const char *id, struct result result,
+struct document *replay_document(struct service *service, const char *id,
+                                 const struct analysis *analysis, struct result result,
                                  enum trajectory_format format, struct frame_range frames,
                                  struct fault *fault);

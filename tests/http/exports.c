@@ -203,6 +203,21 @@ START_TEST(lindemann_plots_show_the_result) {
 }
 END_TEST
 
+START_TEST(the_coordination_is_drawn_at_the_upper_edges) {
+    write_text("data/line.xyz", "3\n\nH 0 0 0\nH 1.2 0 0\nH 3.9 0 0\n");
+    START(NULL);
+    save(run("rdf?path=line.xyz&r_max=4&bins=4"), "a.svg", "plot=coordination");
+    json_t *curve = json_at(read_back("a.svg"), "a.svg/curves/0");
+    /* The pairs are 1.2, 2.7 and 3.9 apart, so each is within the next whole distance. */
+    ck_assert_uint_eq(json_array_size(curve), 4);
+    for (size_t bin = 0; bin < 4; bin++) {
+        ck_assert_double_eq_tol(number_at(curve, text_of("%zu/0", bin)), (double)bin + 1, 0.005);
+        ck_assert_double_eq_tol(number_at(curve, text_of("%zu/1", bin)), 2 * (double)bin / 3,
+                                0.005);
+    }
+}
+END_TEST
+
 START_TEST(neighbour_and_rdf_plots_show_the_result) {
     write_text("data/a.xyz", crystal(4, 0, 3));
     write_text("data/line.xyz", "4\n\nH 0 0 0\nH 1 0 0\nH 2 0 0\nH 9 0 0\n");
@@ -370,7 +385,8 @@ START_TEST(what_cannot_be_exported_says_what_to_do) {
     START(NULL);
     json_t *plain = run("lindemann?path=a.xyz"), *atoms = run("lindemann?path=a.xyz&per_atom=true");
     expect_problem(422, "impossible_request", "per_atom=true", ask(plain, ".extxyz"));
-    expect_problem(422, "impossible_request", "neighbours", ask(run("rdf?path=a.xyz"), ".extxyz"));
+    expect_problem(422, "impossible_request", "another analysis",
+                   ask(run("rdf?path=a.xyz"), ".extxyz"));
     expect_problem(422, "impossible_request", "with window", ask(plain, ".svg?plot=windows"));
     expect_problem(400, "invalid_parameter", "has summary, by_type", ask(plain, ".csv?table=g"));
     expect_problem(400, "invalid_parameter", "plot", ask(plain, ".csv?plot=windows"));
@@ -426,6 +442,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, neighbour_and_rdf_tables_hold_the_result);
     tcase_add_test(tests, names_and_labels_stay_text);
     tcase_add_test(tests, lindemann_plots_show_the_result);
+    tcase_add_test(tests, the_coordination_is_drawn_at_the_upper_edges);
     tcase_add_test(tests, neighbour_and_rdf_plots_show_the_result);
     tcase_add_test(tests, trajectories_hold_the_right_frames_and_values);
     tcase_add_test(tests, a_dump_of_any_cell_keeps_the_distances);

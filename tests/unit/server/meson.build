@@ -1,3 +1,3 @@
-foreach name : ['automatic', 'multipart', 'settings']
+foreach name : ['automatic', 'declared', 'multipart', 'settings']
   test(name, executable('test-' + name, name + '.c', dependencies: [server, support]), suite: 'unit')
 endforeach
