@@ -10,10 +10,10 @@ struct asset {
     size_t size;
 };
 
-/* Ends with a row that has no path. */
+/* The table ends with a row that has no path. */
 extern const struct asset assets[];
 
-/* NULL if there is none. */
+/* Returns NULL if no file has this path. */
 static inline const struct asset *asset_at_path(const char *path) {
     path = strcmp(path, "/") == 0 ? "/index.html" : path;
     const struct asset *asset = assets;

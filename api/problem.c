@@ -5,7 +5,7 @@
 static const struct {
     const char *code;
     int status;
-    const char *title; /* the status's own, as the type about:blank asks */
+    const char *title; /* the status's standard phrase, as the type about:blank requires */
 } problems[FAULT_CODES] = {
     [FAULT_NONE] = {"internal_error", 500, "Internal Server Error"},
     [FAULT_INVALID_PARAMETER] = {"invalid_parameter", 400, "Bad Request"},

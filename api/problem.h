@@ -1,4 +1,4 @@
-/* Faults as RFC 9457 problem objects. */
+/* Turns faults into RFC 9457 problem objects. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -7,7 +7,7 @@
 
 int problem_status(enum fault_code code);
 
-/* A copy of the fault whose detail names the flag of the limit that it met, if it met one. */
+/* Returns a copy of the fault. If it met a limit, the copy's detail names that limit's flag. */
 struct fault problem_with_flag(const struct fault *fault);
 
 /* Returns a new reference. */

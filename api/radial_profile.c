@@ -20,7 +20,7 @@ struct profile_options {
 #define FIELD(name) offsetof(struct profile_options, name)
 #define POSITIVE .max = 1e100, .above_min = true
 
-/* It is no row of the table, since it may be far longer than a parameter's list. */
+/* This key is not in the table, since it may be far longer than a parameter's list. */
 static const char VALUES[] = "values";
 
 static const char *const orders[] = {"C", "F", NULL};

@@ -6,9 +6,9 @@
 
 #include <jansson.h>
 
-/* Checks the body, and reports `r`, `sum`, `count` and `mean`. For the team's leader. */
+/* Checks the body, and reports `r`, `sum`, `count` and `mean`. The team's leader calls it. */
 bool radial_profile_answer(json_t *body, struct team *team, uint64_t max_memory,
                            struct report *report, struct fault *fault);
 
-/* The body's JSON Schema. Returns a new reference. */
+/* Returns the body's JSON Schema as a new reference. */
 json_t *radial_profile_schema(void);

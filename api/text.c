@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The length of the UTF-8 sequence at `text`, or 0 if there is none. */
+/* Returns the length of the UTF-8 sequence at `text`, or 0 if it is not valid. */
 static size_t sequence_length(const unsigned char *text) {
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
     if (text[0] < 0x80) {
@@ -68,7 +68,7 @@ json_t *json_count_or_null(int64_t count) {
     return count < 0 ? json_null() : json_integer(count);
 }
 
-/* With at least `width` digits. */
+/* Writes at least `width` digits. */
 static char *write_digits(char *at, uint64_t value, int width) {
     char digits[NUMBER_TEXT_BYTES];
     char *first = digits + sizeof digits;
@@ -94,7 +94,7 @@ static char *write_scaled(char *at, bool negative, uint64_t digits, int decimals
     return end + 1;
 }
 
-/* All exact in a double. */
+/* A double holds each of these exactly. */
 static const double POWERS[] = {1,    1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10,
                                 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21};
 
@@ -102,7 +102,7 @@ static const double POWERS[] = {1,    1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  
  * millions of them. */
 static const double LEAST_PLAIN = 1e-5, MOST_PLAIN = 1e6;
 
-/* The decimals that give a plain number one significant digit. */
+/* Returns how many decimals give a number of this size one significant digit. */
 static int leading_decimals(double size) {
     int decimals = -5;
     while (size * POWERS[decimals + 5] < 1e5) {
@@ -134,7 +134,7 @@ char *write_double(char *at, double value) {
     int decimals = leading_decimals(size) + DBL_DIG - 1;
     for (int tried = 0;; tried++, decimals++) {
         uint64_t digits = (uint64_t)((long double)size * POWERS[decimals] + 0.5L);
-        /* Below 2^53 the division is what a reader does. 17 digits need no check. */
+        /* Below 2^53, this division gives what a parser would read. 17 digits always read back. */
         if (tried == 2 || (digits < 1ULL << 53 && (double)digits / POWERS[decimals] == size)) {
             return write_scaled(at, value < 0, digits, decimals);
         }

@@ -1,4 +1,4 @@
-/* Text and numbers on their way into an answer. */
+/* Writes text and numbers for answers. JSON is returned as a new reference. */
 #pragma once
 
 #include "core/base/lists.h"
@@ -6,18 +6,19 @@
 #include <jansson.h>
 #include <stdint.h>
 
-/* A JSON string from any bytes: those that are not UTF-8 are read as Latin-1. NULL gives null. */
+/* Makes a JSON string from any bytes; those that are not UTF-8 are read as Latin-1. NULL gives
+ * null. */
 json_t *json_text(const char *text);
 
 json_t *json_texts(struct text_list texts);
 
-/* Null unless the number is finite. */
+/* Returns null unless the number is finite. */
 json_t *json_number_or_null(double number);
 
-/* Null for a negative count, which stands for one that is not known. */
+/* Returns null for a negative count, which stands for an unknown one. */
 json_t *json_count_or_null(int64_t count);
 
-/* The string under `key`, or NULL. */
+/* Returns the string under `key`, which the object still owns, or NULL. */
 static inline const char *json_text_of(const json_t *object, const char *key) {
     return json_string_value(json_object_get(object, key));
 }

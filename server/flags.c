@@ -14,7 +14,8 @@ static void *field_of(void *values, const struct flag *flag) {
     return (char *)values + flag->offset;
 }
 
-/* A number and one of the `units`, which stands for the factor in the same place. NaN if not. */
+/* Reads a number followed by one of the `units`, and multiplies it by that unit's factor. Returns
+ * NaN for other text. */
 static double read_scaled(const char *text, const char *units, const double *factors) {
     char *end;
     double value = strtod(text, &end);
@@ -34,7 +35,7 @@ static bool add_to_list(struct text_list *list, const char *text, size_t length,
     return items[list->count++] || FAIL_MEMORY(fault);
 }
 
-/* `origin` is the flag or variable to blame. */
+/* `origin` is the flag or variable that a fault names. */
 static bool set(void *values, const struct flag *flag, const char *origin, const char *text,
                 struct fault *fault) {
     void *field = field_of(values, flag);
@@ -138,7 +139,7 @@ static bool read_variable(void *values, const struct flag *flag, bool reads_envi
     for (char *at = variable; *at; at++) {
         *at = (char)(*at == '-' ? '_' : toupper((unsigned char)*at));
     }
-    /* Build scripts use TRAJD_VERSION for their own ends. */
+    /* --help and --version have no variable, since build scripts often set TRAJD_VERSION. */
     const char *text = reads_environment && !is_action(flag) ? getenv(variable) : NULL;
     text = text && *text ? text : flag->fallback;
     if (!text || flag->kind != FLAG_LIST) {

@@ -1,15 +1,16 @@
-/* Lines on standard error, and the wall clock that they and the jobs show. */
+/* The log on standard error, and the wall clock that the log and the jobs use. */
 #pragma once
 
 #include "core/base/fault.h"
 
-/* Adds the time, and replaces control characters so that no user's text can forge a line. */
+/* Writes a line after the time. Control characters are replaced, so that a user's text cannot forge
+ * a line. */
 PRINTF_LIKE(1, 2) void log_line(const char *format, ...);
 
-/* Since 1970. */
+/* Returns the seconds since 1970. */
 double wall_seconds(void);
 
-/* RFC 3339, in UTC, with milliseconds. */
+/* A time in RFC 3339 form, in UTC, with milliseconds. */
 struct time_text {
     char text[40];
 };

@@ -9,7 +9,8 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The first two numbers of a file. "max", -1 and a missing file all mean no limit, and give 0. */
+/* Reads the first two numbers of a file. "max", -1 and a missing file all mean no limit, and give
+ * 0. */
 static double read_limit(const char *folder, const char *name, double *second) {
     char path[PATH_MAX + 32], text[80] = "", *rest;
     snprintf(path, sizeof path, "%s/%s", folder, name);

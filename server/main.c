@@ -1,4 +1,4 @@
-/* trajd: starts the service and the listener, and tends them until a signal comes. */
+/* The daemon starts the service and the listener, and maintains them until a signal comes. */
 #include "core/base/common.h"
 #include "core/base/memory.h"
 #include "server/http/listener.h"
@@ -14,11 +14,11 @@
 
 enum { STOP_SECONDS = 9, EXIT_USAGE = 2, MALLOC_ARENAS = 4 };
 
-/* The signals that stop the daemon. They are blocked in every thread, and waited for in this one.
- */
+/* Returns the signals that stop the daemon. Every thread blocks them, and this one waits for
+ * them. */
 static sigset_t prepare_process(void) {
     signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN); /* the write fails instead, and with it only that job */
+    signal(SIGXFSZ, SIG_IGN); /* The write fails instead, which fails only its job. */
     sigset_t stops;
     sigemptyset(&stops);
     sigaddset(&stops, SIGTERM);
@@ -57,7 +57,7 @@ static bool serve(struct listener *listener, struct service *service, const sigs
         service_tend(service);
     }
     log_line("stopping");
-    /* A job that is still saving by then falls back on its checkpoint before, as after a crash. */
+    /* A job that is still saving by then resumes from its previous checkpoint, as after a crash. */
     signal(SIGALRM, exit_now);
     alarm(STOP_SECONDS);
     while (!service_stop(service, monotonic_seconds() + STOP_SECONDS)) {

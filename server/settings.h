@@ -5,10 +5,10 @@
 #include "core/base/lists.h"
 #include "core/kernels/instructions.h"
 
-/* Stands for the number of ranks in --launcher. */
+/* This stands for the number of ranks in --launcher. */
 #define RANKS_MARK "{ranks}"
 
-/* Lists and texts are the settings' own. A text that is not set is NULL. */
+/* The settings own their lists and texts. A text that is not set is NULL. */
 struct settings {
     char *host, *state_dir, *token_file, *tls_cert, *tls_key, *launcher, *kernel;
     struct text_list data_roots, allowed_urls, cors_origins;
@@ -19,11 +19,12 @@ struct settings {
     enum instruction_set instructions;
 };
 
-/* Flags win over the environment, and that over the defaults. Free them also after a failure. */
+/* Flags override the environment, which overrides the defaults. Call settings_free even after a
+ * failure. */
 bool settings_read(struct settings *settings, int count, char **arguments, struct fault *fault);
 void settings_free(struct settings *settings);
 
-/* What --kernel means on this CPU. */
+/* Finds the instruction set that a value of --kernel means on this CPU. */
 bool settings_choose_kernel(const char *name, enum instruction_set *instructions,
                             struct fault *fault);
 

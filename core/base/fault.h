@@ -29,7 +29,7 @@ enum fault_code {
 
 /* The user's limit that a too_large fault met. Core's messages call them "the memory limit" and
  * "the output limit", because each program has its own name for the setting. */
-enum fault_limit { LIMIT_NONE, LIMIT_MEMORY, LIMIT_OUTPUT, FAULT_LIMITS };
+enum fault_limit { LIMIT_NONE, LIMIT_MEMORY, LIMIT_OUTPUT };
 
 struct fault {
     enum fault_code code;
@@ -47,7 +47,8 @@ PRINTF_LIKE(5, 6)
 void fault_set(struct fault *fault, enum fault_code code, const char *parameter, int64_t line,
                const char *format, ...);
 
-/* The fault for errno after "cannot <action>": no_space for a full disk, else internal. */
+/* Sets the fault from errno, as "cannot <action>". The code is no_space for a full disk, and
+ * otherwise internal. */
 void fault_from_errno(struct fault *fault, const char *action);
 
 /* Records the frame, and puts the file (or NULL), frame and line in front of the detail. */
@@ -60,7 +61,7 @@ void fault_within(struct fault *fault, const char *parameter);
  * A second call adds nothing. */
 void fault_name_limit(struct fault *fault, const char *memory_setting, const char *output_setting);
 
-/* These set the fault and are false, so that one statement does both: return FAIL(...). */
+/* These set the fault and evaluate to false, so that `return FAIL(...)` does both. */
 #define FAIL(fault, code, ...) (fault_set(fault, code, NULL, 0, __VA_ARGS__), false)
 #define FAIL_PARAMETER(fault, code, name, ...) (fault_set(fault, code, name, 0, __VA_ARGS__), false)
 #define FAIL_INVALID(fault, name, ...)                                                             \

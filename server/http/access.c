@@ -119,7 +119,7 @@ bool access_check_site(struct exchange *exchange, struct fault *fault) {
                 origin ? origin : "another origin");
 }
 
-/* Takes the same time wherever the two differ, and whatever the token's length. */
+/* The comparison takes the same time wherever the tokens differ, and whatever their length. */
 static bool is_token(const struct access *access, const char *offered) {
     char padded[MAX_TOKEN_BYTES] = {0};
     memcpy(padded, offered, strnlen(offered, sizeof padded));

@@ -1,4 +1,4 @@
-/* Who may ask: the bearer token, and the checks that keep other sites' pages out. */
+/* Access control: the bearer token, and the checks that keep other sites' pages out. */
 #pragma once
 
 #include "server/settings.h"
@@ -7,7 +7,7 @@ enum { MAX_TOKEN_BYTES = 1024 };
 
 struct access {
     char token[MAX_TOKEN_BYTES]; /* padded with zeros; empty for none */
-    bool local_names_only;       /* with no token on loopback, against DNS rebinding */
+    bool local_names_only;       /* set on loopback with no token, to stop DNS rebinding */
     struct text_list origins;
 };
 

@@ -13,7 +13,7 @@ enum { WHOLE_DOCUMENT_BYTES = 1 << 20 };
 
 static const char PROBLEM_TYPE[] = "application/problem+json";
 
-/* Holds for a plot that is opened on its own too. */
+/* This policy also covers a plot that is opened on its own. */
 static const char CONTENT_POLICY[] =
     "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
@@ -71,7 +71,7 @@ bool answer_empty(struct exchange *exchange, unsigned status, struct fault *faul
     return answer_response(exchange, status, copy_of(&(struct buffer){0}), NULL, fault);
 }
 
-/* A document, and the piece of it that is on its way. */
+/* A document, and the piece of it that is being sent. */
 struct sending {
     const struct exchange *exchange;
     struct document *document;
@@ -100,7 +100,7 @@ static ssize_t send_more(void *context, uint64_t position, char *into, size_t ca
             log_line("the answer to %s was cut short: %s", sending->exchange->path, fault.detail);
             return MHD_CONTENT_READER_END_WITH_ERROR;
         }
-        exchange_rearm(sending->exchange);
+        exchange_restart_timeout(sending->exchange);
     }
     size_t count = min_size(capacity, sending->piece.size - sending->sent);
     memcpy(into, sending->piece.data + sending->sent, count);
@@ -108,7 +108,7 @@ static ssize_t send_more(void *context, uint64_t position, char *into, size_t ca
     return (ssize_t)count;
 }
 
-/* Takes the document, and writes up to `ahead` bytes of it now. NULL on failure. */
+/* Takes over the document, and writes up to `ahead` bytes of it now. Returns NULL on failure. */
 static struct MHD_Response *response_of(const struct exchange *exchange, struct document *document,
                                         size_t ahead, struct fault *fault) {
     struct sending *sending = malloc(sizeof *sending);

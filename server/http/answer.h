@@ -1,5 +1,5 @@
-/* The ways to answer. Each takes what it is given, also on failure, and passes a NULL on as the
- * failure that `fault` already describes. */
+/* These functions send an answer. Each takes ownership of its response, JSON, document or
+ * descriptor, even on failure. Given NULL, it fails and leaves `fault` as it is. */
 #pragma once
 
 #include "api/results/document.h"
@@ -12,19 +12,20 @@ bool answer_response(struct exchange *exchange, unsigned status, struct MHD_Resp
 bool answer_empty(struct exchange *exchange, unsigned status, struct fault *fault);
 bool answer_json(struct exchange *exchange, unsigned status, json_t *tree, struct fault *fault);
 
-/* With the problem's own status. */
+/* Answers with the status that the problem holds. */
 bool answer_problem(struct exchange *exchange, json_t *problem, struct fault *fault);
 
-/* A short document gets a length, and its failure a problem; a long one is sent in chunks. With a
- * `file_name`, which must be plain ASCII, browsers save it. */
+/* A short document is sent with its length, or as a problem if writing it fails. A long one is sent
+ * in chunks. If there is a `file_name`, which must be plain ASCII, browsers save the answer. */
 bool answer_document(struct exchange *exchange, struct document *document, const char *file_name,
                      struct fault *fault);
 
-/* Sends each piece at once. */
+/* Sends each piece as soon as it is written. */
 bool answer_stream(struct exchange *exchange, struct document *document, struct fault *fault);
 
 bool answer_file(struct exchange *exchange, int fd, const char *file_name, struct fault *fault);
 
 /* Writes the exchange's fault straight to the socket, since libmicrohttpd cannot answer in the
- * middle of a body. The connection must then be closed. False where TLS forbids this. */
+ * middle of a body. The connection must then be closed. Returns false under TLS, where this is
+ * impossible. */
 bool answer_abruptly(struct exchange *exchange);

@@ -12,10 +12,10 @@
 
 enum { MAX_FIELD_BYTES = 1 << 20, PIPE_WAIT_MILLISECONDS = 250 };
 
-/* jansson's tree for a list of short numbers is this many times their text. */
+/* jansson's tree for a list of short numbers takes this many times the size of their text. */
 enum { TREE_BYTES_A_JSON_BYTE = 24 };
 
-/* 0 where it is not known. */
+/* Returns 0 if the length is not known. */
 static uint64_t announced_length(const struct exchange *exchange) {
     const char *length = exchange_header(exchange, "Content-Length");
     return length ? strtoull(length, NULL, 10) : 0;
@@ -33,7 +33,7 @@ static bool check_json_size(const struct body *body, uint64_t bytes, struct faul
                 describe_size((double)most).text);
 }
 
-/* So that many large bodies at once cannot pass --max-memory. */
+/* Reserves memory, so that many large bodies at once cannot exceed --max-memory. */
 static bool hold_memory(struct exchange *exchange, size_t bytes, struct fault *fault) {
     struct body *body = &exchange->body;
     uint64_t more = body->text.size + bytes > MAX_JSON_BYTES ? bytes * TREE_BYTES_A_JSON_BYTE : 0;
@@ -57,8 +57,8 @@ static bool begin_file(struct exchange *exchange, struct fault *fault) {
                : draft_open(&body->draft, &exchange->service->state, fault);
 }
 
-/* Waiting here is the back-pressure. When the job reads no more, the rest is dropped rather than
- * refused, because a broken pipe could kill the simulation that sends it. */
+/* Waiting here slows the sender to the job's pace. When the job reads no more, the rest is dropped
+ * rather than refused, because a broken pipe could kill the simulation that sends it. */
 static bool pass_to_job(struct exchange *exchange, const char *bytes, size_t count,
                         struct fault *fault) {
     struct body *body = &exchange->body;
@@ -162,7 +162,7 @@ bool body_begin(struct exchange *exchange, enum body_kind kind, struct fault *fa
                              fault);
 }
 
-/* No format begins like this. */
+/* Refuses parameters that were sent in place of a trajectory. No format begins as they do. */
 static bool check_not_parameters(const char *bytes, size_t count, struct fault *fault) {
     static const char *const starts[] = {"{\"", "path=", "trajectory=", "url=", NULL};
     for (const char *const *start = starts; *start; start++) {
@@ -197,7 +197,7 @@ bool body_finish(struct exchange *exchange, struct fault *fault) {
     if (body->kind != BODY_TRAJECTORY) {
         return true;
     }
-    /* An empty file is told that it is empty, and not that it is missing. */
+    /* An empty file must be reported as empty, not as missing. */
     bool is_empty_file = !body->has_file && !body->is_form && exchange_is(exchange, "PUT") &&
                          !submission_names_source(exchange);
     if ((body->is_form && !multipart_finish(&body->form, fault)) ||

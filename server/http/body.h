@@ -1,4 +1,5 @@
-/* A request's body on its way in: JSON into memory, a trajectory to disk or straight to its job. */
+/* Receives a request's body. JSON goes into memory, and a trajectory to disk or straight to its
+ * job. */
 #pragma once
 
 #include "server/http/multipart.h"
@@ -14,7 +15,7 @@ struct body {
     enum body_kind kind;
     uint64_t received;
     struct buffer text;   /* JSON, or a form's field */
-    uint64_t memory_held; /* of --max-memory, for large JSON */
+    uint64_t memory_held; /* the bytes of --max-memory that large JSON holds */
 
     bool is_form;
     struct multipart form;
@@ -22,9 +23,9 @@ struct body {
 
     bool has_file;
     struct draft draft;
-    uint32_t digest; /* of the file, where there is an Idempotency-Key */
+    uint32_t digest; /* the file's checksum, if there is an Idempotency-Key */
 
-    /* With store=false. */
+    /* The rest is used with store=false. */
     bool is_streamed;
     struct job *job;
     int pipe; /* -1 once the job reads no more */
@@ -33,16 +34,16 @@ struct body {
 
 #define NO_BODY ((struct body){.draft = NO_DRAFT, .pipe = -1})
 
-/* Whether the headers announce one. */
+/* Says whether the headers announce a body. */
 bool body_is_expected(const struct exchange *exchange);
 
-/* Refuses what the headers already rule out. */
+/* Prepares to receive the body, or refuses it on its headers alone. */
 bool body_begin(struct exchange *exchange, enum body_kind kind, struct fault *fault);
 bool body_receive(struct exchange *exchange, const char *bytes, size_t count, struct fault *fault);
 bool body_finish(struct exchange *exchange, struct fault *fault);
 
-/* Leaves nothing of an unfinished one behind. */
+/* Frees the body, and removes what was stored of an unfinished one. */
 void body_close(struct exchange *exchange);
 
-/* The JSON object, as a new reference. */
+/* Returns the body's JSON object as a new reference, or NULL on failure. */
 json_t *body_object(struct exchange *exchange, struct fault *fault);

@@ -1,6 +1,6 @@
-/* An answer can be queued only before a body or after it, and one that comes before closes the
- * connection. So a request with a body is refused as early as can be, and all others at their end.
- */
+/* libmicrohttpd can answer only before a body or after it, and an answer before it closes the
+ * connection. So a request with a body is refused as early as possible, and any other at its
+ * end. */
 #include "server/http/dispatch.h"
 
 #include "api/problem.h"
@@ -24,7 +24,7 @@ void dispatch_connection(void *shared, struct MHD_Connection *connection, void *
     if (change == MHD_CONNECTION_NOTIFY_CLOSED) {
         site->metrics.connections--;
     } else if (++site->metrics.connections > site->service->settings->max_connections) {
-        *socket_context = site; /* marks it as one too many */
+        *socket_context = site; /* This marks the connection as over the limit. */
     }
 }
 
@@ -61,7 +61,7 @@ static bool answer_preflight(struct exchange *exchange, struct fault *fault) {
     return answer_response(exchange, MHD_HTTP_NO_CONTENT, response, NULL, fault);
 }
 
-/* Browsers send no token with it. */
+/* Browsers send no token with a preflight. */
 static const struct route preflight = {"OPTIONS", NULL, answer_preflight, true,
                                        .needs_no_token = true};
 
@@ -148,7 +148,7 @@ enum MHD_Result dispatch(void *shared, struct MHD_Connection *connection, const 
                             : *count > 0       ? take_bytes(exchange, bytes, *count)
                                                : take_end(exchange);
     *count = 0;
-    exchange_rearm(exchange);
+    exchange_restart_timeout(exchange);
     return go_on;
 }
 
@@ -164,7 +164,7 @@ static void linger(const struct exchange *exchange) {
     }
 }
 
-/* Not the query, which may hold a callback's secret. */
+/* The query is not logged, since it may hold a callback's secret. */
 static void log_exchange(const struct exchange *exchange, double seconds) {
     const struct sockaddr *address =
         MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)

@@ -1,4 +1,4 @@
-/* libmicrohttpd's calls for each request, in their order. `shared` is a struct site. */
+/* libmicrohttpd calls these for each request, in this order. `shared` is a struct site. */
 #pragma once
 
 #include "server/http/exchange.h"

@@ -105,7 +105,7 @@ bool exchange_is_cut_off(const struct exchange *exchange) {
     return exchange->service->stopping || poll(&watch, 1, 0) > 0;
 }
 
-void exchange_rearm(const struct exchange *exchange) {
+void exchange_restart_timeout(const struct exchange *exchange) {
     double seconds = exchange->body.idle_seconds > 0
                          ? ceil(exchange->body.idle_seconds)
                          : (double)exchange->service->settings->idle_seconds;

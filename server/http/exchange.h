@@ -1,5 +1,5 @@
-/* One request, from its first line to the end of its answer. Each connection has its own thread, so
- * a route may wait. */
+/* An exchange is one request, from its first line to the end of its answer. Each connection has its
+ * own thread, so a route may wait. */
 #pragma once
 
 #include "server/http/access.h"
@@ -9,7 +9,7 @@
 
 #include <microhttpd.h>
 
-/* What all exchanges share. */
+/* The state that all exchanges share. */
 struct site {
     struct service *service;
     struct access access;
@@ -24,25 +24,25 @@ struct exchange {
     struct MHD_Connection *connection;
     double began;
     char method[16], path[MAX_PATH_BYTES];
-    bool has_nul; /* in its URL, where libmicrohttpd would cut a text short */
+    bool has_nul; /* the URL holds %00, at which libmicrohttpd would cut a text short */
 
     const struct route *route;
     char id[MAX_PATH_BYTES]; /* the path's {id} or {name}; else empty */
     const struct analysis *analysis;
-    json_t *query; /* names to texts */
+    json_t *query; /* maps each name to its text */
     struct body body;
 
-    struct id job;      /* that it made */
-    char location[48];  /* of what it made */
-    char allow[64];     /* the path's methods, where this one is not among them */
-    const char *origin; /* that may read the answer, or NULL */
-    struct fault fault; /* that will be the answer */
+    struct id job;      /* the job that this request made */
+    char location[48];  /* the Location header, or empty */
+    char allow[64];     /* the Allow header of a 405, or empty */
+    const char *origin; /* the origin that may read the answer, or NULL */
+    struct fault fault; /* the failure that will be the answer */
     double failed_at;
-    unsigned status;     /* once it is answered */
-    bool body_is_unread; /* when it is answered */
+    unsigned status;     /* 0 until the request is answered */
+    bool body_is_unread; /* the answer came before the end of the body */
 };
 
-/* NULL if there is none. */
+/* Returns the header's value, or NULL. */
 const char *exchange_header(const struct exchange *exchange, const char *name);
 
 static inline bool exchange_is(const struct exchange *exchange, const char *method) {
@@ -68,12 +68,12 @@ bool exchange_options(struct exchange *exchange, const struct parameter *table, 
 
 int exchange_socket(const struct exchange *exchange);
 
-/* Whether the client has hung up, or the daemon is stopping. */
+/* Says whether the client has hung up or the daemon is stopping. */
 bool exchange_is_cut_off(const struct exchange *exchange);
 
-/* Starts the idle time anew, so that the daemon's own waits do not count against the client. */
-void exchange_rearm(const struct exchange *exchange);
+/* Restarts the idle timeout, so that the daemon's own waits do not count against the client. */
+void exchange_restart_timeout(const struct exchange *exchange);
 
-/* Waits until the job has ended, the time is over or the exchange is cut off. True for the first,
- * and for a job that is not in the queue. */
+/* Waits until the job has ended, the time is over or the exchange is cut off. Returns true if the
+ * job has ended or is not in the queue. */
 bool exchange_await(const struct exchange *exchange, const char *id, double seconds);

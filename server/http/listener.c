@@ -10,10 +10,9 @@
 #include <unistd.h>
 
 enum {
-    CONNECTION_BYTES = 256 << 10, /* uploads run 1.6 times as fast as with the default */
+    CONNECTION_BYTES = 256 << 10, /* Uploads run 1.6 times as fast as with the default. */
     CONNECTION_STACK_BYTES = 8 << 20,
-    CONNECTIONS_TO_REFUSE =
-        64, /* beyond the limit; they are told so, and any more are just closed */
+    CONNECTIONS_TO_REFUSE = 64, /* This many beyond the limit get an error; any more are closed. */
     MAX_PEM_BYTES = 1 << 20
 };
 
@@ -100,7 +99,7 @@ bool listener_start(struct listener *listener, struct service *service, struct f
         (size_t)CONNECTION_STACK_BYTES, MHD_OPTION_CONNECTION_LIMIT,
         (unsigned)settings->max_connections + CONNECTIONS_TO_REFUSE, MHD_OPTION_CONNECTION_TIMEOUT,
         (unsigned)settings->idle_seconds, MHD_OPTION_ARRAY, tls, MHD_OPTION_END);
-    listener->socket = -1; /* it is libmicrohttpd's now */
+    listener->socket = -1; /* libmicrohttpd owns it now. */
     return listener->daemon ||
            FAIL(fault, FAULT_INTERNAL, "cannot start the HTTP server%s",
                 settings->tls_cert ? "; --tls-cert and --tls-key must be a matching pair in PEM"

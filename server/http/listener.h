@@ -1,4 +1,4 @@
-/* The socket, and libmicrohttpd on it. */
+/* The listening socket, and the libmicrohttpd server that runs on it. */
 #pragma once
 
 #include "server/http/exchange.h"
@@ -12,10 +12,10 @@ struct listener {
 };
 
 /* Binds the port and reads the secrets, so that a mistake there shows before any job is touched.
- * Close it also after a failure. */
+ * Call listener_close even after a failure. */
 bool listener_open(struct listener *listener, const struct settings *settings, struct fault *fault);
 
 bool listener_start(struct listener *listener, struct service *service, struct fault *fault);
 
-/* Waits for the requests that are under way, once the service is stopping. */
+/* Waits for the requests that are under way. The service must already be stopping. */
 void listener_close(struct listener *listener);

@@ -51,7 +51,7 @@ bool multipart_open(struct multipart *multipart, const char *content_type,
     return buffer_append(&multipart->held, "\r\n", 2, fault);
 }
 
-/* The two steps below set `used` to the bytes that they have placed. */
+/* The next two functions set `used` to the number of bytes that they have consumed. */
 
 static bool read_headers(struct multipart *multipart, const char *bytes, size_t count, size_t *used,
                          struct fault *fault) {
@@ -77,7 +77,7 @@ static bool read_headers(struct multipart *multipart, const char *bytes, size_t 
     return multipart->listener.begin(multipart->listener.context, &part, fault);
 }
 
-/* How many bytes at the end could be the start of a delimiter. */
+/* Returns how many bytes at the end could be the start of a delimiter. */
 static size_t doubtful_tail(const struct multipart *multipart, const char *bytes, size_t count) {
     size_t tail = min_size(count, multipart->delimiter_size - 1);
     while (tail > 0 && memcmp(bytes + count - tail, multipart->delimiter, tail) != 0) {

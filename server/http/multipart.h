@@ -1,6 +1,5 @@
-/* Splits a multipart/form-data body as it arrives. libmicrohttpd's own post processor gives
- * nothing, and no error, for some ordinary Content-Type headers, and tells of a cut body too late.
- */
+/* Splits a multipart/form-data body as it arrives. libmicrohttpd's own post processor silently
+ * yields nothing for some ordinary Content-Type headers, and reports a truncated body too late. */
 #pragma once
 
 #include "core/base/memory.h"
@@ -19,16 +18,16 @@ struct multipart_listener {
     bool (*end)(void *context, struct fault *fault);
 };
 
-/* Zero can be closed. */
+/* One that is all zeros can be closed. */
 struct multipart {
     struct multipart_listener listener;
     char delimiter[MAX_BOUNDARY_BYTES + 8];
     size_t delimiter_size;
     enum { BEFORE_PARTS, IN_HEADERS, IN_PART, AFTER_PARTS } stage;
-    struct buffer held; /* what cannot be placed yet */
+    struct buffer held; /* bytes that cannot be parsed until more arrive */
 };
 
-/* `content_type` may be NULL. */
+/* Says whether the Content-Type, which may be NULL, is that of a form. */
 bool multipart_is(const char *content_type);
 
 bool multipart_open(struct multipart *multipart, const char *content_type,

@@ -1,4 +1,4 @@
-/* A job as server-sent events: `progress` whenever it has changed, then `end`. */
+/* Sends a job as server-sent events: `progress` whenever it has changed, then `end`. */
 #include "api/results/json.h"
 #include "api/text.h"
 #include "core/base/common.h"

@@ -1,4 +1,4 @@
-/* The routes that hand out a result as a table, a plot, a trajectory, or in short. */
+/* The routes that give a result as a table, a plot, a trajectory or abridged JSON. */
 #include "api/results/array.h"
 #include "api/results/csv.h"
 #include "api/results/json.h"
@@ -21,7 +21,7 @@ struct export {
     const struct parameter *parameters;
     struct document *(*open)(struct exchange * exchange, struct result result,
                              struct choices choices, struct fault * fault);
-    bool is_shown; /* by a browser, and not saved */
+    bool is_shown; /* a browser shows it instead of saving it */
 };
 
 static bool answer_chosen(struct exchange *exchange, const struct export *export,
@@ -37,7 +37,7 @@ static bool answer_chosen(struct exchange *exchange, const struct export *export
         return FAIL(fault, FAULT_CONFLICT,
                     "this trajd lacks the job's analysis, so it has the result only as JSON");
     }
-    /* It is sent only if the view is one of the result's, whose names are plain. */
+    /* The name is sent only for a view that the result has, so it is plain ASCII. */
     char name[120];
     snprintf(name, sizeof name, "%s-%.16s%s%.40s%s.%s", choices.analysis->name, exchange->id,
              choices.view ? "-" : "", choices.view ? choices.view : "",

@@ -1,4 +1,4 @@
-/* GET /v1/files: a folder under the data roots, or with no path the roots themselves. */
+/* GET /v1/files lists a folder under the data roots, or with no path the roots themselves. */
 #include "api/text.h"
 #include "core/base/file.h"
 #include "server/http/routes.h"

@@ -1,4 +1,4 @@
-/* The routes that show and steer jobs. */
+/* The routes that show and control jobs. */
 #include "server/http/routes.h"
 #include "server/jobs/control.h"
 

@@ -1,4 +1,4 @@
-/* POST /v1/radial-profile, which is answered at once and is no job. */
+/* POST /v1/radial-profile is answered at once, without a job. */
 #include "api/radial_profile.h"
 #include "api/results/json.h"
 #include "server/http/routes.h"

@@ -1,4 +1,4 @@
-/* The routes that hand out what a job has found. */
+/* The routes that give a job's result and accumulators. */
 #include "api/results/json.h"
 #include "server/http/routes.h"
 #include "server/jobs/control.h"

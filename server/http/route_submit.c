@@ -12,7 +12,7 @@ bool check_analysis(struct exchange *exchange, struct fault *fault) {
         !request_check_each(exchange->analysis, exchange->query, fault)) {
         return false;
     }
-    /* A repeated key gets its job whatever has changed since. */
+    /* A repeated Idempotency-Key gets its job, whatever has changed since. */
     if (submission.key) {
         return true;
     }
@@ -58,7 +58,7 @@ bool answer_analysis(struct exchange *exchange, struct fault *fault) {
                : FAIL(fault, FAULT_CONFLICT, "the client hung up; the job %s goes on", id);
 }
 
-/* Sets `given`, for the caller to release also after a failure. */
+/* Sets `given`, which the caller releases even after a failure. */
 static bool read_submission(struct exchange *exchange, struct submission *submission,
                             struct fault *fault) {
     submission->given = body_object(exchange, fault);

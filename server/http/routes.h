@@ -1,5 +1,5 @@
-/* The table of routes. A handler answers and is true, or is false and the fault becomes the answer.
- */
+/* The table of routes. A handler either answers and returns true, or returns false and its fault
+ * becomes the answer. */
 #pragma once
 
 #include "server/http/answer.h"
@@ -8,21 +8,21 @@ typedef bool handler(struct exchange *exchange, struct fault *fault);
 
 struct route {
     const char *method;
-    const char *pattern; /* {analysis} is the name of one; any other {word} goes to `id` */
-    handler *answer;     /* once the whole body is there */
+    const char *pattern; /* {analysis} matches an analysis; any other {word} fills `id` */
+    handler *answer;     /* called once the whole body has arrived */
     bool takes_query;    /* otherwise any parameter is refused */
     enum body_kind body;
-    handler *check; /* optional; refuses before the body is sent */
+    handler *check; /* optional; may refuse before the body is sent */
     bool needs_no_token;
     const struct parameter *lists; /* optional; the query may repeat these keys */
 };
 
 extern const struct parameter omit_parameters[];
 
-/* NULL past the last. */
+/* Returns NULL past the last route. */
 const struct route *route_at(size_t index);
 
-/* Sets the exchange's route, id and offer. */
+/* Sets the exchange's route, id and analysis. */
 bool routes_find(struct exchange *exchange, struct fault *fault);
 
 handler answer_analysis, check_analysis, answer_new_job, answer_estimate;
@@ -34,10 +34,10 @@ handler answer_new_upload, check_new_upload, answer_upload_list, answer_upload,
 handler answer_files, answer_radial_profile;
 handler answer_info, answer_health, answer_metrics, answer_asset;
 
-/* The result of this job, or the error that it failed with. */
+/* Answers with the job's result, or with the error that it failed with. */
 bool answer_result_of(struct exchange *exchange, const char *id, struct fault *fault);
 
-/* A page of a list, as the query asks for it. */
+/* The page of a list that the query asks for. */
 struct page {
     int64_t limit, cursor;
     int state;

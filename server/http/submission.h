@@ -1,14 +1,14 @@
-/* What a one-call request says about its job, beside the body's bytes. */
+/* Makes a job's submission from the query and headers of a request. */
 #pragma once
 
 #include "server/http/exchange.h"
 #include "server/jobs/submit.h"
 
-/* Adds the Idempotency-Key. The submission borrows `given`. */
+/* Fills the submission, with the request's Idempotency-Key. The submission borrows `given`. */
 bool submission_of(const struct exchange *exchange, const struct analysis *analysis, json_t *given,
                    struct submission *submission, struct fault *fault);
 
-/* The same from the query, the Prefer header and the body so far. */
+/* Fills the submission of a one-call request from its query, its headers and its body so far. */
 bool submission_of_call(struct exchange *exchange, struct submission *submission,
                         struct fault *fault);
 

@@ -10,7 +10,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* Side work is spaced so that it takes at most about this share of the time. */
+/* Running values, checkpoints and snapshots are spaced to take at most about these shares of the
+ * time. */
 static const double VALUE_SHARE = 0.02, CHECKPOINT_SHARE = 0.04, SNAPSHOT_SHARE = 0.2;
 
 static const double VALUE_SECONDS = 0.25, COSTLY_CHECKPOINT_SECONDS = 0.5;
@@ -81,9 +82,9 @@ void attempt_close_run(struct attempt *attempt) {
 }
 
 void attempt_begin_clocks(struct attempt *attempt) {
-    attempt->saved_progress = attempt->valued = *attempt_progress(attempt);
+    attempt->saved_progress = attempt->value_progress = *attempt_progress(attempt);
     attempt->first_fraction = attempt->saved_progress.fraction;
-    attempt->snapped.frames_done = -1;
+    attempt->snapshot_progress.frames_done = -1;
     attempt->value_due = attempt->began + VALUE_SECONDS;
     attempt->checkpoint_due = monotonic_seconds() + attempt->service->settings->checkpoint_seconds;
 }
@@ -162,7 +163,7 @@ static bool has_moved(const struct attempt *attempt, const struct progress *sinc
     return now->frames_done != since->frames_done || now->pass != since->pass;
 }
 
-/* When side work that began at `began` may next be done. */
+/* Returns when the work that began at `began` may next be repeated. */
 static double next_due(double began, double share, double least_pause) {
     double now = monotonic_seconds();
     return now + fmax(least_pause, (now - began) / share);
@@ -181,7 +182,7 @@ static void update_value(struct attempt *attempt) {
     attempt_wake(attempt);
     double began = monotonic_seconds();
     attempt->status.value = attempt_value(attempt);
-    attempt->valued = *attempt_progress(attempt);
+    attempt->value_progress = *attempt_progress(attempt);
     attempt->value_due = next_due(began, VALUE_SHARE, VALUE_SECONDS);
     if (attempt->live.source.live) {
         attempt->value_due = fmin(attempt->value_due, monotonic_seconds() + 1);
@@ -192,14 +193,14 @@ static void give_snapshot(struct attempt *attempt) {
     struct queue *queue = &attempt->service->queue;
     double began = monotonic_seconds();
     struct fault fault = {0};
-    if (!has_moved(attempt, &attempt->snapped) || began < attempt->snapshot_due) {
+    if (!has_moved(attempt, &attempt->snapshot_progress) || began < attempt->snapshot_due) {
         queue_give_snapshot(queue, attempt->job, NULL, &fault);
         return;
     }
     attempt_wake(attempt);
     struct result result;
     attempt_result(attempt, memfd_create("arrays", MFD_CLOEXEC), &result, &fault);
-    attempt->snapped = *attempt_progress(attempt);
+    attempt->snapshot_progress = *attempt_progress(attempt);
     attempt->snapshot_due =
         monotonic_seconds() - began < 0.02 ? 0 : next_due(began, SNAPSHOT_SHARE, 0);
     queue_give_snapshot(queue, attempt->job, &result, &fault);
@@ -224,7 +225,7 @@ bool attempt_attend(struct attempt *attempt, struct fault *fault) {
     }
     bool under_way = can_report && !attempt_progress(attempt)->finished;
     if (under_way && monotonic_seconds() >= attempt->value_due &&
-        has_moved(attempt, &attempt->valued)) {
+        has_moved(attempt, &attempt->value_progress)) {
         update_value(attempt);
     }
     struct worker_requests requests = queue_publish(&attempt->service->queue, attempt->job,

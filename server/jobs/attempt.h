@@ -1,4 +1,4 @@
-/* One worker's run of one job: what it holds, and how it shows and keeps its work so far. */
+/* An attempt is one worker's run of one job. It publishes the run's progress and saves its work. */
 #pragma once
 
 #include "server/jobs/inputs.h"
@@ -11,29 +11,29 @@ struct attempt {
     struct job_status status;
     int folder;
     struct team team;
-    bool paused; /* the team's leader holds no token */
+    bool paused; /* the team's leader has given up its compute thread to wait */
     struct warnings warnings;
     struct inputs inputs;
-    struct stored own; /* its checkpoint, when it resumes */
+    struct stored own; /* the job's checkpoint, when it resumes */
     struct live live;
     struct run *run;
-    struct remote *remote; /* in its place, once MPI ranks have taken over */
+    struct remote *remote; /* replaces `run` once MPI ranks have taken over */
     struct fault fault;
     enum job_stop stopped;
 
-    /* What a later attempt would begin from. */
+    /* A later attempt would begin from these. */
     struct progress saved_progress;
     double saved_value;
 
-    /* Monotonic times. */
+    /* The times are seconds on the monotonic clock. */
     double began, seconds_before, first_fraction;
     double value_due, checkpoint_due, snapshot_due;
-    struct progress valued, snapped; /* where the run stood for each */
+    struct progress value_progress, snapshot_progress; /* the progress when each was last made */
 };
 
 void attempt_init(struct attempt *attempt, struct service *service, struct job *job);
 
-/* As the calls of a run, wherever it is. */
+/* These call the run, whether it is in this process or on MPI ranks. */
 bool attempt_has_accumulators(const struct attempt *attempt);
 const struct estimate *attempt_estimate(const struct attempt *attempt);
 const struct progress *attempt_progress(const struct attempt *attempt);
@@ -41,17 +41,18 @@ bool attempt_step(struct attempt *attempt);
 double attempt_value(struct attempt *attempt);
 void attempt_close_run(struct attempt *attempt);
 
-/* May be NULL. */
+/* Returns NULL if the source has no name. */
 const char *attempt_source_name(const struct attempt *attempt);
 
-/* The run is about to take its first step. */
+/* Call this just before the run's first step. */
 void attempt_begin_clocks(struct attempt *attempt);
 
-/* Between two steps, and while a live source waits: shows the progress, and serves what is asked
- * for or due. False with a fault, or with `stopped` set. */
+/* Publishes the progress, and makes any value, snapshot or checkpoint that is asked for or due.
+ * Call it between steps and while a live source waits. Returns false with a fault, or with
+ * `stopped` set. */
 bool attempt_attend(struct attempt *attempt, struct fault *fault);
 
-/* The result so far. Its arrays go to `arrays`, which it takes. */
+/* Makes the result so far. Its arrays go to the descriptor `arrays`, which it takes over. */
 bool attempt_result(struct attempt *attempt, int arrays, struct result *result,
                     struct fault *fault);
 
@@ -61,5 +62,5 @@ bool attempt_save(struct attempt *attempt, bool durable, struct fault *fault);
 /* Writes the job's row as a later attempt should find it. */
 bool attempt_record(struct attempt *attempt, struct fault *fault);
 
-/* Takes back the token that a wait gave up. */
+/* Takes back the compute thread that was given up for a wait. */
 void attempt_wake(struct attempt *attempt);

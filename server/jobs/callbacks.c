@@ -10,10 +10,11 @@
 /* The pauses between tries are 1, 3, 9, ... seconds, which adds up to nearly three hours. */
 enum { MAX_TRIES = 10, BACK_OFF = 3 };
 
-/* Longer than a post can take, so that no other thread sends the same one meanwhile. */
+/* The lease is longer than a post can take, so that no other thread sends the same one
+ * meanwhile. */
 enum { LEASE_SECONDS = 20 };
 
-/* `ended` tells this end of the job from a later one, after a resume. */
+/* The time in `ended` distinguishes this end of the job from a later one, after a resume. */
 static bool set_due(struct callbacks *callbacks, const json_t *row, double due, int64_t tries) {
     struct fault fault;
     return database_write(

@@ -1,5 +1,5 @@
-/* Posts ended jobs to their `callback`. What is still owed is in the database, so it is sent after
- * a restart too: at least once, and rarely twice. */
+/* Posts ended jobs to their `callback`. Pending posts are kept in the database, so they survive a
+ * restart. One may rarely be sent twice. */
 #pragma once
 
 #include "core/base/lists.h"
@@ -24,5 +24,5 @@ void callbacks_start(struct callbacks *callbacks, struct database *database,
                      struct text_list allowed_hosts);
 void callbacks_stop(struct callbacks *callbacks);
 
-/* A job with a callback has ended. */
+/* Call this when a job with a callback has ended. */
 void callbacks_wake(struct callbacks *callbacks);

@@ -13,7 +13,7 @@
 
 static const double DELETE_WAIT_SECONDS = 30;
 
-/* NULL unless the job is in the queue, whose view is newer than its row. */
+/* Returns NULL unless the job is in the queue, whose view is newer than its row. */
 static json_t *current_view(struct service *service, const char *id) {
     struct job *job = queue_find(&service->queue, id);
     if (!job) {
@@ -47,7 +47,8 @@ static bool is_in_state(const json_t *view, enum job_state state) {
 
 json_t *jobs_list(struct service *service, enum job_state state, int64_t before, int64_t limit,
                   struct fault *fault) {
-    /* Rows lag behind the queue, so for its two states all of its rows are looked at. */
+    /* Rows lag behind the queue, so a filter for queued or running jobs must look at the rows of
+     * both. */
     bool in_queue = state == JOB_QUEUED || state == JOB_RUNNING;
     json_t *rows = database_read(service->state.database,
                                  state == JOB_STATES ? LIST_JOBS("1")

@@ -13,7 +13,7 @@ struct connection {
 
 struct database {
     struct connection reader, writer;
-    bool durable; /* the writer's present mode */
+    bool durable; /* the writing connection's current mode */
 };
 
 static bool fail_sqlite(sqlite3 *sqlite, struct fault *fault) {

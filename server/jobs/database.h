@@ -1,4 +1,5 @@
-/* SQLite, with values as JSON. Reads have their own connection, so they never wait for a write. */
+/* Wraps SQLite, with values as JSON. Reads have their own connection, so they never wait for a
+ * write. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -12,13 +13,14 @@ struct database *database_open(const char *path, const char *const *migrations,
                                struct fault *fault);
 void database_close(struct database *database);
 
-/* Both take the reference to `values`, an array with one item for each ? in the statement. Objects
- * are stored as text, and come back as objects from columns declared JSON_TEXT. */
+/* The two calls below take over the reference to `values`, an array with one item for each ? in the
+ * statement. Objects are stored as text, and come back as objects from columns declared
+ * JSON_TEXT. */
 
-/* An array with one object for each row, or NULL. */
+/* Returns an array with one object for each row, or NULL on failure. */
 json_t *database_read(struct database *database, const char *sql, json_t *values,
                       struct fault *fault);
 
-/* A write always outlives the process; a `durable` one also outlives a power cut. */
+/* Every write survives a crash of the process. A `durable` one also survives a power cut. */
 bool database_write(struct database *database, bool durable, const char *sql, json_t *values,
                     struct fault *fault);

@@ -37,7 +37,7 @@ static json_t *keep_result(struct attempt *attempt, struct fault *fault) {
     return tree;
 }
 
-/* The result matters more than the accumulators, so it is not lost for want of space for them. */
+/* The result matters more than the accumulators, so a failure to save them is only a warning. */
 static void keep_final_accumulators(struct attempt *attempt) {
     struct fault fault;
     bool whole = attempt_estimate(attempt)->passes == 1;
@@ -65,7 +65,7 @@ static json_t *keep_success(struct attempt *attempt) {
     return tree;
 }
 
-/* A stream cannot be read again, so where it is cut off, what it gave is the job's result. */
+/* A stream cannot be read again, so if it is cut off, the frames so far make the job's result. */
 static enum job_state state_after_interruption(struct attempt *attempt) {
     const struct request *request = &attempt->job->request;
     bool cut_off = (attempt->live.broke && !request->store) ||

@@ -1,19 +1,20 @@
-/* What a request reads, found and opened: its files, its topology and other jobs' accumulators. */
+/* Finds and opens what a request reads: its files, its topology and other jobs' accumulators. */
 #pragma once
 
 #include "server/jobs/service.h"
 #include "server/sources/files.h"
 
-/* Zero can be closed. */
+/* One that is all zeros can be closed. */
 struct inputs {
     struct files files; /* none for a merge, and for a source that is not on disk */
     struct files topology;
     struct stored stored[MAX_MERGED_JOBS];
     size_t stored_count;
-    struct peers ranks; /* only their count, to plan with */
+    struct peers ranks; /* only the count is set, for planning */
 };
 
-/* `job_id` is the job whose folder may hold the body, or NULL. Close them also after a failure. */
+/* `job_id` is the job whose folder may hold the body, or NULL. Call inputs_close even after a
+ * failure. */
 bool inputs_open(struct inputs *inputs, const struct service *service,
                  const struct request *request, const char *job_id, struct fault *fault);
 
@@ -21,20 +22,21 @@ bool inputs_open(struct inputs *inputs, const struct service *service,
 bool inputs_add_stored(struct inputs *inputs, const struct service *service, const char *job_id,
                        struct fault *fault);
 
-/* Adds those that the request continues or merges. */
+/* Adds the accumulators of the jobs that the request continues or merges. */
 bool inputs_add_parts(struct inputs *inputs, const struct service *service,
                       const struct request *request, struct fault *fault);
 
 void inputs_close(struct inputs *inputs);
 
-/* The jobs that the request continues or merges. */
+/* Returns the ids of the jobs that the request continues or merges. */
 struct text_list request_parts(const struct request *request);
 
-/* All of a run's setup but its folder. */
+/* Returns a run's setup, complete except for its folder. */
 struct run_setup inputs_setup(const struct inputs *inputs, const struct service *service,
                               const struct request *request, struct team *team,
                               struct warnings *warnings);
 
-/* Records which source a job read, and tells later whether these are still the same files. */
+/* inputs_mark records which files a job reads. inputs_match_mark says later whether they are still
+ * the same. */
 void inputs_mark(const struct inputs *inputs, bool growing, struct job_notes *notes);
 bool inputs_match_mark(const struct inputs *inputs, bool growing, const struct job_notes *notes);

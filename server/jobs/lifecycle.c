@@ -99,7 +99,7 @@ static bool expire_upload(struct service *service, const char *id, double before
 
 typedef bool expiry(struct service *service, const char *id, double before, struct fault *fault);
 
-/* Stops after a moment, so that a signal is heard; the next call goes on. */
+/* This stops after a moment, so that a signal is not kept waiting. The next call goes on. */
 static void expire(struct service *service, const char *sql, expiry *remove_one) {
     double before = wall_seconds() - service->settings->retention;
     double deadline = monotonic_seconds() + SWEEP_SECONDS;

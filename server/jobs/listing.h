@@ -1,11 +1,12 @@
-/* Lists that come in pages. */
+/* Makes one page of a list. */
 #pragma once
 
 #include <jansson.h>
 #include <stdint.h>
 
-/* Takes rows of `number` and `item`, newest first, and gives the first `limit` items under `key`,
- * with `next`: the cursor of the page after, or null. NULL gives NULL. */
+/* Takes over rows of `number` and `item`, newest first. Returns an object with the first `limit`
+ * items under `key`, and under `next` the cursor of the next page or null. Returns NULL if `rows`
+ * is NULL. */
 static inline json_t *listing_page(json_t *rows, const char *key, int64_t limit) {
     if (!rows) {
         return NULL;

@@ -80,9 +80,9 @@ static bool is_waiting(const struct job *job) {
     return !job->claimed && !job_has_ended(&job->status);
 }
 
-/* Memory goes by age. A later job may overtake one that waits for memory only if it is quick, and
- * only while slower jobs are what keeps the earlier one waiting; else quick ones could starve it.
- */
+/* Older jobs get memory first. A later job may overtake one that waits for memory only if it is
+ * quick, and only while slower jobs keep the earlier one waiting. Otherwise quick jobs could starve
+ * it. */
 static bool may_take_memory(const struct queue *queue, const struct job *job) {
     const struct job *blocked = NULL;
     uint64_t held_long = 0;
@@ -105,7 +105,8 @@ static bool may_run(const struct queue *queue, const struct job *job) {
 }
 
 static void schedule(struct queue *queue) {
-    /* Suspects run one at a time, so that a job is not failed for another's crash. */
+    /* Jobs that may have crashed the daemon run one at a time, so that none is failed for another's
+     * crash. */
     bool suspect_runs = false;
     for (const struct job *job = queue->first; job; job = job->next) {
         suspect_runs = suspect_runs || (job->suspect && job->claimed);
@@ -164,7 +165,7 @@ void queue_destroy(struct queue *queue) {
     }
 }
 
-/* The link that leads to the job, or for a job that is not there, the list's end. */
+/* Returns the link that leads to the job, or the end of the list if the job is not there. */
 static struct job **link_to(struct queue *queue, const struct job *job) {
     struct job **link = &queue->first;
     while (*link && *link != job) {
@@ -250,7 +251,7 @@ struct job_status queue_status(struct queue *queue, const struct job *job) {
     return status;
 }
 
-/* False once the deadline has passed. */
+/* Returns false once the deadline has passed. */
 static bool wait_for_change(struct queue *queue, struct job *job, double deadline) {
     struct timespec until = {(time_t)deadline, (long)((deadline - floor(deadline)) * 1e9)};
     return pthread_cond_timedwait(&job->changed, &queue->lock, &until) != ETIMEDOUT;

@@ -13,7 +13,7 @@ typedef void queue_worker(void *context, struct job *job);
 
 struct queue_counts {
     int64_t queued, running;
-    int64_t ended[JOB_STATES]; /* since the start */
+    int64_t ended[JOB_STATES]; /* since the daemon started */
     uint64_t memory_held;
 };
 
@@ -31,51 +31,52 @@ struct queue {
 void queue_init(struct queue *queue, int threads, uint64_t max_memory, queue_worker *work,
                 void *context);
 
-/* Jobs start only once it is open. */
+/* No job starts before this is called. */
 void queue_open(struct queue *queue);
 
-/* Asks every worker to stop, and waits for them until the monotonic `deadline`. False if some are
- * left. */
+/* Asks every worker to stop, and waits for them until the monotonic `deadline`. Returns false if
+ * some are still running. */
 bool queue_close(struct queue *queue, double deadline);
 void queue_destroy(struct queue *queue);
 
-/* Holds the job until it has ended. */
+/* The queue keeps a reference to the job until it has ended. */
 void queue_add(struct queue *queue, struct job *job);
 
-/* A held job, or NULL. */
+/* Returns a reference to the job, which the caller releases, or NULL. */
 struct job *queue_find(struct queue *queue, const char *id);
 
 /* Fails with a conflict if a job needs this upload, or this other job's accumulators. */
 bool queue_check_unused(struct queue *queue, const char *id, struct fault *fault);
 
-/* A held job that has failed but has no row that says so, or NULL. */
+/* Returns a reference to a failed job whose failure is not yet in its row, or NULL. */
 struct job *queue_find_unsaved(struct queue *queue);
 
 struct queue_counts queue_count(struct queue *queue);
 struct job_status queue_status(struct queue *queue, const struct job *job);
 
-/* Whether it has ended, after at most `seconds`. */
+/* Waits at most `seconds`, and says whether the job has ended. */
 bool queue_await(struct queue *queue, struct job *job, double seconds);
 
-/* Asks the job's worker to stop. True if there is none: then the caller has claimed the job, and
- * must end it. */
+/* Asks the job's worker to stop. Returns true if there is no worker; the caller has then claimed
+ * the job, and must end it. */
 bool queue_stop(struct queue *queue, struct job *job, enum job_stop why);
 
-/* To be called every second or so. Aborts the workers that were asked to stop long ago and are
- * still within one step. */
+/* Aborts the workers that were asked to stop long ago and are still within one step. Call it about
+ * once a second. */
 void queue_tend(struct queue *queue);
 
-/* The result so far, from the job's worker. With FAULT_NONE, the job has ended meanwhile. */
+/* Gets the result so far from the job's worker. It fails with FAULT_NONE if the job has ended
+ * meanwhile. */
 bool queue_snapshot(struct queue *queue, struct job *job, struct result *result,
                     struct fault *fault);
 
-/* Memory for work that is no job. */
+/* These reserve and return memory for work that is not a job. */
 bool queue_take_memory(struct queue *queue, uint64_t bytes);
 void queue_give_memory(struct queue *queue, uint64_t bytes);
 
-/* The rest is for whoever has claimed the job. */
+/* Only the thread that has claimed the job may call the rest. */
 
-/* Whether the job may run now, with this estimate. */
+/* Says whether a job with this estimate may run now. */
 bool queue_admit(struct queue *queue, struct job *job, const struct estimate *estimate, bool live);
 
 /* What the worker is asked to do. */
@@ -84,16 +85,16 @@ struct worker_requests {
     bool snapshot;
 };
 
-/* Shows the status. `team` may be aborted until the next call, and may be NULL. */
+/* Publishes the status. `team` may be NULL; otherwise it may be aborted until the next call. */
 struct worker_requests queue_publish(struct queue *queue, struct job *job,
                                      const struct job_status *status, struct team *team,
                                      bool can_report);
 
-/* Takes the result, which is NO_RESULT where `fault` says why there is none. With NULL, the one
- * before still serves. */
+/* Takes over the result, which is NO_RESULT if `fault` says why there is none. If `result` is NULL,
+ * the previous snapshot is used again. */
 void queue_give_snapshot(struct queue *queue, struct job *job, struct result *result,
                          const struct fault *fault);
 
-/* Gives up the claim. An ended job leaves the queue if it is `saved`. A job that was to be
- * cancelled or deleted may only leave as ended: otherwise this is false, and the claim holds. */
+/* Gives up the claim. An ended job leaves the queue if it is `saved`. A job that is being cancelled
+ * or deleted must have ended; if it has not, this returns false and the claim holds. */
 bool queue_leave(struct queue *queue, struct job *job, const struct job_status *status, bool saved);

@@ -13,7 +13,7 @@ struct holder {
     struct job *job;
     struct inputs inputs;
     uint64_t memory_held;
-    const char *table; /* that has the same values */
+    const char *table; /* the CSV table that has the same values */
 };
 
 static bool fail_source(const struct holder *holder, const char *why, const char *remedy,
@@ -50,7 +50,7 @@ static bool open_source(struct holder *holder, struct fault *fault) {
     return check_unchanged(holder, fault);
 }
 
-/* Only once it has succeeded is a job's count of its own frames sure to belong to the result. */
+/* A job's count of its own frames is sure to match the result only once the job has succeeded. */
 static bool count_earlier_frames(const struct job *job, const json_t *row, const json_t *tree,
                                  int64_t *count, struct fault *fault) {
     if (!job->request.continue_from) {
@@ -95,7 +95,7 @@ static bool take_memory(struct holder *holder, uint64_t bytes, struct fault *fau
     return true;
 }
 
-/* A source that was written over meanwhile must not pass for a whole answer. */
+/* If the source was overwritten meanwhile, the answer must not look complete. */
 static bool holder_next(struct document *document, struct buffer *into, bool *ended,
                         struct fault *fault) {
     struct holder *holder = (struct holder *)document;

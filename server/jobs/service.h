@@ -13,13 +13,13 @@ struct service {
     struct budget budget;
     struct queue queue;
     struct callbacks callbacks;
-    /* Held to add, resume or remove a job or to remove an upload, so that what one of them has
-     * checked stays true. Workers never take it. */
+    /* This is held while a job is added, resumed or removed, or an upload is removed, so that the
+     * checks made first stay true. Workers never take it. */
     pthread_mutex_t changing;
     atomic_bool stopping;
 };
 
-/* The threads that a request gets. */
+/* Returns how many threads the request may use. */
 static inline int service_threads(const struct service *service, const struct request *request) {
     int64_t most = service->settings->threads;
     return (int)(request->threads > 0 && request->threads < most ? request->threads : most);

@@ -88,7 +88,7 @@ struct leftover_search {
 static bool remove_if_unowned(void *context, const char *name) {
     const struct leftover_search *sweep = context;
     struct fault fault = {FAULT_NOT_FOUND};
-    /* Anything with another kind of name is not the daemon's to remove. */
+    /* The daemon removes only entries that are named like an id. */
     if (id_is_valid(name)) {
         json_t *row = sweep->sql ? state_row(sweep->state, sweep->sql, name, "", &fault) : NULL;
         if (!row && fault.code == FAULT_NOT_FOUND) {

@@ -106,7 +106,7 @@ bool submit_check_room(struct service *service, struct fault *fault) {
                  most));
 }
 
-/* Of what the user sent, before anything is inherited. */
+/* Returns a checksum of what the user sent, before anything is inherited. */
 static int64_t fingerprint_of(const struct submission *submission) {
     json_t *facts = json_pack("[s, O, I, I]", submission->analysis->name, submission->given,
                               (json_int_t)(submission->body ? submission->body->bytes : 0),
@@ -166,7 +166,8 @@ static bool open_pipe(struct job *job, int *writing_end, struct fault *fault) {
     return true;
 }
 
-/* An upload or a part may have been removed or resumed since the first checks. */
+/* An upload, or a job that this one builds on, may have been removed or resumed since the first
+ * checks. */
 static bool check_still_there(struct service *service, const struct submission *submission,
                               const struct request *request, struct fault *fault) {
     bool is_kept = request->trajectory ||

@@ -1,4 +1,4 @@
-/* Trajectories that are kept for several jobs. Functions that give JSON give a new reference. */
+/* Uploads are trajectories that are kept for several jobs. JSON is returned as a new reference. */
 #pragma once
 
 #include "server/jobs/service.h"
@@ -9,11 +9,11 @@ json_t *uploads_add(struct service *service, struct draft *draft, const char *na
 
 json_t *uploads_get(struct service *service, const char *id, struct fault *fault);
 
-/* Newest first, from before the number `before`. */
+/* Lists the uploads whose number is below `before`, newest first. */
 json_t *uploads_list(struct service *service, int64_t before, int64_t limit, struct fault *fault);
 
-/* Refuses one that a job needs. */
+/* Refuses an upload that a job needs. */
 bool uploads_delete(struct service *service, const char *id, struct fault *fault);
 
-/* Restarts the retention of those that the request reads. */
+/* Restarts the retention period of the uploads that the request reads. */
 void uploads_touch(struct service *service, const struct request *request);

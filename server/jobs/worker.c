@@ -18,9 +18,9 @@ enum { DOWNLOAD_PIECE_BYTES = 1 << 20, SLOWEST_DOWNLOAD_BYTES_A_SECOND = 1024 };
 
 struct job_work {
     struct attempt attempt;
-    bool must_wait; /* for memory or a slot */
+    bool must_wait; /* the job must wait for memory or a slot */
     json_t *result;
-    struct warnings planning; /* of a run that ranks take over, which find them anew */
+    struct warnings planning; /* dropped when ranks take over, since they warn again */
 };
 
 static bool has_file(const struct attempt *attempt, const char *name) {
@@ -58,7 +58,7 @@ static bool download(struct attempt *attempt) {
     bool ok = stream && buffer_reserve(&piece, DOWNLOAD_PIECE_BYTES, fault) &&
               draft_open(&draft, state, fault);
     for (size_t count = 1; ok && count > 0;) {
-        /* `idle` gives up the compute token for the write, and hears of a cancel. */
+        /* `idle` gives up the compute thread during the write, and notices a cancel. */
         ok = stream->read(stream, piece.data, DOWNLOAD_PIECE_BYTES, &count, fault) &&
              attempt->wait_hooks.idle(&attempt->wait_hooks, fault) &&
              draft_append(&draft, piece.data, count, settings->max_upload, fault);
@@ -159,8 +159,8 @@ static bool open_inputs(struct attempt *attempt) {
                        &attempt->fault);
 }
 
-/* Whether the failure to resume may lie in the checkpoint, and not in the daemon's limits or
- * its launcher. */
+/* Says whether the checkpoint may be why the job could not resume, rather than the daemon's limits
+ * or its launcher. */
 static bool may_be_damage(const struct job_work *work) {
     enum fault_code code = work->attempt.fault.code;
     return !work->must_wait && !work->attempt.stopped && !work->attempt.team.aborted &&
@@ -257,7 +257,7 @@ void worker_run(void *service, struct job *job) {
     job->notes.failed_starts--;
     int accumulators = openat(attempt->folder, ACCUMULATORS_FILE, O_RDONLY | O_CLOEXEC);
     ending_publish(service, job, attempt->status, work.result);
-    /* No one need wait for this: if a power cut comes first, their checksum tells. */
+    /* No one waits for this sync: if a power cut comes first, the checksum shows the damage. */
     if (accumulators >= 0) {
         fdatasync(accumulators);
     }

@@ -1,7 +1,7 @@
-/* Takes a job from its source to its end, or back into the queue. */
+/* Runs a job until it ends or goes back into the queue. */
 #pragma once
 
 #include "server/jobs/service.h"
 
-/* The queue's worker; `service` is a struct service. */
+/* The queue calls this with a struct service as its context. */
 queue_worker worker_run;

@@ -13,7 +13,7 @@
 struct live_stream {
     struct stream stream;
     struct live *live;
-    /* Of a growing file. */
+    /* The rest is for a growing file. */
     int fd;
     double last_growth;
     char tail[64]; /* the last bytes read, to see that they are still there */

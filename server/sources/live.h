@@ -5,21 +5,21 @@
 
 #include <stdatomic.h>
 
-/* The longest that a live stream waits without calling `idle`. */
+/* A live stream waits at most this long without calling `idle`. */
 enum { LIVE_WAIT_MILLISECONDS = 100 };
 
-/* How a waiting stream keeps its job responsive. */
+/* A waiting stream calls these to keep its job responsive. */
 struct wait_hooks {
-    /* Before each short wait. False gives up, with the reason. */
+    /* This is called before each short wait. If it fails, so does the read. */
     bool (*idle)(struct wait_hooks *wait_hooks, struct fault *fault);
-    /* When the waits are over. */
+    /* This is called when the waiting is over. */
     void (*wake)(struct wait_hooks *wait_hooks);
 };
 
 struct live;
 typedef struct stream *live_opener(struct live *live, struct fault *fault);
 
-/* Set the fields that the kind needs, then call live_source. */
+/* Set the fields that the opener needs, then call live_source. */
 struct live {
     struct source source;
     live_opener *opener;
@@ -34,19 +34,19 @@ struct live {
 
     const char *url;
     struct text_list allowed_hosts;
-    double min_bytes_a_second; /* over `idle_seconds` */
+    double min_bytes_a_second; /* averaged over `idle_seconds` */
 
     bool broke; /* the sender went away before the end */
 };
 
 live_opener live_open_pipe, live_open_growing;
 
-/* One attempt to read. It sets `ended` at the end, and waits only briefly, and only if `may_wait`.
- */
+/* Tries once to read, and sets `ended` at the end of the source. It waits only if `may_wait`, and
+ * then briefly. */
 typedef bool live_attempt(struct stream *stream, void *into, size_t capacity, size_t *count,
                           bool may_wait, bool *ended, struct fault *fault);
 
-/* A stream's `read`, from its attempts. */
+/* Implements a stream's `read` by repeating `attempt`. */
 bool live_read(struct live *live, live_attempt *attempt, struct stream *stream, void *into,
                size_t capacity, size_t *count, struct fault *fault);
 

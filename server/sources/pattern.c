@@ -114,7 +114,7 @@ struct walk {
     struct fault *fault;
 };
 
-/* `matched` says that the path's last name was seen in its folder: then it must be there. */
+/* `matched` says that the file's name was found in its folder, so a missing file is an error. */
 static bool add_file(struct walk *walk, const char *path, bool matched) {
     struct stat status;
     if (!roots_reach(walk->roots, path, path, &status, NULL, walk->fault)) {
@@ -138,10 +138,10 @@ static bool list_folder(struct walk *walk, const char *folder, const char *patte
     return ok;
 }
 
-static bool walk_from(struct walk *walk, const char *path, size_t settled) {
-    const char *star = strchr(path + settled, '*');
+static bool walk_from(struct walk *walk, const char *path, size_t literal_bytes) {
+    const char *star = strchr(path + literal_bytes, '*');
     if (!star) {
-        return add_file(walk, path, path[settled] == '\0');
+        return add_file(walk, path, path[literal_bytes] == '\0');
     }
     const char *name = (const char *)memrchr(path, '/', (size_t)(star - path)) + 1;
     const char *rest = strchrnul(star, '/');
@@ -160,7 +160,7 @@ static bool walk_from(struct walk *walk, const char *path, size_t settled) {
 }
 
 bool paths_matching(struct names *paths, const struct roots *roots, const char *pattern,
-                    size_t settled, struct fault *fault) {
+                    size_t literal_bytes, struct fault *fault) {
     int stars = 0;
     for (const char *at = pattern; *at; at++) {
         stars += *at == '*';
@@ -168,5 +168,5 @@ bool paths_matching(struct names *paths, const struct roots *roots, const char *
     if (stars > MAX_STARS) {
         return FAIL_INVALID(fault, NULL, "a path may have at most %d stars", MAX_STARS);
     }
-    return walk_from(&(struct walk){paths, roots, 0, fault}, pattern, settled);
+    return walk_from(&(struct walk){paths, roots, 0, fault}, pattern, literal_bytes);
 }

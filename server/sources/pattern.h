@@ -1,9 +1,9 @@
-/* Names in a folder: which match a pattern, and their order. */
+/* Matches file names against a pattern, and sorts them in natural order. */
 #pragma once
 
 #include "server/sources/roots.h"
 
-/* Zero is empty. */
+/* One that is all zeros is empty. */
 struct names {
     char **items;
     size_t count, capacity;
@@ -12,15 +12,16 @@ struct names {
 bool names_add(struct names *names, const char *name, struct fault *fault);
 void names_free(struct names *names);
 
-/* Runs of digits compare by value, so step.9 comes before step.10, with or without zeros. */
+/* Runs of digits compare by value, so step.9 comes before step.10, with or without leading
+ * zeros. */
 int natural_compare(const char *a, const char *b);
 
 /* Adds a folder's names that match, in natural order. Only * is special; as in a shell, it does not
  * match a leading dot. */
 bool names_matching(struct names *names, int folder, const char *pattern, struct fault *fault);
 
-/* Adds the absolute paths of the files that an absolute pattern matches, in natural order. Its
- * first `settled` bytes are real names, in which a * is no pattern. A match that leads out of the
- * roots is an error, since leaving it out would lose frames unseen. */
+/* Adds the absolute paths of the files that an absolute pattern matches, in natural order. In its
+ * first `literal_bytes`, a * is an ordinary character. A match that leads out of the roots is an
+ * error, since leaving it out would silently lose frames. */
 bool paths_matching(struct names *paths, const struct roots *roots, const char *pattern,
-                    size_t settled, struct fault *fault);
+                    size_t literal_bytes, struct fault *fault);

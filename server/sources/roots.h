@@ -14,7 +14,7 @@
 enum { MAX_HIDDEN_FILES = 2 };
 
 struct root {
-    char *given, *real; /* absolute, with no slash at the end; so / is empty */
+    char *given, *real; /* absolute, with no final slash, so that / is empty */
 };
 
 struct roots {
@@ -24,15 +24,15 @@ struct roots {
     size_t hidden_count;
 };
 
-/* Close them also after a failure. */
+/* Call roots_close even after a failure. */
 bool roots_open(struct roots *roots, struct text_list folders, struct fault *fault);
 void roots_close(struct roots *roots);
 
-/* Refuses this secret even if it lies under a root. `path` may be NULL. */
+/* Makes this file unreadable to users even if it lies under a root. `path` may be NULL. */
 void roots_hide(struct roots *roots, const char *path);
 
-/* The absolute paths that a user's path may mean, one for each `choice` from 0, until this is
- * false. */
+/* Gives one of the absolute paths that a user's path may mean. `choice` counts from 0, and this
+ * returns false past the last. */
 bool roots_expand(const struct roots *roots, const char *path, size_t choice, char full[PATH_MAX]);
 
 /* Describes an absolute path's file or folder and, unless `fd` is NULL, opens it for reading.
@@ -40,7 +40,7 @@ bool roots_expand(const struct roots *roots, const char *path, size_t choice, ch
 bool roots_reach(const struct roots *roots, const char *full, const char *shown,
                  struct stat *status, int *fd, struct fault *fault);
 
-/* The same for a user's path, under the first root that has it. */
+/* Does what roots_reach does for a user's path, under the first root that has it. */
 bool roots_find(const struct roots *roots, const char *path, char full[PATH_MAX],
                 struct stat *status, int *fd, struct fault *fault);
 

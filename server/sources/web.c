@@ -197,7 +197,7 @@ static bool wait_for_bytes(struct download *download, struct fault *fault) {
                           download->bytes_since, live->idle_seconds);
 }
 
-/* libcurl is driven only when all that arrived is taken, which holds the sender back. */
+/* libcurl runs only when all that arrived has been read, which slows a fast sender down. */
 static void take_in(struct download *download) {
     int running;
     if (download->taken == download->arrived.size) {

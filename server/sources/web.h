@@ -4,15 +4,15 @@
 
 #include "server/sources/live.h"
 
-/* Before any thread starts. Checks the entries of --allow-url. */
+/* Sets up libcurl and checks the entries of --allow-url. Call it before any thread starts. */
 bool web_start(struct text_list allowed_hosts, struct fault *fault);
 void web_stop(void);
 
-/* Faults are blamed on `parameter`. */
+/* Fails unless the URL is allowed. A fault names `parameter`. */
 bool web_check(struct text_list allowed_hosts, const char *url, const char *parameter,
                struct fault *fault);
 
-/* The last name in the URL's path, for the caller to free. NULL if there is none. */
+/* Returns the last name in the URL's path, which the caller frees, or NULL if there is none. */
 char *web_file_name(const char *url);
 
 /* Gets `live->url`, following redirects among the allowed hosts. */
