@@ -1,4 +1,5 @@
 api_sources = files('parameter.c', 'problem.c', 'radial_profile.c', 'request.c', 'text.c')
+subdir('openapi')
 subdir('results')
 
 api_dependencies = [core, dependency('jansson')]

@@ -193,11 +193,7 @@ json_t *parameter_schema(const struct parameter *row) {
         json_object_set_new(schema, "maximum", json_bound(row->max));
     }
     if (row->choices) {
-        json_t *choices = json_array();
-        for (const char *const *choice = row->choices; *choice; choice++) {
-            json_array_append_new(choices, json_string(*choice));
-        }
-        json_object_set_new(schema, "enum", choices);
+        json_object_set_new(schema, "enum", json_names(row->choices));
     }
     if (row->kind == PARAMETER_TEXTS || row->kind == PARAMETER_NUMBERS) {
         schema = json_pack("{s:s, s:o}", "type", "array", "items", schema);

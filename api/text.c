@@ -60,6 +60,14 @@ json_t *json_texts(struct text_list texts) {
     return list;
 }
 
+json_t *json_names(const char *const *names) {
+    json_t *list = names ? json_array() : NULL;
+    for (; names && *names; names++) {
+        json_array_append_new(list, json_string(*names));
+    }
+    return list;
+}
+
 json_t *json_number_or_null(double number) {
     return isfinite(number) ? json_real(number) : json_null();
 }

@@ -12,6 +12,9 @@ json_t *json_text(const char *text);
 
 json_t *json_texts(struct text_list texts);
 
+/* Returns a list of the names before the first NULL, or NULL if there are no `names`. */
+json_t *json_names(const char *const *names);
+
 /* Returns null unless the number is finite. */
 json_t *json_number_or_null(double number);
 

@@ -1,19 +1,21 @@
 /* Starts the dashboard, and shows the page that the address names: #/ or #/jobs/ID. */
+import { learnAnalyses } from './common/analyses.js';
 import { getJson } from './common/api.js';
 import { byId, fill, pause, refill } from './common/dom.js';
 import { counted, joined } from './common/format.js';
 import { errorNotice } from './common/notices.js';
-import { parameterSchemas } from './common/schemas.js';
 import { followTheme } from './common/theme.js';
 import { forgetToken, hasToken } from './common/token.js';
 import { Composer } from './compose/composer.js';
 import { JobPage } from './job/job_page.js';
 import { followJobs } from './shell/job_list.js';
 
-/** @returns {Promise<[Info, import('./common/schemas.js').Schemas]>} */
+/** @returns {Promise<Info>} */
 async function meetServer() {
   try {
-    return [await getJson('v1/info'), parameterSchemas(await getJson('openapi.json'))];
+    const info = await getJson('v1/info');
+    learnAnalyses(await getJson('openapi.json'));
+    return info;
   } catch (error) {
     refill(byId('connection'), errorNotice(error));
     await pause(2);
@@ -35,11 +37,11 @@ function fillHeader(info) {
 
 async function start() {
   followTheme(/** @type {HTMLSelectElement} */ (byId('theme')));
-  const [info, schemas] = await meetServer();
+  const info = await meetServer();
   fillHeader(info);
 
   // The composer outlives its turns on the screen, and so do its uploads.
-  const composer = new Composer(info, schemas);
+  const composer = new Composer(info);
   let leaving = new AbortController();
   const route = () => {
     const id = location.hash.match(/^#\/jobs\/([\w-]+)$/)?.[1];
@@ -49,9 +51,7 @@ async function start() {
     fill(byId('toast'));
     fill(
       byId('page'),
-      id
-        ? new JobPage(id, schemas, (job) => composer.copy(job), leaving.signal).root
-        : composer.root,
+      id ? new JobPage(id, (job) => composer.copy(job), leaving.signal).root : composer.root,
     );
     if (!id) {
       composer.refresh();

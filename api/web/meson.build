@@ -7,14 +7,16 @@ if not import('fs').is_file(chart_js)
 endif
 
 web_files = [import('fs').copyfile(chart_js, 'chart.min.js')] + files(
+  'common/analyses.js',
   'common/api.js',
   'common/colour_scale.js',
   'common/dom.js',
+  'common/fields.js',
   'common/format.js',
   'common/jobs.js',
   'common/notices.js',
   'common/poll.js',
-  'common/schemas.js',
+  'common/template.js',
   'common/theme.js',
   'common/token.js',
   'compose/composer.js',
@@ -31,7 +33,9 @@ web_files = [import('fs').copyfile(chart_js, 'chart.min.js')] + files(
   'job/summary.js',
   'main.js',
   'particles/arrangement.js',
+  'particles/category_legend.js',
   'particles/colour_bar.js',
+  'particles/colouring.js',
   'particles/extxyz.js',
   'particles/particle_view.js',
   'particles/raster.js',

@@ -1,5 +1,6 @@
 /* The routes about the daemon itself. */
 #include "api/assets.h"
+#include "api/openapi/openapi.h"
 #include "api/text.h"
 #include "core/formats/format.h"
 #include "server/cluster/launcher.h"
@@ -45,6 +46,12 @@ bool answer_metrics(struct exchange *exchange, struct fault *fault) {
                            text ? MHD_create_response_from_buffer(size, text, MHD_RESPMEM_MUST_FREE)
                                 : NULL,
                            "text/plain; version=0.0.4; charset=utf-8", fault);
+}
+
+bool answer_openapi(struct exchange *exchange, struct fault *fault) {
+    const struct asset *shared = asset_at_path("/openapi.json");
+    return answer_json(exchange, MHD_HTTP_OK,
+                       openapi_document((const char *)shared->bytes, shared->size, fault), fault);
 }
 
 bool answer_asset(struct exchange *exchange, struct fault *fault) {

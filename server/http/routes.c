@@ -36,7 +36,7 @@ static const struct route routes[] = {
     {"GET", "/v1/info", answer_info},
     {"GET", "/metrics", answer_metrics},
     {"GET", "/healthz", answer_health, true, .needs_no_token = true},
-    {"GET", "/openapi.json", answer_asset, true},
+    {"GET", "/openapi.json", answer_openapi, true},
 };
 
 static const struct route dashboard = {"GET", NULL, answer_asset, true, .needs_no_token = true};

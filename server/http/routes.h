@@ -32,7 +32,7 @@ handler answer_csv, answer_svg, answer_lammpstrj, answer_extxyz, answer_abridged
 handler answer_new_upload, check_new_upload, answer_upload_list, answer_upload,
     answer_upload_removal;
 handler answer_files, answer_radial_profile;
-handler answer_info, answer_health, answer_metrics, answer_asset;
+handler answer_info, answer_health, answer_metrics, answer_openapi, answer_asset;
 
 /* Answers with the job's result, or with the error that it failed with. */
 bool answer_result_of(struct exchange *exchange, const char *id, struct fault *fault);

@@ -32,7 +32,7 @@ class Composing(BrowserTest):
         melting = f"T = {result['melting']['temperature']:.4g}"
         self.assertAlmostEqual(result["melting"]["temperature"], 900, delta=25)
         self.find(".headline dd", melting)
-        self.find(f"[data-plot=windows] canvas[aria-label*='Melts at {melting}']")
+        self.find(f"[data-plot=windows] canvas[aria-label*='melting at {melting}']")
 
     def test_the_sample_needs_no_data_root_and_goes_up_once(self):
         self.serve(data_root=False)

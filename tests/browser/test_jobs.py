@@ -33,7 +33,7 @@ class Jobs(BrowserTest):
             file.write(frames(105, 255))
         self.click("Resume", "#job-list")
         self.await_windows(25)
-        self.find(".headline", "Melting point so far")
+        self.assertRegex(self.find(".headline .card", "Melts at").text, r"frame \d.*\n.*so far")
 
         self.click("Delete")
         self.click("Keep", "dialog")

@@ -1,4 +1,4 @@
-tables = executable('tables', 'tables.c', dependencies: server)
+routes = executable('routes', 'routes.c', dependencies: server)
 # The test compiles this itself, as a user would. Listing it here gives clang-tidy its flags.
 static_library('user-program', 'release/user_program.c')
 
@@ -9,7 +9,7 @@ foreach name : ['docs', 'openapi', 'release', 'stored']
     args: files('test_@0@.py'.format(name)),
     env: {'TRAJD_BUILD': meson.project_build_root()},
     suite: 'contract',
-    depends: [tables, trajd, trajctl, libtrajd] + (mpi.found() ? [trajd_mpi] : []),
+    depends: [routes, trajd, trajctl, libtrajd] + (mpi.found() ? [trajd_mpi] : []),
     timeout: 300,
   )
 endforeach

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from update_openapi import ROOT
+from places import ROOT
 
 sys.path.insert(0, str(ROOT / "tests/bench"))
 from harness import Daemon  # noqa: E402

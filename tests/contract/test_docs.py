@@ -11,7 +11,7 @@ from pathlib import Path
 import ase.io
 import numpy as np
 
-from update_openapi import BUILD, ROOT
+from places import BUILD, ROOT
 
 sys.path[:0] = [str(ROOT / "tests/bench"), str(ROOT / "examples")]
 from accumulators import read_accumulators  # noqa: E402

@@ -1,21 +1,41 @@
-"""Holds api/openapi.json against the daemon's tables and its real answers."""
+"""Holds the served /openapi.json against the daemon's routes and its real answers."""
+import copy
 import json
 import re
+import subprocess
 import sys
 import unittest
 
 import jsonschema
 
-from update_openapi import OPENAPI, ROOT, read_tables, with_tables
+from places import BUILD, ROOT
 
 sys.path.insert(0, str(ROOT / "tests/bench"))
 from harness import Daemon  # noqa: E402
 
-DOCUMENT = json.loads(OPENAPI.read_text("utf-8"))
+with Daemon() as daemon:
+    DOCUMENT = daemon.call("GET", "/openapi.json")
+    ANALYSES = daemon.call("GET", "/v1/info")["analyses"]
+SCHEMAS = DOCUMENT["components"]["schemas"]
 SAMPLE = (ROOT / "sample/copper.lammpstrj").read_bytes()
 METHODS = {"get", "post", "put", "delete"}
 OPERATIONS = {(method.upper(), path) for path, item in DOCUMENT["paths"].items()
               for method in item if method in METHODS}
+
+# Between them, an analysis's queries must bring out all that it declares. One that is not named
+# here is run as it is, and with all its flags on.
+QUERIES = {
+    "lindemann": ["per_atom=true&per_frame=true&per_atom_per_frame=true&every=70&window=10"
+                  "&temperature=500,1200&shells=3", "stop=40&window=20&cutoff=2.5&per_atom=true"],
+    "neighbours": ["stop=2&cutoff=3&per_atom=true&per_frame=true&pairs=true", "stop=2&k=3"],
+    "rdf": ["stop=2&partials=true", "stop=2&periodic=none&r_max=5&partials=true"],
+}
+
+
+def queries(analysis):
+    own = SCHEMAS[f"{analysis.capitalize()}Parameters"]["properties"]
+    flags = [f"{name}=true" for name, schema in own.items() if schema.get("type") == "boolean"]
+    return QUERIES.get(analysis, ["&".join(["stop=4", *flags]), "stop=4"])
 
 
 def resolve(node):
@@ -50,22 +70,24 @@ def closed(schema):
     return {"additionalProperties": False, **members} if "properties" in members else members
 
 
-class Description(unittest.TestCase):
-    def test_parameters_are_those_of_the_tables(self):
-        self.assertTrue(DOCUMENT == with_tables(DOCUMENT, read_tables()),
-                        "run tests/contract/update_openapi.py")
+def has_field(tree, keys):
+    if not keys or not isinstance(tree, dict):
+        return not keys
+    return any(has_field(value, keys[1:]) for key, value in tree.items() if keys[0] in (key, "*"))
 
+
+class Description(unittest.TestCase):
     def test_routes_are_those_of_the_table(self):
-        tables = read_tables()
+        routes = subprocess.check_output([BUILD / "tests/contract/routes"], text=True).splitlines()
         served = {(method, pattern.replace("{analysis}", analysis))
-                  for method, pattern in tables["routes"] for analysis in tables["analyses"]
+                  for method, pattern in map(str.split, routes) for analysis in ANALYSES
                   if "{name}" not in pattern}
         self.assertEqual(served | {("GET", "/")}, OPERATIONS)
 
     def test_references_lead_somewhere_and_schemas_are_valid(self):
         for node in nodes(DOCUMENT):
             resolve(node)
-        for schema in DOCUMENT["components"]["schemas"].values():
+        for schema in SCHEMAS.values():
             jsonschema.Draft202012Validator.check_schema(schema)
 
 
@@ -102,12 +124,8 @@ class Answers(unittest.TestCase):
         return json.loads(text)
 
     def try_analyses(self):
-        for analysis, full, other in [
-            ("lindemann", "per_atom=true&per_frame=true&per_atom_per_frame=true&every=70&window=10"
-             "&temperature=500,1200&shells=3", "stop=40&window=20&cutoff=2.5&per_atom=true"),
-            ("neighbours", "stop=2&cutoff=3&per_atom=true&per_frame=true&pairs=true", "stop=2&k=3"),
-            ("rdf", "stop=2&partials=true", "stop=2&periodic=none&r_max=5"),
-        ]:
+        for analysis in ANALYSES:
+            full, other = queries(analysis)
             self.call(200, "PUT", f"/v1/{analysis}?{full}", SAMPLE)
             self.call(200, "POST", f"/v1/{analysis}?{other}", SAMPLE)
             self.call(202, "POST", f"/v1/{analysis}?{other}", SAMPLE, Prefer="respond-async")
@@ -140,6 +158,36 @@ class Answers(unittest.TestCase):
         self.call(204, "DELETE", upload)
         self.call(200, "GET", "/v1/files")
         self.call(200, "GET", f"/v1/files?path={ROOT / 'sample'}")
+
+    def results(self, analysis):
+        return [self.call(200, "PUT", f"/v1/{analysis}?{query}", SAMPLE)
+                for query in queries(analysis)]
+
+    def test_a_field_that_is_not_declared_is_noticed(self):
+        for analysis in ANALYSES:
+            validator = jsonschema.Draft202012Validator(
+                closed(SCHEMAS[f"{analysis.capitalize()}Result"]))
+            result = self.results(analysis)[0]
+            result["parameters"] = {}
+            for place, node in enumerate(nodes(result)):
+                if node is not result["parameters"]:
+                    changed = copy.deepcopy(result)
+                    list(nodes(changed))[place]["undeclared"] = [{}]
+                    self.assertFalse(validator.is_valid(changed), (analysis, list(node)))
+
+    def test_all_that_is_declared_is_served(self):
+        for analysis, declared in DOCUMENT["x-dashboard"]["analyses"].items():
+            results = self.results(analysis)
+            for output in declared["outputs"]:
+                keys = output["path"].split(".")
+                self.assertTrue(any(has_field(result, keys) for result in results), keys)
+            views = [(f"csv?table={table['name']}", table["path"]) for table in declared["tables"]]
+            views += [(f"svg?plot={plot['name']}", plot["curves"][0]["path"])
+                      for plot in declared["plots"]]
+            for view, path in views:
+                job = next(each["job"] for each in results if has_field(each, path.split(".")))
+                text = self.call(200, "GET", f"/v1/jobs/{job}/result.{view}")
+                self.assertRegex(text.decode(), r'class="(curve|bar)"' if "svg" in view else r"\n.")
 
     def test_every_operation_answers_as_described(self):
         self.try_analyses()

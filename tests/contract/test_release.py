@@ -4,10 +4,10 @@ import json
 import lzma
 import unittest
 
+from places import BUILD
 from record_release import OBSERVERS
 from release import RECORDS
 from release.compare import assert_kept, differences, has, kind_of, starts_with, warning_codes
-from update_openapi import BUILD
 
 KEPT = {path.name: json.loads(lzma.decompress(path.read_bytes()))
         for path in RECORDS.glob("*.json.xz")}

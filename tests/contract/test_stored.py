@@ -6,10 +6,10 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from places import BUILD
 from release.compare import assert_kept
 from store_interrupted import INTERRUPTED, go_on, go_on_with_mpi
 from store_state import STORED, Daemon
-from update_openapi import BUILD
 
 ORIGIN = ("job", "parameters", "source", "provenance")
 

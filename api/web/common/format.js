@@ -65,24 +65,9 @@ export function joined(...parts) {
 }
 
 /**
- * Only some formats fix the unit of length.
- * @param {Result} result
- */
-export function lengthUnit(result) {
-  return ['gro', 'xtc', 'trr', 'pdb', 'xdatcar'].includes(result.source.format ?? '') ? 'Å' : '';
-}
-
-/**
  * A result numbers the frames that it used, which are then not the source's numbers.
  * @param {Result} result
  */
 export function skipsFrames({ parameters: { start, step } }) {
   return Boolean(start) || Number(step) > 1;
 }
-
-/** @type {Record<Analysis, {title: string, brief: string, value: string}>} */
-export const ANALYSES = {
-  lindemann: { title: 'Lindemann index', brief: 'Lindemann', value: 'index' },
-  neighbours: { title: 'Neighbours', brief: 'Neighbours', value: 'mean' },
-  rdf: { title: 'Radial distribution', brief: 'g(r)', value: 'peak g' },
-};

@@ -2,7 +2,6 @@
 
 declare const Chart: typeof import('chart.js').Chart;
 
-type Analysis = 'lindemann' | 'neighbours' | 'rdf';
 type Value = string | number | boolean | null | (string | number)[];
 type Values = Record<string, Value>;
 type Numbers = (number | null)[];
@@ -29,8 +28,7 @@ interface Schema {
   enum?: string[];
   default?: Value;
   description?: string;
-  $ref?: string;
-  allOf?: Schema[];
+  oneOf?: Schema[];
   properties?: Record<string, Schema>;
 }
 
@@ -58,7 +56,7 @@ interface Estimate {
 
 interface Job {
   id: string;
-  analysis: Analysis;
+  analysis: string;
   state: 'queued' | 'running' | 'succeeded' | 'failed' | 'cancelled';
   label: string | null;
   progress: {
@@ -74,8 +72,10 @@ interface Job {
   parameters: Values;
 }
 
-interface CommonResult {
+/** The fields that all results have. The analysis's outputs say where its own are. */
+interface Result {
   job: string;
+  analysis: string;
   partial: boolean;
   atoms: number;
   frames: number;
@@ -83,46 +83,81 @@ interface CommonResult {
   source: { format: string | null };
   warnings: { code: string; message: string }[];
   provenance: { version: string; kernel: string; threads: number; seconds: number };
+  left_out?: string[];
 }
 
-interface LindemannResult extends CommonResult {
-  analysis: 'lindemann';
-  index: number | null;
-  boundary: string;
-  by_type: Record<string, number | null>;
-  per_frame?: Numbers;
-  series_frames?: number[];
-  shells?: { radius: number[]; atoms: number[]; index: Numbers };
-  windows?: { index: Numbers; first_frame: number[]; temperature?: Numbers; shells?: Numbers[] };
-  melting?: {
-    direction: 'melting' | 'freezing';
-    frame: number;
-    width: number;
-    temperature?: number | null;
-    temperature_width?: number | null;
-  } | null;
+/* The rest mirrors core/driver/output.h and core/driver/views.h, which say what each member means. */
+
+type Axis = 'frame' | 'window' | 'atom' | 'bin' | 'type' | 'pair' | 'type_pair';
+
+interface Output {
+  path: string;
+  label: string;
+  unit?: 'length' | 'temperature' | 'frames' | 'atoms' | 'share';
+  axes: Axis[];
+  needs?: string;
+  categories?: string[];
+  colours?: string[];
+  symmetric: boolean;
+  x?: string;
+  placement?: 'upper_edge' | 'window_middle';
+  first: number;
+  column: string;
+  no_value?: string;
 }
 
-interface NeighboursResult extends CommonResult {
-  analysis: 'neighbours';
-  mean?: number | null;
-  min?: number | null;
-  max?: number | null;
-  histogram?: number[];
-  by_type?: Record<string, Record<string, number | null>>;
-  per_frame?: { mean: Numbers; min: Numbers; max: Numbers };
-  kth_distance?: Numbers;
+interface MarkView {
+  text?: string;
+  x?: string;
+  width?: string;
 }
 
-interface RdfCurve {
-  g: Numbers | null;
-  coordination: Numbers;
+interface PlotView {
+  name: string;
+  title: string;
+  style: 'lines' | 'dots' | 'counts' | 'spread' | 'bars';
+  curves: { path: string; label?: string; faint: boolean }[];
+  x_label?: string;
+  y_label?: string;
+  fits_y: boolean;
+  level?: string;
+  mark: MarkView;
+  better_x?: string;
+  better_mark: MarkView;
+  ends: string[];
+  notes: string[];
+  tables: string;
 }
 
-interface RdfResult extends CommonResult, RdfCurve {
-  analysis: 'rdf';
-  r: number[];
-  partials?: Record<string, RdfCurve>;
+interface FormField {
+  label: string;
+  example?: string;
+  hint?: string;
+  ticked?: boolean;
+  excludes?: string;
 }
 
-type Result = LindemannResult | NeighboursResult | RdfResult;
+interface Declarations {
+  title: string;
+  brief: string;
+  purpose: string;
+  value_name: string;
+  form: Record<string, FormField>;
+  outputs: Output[];
+  tables: { name: string; path: string }[];
+  plots: PlotView[];
+  headline: { name: string; text: string }[];
+  key_frame?: string;
+  ramp?: string;
+  late_warnings?: string;
+  sample?: string;
+}
+
+interface Analysis extends Declarations {
+  parameters: Record<string, Schema>;
+}
+
+interface OpenApi {
+  components: { schemas: Record<string, Schema> };
+  'x-dashboard': { angstrom_formats: string; analyses: Record<string, Declarations> };
+}

@@ -1,26 +1,21 @@
 /* The page for a new job: its source, its analysis, the estimate, and the button that runs it. */
+import { ANALYSES, givenParameters } from '../common/analyses.js';
 import { overNetwork, postJson, problemOf, request } from '../common/api.js';
 import { button, element, fill } from '../common/dom.js';
-import { ANALYSES, count, duration, size } from '../common/format.js';
+import { count, duration, size } from '../common/format.js';
 import { sourceName, startJob } from '../common/jobs.js';
 import { attempt, errorNotice } from '../common/notices.js';
-import { givenParameters } from '../common/schemas.js';
-import { LAYOUTS } from './layouts.js';
 import { SettingsForm } from './settings_form.js';
 import { SourcePanel } from './source_panel.js';
 
 const TYPING_MILLISECONDS = 300;
 const SAMPLE_FILE = 'copper.lammpstrj.gz';
-const SAMPLE_JOB = {
-  analysis: 'lindemann',
-  label: 'Melting a copper particle',
-  window: 10,
-  temperature: [500, 1200],
 
-  per_frame: true,
-  per_atom: true,
-  per_atom_per_frame: true,
-};
+/** The job on the sample, of the first analysis that declares one. */
+function sampleJob() {
+  const analysis = Object.keys(ANALYSES).find((name) => ANALYSES[name].sample) ?? '';
+  return { analysis, ...Object.fromEntries(new URLSearchParams(ANALYSES[analysis].sample)) };
+}
 
 /** @param {string} title @param {import('../common/dom.js').Child[]} children */
 function step(title, ...children) {
@@ -51,14 +46,12 @@ function estimateFacts({ atoms, frames, memory_bytes: memory, seconds, passes })
 }
 
 export class Composer {
-  /** @param {Info} info @param {import('../common/schemas.js').Schemas} schemas */
-  constructor(info, schemas) {
-    const analyses = /** @type {Analysis[]} */ (Object.keys(LAYOUTS));
-    this.schemas = schemas;
-    /** @type {Analysis} */
+  /** @param {Info} info */
+  constructor(info) {
+    const analyses = Object.keys(ANALYSES);
     this.analysis = analyses[0];
     this.forms = Object.fromEntries(
-      analyses.map((name) => [name, new SettingsForm(name, schemas[name])]),
+      analyses.map((name) => [name, new SettingsForm(ANALYSES[name])]),
     );
     this.panel = new SourcePanel(info, () => this.estimateSoon());
     this.estimating = new AbortController();
@@ -107,7 +100,7 @@ export class Composer {
               { class: 'check' },
               this.choices[place],
               element('strong', {}, ANALYSES[name].title),
-              element('small', {}, LAYOUTS[name].purpose),
+              element('small', {}, ANALYSES[name].purpose),
             ),
           ),
         ),
@@ -135,7 +128,7 @@ export class Composer {
     return this.forms[this.analysis];
   }
 
-  /** @param {Analysis} analysis */
+  /** @param {string} analysis */
   select(analysis) {
     this.analysis = analysis;
     this.choices.forEach((choice) => {
@@ -222,7 +215,7 @@ export class Composer {
         this.panel.stored.find(({ name, bytes }) => name === file.name && bytes === file.size) ??
         (await this.panel.add(file));
       if (stored) {
-        await startJob({ ...SAMPLE_JOB, trajectory: stored.id });
+        await startJob({ ...sampleJob(), trajectory: stored.id });
       }
     } finally {
       this.sampleButton.disabled = false;
@@ -234,7 +227,7 @@ export class Composer {
    * @param {Job} job
    */
   async copy(job) {
-    const given = givenParameters(job, this.schemas);
+    const given = givenParameters(job);
     const key = ['path', 'trajectory', 'url'].find((name) => name in given);
     this.select(job.analysis);
     this.form.fill(given);

@@ -1,6 +1,6 @@
 /* The fields of one analysis. The daemon alone judges the values, so they are sent as typed. */
 import { element } from '../common/dom.js';
-import { LAYOUTS, NOT_IN_FORM, SELECTION } from './layouts.js';
+import { NOT_IN_FORM, SELECTION } from './layouts.js';
 
 /** @param {Schema} schema @param {string | undefined} example */
 function controlFor(schema, example) {
@@ -17,11 +17,13 @@ function controlFor(schema, example) {
         .map((choice) => element('option', {}, choice)),
     );
   }
+  // A schema with alternatives is that of a number which may also be auto.
+  const other = schema.oneOf ? 'auto' : String(schema.default ?? '');
   return element('input', {
     type: 'text',
     autocomplete: 'off',
     spellcheck: 'false',
-    placeholder: example ? `e.g. ${example}` : String(schema.default ?? ''),
+    placeholder: [example && `e.g. ${example}`, other].filter(Boolean).join(', or '),
   });
 }
 
@@ -29,10 +31,11 @@ class Field {
   /**
    * @param {string} name
    * @param {Schema} schema
-   * @param {import('./layouts.js').Wording} [wording]
+   * @param {FormField} [wording]
    */
   constructor(name, schema, wording) {
     this.schema = schema;
+    this.excludes = wording?.excludes?.split(' ') ?? [];
     this.isFlag = schema.type === 'boolean';
     this.control = /** @type {HTMLInputElement} */ (controlFor(schema, wording?.example));
     this.control.name = name;
@@ -42,7 +45,7 @@ class Field {
       wording && `${wording.label} `,
       element('code', {}, name),
     );
-    const help = element('small', {}, wording?.help ?? schema.description);
+    const help = element('small', {}, wording?.hint ?? schema.description);
     this.objection = element('small', { class: 'objection', hidden: true });
     this.root = this.isFlag
       ? element('label', { class: 'check' }, this.control, title, this.objection, help)
@@ -74,9 +77,8 @@ class Field {
 }
 
 export class SettingsForm {
-  /** @param {Analysis} analysis @param {Record<string, Schema>} schemas */
-  constructor(analysis, schemas) {
-    const { main, ticked } = LAYOUTS[analysis];
+  /** @param {Analysis} analysis */
+  constructor({ parameters: schemas, form: main }) {
     const wordings = { ...main, ...SELECTION };
     const names = Object.keys(schemas).filter(
       (name) => !NOT_IN_FORM.includes(name) && name !== 'label',
@@ -102,6 +104,7 @@ export class SettingsForm {
       ),
     );
     this.fields.get('topology')?.control.setAttribute('list', 'upload-ids');
+    const ticked = Object.keys(main).filter((name) => main[name].ticked);
     this.fill(Object.fromEntries(ticked.map((name) => [name, true])));
   }
 
@@ -120,13 +123,14 @@ export class SettingsForm {
     );
   }
 
-  /** With k there are no counts to give for each atom or frame. */
+  /** Disables the tick boxes that cannot go with a field that is filled in. */
   settle() {
-    for (const name of ['per_atom', 'per_frame']) {
-      this.fields
-        .get(name)
-        ?.control.toggleAttribute('disabled', Boolean(this.fields.get('k')?.value));
-    }
+    const excluded = [...this.fields.values()].flatMap((field) =>
+      field.value ? field.excludes : [],
+    );
+    this.fields.forEach((field, name) =>
+      field.control.toggleAttribute('disabled', excluded.includes(name)),
+    );
   }
 
   /** @returns {Values} */

@@ -17,7 +17,7 @@ function encoded(value) {
   return encodeURIComponent(String(value)).replaceAll('%2C', ',').replaceAll('%2F', '/');
 }
 
-/** @param {Analysis} analysis @param {Values} given */
+/** @param {string} analysis @param {Values} given */
 export function curlCommand(analysis, given) {
   const query = Object.entries(given)
     .map(([name, value]) => `${name}=${encoded(value)}`)

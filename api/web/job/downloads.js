@@ -1,11 +1,24 @@
 /* Links to a result's files. */
+import { ANALYSES } from '../common/analyses.js';
 import { jobPath, overNetwork, request } from '../common/api.js';
 import { element } from '../common/dom.js';
+import { has, outputsAt } from '../common/fields.js';
 import { attempt } from '../common/notices.js';
 import { hasToken } from '../common/token.js';
 import { hasParticles } from '../particles/particle_view.js';
 
 const KEPT_MILLISECONDS = 60000;
+
+/**
+ * The tables that no plot offers, by their axes.
+ * @type {Record<string, string>}
+ */
+const TABLE_TITLES = {
+  '': 'Summary',
+  atom: 'Each atom',
+  'frame,atom': 'Each atom and frame',
+  pair: 'Pair list',
+};
 
 /**
  * Asks first, so that a refusal is shown and not saved. A link cannot carry the token, so with one
@@ -53,22 +66,21 @@ function link({ job, analysis }, text, file, query) {
 /** @param {Result} result @param {import('../plots/plots.js').Plot} plot */
 export function plotDownloads(result, plot) {
   return [
-    link(result, 'CSV', 'result.csv', `table=${plot.table}`),
+    plot.table && link(result, 'CSV', 'result.csv', `table=${plot.table}`),
     link(result, 'SVG', 'result.svg', `plot=${plot.name}`),
   ];
 }
 
 /** @param {Result} result */
 export function resultDownloads(result) {
-  const { parameters } = result;
-  /** @param {string} text @param {string} name */
-  const table = (text, name) => link(result, `${text} (CSV)`, 'result.csv', `table=${name}`);
+  const tables = ANALYSES[result.analysis].tables.filter(({ path }) => has(result, path));
   return [
     link(result, 'Whole result (JSON)', 'result'),
-    result.analysis !== 'rdf' && table('Summary', 'summary'),
-    Boolean(parameters.per_atom) && table('Each atom', 'per_atom'),
-    Boolean(parameters.per_atom_per_frame) && table('Each atom and frame', 'per_atom_per_frame'),
-    Boolean(parameters.pairs) && table('Pair list', 'pairs'),
+    ...Object.entries(TABLE_TITLES).flatMap(([axes, title]) =>
+      tables
+        .filter(({ path }) => String(outputsAt(result, path)[0]?.axes ?? []) === axes)
+        .map(({ name }) => link(result, `${title} (CSV)`, 'result.csv', `table=${name}`)),
+    ),
     hasParticles(result) && link(result, 'LAMMPS dump', 'result.lammpstrj'),
     hasParticles(result) && link(result, 'Extended XYZ', 'result.extxyz'),
     link(result, 'Accumulators', 'accumulator'),

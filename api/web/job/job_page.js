@@ -1,7 +1,8 @@
 /* One job: its state, its result as that grows, and how to repeat it. */
+import { ANALYSES, givenParameters } from '../common/analyses.js';
 import { getJson, jobPath, problemOf } from '../common/api.js';
 import { button, copyButton, element, fill, progressBar, refill } from '../common/dom.js';
-import { ANALYSES, figure, joined, moment } from '../common/format.js';
+import { figure, joined, moment } from '../common/format.js';
 import {
   announceChange,
   isActive,
@@ -13,27 +14,32 @@ import {
 } from '../common/jobs.js';
 import { errorNotice, problemNotice } from '../common/notices.js';
 import { poll } from '../common/poll.js';
-import { givenParameters } from '../common/schemas.js';
 import { curlCommand } from './curl.js';
 import { ResultView } from './result_view.js';
 import { table } from './summary.js';
 
-/** These can run to gigabytes, and no plot needs them. */
-const RESULT = '/result?omit=per_atom_per_frame,pairs,per_atom,ids';
 /** A partial result is fetched at most this share of the time, so that it does not slow the job. */
 const FETCHING_SHARE = 0.2;
+
+/**
+ * Asks for the result without the values of each atom or pair, which can run to gigabytes.
+ * @param {Job} job
+ */
+function resultPath(job) {
+  const long = ANALYSES[job.analysis].outputs.filter(
+    ({ axes }) => axes.includes('atom') || axes.includes('pair'),
+  );
+  return jobPath(job.id, `/result?omit=${['ids', ...long.map(({ path }) => path)]}`);
+}
 
 export class JobPage {
   /**
    * @param {string} id
-   * @param {import('../common/schemas.js').Schemas} schemas
    * @param {(job: Job) => void} onCopy
    * @param {AbortSignal} signal aborts when the page is left
    */
-  constructor(id, schemas, onCopy, signal) {
+  constructor(id, onCopy, signal) {
     this.id = id;
-    this.schemas = schemas;
-
     this.signal = signal;
     /** @type {Job | null} */
     this.job = null;
@@ -121,7 +127,7 @@ export class JobPage {
   /** @param {Job} job @param {string} source */
   showJob(job, source) {
     const title = jobTitle(job, source);
-    const { title: analysis, value: valueName } = ANALYSES[job.analysis];
+    const { title: analysis, value_name: valueName } = ANALYSES[job.analysis];
     const { fraction, value } = job.progress;
     document.title = joined(
       job.state === 'running' && fraction !== null && `${Math.floor(100 * fraction)}%`,
@@ -146,7 +152,7 @@ export class JobPage {
         ),
     );
     refill(this.failure, job.error && problemNotice(job.error));
-    refill(this.command, curlCommand(job.analysis, givenParameters(job, this.schemas)));
+    refill(this.command, curlCommand(job.analysis, givenParameters(job)));
     this.root.hidden = false;
   }
 
@@ -162,7 +168,7 @@ export class JobPage {
     }
     this.isFetching = true;
     try {
-      this.showResult(await getJson(jobPath(this.id, RESULT), this.signal), job);
+      this.showResult(await getJson(resultPath(job), this.signal), job);
       this.resultStage = stage;
       fill(this.trouble);
     } catch (error) {

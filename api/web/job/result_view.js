@@ -1,10 +1,11 @@
 /* A result, partial or whole. Figures stay from one result to the next, and keep their zoom. */
+import { ANALYSES } from '../common/analyses.js';
 import { element, refill } from '../common/dom.js';
 import { isActive } from '../common/jobs.js';
 import { notice } from '../common/notices.js';
 import { ParticleView, hasParticles } from '../particles/particle_view.js';
 import { Figure } from '../plots/figure.js';
-import { plotsOf } from '../plots/plots.js';
+import { plotsOf, settingsForPlots } from '../plots/plots.js';
 import { plotDownloads, resultDownloads } from './downloads.js';
 import { byType, headline } from './summary.js';
 
@@ -41,14 +42,12 @@ export class ResultView {
   /** @param {Result} result @param {Job} job */
   show(result, job) {
     this.root.hidden = false;
-    // While frames are still coming, it is no news that they have not melted yet.
+    const late = ANALYSES[result.analysis].late_warnings?.split(' ') ?? [];
     refill(
       this.warnings,
       ...result.warnings
-        .filter(({ code }) => code !== 'no_transition' || !isActive(job))
-        .map(({ code, message }) =>
-          notice('warning', code, message.replace(/^melting is null: /, '')),
-        ),
+        .filter(({ code }) => !late.includes(code) || !isActive(job))
+        .map(({ code, message }) => notice('warning', code, message.replace(/^\w+ is null: /, ''))),
     );
     refill(this.facts, ...headline(result));
     refill(this.types, ...byType(result));
@@ -60,11 +59,13 @@ export class ResultView {
       this.particles = { view: new ParticleView(result, job, closing.signal), closing };
       this.grid.insertBefore(this.particles.view.root, this.grid.children[1] ?? null);
     }
+    const settings = settingsForPlots(result).map((label) => `“${label}”`);
     refill(
       this.hint,
       this.figures.size === 0 &&
         !result.partial &&
-        'This job has no curve. For one, choose “Edit and run again”, and set windows or the running curve.',
+        settings.length > 0 &&
+        `This job has no curve. For one, choose “Edit and run again”, and set ${settings.join(' or ')}.`,
     );
   }
 

@@ -1,89 +1,53 @@
 /* A result's headline numbers and small tables. */
+import { ANALYSES } from '../common/analyses.js';
 import { element } from '../common/dom.js';
-import { count, counted, figure, joined, lengthUnit, skipsFrames } from '../common/format.js';
+import { fieldsOf } from '../common/fields.js';
+import { count, figure, joined } from '../common/format.js';
+import { filled, filledParts } from '../common/template.js';
 
-/** @typedef {[name: string, value: string, remark?: string]} Fact */
+/** @typedef {{name: string, value: string, remarks: string[]}} Fact */
 
 const MOST_TYPES = 24;
 
-/** @param {Result} result @param {number | null | undefined} value */
-function length(result, value) {
-  return `${figure(value)} ${lengthUnit(result)}`.trim();
-}
-
-/** @param {LindemannResult} result @returns {Fact[]} */
-function meltingFacts(result) {
-  const { melting, partial } = result;
-  if (!melting) {
-    return [];
-  }
-  const name = `${melting.direction === 'melting' ? 'Melting' : 'Freezing'} point${partial ? ' so far' : ''}`;
-  const frame = `${skipsFrames(result) ? 'used frame' : 'frame'} ${Math.round(melting.frame)}`;
-  return [
-    typeof melting.temperature === 'number'
-      ? [
-          name,
-          `T = ${figure(melting.temperature)}`,
-          joined(`width ${figure(melting.temperature_width, 2)}`, frame),
-        ]
-      : [name, frame, `width ${counted(Math.round(melting.width), 'frame')}`],
-  ];
-}
-
 /** @param {Result} result @returns {Fact[]} */
-function ownFacts(result) {
-  if (result.analysis === 'lindemann') {
-    const { cutoff } = result.parameters;
-    return [
-      ...meltingFacts(result),
-      [
-        `${cutoff ? 'Local index' : 'Lindemann index'}${result.partial ? ' so far' : ''}`,
-        figure(result.index),
-        joined(result.windows && 'all frames', `boundary: ${result.boundary}`),
-      ],
-    ];
+function declaredFacts(result) {
+  /** @type {Fact[]} */
+  const facts = [];
+  for (const { name, text } of ANALYSES[result.analysis].headline) {
+    const parts = filledParts(result, text);
+    if (parts && !name) {
+      facts[facts.length - 1].remarks.push(parts.join(''));
+    } else if (parts) {
+      const [before, value, after] = parts.length > 1 ? parts : ['', '', parts[0]];
+      facts.push({
+        name: `${filled(result, name)} ${before}`.trim(),
+        value,
+        remarks: [joined(after.replace(/^,? */, ''), result.partial && 'so far')],
+      });
+    }
   }
-  if (result.analysis === 'rdf') {
-    const g = result.g ?? [];
-    const peak = g.reduce(
-      (/** @type {number} */ best, value, bin) => (Number(value) > Number(g[best]) ? bin : best),
-      0,
-    );
-    return g[peak]
-      ? [['Highest peak', `r = ${length(result, result.r[peak])}`, `g = ${figure(g[peak])}`]]
-      : [];
-  }
-  return result.kth_distance
-    ? [['Nearest neighbour', length(result, result.kth_distance[0]), 'mean distance']]
-    : [
-        [
-          'Mean neighbours',
-          figure(result.mean),
-          `within ${length(result, Number(result.parameters.cutoff))}`,
-        ],
-        ['Range', `${count(result.min)} to ${count(result.max)}`, 'over atoms and frames'],
-      ];
+  return facts;
 }
 
 /** @param {Result} result */
 export function headline(result) {
   /** @type {Fact[]} */
   const facts = [
-    ...ownFacts(result),
-    ['Atoms', count(result.atoms), result.source.format ?? ''],
-    [
-      'Frames',
-      count(result.frames),
-      result.partial ? 'so far' : `in ${figure(result.provenance.seconds, 2)} s`,
-    ],
+    ...declaredFacts(result),
+    { name: 'Atoms', value: count(result.atoms), remarks: [result.source.format ?? ''] },
+    {
+      name: 'Frames',
+      value: count(result.frames),
+      remarks: [result.partial ? 'so far' : `in ${figure(result.provenance.seconds, 2)} s`],
+    },
   ];
-  return facts.map(([name, value, remark]) =>
+  return facts.map(({ name, value, remarks }) =>
     element(
       'div',
       { class: 'card' },
       element('dt', {}, name),
       element('dd', {}, value),
-      element('dd', { class: 'remark' }, remark),
+      ...remarks.map((remark) => remark && element('dd', { class: 'remark' }, remark)),
     ),
   );
 }
@@ -114,25 +78,35 @@ export function table(heads, rows) {
  * @param {Result} result
  */
 export function byType(result) {
-  const all = result.analysis === 'rdf' ? [] : Object.keys(result.by_type ?? {});
+  const outputs = ANALYSES[result.analysis].outputs.filter(
+    ({ axes }) => axes.length > 0 && axes.every((axis) => axis === 'type'),
+  );
+  const fields = outputs.map((output) => fieldsOf(result, output));
+  const all = [...new Set(fields.flat().map(({ types }) => types[0]))];
   const types = all.slice(0, MOST_TYPES);
-  if (result.analysis === 'rdf' || types.length < 2) {
+  if (types.length < 2) {
     return [];
   }
+  // An output with two axes of types has a column for each type around the row's.
+  const columns = outputs.flatMap(({ label, unit, axes }, place) =>
+    (axes.length > 1 ? types : [undefined]).map((around) => ({
+      head: around === undefined ? label : `${around} around it`,
+      isShare: unit === 'share',
+      fields: fields[place].filter((field) => field.types[1] === around),
+    })),
+  );
+  /** @param {string} type */
+  const cells = (type) =>
+    columns.map(({ fields: own, isShare }) => {
+      const value = own.find((field) => field.types[0] === type)?.value;
+      return isShare && typeof value === 'number' ? `${(100 * value).toFixed(1)}%` : figure(value);
+    });
   return [
     element('h2', {}, 'By type'),
-    result.analysis === 'lindemann'
-      ? table(
-          ['Type', 'Lindemann index'],
-          types.map((type) => [type, figure(result.by_type[type])]),
-        )
-      : table(
-          ['Centre', ...types.map((type) => `${type} around it`)],
-          types.map((centre) => [
-            centre,
-            ...types.map((type) => figure(result.by_type?.[centre][type])),
-          ]),
-        ),
+    table(
+      [outputs[0].axes.length > 1 ? 'Centre' : 'Type', ...columns.map(({ head }) => head)],
+      types.map((type) => [type, ...cells(type)]),
+    ),
     all.length > types.length &&
       element(
         'small',

@@ -116,7 +116,7 @@ function squaredDistances(positions, from) {
 }
 
 /**
- * The radius at which nearest neighbours touch, and those that hold the cell and the atoms, but
+ * The radius at which the nearest atoms touch, and those that hold the cell and the atoms, but
  * for the few that may have flown off.
  * @param {ReturnType<typeof arrange>} arranged
  */

@@ -6,7 +6,7 @@ import { rangeOf } from './vectors.js';
 
 const LEVELS = 256;
 const PALETTE = Array.from({ length: LEVELS }, (_, level) => colourAt(level / (LEVELS - 1)));
-const NO_VALUE = [150, 150, 150];
+export const NO_VALUE = [150, 150, 150];
 
 export class ColourBar {
   /** @param {string} quantity @param {() => void} onChange */

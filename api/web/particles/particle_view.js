@@ -1,11 +1,13 @@
 /* The atoms of one frame, coloured by their values. Frames are fetched one at a time, so the length
  * of the run does not matter. */
+import { ANALYSES } from '../common/analyses.js';
 import { jobPath, overNetwork, request } from '../common/api.js';
 import { button, element, fill, pause } from '../common/dom.js';
+import { pathOfX, valueAt } from '../common/fields.js';
 import { count, counted, figure, joined } from '../common/format.js';
 import { errorNotice } from '../common/notices.js';
 import { arrange, measure } from './arrangement.js';
-import { ColourBar } from './colour_bar.js';
+import { Colouring, isSeries, perAtomOutputs } from './colouring.js';
 import { identityOf, readFrame } from './extxyz.js';
 import { Stage } from './stage.js';
 
@@ -14,12 +16,27 @@ const PLAY_SECONDS_A_FRAME = 0.05;
 const MOST_PLAYED_FRAMES = 300;
 
 /** @param {Result} result */
-export function hasParticles({ parameters }) {
-  return (
-    Boolean(parameters.per_atom || parameters.per_atom_per_frame) &&
-    !parameters.merge &&
-    parameters.store !== false
-  );
+export function hasParticles(result) {
+  const { merge, store } = result.parameters;
+  return perAtomOutputs(result).length > 0 && !merge && store !== false;
+}
+
+/**
+ * The frames, among those used, that have values of their own and are in this job's source. It is
+ * null where all frames have the same values.
+ * @param {Result} result
+ * @param {Job} job
+ */
+function framesOfSeries(result, job) {
+  const series = perAtomOutputs(result).find(isSeries);
+  if (!series) {
+    return null;
+  }
+  const path = pathOfX(result, series);
+  /** @type {number[]} */
+  const frames = path ? valueAt(result, path) : [...Array(result.frames).keys()];
+  const first = result.parameters.continue_from ? result.frames - job.progress.frames_done : 0;
+  return frames.filter((frame) => frame >= first);
 }
 
 /** @param {string} text @param {HTMLElement} control */
@@ -32,15 +49,7 @@ export class ParticleView {
   constructor(result, job, signal) {
     this.result = result;
     this.signal = signal;
-    /** The slider's frames, among those used. null where all frames have the same values. */
-    this.series =
-      result.analysis === 'lindemann' && result.parameters.per_atom_per_frame
-        ? (result.series_frames?.filter(
-            (frame) =>
-              !result.parameters.continue_from || frame >= result.frames - job.progress.frames_done,
-          ) ?? null)
-        : null;
-    this.quantity = result.analysis === 'lindemann' ? 'Lindemann index' : 'Mean neighbours';
+    this.series = framesOfSeries(result, job);
     /** @type {import('./extxyz.js').Frame | null} */
     this.frame = null;
     /** @type {ReturnType<typeof arrange> | null} */
@@ -64,10 +73,7 @@ export class ParticleView {
           (atoms < result.atoms ? `${count(atoms)} of ` : '') + counted(result.atoms, 'atom');
       },
     );
-    this.bar = new ColourBar(
-      `${this.quantity} ${this.series ? 'up to this frame' : 'over all frames'}`,
-      paint,
-    );
+    this.colouring = new Colouring(perAtomOutputs(result), paint);
     this.cut = element('input', {
       type: 'range',
       max: 1,
@@ -136,6 +142,7 @@ export class ParticleView {
         element(
           'div',
           { class: 'row small tight' },
+          this.colouring.chooser,
           ...[...'xyz'].map((name, axis) =>
             element(
               'button',
@@ -161,7 +168,7 @@ export class ParticleView {
         ),
       ),
       element('div', { class: 'canvas' }, stage.canvas, this.pointed, this.shown, this.message),
-      this.bar.root,
+      this.colouring.key,
       element(
         'div',
         { class: 'controls small' },
@@ -177,13 +184,13 @@ export class ParticleView {
   }
 
   /**
-   * A series opens at the melting point, where atoms differ most.
+   * A series opens at the frame that the analysis points out, or else at its end.
    * @param {number} last
    */
   firstRow(last) {
-    const melting = this.result.analysis === 'lindemann' ? this.result.melting : null;
-    const row =
-      melting && this.series ? this.series.findIndex((frame) => frame >= melting.frame) : -1;
+    const { key_frame: path } = ANALYSES[this.result.analysis];
+    const key = (path ? valueAt(this.result, path) : null) ?? Infinity;
+    const row = this.series?.findIndex((frame) => frame >= key) ?? -1;
     return row < 0 ? last : row;
   }
 
@@ -219,11 +226,9 @@ export class ParticleView {
 
   /** @param {number} inSource @param {number} amongUsed */
   nameFrame(inSource, amongUsed) {
-    const {
-      parameters: { temperature: ramp },
-      frames,
-      partial,
-    } = this.result;
+    const { analysis, frames, partial } = this.result;
+    const { ramp: path } = ANALYSES[analysis];
+    const ramp = path && valueAt(this.result, path);
     const [first, last] = Array.isArray(ramp) && !partial ? ramp.map(Number) : [];
     this.frameName.value = joined(
       `Frame ${inSource}`,
@@ -269,7 +274,7 @@ export class ParticleView {
         reach: Math.max(this.sizes.reach, this.boxed.checked ? this.sizes.cellReach : 0),
         positions: this.arranged.positions,
         edges: this.boxed.checked ? this.arranged.edges : [],
-        colours: this.bar.colour(this.frame.values),
+        colours: this.colouring.colour(this.frame),
         slice: {
           axis: this.axis.selectedIndex - 1,
           share: this.cut.valueAsNumber,
@@ -286,10 +291,9 @@ export class ParticleView {
       return;
     }
     const { type, id } = identityOf(this.frame, atom);
-    const value = this.frame.values[atom];
     fill(
       this.pointed,
-      joined(`Atom ${id}`, `type ${type}`, Number.isNaN(value) ? 'no value' : figure(value)),
+      joined(`Atom ${id}`, `type ${type}`, this.colouring.describe(this.frame, atom)),
     );
   }
 }

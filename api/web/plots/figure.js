@@ -2,7 +2,7 @@
 import { button, element, refill } from '../common/dom.js';
 import { figure, joined } from '../common/format.js';
 import { themed } from '../common/theme.js';
-import { drawBand, drawMark } from './overlays.js';
+import { drawBand, drawLevel, drawMark } from './overlays.js';
 
 /** @typedef {import('./plots.js').Plot} Plot */
 
@@ -35,7 +35,7 @@ function axis(text, ticks) {
 }
 
 export class Figure {
-  /** @param {Plot} plot @param {HTMLElement[]} downloads */
+  /** @param {Plot} plot @param {import('../common/dom.js').Child[]} downloads */
   constructor(plot, downloads) {
     this.plot = plot;
     /** @type {Set<string>} */
@@ -60,7 +60,7 @@ export class Figure {
     this.unzoom = button('Reset zoom', () => this.setZoom(null));
     this.root = element(
       'figure',
-      { class: 'card plot', 'data-plot': plot.name },
+      { class: `card plot${plot.wide ? ' wide' : ''}`, 'data-plot': plot.name },
       element(
         'figcaption',
         { class: 'row spread' },
@@ -85,6 +85,9 @@ export class Figure {
   drawOverlays(chart) {
     if (this.plot.mark && chart.scales.x) {
       drawMark(chart, this.plot.mark);
+    }
+    if (this.plot.level && chart.scales.y) {
+      drawLevel(chart, this.plot.level);
     }
     if (this.drag) {
       drawBand(chart, this.drag[0], this.drag[1], themed('accent'));
@@ -116,7 +119,7 @@ export class Figure {
 
   /** @returns {any} */
   options() {
-    const { xLabel, yLabel, xEnd, wholeX, fitsY, mark } = this.plot;
+    const { xLabel, yLabel, xEnd, wholeX, fitsY, level, mark } = this.plot;
     return {
       animation: false,
       parsing: false,
@@ -141,6 +144,7 @@ export class Figure {
         y: {
           ...axis(yLabel, { maxTicksLimit: 8 }),
           beginAtZero: this.hasBars || !(this.zoom || fitsY),
+          suggestedMax: this.zoom ? undefined : level,
         },
       },
       plugins: {

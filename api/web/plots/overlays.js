@@ -20,7 +20,27 @@ export function drawBand({ ctx, chartArea: { left, right, top, height } }, from,
 }
 
 /**
- * The melting point, in a band as wide as the step.
+ * A dotted line across the plot.
+ * @param {Chart} chart
+ * @param {number} level
+ */
+export function drawLevel({ ctx, chartArea: { left, right, top, bottom }, scales }, level) {
+  const y = scales.y.getPixelForValue(level);
+  if (y >= top && y <= bottom) {
+    ctx.save();
+    ctx.strokeStyle = themed('muted');
+    ctx.lineWidth = 1;
+    ctx.setLineDash([2, 4]);
+    ctx.beginPath();
+    ctx.moveTo(left, y);
+    ctx.lineTo(right, y);
+    ctx.stroke();
+    ctx.restore();
+  }
+}
+
+/**
+ * A labelled line, in a band as wide as the mark.
  * @param {Chart} chart
  * @param {import('./plots.js').Mark} mark
  */

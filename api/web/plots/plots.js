@@ -1,6 +1,9 @@
-/* Which plots a result has, and their points. Names are those of result.svg?plot=. */
+/* The points of a result's declared plots. api/results/plots.c does the same for result.svg. */
+import { ANALYSES, isInAngstroms } from '../common/analyses.js';
 import { cssColourAt } from '../common/colour_scale.js';
-import { figure, lengthUnit, skipsFrames } from '../common/format.js';
+import { arrayAxes, fieldsOf, has, outputsAt, pathOfX, valueAt } from '../common/fields.js';
+import { joined, skipsFrames } from '../common/format.js';
+import { filled, valueOf } from '../common/template.js';
 
 /**
  * @typedef {{label: string, x: number[], y: Numbers, colour?: string, faint?: boolean}} Series
@@ -16,22 +19,34 @@ import { figure, lengthUnit, skipsFrames } from '../common/format.js';
  * @property {number} [xEnd] where the axis will end, while the job runs
  * @property {boolean} [wholeX]
  * @property {boolean} [fitsY] the axis need not begin at 0
+ * @property {boolean} wide it has a curve for each type or pair, and so a long legend
+ * @property {number} [level] where a dotted line runs across
  * @property {Mark} [mark]
  * @property {string} [note]
  */
 
-const MOST_SHELLS = 8;
-const MOST_PARTIALS = 21;
-const INDEX = 'Lindemann index';
+const MOST_COLUMNS = 8;
+const MOST_CURVES = 22;
 
-/** @param {unknown[]} list */
-function places(list, first = 0) {
+/** @type {Partial<Record<PlotView['style'], Plot['style']>>} */
+const STYLES = { lines: 'line', dots: 'dots', counts: 'bars' };
+
+/** @param {unknown[]} list @param {number} first */
+function places(list, first) {
   return list.map((_, place) => first + place);
 }
 
-/** @param {Result} result @param {string} quantity */
-function lengthLabel(result, quantity) {
-  return `${quantity} (${lengthUnit(result) || 'file’s unit'})`;
+/** @param {Result} result @param {Output} output */
+function axisLabel(result, { label, unit }) {
+  return unit === 'length' ? `${label} (${isInAngstroms(result) ? 'Å' : 'file’s unit'})` : label;
+}
+
+/** @param {Result} result @param {MarkView} mark @returns {Mark | undefined} */
+function markOf(result, { text, x, width }) {
+  const label = filled(result, text);
+  return label && x
+    ? { label, x: valueOf(result, x), width: width ? valueOf(result, width) : 0 }
+    : undefined;
 }
 
 /** @param {Result} result @param {number | null} framesTotal */
@@ -44,232 +59,167 @@ function frameAxis(result, framesTotal) {
   };
 }
 
-/** @param {LindemannResult} result @param {boolean} heated @returns {Mark | undefined} */
-function meltingMark({ melting }, heated) {
-  if (!melting) {
-    return undefined;
+/**
+ * The x values of a plot's curves, and the label and mark that go with them.
+ * @param {Result} result
+ * @param {PlotView} view
+ * @param {Output} y the output of its first curve
+ * @param {number | null} framesTotal
+ * @returns {{x: number[]} & Pick<Plot, 'xLabel' | 'xEnd' | 'wholeX' | 'mark'>}
+ */
+function xAxis(result, view, y, framesTotal) {
+  /** @type {number[] | undefined} */
+  const better = view.better_x ? valueAt(result, view.better_x) : undefined;
+  if (view.better_x && better?.some((value) => value !== better[0])) {
+    return {
+      x: better,
+      xLabel: axisLabel(result, outputsAt(result, view.better_x)[0]),
+      mark: markOf(result, view.better_mark),
+    };
   }
-  const verb = melting.direction === 'melting' ? 'Melts' : 'Freezes';
-  return heated
-    ? {
-        x: Number(melting.temperature),
-        width: Number(melting.temperature_width),
-        label: `${verb} at T = ${figure(melting.temperature)}`,
-      }
-    : {
-        x: melting.frame,
-        width: melting.width,
-        label: `${verb} at frame ${Math.round(melting.frame)}`,
-      };
+  const path = pathOfX(result, y);
+  const output = path ? outputsAt(result, path)[0] : undefined;
+  /** @type {number[]} */
+  const given = path ? valueAt(result, path) : places(fieldsOf(result, y)[0].value, y.first);
+  // The first bin's centre is half the width of a bin.
+  const shifts = {
+    upper_edge: given[0],
+    window_middle: (Number(result.parameters.window) - 1) / 2,
+  };
+  const shift = y.placement ? shifts[y.placement] : 0;
+  const countsFrames = output ? output.unit === 'frames' : arrayAxes(y)[0] === 'frame';
+  return {
+    x: given.map((value) => value + shift),
+    ...(countsFrames
+      ? frameAxis(result, framesTotal)
+      : { xLabel: output ? axisLabel(result, output) : 'Place in the list', wholeX: !output }),
+    ...(view.x_label && { xLabel: view.x_label }),
+    mark: markOf(result, view.mark),
+  };
 }
 
-/** @param {number[]} x @param {Numbers[]} rows @returns {Series[]} */
-function shellSeries(x, rows) {
-  const shells = rows[0].length;
-  const shown = Math.min(shells, MOST_SHELLS);
+/**
+ * Where an array has too many columns, the curves are spread evenly from its first to its last.
+ * @param {Series} whole whose `y` has rows
+ * @param {number} first the number of the first column
+ * @param {string[]} ends
+ * @returns {Series[]}
+ */
+function columnSeries({ label, x, y }, first, ends) {
+  const rows = /** @type {Numbers[]} */ (/** @type {unknown} */ (y));
+  const columns = rows[0].length;
+  const shown = Math.min(columns, MOST_COLUMNS);
   return Array.from({ length: shown }, (_, place) => {
     const share = shown > 1 ? place / (shown - 1) : 0;
-    const shell = Math.round(share * (shells - 1));
-    const where = (shells > 1 && { 0: ' (core)', [shells - 1]: ' (surface)' }[shell]) || '';
+    const column = Math.round(share * (columns - 1));
+    const end = shown > 1 && Number.isInteger(share) && ends[share];
     return {
-      label: `Shell ${shell + 1}${where}`,
+      label: `${label} ${first + column}${end ? ` (${end})` : ''}`,
       x,
-      y: rows.map((row) => row[shell]),
+      y: rows.map((row) => row[column]),
       colour: cssColourAt(0.27 + 0.6 * share),
     };
   });
 }
 
+/** @param {Series} counts @returns {Series} */
+function percentages({ label, x, y }) {
+  const total = y.reduce((/** @type {number} */ sum, times) => sum + Number(times), 0);
+  const first = Math.max(y.findIndex(Boolean), 0);
+  const shares = y.map((times) => (100 * Number(times)) / total);
+  return { label, x: x.slice(first), y: shares.slice(first) };
+}
+
 /**
- * @param {LindemannResult} result
- * @param {number | null} framesTotal
- * @returns {(Plot | false)[]}
+ * The pair B-A comes after all the others, so that a pair has one colour in every plot, and not at
+ * all where it repeats A-B. A lone pair would only repeat the total.
+ * @param {Result} result
+ * @param {Output} output
  */
-function windowPlots(result, framesTotal) {
-  const { windows, parameters } = result;
-  if (!windows?.index.length) {
+function drawnFields(result, output) {
+  const fields = fieldsOf(result, output);
+  if (output.axes[0] !== 'type_pair') {
+    return fields;
+  }
+  const types = Math.round(Math.sqrt(fields.length));
+  const [distinct, mirrors] = [false, true].map((mirrored) =>
+    fields.filter((_, place) => place % types < Math.floor(place / types) === mirrored),
+  );
+  return types > 1 ? [...distinct, ...(output.symmetric ? [] : mirrors)] : [];
+}
+
+/** @param {Result} result @param {PlotView} view @param {number[]} x @returns {Series[]} */
+function seriesOf(result, view, x) {
+  return view.curves.flatMap(({ path, label, faint }) =>
+    outputsAt(result, path).flatMap((output) =>
+      drawnFields(result, output).flatMap(({ types, value: y }) => {
+        const series = { label: types[0] ?? (filled(result, label) || output.label), x, y, faint };
+        if (!Array.isArray(y)) {
+          return [];
+        }
+        if (arrayAxes(output).length > 1) {
+          return columnSeries(series, output.first, view.ends);
+        }
+        return view.style === 'counts' ? percentages(series) : series;
+      }),
+    ),
+  );
+}
+
+/**
+ * It is empty where the result lacks the plot, or the page does not draw its style.
+ * @param {Result} result
+ * @param {PlotView} view
+ * @param {number | null} framesTotal
+ * @returns {Plot[]}
+ */
+function plotOf(result, view, framesTotal) {
+  const style = STYLES[view.style];
+  const [y] = outputsAt(result, view.curves[0].path);
+  const values = fieldsOf(result, y)[0]?.value;
+  if (!style || !values?.length) {
     return [];
   }
-  // A partial result's temperatures are all null, and equal ones make no axis.
-  const heated = windows.temperature?.[0] !== windows.temperature?.at(-1);
-  const x = heated
-    ? /** @type {number[]} */ (windows.temperature)
-    : windows.first_frame.map((first) => first + (Number(parameters.window) - 1) / 2);
-  const common = {
-    ...(heated ? { xLabel: 'Temperature' } : frameAxis(result, framesTotal)),
-    yLabel: INDEX,
-    style: /** @type {const} */ ('dots'),
-    mark: meltingMark(result, heated),
-  };
-  const shells = windows.shells?.[0].length ?? 0;
+  const { x, ...axis } = xAxis(result, view, y, framesTotal);
+  const all = seriesOf(result, view, x);
+  const series = all.slice(0, MOST_CURVES);
+  const wanted = Math.max(all.length, values[0]?.length ?? 0);
+  const tables = ANALYSES[result.analysis].tables
+    .filter(({ path }) => has(result, path))
+    .map(({ name }) => name);
   return [
     {
-      ...common,
-      name: 'windows',
-      table: 'windows',
-      title: `Index in windows of ${parameters.window} frames`,
-      series: [{ label: INDEX, x, y: windows.index }],
-      note:
-        windows.temperature && result.partial
-          ? 'Temperatures come once the last frame is known.'
-          : '',
-    },
-    !!windows.shells && {
-      ...common,
-      name: 'window_shells',
-      table: 'window_shells',
-      title: 'Index by shell and window',
-      series: shellSeries(x, windows.shells),
-      note:
-        shells > MOST_SHELLS ? `${MOST_SHELLS} of the ${shells} shells; the CSV has them all.` : '',
-    },
-  ];
-}
-
-/**
- * @param {LindemannResult} result
- * @param {number | null} framesTotal
- * @returns {(Plot | false | undefined)[]}
- */
-function lindemannPlots(result, framesTotal) {
-  const { per_frame: running, series_frames: frames, shells } = result;
-  return [
-    ...windowPlots(result, framesTotal),
-    running &&
-      frames && {
-        ...frameAxis(result, framesTotal),
-        name: 'per_frame',
-        table: 'per_frame',
-        title: 'Index up to each frame',
-        yLabel: INDEX,
-        style: 'line',
-        mark: meltingMark(result, false),
-        series: [{ label: INDEX, x: frames, y: running }],
-      },
-    shells && {
-      name: 'shells',
-      table: 'shells',
-      title: 'Index by shell, over all frames',
-      xLabel: lengthLabel(result, 'Distance from the centroid'),
-      yLabel: INDEX,
-      style: 'dots',
-      series: [{ label: INDEX, x: shells.radius, y: shells.index }],
-    },
-  ];
-}
-
-/** @param {number[]} histogram @returns {Series} */
-function shares(histogram) {
-  const total = histogram.reduce((sum, times) => sum + times, 0);
-  const first = Math.max(histogram.findIndex(Boolean), 0);
-  const y = histogram.slice(first).map((times) => (100 * times) / total);
-  return { label: 'Share of atoms (%)', x: places(y, first), y };
-}
-
-/**
- * @param {NeighboursResult} result
- * @param {number | null} framesTotal
- * @returns {(Plot | undefined)[]}
- */
-function neighboursPlots(result, framesTotal) {
-  const { histogram, per_frame: frames, kth_distance: distances } = result;
-  return [
-    histogram && {
-      name: 'histogram',
-      table: 'histogram',
-      title: 'Neighbour histogram',
-      xLabel: 'Neighbours',
-      yLabel: 'Share of atoms (%)',
-      style: 'bars',
-      wholeX: true,
-      series: [shares(histogram)],
-    },
-    frames && {
-      ...frameAxis(result, framesTotal),
-      name: 'per_frame',
-      table: 'per_frame',
-      title: 'Neighbours in each frame',
-      yLabel: 'Neighbours',
-      style: 'line',
-      fitsY: true,
-      series: [
-        { label: 'Mean', x: places(frames.mean), y: frames.mean },
-        { label: 'Most', x: places(frames.max), y: frames.max, faint: true },
-        { label: 'Least', x: places(frames.min), y: frames.min, faint: true },
-      ],
-    },
-    distances && {
-      name: 'kth_distance',
-      table: 'kth_distance',
-      title: 'Distance to the kth nearest',
-      xLabel: 'k',
-      yLabel: lengthLabel(result, 'Mean distance'),
-      style: 'dots',
-      wholeX: true,
-      series: [{ label: 'Mean distance', x: places(distances, 1), y: distances }],
-    },
-  ];
-}
-
-/** @param {RdfResult} result @param {keyof RdfCurve} key */
-function radialSeries(result, key) {
-  const { type_a: centres, type_b: others } = result.parameters;
-  const total = centres || others ? `${centres ?? 'all'} to ${others ?? 'all'}` : 'All';
-  const all = Object.entries(result.partials ?? {});
-  const placeOf = new Map(all.map(([name], place) => [name, place]));
-  const mirrors = new Set(
-    all.filter(([name], place) => Number(placeOf.get(name.split('-').reverse().join('-'))) < place),
-  );
-  // B-A has the g of A-B. Its coordination comes last, so that a pair has one colour in both plots.
-  const distinct = [...all.filter((entry) => !mirrors.has(entry)), ...(key === 'g' ? [] : mirrors)];
-  const partials = all.length > 1 ? distinct : [];
-  /** @type {[string, RdfCurve][]} */
-  const curves = [[total, result], ...partials.slice(0, MOST_PARTIALS)];
-  return {
-    series: curves.map(([label, curve]) => ({ label, x: result.r, y: curve[key] ?? [] })),
-    note:
-      partials.length > MOST_PARTIALS
-        ? `The first ${MOST_PARTIALS} partials; the CSV has them all.`
-        : '',
-  };
-}
-
-/** @param {RdfResult} result @returns {(Plot | null)[]} */
-function rdfPlots(result) {
-  const common = {
-    table: result.partials ? 'partials' : 'total',
-    xLabel: lengthLabel(result, 'r'),
-    style: /** @type {const} */ ('line'),
-  };
-  const coordination = radialSeries(result, 'coordination');
-  // A bin's coordination counts up to its upper edge, and r is its centre.
-  const edges = result.r.map((centre) => centre + result.r[0]);
-  return [
-    result.g && {
-      ...common,
-      ...radialSeries(result, 'g'),
-      name: 'g',
-      title: 'Radial distribution function',
-      yLabel: 'g(r)',
-    },
-    {
-      ...common,
-      name: 'coordination',
-      title: 'Running coordination number',
-      yLabel: 'Atoms within r',
-      note: coordination.note,
-      series: coordination.series.map((series) => ({ ...series, x: edges })),
+      ...axis,
+      name: view.name,
+      table: view.tables.split(' ').find((name) => tables.includes(name)) ?? '',
+      title: view.title,
+      yLabel: view.y_label ?? axisLabel(result, y),
+      style,
+      series,
+      fitsY: view.fits_y,
+      wide: view.curves.some(({ path }) => path.includes('*')),
+      level: view.level ? Number(view.level) || valueOf(result, view.level) : undefined,
+      note: joined(
+        ...view.notes.map((note) => filled(result, note)),
+        wanted > series.length && `${series.length} of ${wanted} curves; the CSV has them all`,
+      ),
     },
   ];
 }
 
 /** @param {Result} result @param {number | null} framesTotal @returns {Plot[]} */
 export function plotsOf(result, framesTotal) {
-  const plots =
-    result.analysis === 'lindemann'
-      ? lindemannPlots(result, framesTotal)
-      : result.analysis === 'neighbours'
-        ? neighboursPlots(result, framesTotal)
-        : rdfPlots(result);
-  return plots.flatMap((plot) => plot || []);
+  return ANALYSES[result.analysis].plots.flatMap((view) => plotOf(result, view, framesTotal));
+}
+
+/**
+ * The form's labels for the settings that would give the result a plot.
+ * @param {Result} result
+ */
+export function settingsForPlots(result) {
+  const { plots, form } = ANALYSES[result.analysis];
+  const needed = plots
+    .filter(({ style }) => style in STYLES)
+    .map(({ curves }) => outputsAt(result, curves[0].path)[0].needs ?? '');
+  return [...new Set(needed)].flatMap((name) => form[name]?.label ?? []);
 }

@@ -1,7 +1,8 @@
 /* The list of jobs beside the page, kept up to date. */
+import { ANALYSES } from '../common/analyses.js';
 import { getJson, problemOf } from '../common/api.js';
 import { byId, element, fill, progressBar, refill } from '../common/dom.js';
-import { ANALYSES, figure, joined, moment } from '../common/format.js';
+import { figure, joined, moment } from '../common/format.js';
 import {
   announceChange,
   isActive,
@@ -29,14 +30,14 @@ class Row {
 
   /** @param {Job} job @param {string} title */
   show(job, title) {
-    const { brief: analysis } = ANALYSES[job.analysis];
+    const { brief: analysis, value_name: valueName } = ANALYSES[job.analysis];
     const { value, fraction } = job.progress;
-    const outcome = job.state === 'succeeded' && job.analysis !== 'rdf' && value !== null;
+    const outcome = job.state === 'succeeded' && value !== null && `${valueName} ${figure(value)}`;
     refill(
       this.link,
       element('strong', { title }, title),
       stateBadge(job),
-      element('small', {}, joined(moment(job.created), analysis, outcome && figure(value))),
+      element('small', {}, joined(moment(job.created), analysis, outcome)),
     );
     refill(
       this.progress,

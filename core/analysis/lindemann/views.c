@@ -65,5 +65,6 @@ const struct views lindemann_views = {
     .key_frame = "melting.frame",
     .ramp = "parameters.temperature",
     .late_warnings = "no_transition",
-    .sample = "window=10&temperature=500,1200&per_frame=true&per_atom=true&per_atom_per_frame=true",
+    .sample = "window=10&temperature=500,1200&per_frame=true&per_atom=true&per_atom_per_frame=true"
+              "&label=Melting a copper particle",
 };

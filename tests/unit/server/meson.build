@@ -1,3 +1,3 @@
-foreach name : ['automatic', 'declared', 'multipart', 'settings']
+foreach name : ['automatic', 'declarations', 'multipart', 'settings', 'writers']
   test(name, executable('test-' + name, name + '.c', dependencies: [server, support]), suite: 'unit')
 endforeach

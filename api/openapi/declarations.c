@@ -1,0 +1,100 @@
+#include "api/openapi/openapi.h"
+
+#include "api/results/choice.h"
+#include "api/text.h"
+
+static json_t *axes_json(const enum output_axis axes[2]) {
+    static const char *const names[] = {[AXIS_FRAME] = "frame",        [AXIS_WINDOW] = "window",
+                                        [AXIS_ATOM] = "atom",          [AXIS_BIN] = "bin",
+                                        [AXIS_TYPE] = "type",          [AXIS_PAIR] = "pair",
+                                        [AXIS_TYPE_PAIR] = "type_pair"};
+    return json_pack("[s*, s*]", names[axes[0]], names[axes[1]]);
+}
+
+static json_t *output_json(const struct output *output) {
+    static const char *const units[] = {[UNIT_LENGTH] = "length",
+                                        [UNIT_TEMPERATURE] = "temperature",
+                                        [UNIT_FRAMES] = "frames",
+                                        [UNIT_ATOMS] = "atoms",
+                                        [UNIT_SHARE] = "share"};
+    static const char *const placements[] = {
+        [X_UPPER_EDGE] = "upper_edge", [X_WINDOW_MIDDLE] = "window_middle"};
+    struct span column = output_column(output);
+    return json_pack("{s:s, s:s, s:s*, s:o, s:s*, s:o*, s:o*, s:b, s:s*, s:s*, s:i, s:s%, s:s*}",
+                     "path", output->path, "label", output->label, "unit", units[output->unit],
+                     "axes", axes_json(output->axes), "needs", output->needs, "categories",
+                     json_names(output->categories), "colours", json_names(output->colours),
+                     "symmetric", output->symmetric, "x", output->x, "placement",
+                     placements[output->placement], "first", output->first, "column", column.begin,
+                     span_size(column), "no_value", output->no_value);
+}
+
+static json_t *mark_json(const struct plot_mark *mark) {
+    return json_pack("{s:s*, s:s*, s:s*}", "text", mark->text, "x", mark->x, "width", mark->width);
+}
+
+static json_t *plot_json(const struct plot_view *plot) {
+    static const char *const styles[] = {[PLOT_LINES] = "lines",
+                                         [PLOT_DOTS] = "dots",
+                                         [PLOT_COUNTS] = "counts",
+                                         [PLOT_SPREAD] = "spread",
+                                         [PLOT_BARS] = "bars"};
+    json_t *curves = json_array(), *notes = json_array();
+    for (size_t c = 0; c < MAX_PLOT_CURVES && plot->curves[c].path; c++) {
+        const struct plot_curve *curve = &plot->curves[c];
+        json_array_append_new(curves, json_pack("{s:s, s:s*, s:b}", "path", curve->path, "label",
+                                                curve->label, "faint", curve->faint));
+    }
+    for (size_t n = 0; n < MAX_PLOT_NOTES && plot->notes[n]; n++) {
+        json_array_append_new(notes, json_string(plot->notes[n]));
+    }
+    return json_pack(
+        "{s:s, s:s, s:s, s:o, s:s*, s:s*, s:b, s:s*, s:o, s:s*, s:o, s:[s*, s*], s:o, s:s}", "name",
+        plot->name, "title", plot->title, "style", styles[plot->style], "curves", curves, "x_label",
+        plot->x_label, "y_label", plot->y_label, "fits_y", plot->fits_y, "level", plot->level,
+        "mark", mark_json(&plot->mark), "better_x", plot->better_x, "better_mark",
+        mark_json(&plot->better_mark), "ends", plot->ends[0], plot->ends[1], "notes", notes,
+        "tables", plot->tables ? plot->tables : plot->name);
+}
+
+static json_t *form_json(const struct parameter *table) {
+    json_t *fields = json_object();
+    for (const struct parameter *row = table; row->name; row++) {
+        const struct form_field *form = &row->form;
+        if (form->label) {
+            json_object_set_new(fields, row->name,
+                                json_pack("{s:s, s:s*, s:s*, s:b, s:s*}", "label", form->label,
+                                          "example", form->example, "hint", form->hint, "ticked",
+                                          form->ticked, "excludes", form->excludes));
+        }
+    }
+    return fields;
+}
+
+json_t *openapi_declarations(const struct analysis *analysis) {
+    const struct views *views = analysis->views;
+    json_t *outputs = json_array(), *tables = json_array(), *plots = json_array();
+    json_t *headline = json_array();
+    for (const struct output *output = analysis->outputs; output->path; output++) {
+        if (output->layout) {
+            json_array_append_new(outputs, output_json(output));
+        }
+    }
+    for (const struct table_view *table = views->tables; table->name; table++) {
+        json_array_append_new(
+            tables, json_pack("{s:s, s:s}", "name", table->name, "path", table_path(table)));
+    }
+    for (const struct plot_view *plot = views->plots; plot->name; plot++) {
+        json_array_append_new(plots, plot_json(plot));
+    }
+    for (const struct headline_fact *fact = views->headline; fact->name; fact++) {
+        json_array_append_new(headline,
+                              json_pack("{s:s, s:s}", "name", fact->name, "text", fact->text));
+    }
+    return json_pack("{s:s, s:s, s:s, s:s, s:o, s:o, s:o, s:o, s:o, s:s*, s:s*, s:s*, s:s*}",
+                     "title", views->title, "brief", views->brief, "purpose", views->purpose,
+                     "value_name", views->value_name, "form", form_json(analysis->parameters),
+                     "outputs", outputs, "tables", tables, "plots", plots, "headline", headline,
+                     "key_frame", views->key_frame, "ramp", views->ramp, "late_warnings",
+                     views->late_warnings, "sample", views->sample);
+}

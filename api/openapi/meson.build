@@ -1,0 +1,1 @@
+api_sources += files('declarations.c', 'document.c', 'result_schema.c')
