@@ -28,6 +28,7 @@ class Plots(BrowserTest):
                          [[4.5, 14.5, 24.5, 34.5, 44.5],
                           [row[2] for row in result["windows"]["shells"]]])
         self.find("[data-plot=per_frame] canvas[aria-label*='among those used']")
+        self.find(".headline .card", "numbered here among those used")
 
     def test_a_falling_ramp_is_read_by_key_and_zoomed(self):
         self.visit_new_job("lindemann", path="copper.dump", window=10, temperature=[1200, 500])

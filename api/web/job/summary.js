@@ -2,7 +2,7 @@
 import { ANALYSES } from '../common/analyses.js';
 import { element } from '../common/dom.js';
 import { fieldsOf } from '../common/fields.js';
-import { count, figure, joined } from '../common/format.js';
+import { count, figure, joined, skipsFrames } from '../common/format.js';
 import { filled, filledParts } from '../common/template.js';
 
 /** @typedef {{name: string, value: string, remarks: string[]}} Fact */
@@ -38,7 +38,10 @@ export function headline(result) {
     {
       name: 'Frames',
       value: count(result.frames),
-      remarks: [result.partial ? 'so far' : `in ${figure(result.provenance.seconds, 2)} s`],
+      remarks: [
+        result.partial ? 'so far' : `in ${figure(result.provenance.seconds, 2)} s`,
+        skipsFrames(result) ? 'numbered here among those used' : '',
+      ],
     },
   ];
   return facts.map(({ name, value, remarks }) =>
