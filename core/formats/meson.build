@@ -25,5 +25,6 @@ core_sources += files(
   'text/xdatcar.c',
   'text/xyz.c',
   'text/xyz_comment.c',
+  'times.c',
 )
 core_dependencies += dependency('netcdf')

@@ -98,6 +98,7 @@ bool decoder_run(const struct decoder *decoder, const struct format *format,
     if (!frame_reserve(frame, record->atoms, fault)) {
         return false;
     }
+    frame->file = scanned->part;
     if (record->truncated) {
         return record->atoms == 0 || format->decode(record, &options, frame, fault);
     }

@@ -18,12 +18,16 @@ bool frame_reserve(struct frame *frame, size_t atoms, struct fault *fault) {
             return FAIL_MEMORY(fault);
         }
     }
-    *frame = (struct frame){.index = frame->index,
-                            .atoms = atoms,
-                            .capacity = capacity,
-                            .position = {block, block + capacity, block + 2 * capacity},
-                            .id = (int64_t *)(block + 3 * capacity),
-                            .type = (type_code *)(block + 4 * capacity)};
+    int64_t index = frame->index;
+    memset(frame, 0, offsetof(struct frame, scalars.items));
+    frame->index = index;
+    frame->atoms = atoms;
+    frame->capacity = capacity;
+    for (size_t axis = 0; axis < 3; axis++) {
+        frame->position[axis] = block + axis * capacity;
+    }
+    frame->id = (int64_t *)(block + 3 * capacity);
+    frame->type = (type_code *)(block + 4 * capacity);
     return true;
 }
 

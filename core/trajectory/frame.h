@@ -2,7 +2,10 @@
 #pragma once
 
 #include "core/geometry/cell.h"
+#include "core/trajectory/scalars.h"
 #include "core/trajectory/types.h"
+
+#include <math.h>
 
 enum { MAX_ATOMS = 500000000 };
 
@@ -18,9 +21,16 @@ enum {
     ATOM_LIST_BYTES_PER_ATOM = sizeof(int64_t) + sizeof(type_code)
 };
 
+enum time_unit {
+    TIME_NONE,  /* The file gives no time. */
+    TIME_IN_PS, /* The format fixes the unit or the file states it, and it has been converted. */
+    TIME_IN_OWN_UNIT /* The time is as written, in a unit that is unknown or reduced. */
+};
+
 /* Zero is an empty frame. Its arrays are kept from one use to the next. */
 struct frame {
     int64_t index; /* in the source, from 0 */
+    size_t file;   /* which file of a `*` set it came from, from 0 */
     size_t atoms, capacity;
     double *position[3]; /* x, y and z, each on a 64-byte boundary */
     int64_t *id;         /* read through frame_id */
@@ -31,9 +41,27 @@ struct frame {
     bool was_unsorted;    /* frame_sort_by_id had work to do */
     bool has_timestep;
     int64_t timestep;
+    /* The simulated time is the writer's word. It may begin anywhere, go back after a restart, or
+     * have only the 7 digits of a float, and converters that know no time write 0 or count the
+     * frames. The unit may differ between frames, so check both before you rely on intervals. */
+    enum time_unit time_unit;
+    double time;
     int64_t first_atom_line; /* 0 in binary formats */
     struct cell cell;
+    struct scalars scalars; /* These come last, so that emptying a frame can skip their items. */
 };
+
+/* Returns the scalar with this name, such as SCALAR_ENERGY, or NaN if the frame has none. */
+static inline double frame_scalar(const struct frame *frame, const char *name) {
+    return scalars_find(&frame->scalars, name);
+}
+
+/* `unit_in_ps` is 0 if the file's unit is unknown. A time that is not finite counts as none. */
+static inline void frame_set_time(struct frame *frame, double time, double unit_in_ps) {
+    time *= unit_in_ps > 0 ? unit_in_ps : 1;
+    frame->time_unit = !isfinite(time) ? TIME_NONE : unit_in_ps > 0 ? TIME_IN_PS : TIME_IN_OWN_UNIT;
+    frame->time = isfinite(time) ? time : 0;
+}
 
 static inline int64_t frame_id(const struct frame *frame, size_t atom) {
     return frame->has_ids ? frame->id[atom] : (int64_t)atom + 1;

@@ -3,6 +3,7 @@ core_sources += files(
   'describe.c',
   'frame.c',
   'reader.c',
+  'scalars.c',
   'scanner.c',
   'selection.c',
   'topology.c',

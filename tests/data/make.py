@@ -2,9 +2,10 @@
 """Writes the files in this folder again, with the programs in Debian 12.
 
 Needs lammps, gromacs, netcdf-bin, bzip2, xz-utils, zstd and python3-{ase,gsd,mdanalysis,mdtraj,
-netcdf4}. The files named alloy* hold one LAMMPS run, and water* one box of water. Each *.expected
-holds what its namesakes should read as: for every frame, a line with the number of atoms and the
-cell's nine numbers, then a line for each atom with its type, position and unwrapped position.
+netcdf4,scipy}. The files named alloy* hold one LAMMPS run, water* one box of water, and logged*
+times and scalars. Each *.expected holds what its namesakes should read as: for every frame, a line
+with the number of atoms and the cell's nine numbers, then a line for each atom with its type,
+position and unwrapped position.
 """
 
 import os
@@ -24,6 +25,7 @@ import numpy as np
 from ase.io.netcdftrajectory import NetCDFTrajectory
 from MDAnalysis.lib.formats.libmdaxdr import XTCFile
 from MDAnalysis.lib.mdamath import triclinic_box
+from scipy.io import netcdf_file
 
 HERE = Path(__file__).resolve().parent
 ELEMENTS = {1: "Cu", 2: "Zn"}
@@ -174,6 +176,26 @@ def write_packings() -> None:
     write_xtc("chain", steps.cumsum(axis=1), 1e5)
 
 
+def write_logged() -> None:
+    with netcdf_file("logged.nc", "w") as out:
+        for name, size in (("frame", None), ("atom", 2), ("spatial", 3)):
+            out.createDimension(name, size)
+        time = out.createVariable("time", "d", ("frame",))
+        time.units, time.scale_factor = "femtosecond", 2.0
+        time[:] = [100, 150, 200]
+        out.createVariable("coordinates", "f", ("frame", "atom", "spatial"))[:] = np.ones((3, 2, 3))
+        out.createVariable("temp0", "d", ("frame",))[:] = [300, 310, 320]
+    # The second frame logs nothing, and the third has a list where a number belongs.
+    logs = [{"kinetic_temperature": np.array([1.5]), "potential_energy": np.array([-7.25])}, {},
+            {"kinetic_temperature": np.ones(2), "potential_energy": np.array([-6.5], np.float32)}]
+    with gsd.hoomd.open("logged.gsd", "wb") as out:
+        for number, log in enumerate(logs):
+            shot = gsd.hoomd.Snapshot()
+            shot.particles.N, shot.particles.position = 2, np.full((2, 3), 0.1 + number / 10)
+            shot.log = {f"md/compute/ThermodynamicQuantities/{name}": log[name] for name in log}
+            out.append(shot)
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as scratch:
@@ -184,7 +206,8 @@ def main() -> None:
             write(frames)
         convert_alloy()
         write_packings()
-        shell(f"cp alloy* sheet.* water.* plain.* wide.* chain.* {HERE}")
+        write_logged()
+        shell(f"cp alloy* logged.* sheet.* water.* plain.* wide.* chain.* {HERE}")
 
 
 if __name__ == "__main__":

@@ -54,6 +54,11 @@ static void read_all(void *context) {
                     mixed(trial->digest, &frame->position[axis][frame->atoms - 1], sizeof(double));
             }
             trial->digest = mixed(trial->digest, frame->cell.vector, sizeof frame->cell.vector);
+            trial->digest = mixed(trial->digest, &frame->time, sizeof frame->time);
+            for (size_t s = 0; s < frame->scalars.count; s++) {
+                double value = frame_scalar(frame, frame->scalars.items[s].name);
+                trial->digest = mixed(trial->digest, &value, sizeof value);
+            }
             trial->frames++;
         }
     }

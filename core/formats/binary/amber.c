@@ -9,12 +9,16 @@ static const double FILL_VALUE = 0x1.ep122;
 
 static const struct {
     const char *names;
-    bool per_atom, is_vector; /* vectors are real, and the others are integers */
-} variables[AMBER_VARIABLES] = {
-    {"coordinates", true, true},           {"cell_lengths", false, true},
-    {"cell_angles", false, true},          {"cell_origin", false, true},
-    {"unwrapped_coordinates", true, true}, {"id identifier", true, false},
-    {"atom_types type", true, false}};
+    bool per_atom, is_vector; /* Ids and types are integers, and all the others are real. */
+} variables[AMBER_VARIABLES] = {{"coordinates", true, true},
+                                {"cell_lengths", false, true},
+                                {"cell_angles", false, true},
+                                {"cell_origin", false, true},
+                                {"unwrapped_coordinates", true, true},
+                                {"id identifier", true, false},
+                                {"atom_types type", true, false},
+                                {"time", false, false},
+                                {"temp0", false, false}};
 
 enum amber_variable amber_variable_named(struct span name) {
     enum amber_variable variable = 0;
@@ -30,8 +34,9 @@ bool amber_declare(struct amber_layout *layout, enum amber_variable variable,
     size_t rank = (size_t)per_atom + is_vector, width = declaration->width;
     bool per_frame = declaration->rank == rank + 1;
     const uint64_t *shape = declaration->shape + per_frame;
-    bool fits = (per_frame || declaration->rank == rank) && declaration->is_real == is_vector &&
-                (width == 4 || width == 8) && (!is_vector || shape[rank - 1] == 3) &&
+    bool fits = (per_frame || declaration->rank == rank) &&
+                declaration->is_real == (is_vector || !per_atom) && (width == 4 || width == 8) &&
+                (!is_vector || shape[rank - 1] == 3) &&
                 (!per_atom || (shape[0] > 0 && (layout->atoms == 0 || shape[0] == layout->atoms)));
     if (!fits && !is_vector) {
         return true; /* the name is a common one, and means something else here */
@@ -47,11 +52,22 @@ bool amber_declare(struct amber_layout *layout, enum amber_variable variable,
     }
     layout->atoms = per_atom ? (size_t)shape[0] : layout->atoms;
     layout->fields[variable] = (struct amber_field){width, 0, declaration->scale, per_frame};
+    layout->frames[variable] = per_frame ? declaration->shape[0] : 0;
+    if (variable == AMBER_TIME) {
+        layout->time_unit_in_ps = declaration->unit_in_ps;
+    }
     return true;
 }
 
-bool amber_check_layout(const struct amber_layout *layout, struct fault *fault) {
-    return layout->fields[amber_main_positions(layout)].width > 0 ||
+bool amber_finish_layout(struct amber_layout *layout, struct fault *fault) {
+    enum amber_variable positions = amber_main_positions(layout);
+    for (enum amber_variable scalar = AMBER_TIME; scalar < AMBER_VARIABLES; scalar++) {
+        if (layout->fields[scalar].per_frame != layout->fields[positions].per_frame ||
+            layout->frames[scalar] != layout->frames[positions]) {
+            layout->fields[scalar] = (struct amber_field){0};
+        }
+    }
+    return layout->fields[positions].width > 0 ||
            FAIL_MALFORMED(fault, 0,
                           "this NetCDF file has no variable coordinates, so it holds no positions");
 }
@@ -75,14 +91,15 @@ bool amber_is_unwritten(const char *record) {
     return false;
 }
 
-/* Leaves the vector as it is where the file has no such variable, or never wrote it. */
-static void read_vector(const char *record, enum amber_variable variable, double vector[3]) {
+/* Leaves the values as they are where the file has no such variable, or never wrote it. */
+static void read_reals(const char *record, enum amber_variable variable, double *values,
+                       size_t count) {
     const struct amber_layout *layout = (const void *)record;
     const struct amber_field *field = &layout->fields[variable];
-    for (size_t k = 0; field->width && k < 3; k++) {
+    for (size_t k = 0; field->width && k < count; k++) {
         double value =
             load_real(record + field->offset + k * field->width, field->width, layout->order);
-        vector[k] = value == FILL_VALUE ? vector[k] : field->scale * value;
+        values[k] = value == FILL_VALUE ? values[k] : field->scale * value;
     }
 }
 
@@ -121,12 +138,20 @@ bool amber_decode(const struct record *record, const struct decode_options *opti
     const char *bytes = record->bytes.begin;
     const struct amber_layout *layout = (const void *)bytes;
     double lengths[3] = {0}, angles[3] = {90, 90, 90};
-    read_vector(bytes, AMBER_LENGTHS, lengths);
-    read_vector(bytes, AMBER_ANGLES, angles);
+    read_reals(bytes, AMBER_LENGTHS, lengths, 3);
+    read_reals(bytes, AMBER_ANGLES, angles, 3);
     if (!read_cell_parameters(lengths, angles, 0, &frame->cell, fault)) {
         return false;
     }
-    read_vector(bytes, AMBER_ORIGIN, frame->cell.origin);
+    read_reals(bytes, AMBER_ORIGIN, frame->cell.origin, 3);
+
+    double time = NAN, temperature = NAN;
+    read_reals(bytes, AMBER_TIME, &time, 1);
+    read_reals(bytes, AMBER_TARGET_TEMPERATURE, &temperature, 1);
+    frame_set_time(frame, time, layout->time_unit_in_ps);
+    if (temperature > 0) {
+        scalars_set(&frame->scalars, span_of(SCALAR_TARGET_TEMPERATURE), temperature);
+    }
 
     frame->unwrapped = layout->fields[AMBER_UNWRAPPED].width &&
                        (options->prefer_unwrapped || !layout->fields[AMBER_POSITIONS].width);

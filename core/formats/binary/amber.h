@@ -5,7 +5,7 @@
 #include "core/formats/format.h"
 #include "core/io/binary.h"
 
-/* After Amber's own come those that LAMMPS and ASE add. */
+/* The origin, unwrapped positions, ids and types are additions of LAMMPS and ASE. */
 enum amber_variable {
     AMBER_POSITIONS,
     AMBER_LENGTHS,
@@ -14,6 +14,8 @@ enum amber_variable {
     AMBER_UNWRAPPED,
     AMBER_IDS,
     AMBER_TYPES,
+    AMBER_TIME,
+    AMBER_TARGET_TEMPERATURE,
     AMBER_VARIABLES
 };
 
@@ -30,6 +32,8 @@ struct amber_layout {
     struct amber_field fields[AMBER_VARIABLES];
     enum byte_order order;
     size_t atoms;
+    double time_unit_in_ps;           /* 0 if it is unknown */
+    uint64_t frames[AMBER_VARIABLES]; /* the length of the first dimension, if that counts frames */
 };
 
 /* What a container says of a variable. */
@@ -39,7 +43,8 @@ struct amber_declaration {
     uint64_t shape[AMBER_MAX_RANK];
     size_t width;
     bool is_real;
-    double scale; /* the attribute scale_factor, else 1 */
+    double scale;      /* the attribute scale_factor, else 1 */
+    double unit_in_ps; /* 0 unless the attribute units names a unit of time */
 };
 
 /* AMBER_VARIABLES for a name that is of no interest. */
@@ -49,11 +54,16 @@ enum amber_variable amber_variable_named(struct span name);
 bool amber_declare(struct amber_layout *layout, enum amber_variable variable,
                    const struct amber_declaration *declaration, struct fault *fault);
 
-/* Once all are declared. */
-bool amber_check_layout(const struct amber_layout *layout, struct fault *fault);
+/* Call this once all variables are declared. It fails if there are no positions, and drops a time
+ * or temperature that does not have one value for each frame. */
+bool amber_finish_layout(struct amber_layout *layout, struct fault *fault);
 
 /* In one frame. */
 uint64_t amber_field_bytes(const struct amber_layout *layout, enum amber_variable variable);
+
+static inline bool amber_is_scalar(enum amber_variable variable) {
+    return variable >= AMBER_TIME;
+}
 
 /* The variable that gives the positions where no unwrapped ones are asked for. */
 static inline enum amber_variable amber_main_positions(const struct amber_layout *layout) {

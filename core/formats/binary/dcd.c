@@ -9,9 +9,22 @@
 #include <math.h>
 
 enum { CONTROL_BYTES = 84, CELL_BYTES = 48, WORD = 4 };
-enum control_word { FIXED_ATOMS = 8, HAS_CELL = 10, HAS_FOURTH_AXIS = 11, CHARMM_VERSION = 19 };
+enum control_word {
+    FIRST_STEP = 1,
+    STEPS_A_FRAME = 2,
+    FIXED_ATOMS = 8,
+    STEP_LENGTH = 9,
+    HAS_CELL = 10,
+    HAS_FOURTH_AXIS = 11,
+    CHARMM_VERSION = 19
+};
 /* Other programs claim version 24, whatever they write. */
 enum { FIRST_VERSION_WITH_MATRIX = 26 };
+/* A longer title is passed over unread. */
+enum { MAX_TITLE_BYTES = 4096 };
+
+/* CHARMM's unit of time, which goes with Å, kcal/mol and atomic mass units. */
+static const double PS_PER_AKMA = 0.04888821;
 
 /* The scanning state, and the start of every record. With fixed atoms, `kept` holds the numbers of
  * the free ones and the first frame, and a later record has those before its own frame. */
@@ -19,6 +32,10 @@ struct dcd {
     enum byte_order order;
     size_t marker, axes, atoms, free_atoms;
     bool has_cell, from_charmm, is_partial;
+    bool has_step, has_time, time_is_in_akma;
+    float step_length;
+    int32_t steps_a_frame;
+    int64_t step; /* of the next frame */
 };
 
 static bool find_encoding(struct span head, struct dcd *dcd) {
@@ -101,6 +118,37 @@ static bool read_control(struct scan *scan, uint32_t *fixed_atoms, struct fault 
     dcd->has_cell = version && load_u32(words + WORD * HAS_CELL, dcd->order) != 0;
     dcd->axes = version && load_u32(words + WORD * HAS_FOURTH_AXIS, dcd->order) == 1 ? 4 : 3;
     *fixed_atoms = load_u32(words + WORD * FIXED_ATOMS, dcd->order);
+    dcd->step = load_i32(words + WORD * FIRST_STEP, dcd->order);
+    dcd->steps_a_frame = load_i32(words + WORD * STEPS_A_FRAME, dcd->order);
+    dcd->step_length = version ? (float)load_real(words + WORD * STEP_LENGTH, WORD, dcd->order) : 0;
+    return true;
+}
+
+/* Converters fill the header's steps and their length with placeholders, so these are believed only
+ * of the simulation programs that sign the title. */
+static bool read_title(struct scan *scan, struct fault *fault) {
+    struct dcd *dcd = scan->state;
+    struct span marker;
+    if (!peek_header(scan->input, dcd->marker, &marker, fault)) {
+        return false;
+    }
+    uint64_t length = load_unsigned(marker.begin, dcd->marker, dcd->order);
+    if (!take_header_record(scan, length, length <= MAX_TITLE_BYTES, "the title", fault)) {
+        return false;
+    }
+    if (dcd->step < 0 || dcd->steps_a_frame <= 0) {
+        return true;
+    }
+    struct span title = {scan->kept.data, scan->kept.data + scan->kept.size};
+    /* After a first frame that is out of turn, LAMMPS goes on at multiples of the interval. */
+    bool from_lammps =
+        span_after(title, "Written by LAMMPS").begin && dcd->step % dcd->steps_a_frame == 0;
+    bool from_namd = span_after(title, "CREATED BY NAMD").begin;
+    /* OpenMM's intervals are right, but its first step is not always the simulation's. */
+    bool from_openmm = span_after(title, "Created by OpenMM").begin;
+    dcd->has_step = dcd->from_charmm || from_namd || from_lammps;
+    dcd->has_time = (dcd->has_step || from_openmm) && dcd->step_length > 0;
+    dcd->time_is_in_akma = !from_lammps;
     return true;
 }
 
@@ -122,11 +170,7 @@ static bool read_free_atoms(struct scan *scan, struct fault *fault) {
 static bool dcd_open(struct scan *scan, struct fault *fault) {
     struct dcd *dcd = scan->state;
     uint32_t fixed;
-    struct span title;
-    if (!read_control(scan, &fixed, fault) ||
-        !peek_header(scan->input, dcd->marker, &title, fault) ||
-        !take_header_record(scan, load_unsigned(title.begin, dcd->marker, dcd->order), false,
-                            "the title", fault) ||
+    if (!read_control(scan, &fixed, fault) || !read_title(scan, fault) ||
         !take_header_record(scan, WORD, true, "the number of atoms", fault)) {
         return false;
     }
@@ -169,6 +213,7 @@ static enum scan_result dcd_scan(struct scan *scan, bool wanted, struct buffer *
         return SCAN_FAILED;
     }
     dcd->is_partial |= is_basis;
+    dcd->step += dcd->has_step || dcd->has_time ? dcd->steps_a_frame : 0;
     record->atoms = dcd->atoms;
     return SCAN_FRAME;
 }
@@ -249,6 +294,12 @@ static bool dcd_decode(const struct record *record, const struct decode_options 
     const struct dcd *dcd = (const void *)record->bytes.begin;
     const char *numbers = record->bytes.begin + sizeof *dcd;
     const char *at = numbers + (dcd->is_partial ? WORD * dcd->free_atoms : 0);
+    frame->has_timestep = dcd->has_step;
+    frame->timestep = dcd->has_step ? dcd->step : 0;
+    if (dcd->has_time) {
+        frame_set_time(frame, (double)dcd->step * dcd->step_length,
+                       dcd->time_is_in_akma ? PS_PER_AKMA : 0);
+    }
     return read_frame(dcd, &at, NULL, frame, fault) &&
            (!dcd->is_partial || read_frame(dcd, &at, numbers, frame, fault));
 }

@@ -10,10 +10,11 @@ void gromacs_read_box(const char *box, size_t width, struct cell *cell) {
     cell_from_numbers(cell, numbers, 9);
 }
 
-void gromacs_set_step(struct frame *frame, int32_t step, double time) {
+void gromacs_set_clock(struct frame *frame, int32_t step, double time) {
     /* Converters that know no step leave it 0, and long runs overflow it. */
     frame->has_timestep = step > 0 || (step == 0 && time == 0);
     frame->timestep = step;
+    frame_set_time(frame, time, 1);
 }
 
 enum scan_result gromacs_peek_header(struct input *input, size_t size, bool (*probe)(struct span),

@@ -7,7 +7,8 @@
 /* Nine numbers in nm, of `width` bytes each. A vector of zero is an open axis. */
 void gromacs_read_box(const char *box, size_t width, struct cell *cell);
 
-void gromacs_set_step(struct frame *frame, int32_t step, double time);
+/* The time is in ps. */
+void gromacs_set_clock(struct frame *frame, int32_t step, double time);
 
 /* Peeks at the first `size` bytes of a frame, which must pass the format's probe. */
 enum scan_result gromacs_peek_header(struct input *input, size_t size, bool (*probe)(struct span),

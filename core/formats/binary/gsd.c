@@ -44,7 +44,8 @@ static bool check_shape(enum gsd_name name, const struct gsd_chunk *chunk, uint6
                 : is_per_particle(name)
                     ? chunk->rows == atoms && chunk->columns == 3 && chunk->width >= 4
                     : numbers == 1;
-    return (fits && chunk->is_real == (name == GSD_BOX || name == GSD_POSITIONS)) ||
+    return (fits &&
+            chunk->is_real == (name < GSD_STEP || name == GSD_BOX || name == GSD_POSITIONS)) ||
            FAIL_MALFORMED(fault, 0,
                           "%s has the wrong type or shape: %" PRIu64 " by %" PRIu64 " for %" PRIu64
                           " particles",
@@ -152,7 +153,10 @@ static enum scan_result gsd_scan(struct scan *scan, bool wanted, struct buffer *
     for (enum gsd_name name = 0; name < GSD_NAMES; name++) {
         if (!whole_file_holds(&gsd->file.whole, chunks[name].location,
                               gsd_chunk_bytes(&chunks[name]))) {
-            return judge_missing(gsd, name, fault);
+            if (name >= GSD_STEP) {
+                return judge_missing(gsd, name, fault);
+            }
+            chunks[name] = (struct gsd_chunk){0};
         }
     }
     uint64_t atoms;
@@ -232,6 +236,18 @@ static void add_images(const char *images, size_t width, struct frame *frame) {
     }
 }
 
+/* A frame that logs nothing gets nothing, since the values of frame 0 would be stale. */
+static void read_log(const char *bytes, const struct gsd_chunk *chunks, struct frame *frame) {
+    static const char *const names[GSD_STEP] = {
+        [GSD_TEMPERATURE] = SCALAR_TEMPERATURE, [GSD_ENERGY] = SCALAR_ENERGY};
+    for (enum gsd_name name = 0; name < GSD_STEP; name++) {
+        if (chunks[name].location) {
+            scalars_set(&frame->scalars, span_of(names[name]),
+                        load_real(bytes + chunks[name].location, chunks[name].width, LITTLE_END));
+        }
+    }
+}
+
 static bool gsd_decode(const struct record *record, const struct decode_options *options,
                        struct frame *frame, struct fault *fault) {
     const char *bytes = record->bytes.begin;
@@ -242,6 +258,7 @@ static bool gsd_decode(const struct record *record, const struct decode_options 
     frame->has_timestep = step->location != 0;
     frame->timestep =
         step->location ? (int64_t)load_integer(bytes + step->location, step->width) : 0;
+    read_log(bytes, chunks, frame);
     if (box->location) {
         bool flat = dimensions->location &&
                     load_integer(bytes + dimensions->location, dimensions->width) == 2;

@@ -23,8 +23,16 @@ enum { MAX_EMPTY_FRAMES = 1 << 16 };
 
 const char *gsd_name_text(enum gsd_name name) {
     static const char *const texts[GSD_NAMES] = {
-        "configuration/step", "configuration/dimensions", "configuration/box",  "particles/N",
-        "particles/types",    "particles/typeid",         "particles/position", "particles/image"};
+        "log/md/compute/ThermodynamicQuantities/kinetic_temperature",
+        "log/md/compute/ThermodynamicQuantities/potential_energy",
+        "configuration/step",
+        "configuration/dimensions",
+        "configuration/box",
+        "particles/N",
+        "particles/types",
+        "particles/typeid",
+        "particles/position",
+        "particles/image"};
     return texts[name];
 }
 
@@ -135,6 +143,12 @@ static bool read_chunk(const char *entry, enum gsd_name name, struct gsd_chunk *
         load_u64(entry + LOCATION, LITTLE_END), load_u64(entry + ROWS, LITTLE_END),
         load_u32(entry + COLUMNS, LITTLE_END), type < COUNT_OF(widths) ? widths[type] : 0,
         type == FLOAT || type == DOUBLE};
+    if (name < GSD_STEP) {
+        /* Users can log anything, and a frame is good without it. */
+        bool is_scalar = chunk->is_real && chunk->rows == 1 && chunk->columns == 1;
+        *chunk = is_scalar ? *chunk : (struct gsd_chunk){0};
+        return true;
+    }
     return (chunk->location > 0 && chunk->width > 0 && chunk->rows <= UINT32_MAX &&
             chunk->columns <= UINT16_MAX) ||
            FAIL_MALFORMED(fault, 0, "the GSD index is damaged at %s", gsd_name_text(name));

@@ -6,7 +6,10 @@
 
 #define GSD_MAGIC "\xdf\x65\xdf\x65\xdf\x65\xdf\x65"
 
+/* The logged quantities come first, and the chunks with a row for each particle last. */
 enum gsd_name {
+    GSD_TEMPERATURE,
+    GSD_ENERGY,
     GSD_STEP,
     GSD_DIMENSIONS,
     GSD_BOX,

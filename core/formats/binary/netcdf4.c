@@ -46,7 +46,7 @@ static bool receive_variables(struct netcdf4 *file, struct amber_layout *layout,
             return false;
         }
         if ((size_t)found.variable >= AMBER_VARIABLES) {
-            return amber_check_layout(layout, fault);
+            return amber_finish_layout(layout, fault);
         }
         if (!layout->fields[found.variable].width) {
             file->variables[found.variable] = found;

@@ -1,6 +1,7 @@
 #include "core/formats/binary/netcdf_header.h"
 
 #include "core/base/common.h"
+#include "core/formats/times.h"
 
 enum { DIMENSION_LIST = 10, VARIABLE_LIST = 11, ATTRIBUTE_LIST = 12 };
 enum { FLOAT = 5, DOUBLE = 6 };
@@ -67,20 +68,21 @@ static size_t take_type(struct parser *parser, bool *is_real) {
     return parser->failed ? 1 : widths[type];
 }
 
-/* Returns the attribute scale_factor, else 1. */
-static double take_attributes(struct parser *parser) {
-    double scale = 1;
+static void take_attributes(struct parser *parser, struct amber_declaration *declaration) {
+    declaration->scale = 1;
     for (uint64_t left = take_list(parser, ATTRIBUTE_LIST); left > 0 && !parser->failed; left--) {
-        bool is_scale = span_is(take_name(parser), "scale_factor"), is_real;
+        struct span name = take_name(parser);
+        bool is_scale = span_is(name, "scale_factor"), is_unit = span_is(name, "units"), is_real;
         size_t width = take_type(parser, &is_real);
         uint64_t count = take_count(parser);
         struct span values = take(parser, count < MAX_BYTES ? count * width : MAX_BYTES);
         if (is_scale && span_size(values) == width && width >= 4) {
-            scale = is_real ? load_real(values.begin, width, BIG_END)
-                            : (double)load_unsigned(values.begin, width, BIG_END);
+            declaration->scale = is_real ? load_real(values.begin, width, BIG_END)
+                                         : (double)load_unsigned(values.begin, width, BIG_END);
+        } else if (is_unit && width == 1) {
+            declaration->unit_in_ps = time_unit_in_ps(span_take_until(&values, '\0'));
         }
     }
-    return scale;
 }
 
 /* Returns the numbers in the variable, or in one record of it. */
@@ -111,7 +113,7 @@ static void take_variable(struct parser *parser, struct netcdf_header *header) {
     struct amber_declaration declaration = {0};
     bool in_records = false;
     uint64_t numbers = take_shape(parser, &declaration, &in_records);
-    declaration.scale = take_attributes(parser);
+    take_attributes(parser, &declaration);
     declaration.width = take_type(parser, &declaration.is_real);
     take_count(parser); /* its size, which is wrong from 4 GiB on */
     uint64_t begin = take_number(parser, parser->offset_width);
@@ -132,7 +134,7 @@ static void take_variable(struct parser *parser, struct netcdf_header *header) {
     header->begin[variable] = begin;
     header->in_records[variable] = in_records;
     const struct amber_field *field = &header->layout.fields[variable];
-    if (field->width && field->per_frame && !in_records) {
+    if (field->width && field->per_frame && !in_records && !amber_is_scalar(variable)) {
         require(parser, header->fixed_frames == 0 || header->fixed_frames == declaration.shape[0],
                 "gives two numbers of frames");
         header->fixed_frames = declaration.shape[0];
@@ -157,9 +159,9 @@ bool netcdf_read_header(struct input *input, struct netcdf_header *header, struc
         take_name(&parser);
         parser.dimensions[id] = take_count(&parser);
     }
-    take_attributes(&parser);
+    take_attributes(&parser, &(struct amber_declaration){0});
     for (uint64_t left = take_list(&parser, VARIABLE_LIST); left > 0 && !parser.failed; left--) {
         take_variable(&parser, header);
     }
-    return !parser.failed && amber_check_layout(&header->layout, fault);
+    return !parser.failed && amber_finish_layout(&header->layout, fault);
 }

@@ -78,8 +78,10 @@ static bool trr_decode(const struct record *record, const struct decode_options 
     if (layout.size[BOX] > 0) {
         gromacs_read_box(bytes + layout.offset[BOX], layout.width, &frame->cell);
     }
-    gromacs_set_step(frame, load_i32(bytes + STEP, BIG_END),
-                     load_real(bytes + TIME, layout.width, BIG_END));
+    gromacs_set_clock(frame, load_i32(bytes + STEP, BIG_END),
+                      load_real(bytes + TIME, layout.width, BIG_END));
+    scalars_set(&frame->scalars, span_of(SCALAR_LAMBDA),
+                load_real(bytes + TIME + layout.width, layout.width, BIG_END));
     unpack_triples(bytes + layout.offset[POSITIONS], layout.width, BIG_END, ANGSTROMS_PER_NM,
                    frame);
     return true;

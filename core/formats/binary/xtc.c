@@ -88,8 +88,8 @@ static bool xtc_decode(const struct record *record, const struct decode_options 
     (void)options;
     const char *bytes = record->bytes.begin;
     gromacs_read_box(bytes + BOX, sizeof(float), &frame->cell);
-    gromacs_set_step(frame, load_i32(bytes + STEP, BIG_END),
-                     load_real(bytes + TIME, sizeof(float), BIG_END));
+    gromacs_set_clock(frame, load_i32(bytes + STEP, BIG_END),
+                      load_real(bytes + TIME, sizeof(float), BIG_END));
     if (frame->atoms <= MAX_PLAIN_ATOMS) {
         unpack_triples(bytes + POSITIONS, sizeof(float), BIG_END, ANGSTROMS_PER_NM, frame);
         return true;

@@ -4,6 +4,7 @@
 #include "core/formats/text/fixed_fields.h"
 #include "core/formats/text/table.h"
 #include "core/formats/text/type_cache.h"
+#include "core/formats/times.h"
 
 enum { NAME_COLUMN = 10, SERIAL_COLUMN = 15, POSITION_COLUMN = 20 };
 
@@ -185,7 +186,8 @@ static bool read_box(struct lines *lines, struct cell *cell, struct fault *fault
 }
 
 static void read_header(struct lines *lines, struct frame *frame) {
-    struct span step = span_after(next_line(lines), " step=");
+    struct span title = next_line(lines), step = span_after(title, " step=");
+    read_title_time(title, frame);
     frame->has_timestep = step.begin && parse_integer(span_take_word(&step), &frame->timestep);
     struct lines ahead = *lines;
     if (is_count(next_filled_line(&ahead))) {

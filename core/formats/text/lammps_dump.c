@@ -1,12 +1,21 @@
 /* LAMMPS text dumps, styles atom and custom. A frame is a run of "ITEM:" sections that ends with
  * the table of atoms. */
+#include "core/base/common.h"
 #include "core/formats/text/atom_lines.h"
 #include "core/formats/text/table.h"
+#include "core/formats/times.h"
 #include "core/io/number.h"
 
 #include <math.h>
 
 enum { MAX_HEADER_LINES = 64 };
+
+/* The scanning state. Only a run's first frame names its units, so every record begins with a copy
+ * of `time_unit_in_ps`, which is 0 for a unit that is unknown or reduced. */
+struct lammps_dump {
+    size_t previous_rows;
+    double time_unit_in_ps;
+};
 
 /* What follows "ITEM: <name>" on the line; false for any other line. */
 static bool is_item(struct span line, const char *name, struct span *rest) {
@@ -62,6 +71,21 @@ static enum scan_result scan_header(struct input *input, struct buffer *bytes, s
                           counted ? "ATOMS" : "NUMBER OF ATOMS");
 }
 
+static void note_units(struct lammps_dump *dump, struct span header) {
+    static const char *const time_units[][2] = {
+        {"real electron", "fs"}, {"metal", "ps"}, {"nano", "ns"}, {"micro", "us"}, {"si cgs", "s"}};
+    if (span_starts_with(header, "ITEM: TIME") || !span_take_words(&header, "ITEM: UNITS")) {
+        return;
+    }
+    struct span style = span_take_word(&header);
+    dump->time_unit_in_ps = 0;
+    for (size_t u = 0; u < COUNT_OF(time_units); u++) {
+        if (span_is_among(style, time_units[u][0])) {
+            dump->time_unit_in_ps = time_unit_in_ps(span_of(time_units[u][1]));
+        }
+    }
+}
+
 static enum scan_result dump_scan(struct scan *scan, bool wanted, struct buffer *bytes,
                                   struct record *record, struct fault *fault) {
     struct input *input = scan->input;
@@ -75,9 +99,20 @@ static enum scan_result dump_scan(struct scan *scan, bool wanted, struct buffer 
         return SCAN_MALFORMED(fault, input->line, "expected 'ITEM: TIMESTEP', found '%.*s'",
                               SPAN_EXCERPT(span_trim(line)));
     }
-    struct table table = {.wanted = wanted, .previous_rows = scan->state, .never_edited = true};
+    struct lammps_dump *dump = scan->state;
+    struct table table = {
+        .wanted = wanted, .previous_rows = &dump->previous_rows, .never_edited = true};
+    if (!buffer_append(bytes, &dump->time_unit_in_ps, sizeof(double), fault)) {
+        return SCAN_FAILED;
+    }
+    size_t header = bytes->size;
     result = scan_header(input, bytes, &table.rows, fault);
-    return result == SCAN_FRAME ? scan_table(input, &table, bytes, record, fault) : result;
+    if (result != SCAN_FRAME) {
+        return result;
+    }
+    note_units(dump, (struct span){bytes->data + header, bytes->data + bytes->size});
+    memcpy(bytes->data + header - sizeof(double), &dump->time_unit_in_ps, sizeof(double));
+    return scan_table(input, &table, bytes, record, fault);
 }
 
 static bool read_box_rows(struct lines *lines, int count, double rows[3][4], struct fault *fault) {
@@ -204,7 +239,10 @@ static bool choose_columns(struct span names, int64_t line, bool prefer_unwrappe
  * there too. Later versions may add items. */
 static bool dump_decode(const struct record *record, const struct decode_options *options,
                         struct frame *frame, struct fault *fault) {
-    struct lines lines = {record->bytes, record->line - 1}, unknown = {0};
+    double unit_in_ps, time;
+    memcpy(&unit_in_ps, record->bytes.begin, sizeof unit_in_ps);
+    struct span text = {record->bytes.begin + sizeof unit_in_ps, record->bytes.end};
+    struct lines lines = {text, record->line - 1}, unknown = {0};
     bool has_box = false;
     struct span line = next_filled_line(&lines), rest;
     for (; !is_item(line, "ATOMS", &rest) && span_size(lines.rest) > 0;
@@ -222,9 +260,12 @@ static bool dump_decode(const struct record *record, const struct decode_options
             if (!read_box(rest, &lines, &frame->cell, fault)) {
                 return false;
             }
-        } else if (is_item(line, "NUMBER OF ATOMS", &rest) || is_item(line, "TIME", &rest) ||
-                   is_item(line, "UNITS", &rest)) {
+        } else if (is_item(line, "NUMBER OF ATOMS", &rest) || is_item(line, "UNITS", &rest)) {
             next_filled_line(&lines);
+        } else if (is_item(line, "TIME", &rest)) {
+            if (parse_decimal(span_trim(next_filled_line(&lines)), &time)) {
+                frame_set_time(frame, time, unit_in_ps);
+            }
         } else if (unknown.number == 0) {
             unknown = (struct lines){line, lines.number};
         }
@@ -244,7 +285,7 @@ static bool dump_decode(const struct record *record, const struct decode_options
 const struct format lammps_dump_format = {.name = "lammpstrj",
                                           .aliases = "dump lammps lammpsdump lammps-dump",
                                           .is_text = true,
-                                          .state_size = sizeof(size_t),
+                                          .state_size = sizeof(struct lammps_dump),
                                           .frame_seconds = 1.5e-6,
                                           .byte_seconds = 1.2e-9,
                                           .probe = dump_probe,

@@ -4,6 +4,7 @@
 #include "core/formats/text/fixed_fields.h"
 #include "core/formats/text/table.h"
 #include "core/formats/text/type_cache.h"
+#include "core/formats/times.h"
 
 /* From 0. */
 enum {
@@ -255,7 +256,11 @@ static bool pdb_decode(const struct record *record, const struct decode_options 
     frame->has_types = true;
     for (size_t atom = 0; atom < frame->atoms && span_size(lines.rest) > 0;) {
         struct span row = next_line(&lines), name, element;
-        if (kind_of(row) != ATOM) {
+        enum record_kind kind = kind_of(row);
+        if (kind != ATOM) {
+            if (kind == TITLE) {
+                read_title_time(row, frame);
+            }
             continue;
         }
         double position[3];

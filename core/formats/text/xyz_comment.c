@@ -1,5 +1,6 @@
 #include "core/formats/text/xyz_comment.h"
 
+#include "core/formats/times.h"
 #include "core/io/number.h"
 
 enum { MAX_PROPERTY_COLUMNS = 100000 };
@@ -129,15 +130,96 @@ static bool take_pair(struct span *comment, struct span *key, struct span *value
     return true;
 }
 
+/* Whether the key is a name by itself, and not the end of "kinetic energy" or "dE/dt". In extended
+ * XYZ a free word before it is a flag of its own. */
+static bool stands_alone(struct span key, const char *free_text, bool is_extended) {
+    struct span before = span_trim((struct span){free_text, key.begin});
+    if (span_size(before) == 0) {
+        return true;
+    }
+    char last = before.end[-1];
+    return last == ',' || last == ';' ||
+           (before.end < key.begin && (is_extended || is_digit(last) || last == '#'));
+}
+
+/* Reads a value that is one number. A unit after a time is taken off the `rest` of the comment. */
+static void read_scalar(struct span key, struct span value, struct span *rest,
+                        struct frame *frame) {
+    double number;
+    bool has_comma = span_size(value) > 0 && value.end[-1] == ',';
+    value.end -= has_comma;
+    if (!parse_real(value, &number)) {
+        return;
+    }
+    if (span_is_in_any_case(key, "time")) {
+        struct span after = *rest, unit = has_comma ? span_of("") : span_take_word(&after);
+        unit = span_take_until(&unit, ',');
+        bool is_stated = span_size(unit) > 0 && !span_starts_with(span_trim(after), "=");
+        double ps = is_stated ? time_unit_in_ps(unit) : 0;
+        *rest = ps > 0 ? after : *rest;
+        frame_set_time(frame, number, ps);
+    } else if (span_is_in_any_case(key, SCALAR_ENERGY)) {
+        scalars_set(&frame->scalars, span_of(SCALAR_ENERGY), number);
+    } else {
+        bool is_temperature = span_is_in_any_case(key, SCALAR_TEMPERATURE);
+        scalars_set(&frame->scalars, is_temperature ? span_of(SCALAR_TEMPERATURE) : key, number);
+    }
+}
+
+/* Takes "<label> value," off `rest`. The value is empty if the label is not next. */
+static inline struct span take_field(struct span *rest, const char *label) {
+    *rest = span_trim(*rest);
+    if (!span_starts_with(*rest, label)) {
+        return (struct span){rest->begin, rest->begin};
+    }
+    rest->begin += strlen(label);
+    return span_trim(span_take_until(rest, ','));
+}
+
+/* CP2K writes "i = 10, time = 5.000, E = -17.1" in fs and hartree, and an optimisation has no time.
+ * Returns false for any other comment. */
+static bool read_cp2k_comment(struct span rest, struct frame *frame) {
+    int64_t step;
+    double time, energy;
+    if (!parse_integer(take_field(&rest, "i ="), &step)) {
+        return false;
+    }
+    bool has_time = parse_real(take_field(&rest, "time ="), &time);
+    if (!parse_real(take_field(&rest, "E ="), &energy) || !span_is_blank(rest)) {
+        return false;
+    }
+    frame->has_timestep = true;
+    frame->timestep = step;
+    frame_set_time(frame, has_time ? time : NAN, PS_PER_FS);
+    scalars_set(&frame->scalars, span_of(SCALAR_ENERGY), energy);
+    return true;
+}
+
+/* LAMMPS writes "Atoms. Timestep: 5 Time: 0.1", and i-PI "# CELL(abcABC): ... Step: 5 Bead: 0". */
+static void read_labelled_numbers(struct span comment, struct frame *frame) {
+    struct span rest = span_starts_with(comment, "# CELL")
+                           ? span_after(comment, " Step:")
+                           : span_after(comment, "Atoms. Timestep:");
+    frame->has_timestep = rest.begin && parse_integer(span_take_word(&rest), &frame->timestep);
+    double time;
+    if (frame->has_timestep && span_is(span_take_word(&rest), "Time:") &&
+        parse_decimal(span_take_word(&rest), &time)) {
+        frame_set_time(frame, time, 0);
+    }
+}
+
 /* Any other text is free, so a key counts only with a value of its own shape. */
 bool read_xyz_comment(struct span comment, int64_t line, struct columns *columns,
                       struct frame *frame, struct fault *fault) {
-    struct span lammps_step = span_after(comment, "Atoms. Timestep:"), pbc = {0};
-    frame->has_timestep =
-        lammps_step.begin && parse_integer(span_take_word(&lammps_step), &frame->timestep);
     bool from_cp2k = span_starts_with(span_trim(comment), "i =");
+    if (from_cp2k && read_cp2k_comment(comment, frame)) {
+        return true;
+    }
+    struct span pbc = {0};
+    read_labelled_numbers(comment, frame);
     double numbers[9], origin[9] = {0};
-    for (struct span key, value; take_pair(&comment, &key, &value);) {
+    const char *free_text = comment.begin;
+    for (struct span key, value; take_pair(&comment, &key, &value); free_text = comment.begin) {
         if (span_is_in_any_case(key, "Lattice")) {
             size_t count = read_numbers(value, numbers);
             if (count > 1 && (count != 9 || !cell_from_numbers(&frame->cell, numbers, 9))) {
@@ -154,6 +236,8 @@ bool read_xyz_comment(struct span comment, int64_t line, struct columns *columns
         } else if (span_is_in_any_case(key, from_cp2k ? "i" : "timestep") ||
                    span_is_in_any_case(key, "step")) {
             frame->has_timestep |= parse_integer(take_item(&value), &frame->timestep);
+        } else if (stands_alone(key, free_text, columns->required > 0)) {
+            read_scalar(key, value, &comment, frame);
         }
     }
     int periodic = AXES_ALL;

@@ -6,5 +6,6 @@ unit_tests += {
   'reader': files('reader.c') + reading,
   'samples': files('samples.c') + reading,
   'text-formats': files('text_formats.c') + reading,
+  'times': files('times.c') + reading,
   'untidy': files('untidy.c') + reading,
 }

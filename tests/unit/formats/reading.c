@@ -211,7 +211,9 @@ void assert_frames_of(const struct reading *reading, const struct reading *whole
         ck_assert_uint_lt(index, whole->count);
         const struct frame *found = &reading->frames[f], *wanted = &whole->frames[index];
         bool same = found->index == wanted->index && found->atoms == wanted->atoms &&
-                    found->cell.periodic == wanted->cell.periodic;
+                    found->cell.periodic == wanted->cell.periodic &&
+                    found->time_unit == wanted->time_unit && found->time == wanted->time &&
+                    found->scalars.count == wanted->scalars.count;
         for (int k = 0; k < 9; k++) {
             same &= found->cell.vector[k / 3][k % 3] == wanted->cell.vector[k / 3][k % 3];
         }
