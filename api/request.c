@@ -230,8 +230,7 @@ bool request_inherit(const struct analysis *analysis, json_t *given, const char 
 }
 
 struct run_setup request_setup(const struct request *request) {
-    return (struct run_setup){.analysis = request->analysis,
-                              .options = request->options,
+    return (struct run_setup){.analyses = {1, {{request->analysis, request->options}}},
                               .read = request->read,
                               .split = request->split,
                               .origin = request->merge.count     ? RUN_MERGE

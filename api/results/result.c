@@ -34,7 +34,7 @@ static json_t *keep_array(struct result_sink *sink, const struct report_value *v
 static json_t *keep_spool(struct result_sink *sink, const struct report_value *value) {
     const struct spool *spool = value->spool;
     json_t *place = array_place(spool->layout, spool->repeat, spool->rows, value->columns == 0);
-    json_object_set_new(place, "spool", json_string(spool_file_name(spool->name).name));
+    json_object_set_new(place, "spool", json_string(spool_file_name(spool).name));
     if (value->values) {
         json_int_t offset = keep_bytes(sink, value->values, spool_row_size(spool));
         json_object_set_new(place, "last_row", json_integer(offset));

@@ -11,6 +11,7 @@ enum { MAX_WARNINGS = 24 };
 struct warning {
     char code[40];
     char message[400];
+    int64_t frame; /* The one that warn_of_frame was given, or else -1. */
 };
 
 struct warnings {
@@ -25,6 +26,11 @@ void warnings_destroy(struct warnings *warnings);
 /* Each code is kept once, with its first message. */
 PRINTF_LIKE(3, 4)
 void warn(struct warnings *warnings, const char *code, const char *format, ...);
+
+/* Keeps the message of the earliest frame instead, for frames that are analysed side by side. */
+PRINTF_LIKE(4, 5)
+void warn_of_frame(struct warnings *warnings, const char *code, int64_t frame, const char *format,
+                   ...);
 
 /* For a warning that later frames can make untrue. */
 void warnings_withdraw(struct warnings *warnings, const char *code);

@@ -1,63 +1,115 @@
-/* An analysis: accumulators that take frames and give a report. Progress, partial results, cancel,
- * checkpoints, continue_from and merge are all built once on these calls, in run.h.
+/* An analysis is a declaration: a table of parameters, a table of outputs, what it needs, and its
+ * method. The driver (driver.h) runs it, and gives it progress, partial results, checkpoints,
+ * continue_from, merge and ranks.
  *
- * Every call is made by the team's leader and may use the team. Results must have the same bits
- * however the frames fall into batches, for any number of threads, and whether or not `value`,
- * `report`, `save` and `load` come in between. After a failed `add` or `merge`, or once the team is
- * aborted, only `destroy` is called. */
+ * Most analyses have a frame method (frame_method.h), which is a function of one frame. One that
+ * compares frames with each other keeps a state of its own, and has a state method.
+ *
+ * Results must have the same bits however the frames fall into batches, for any number of threads,
+ * and whether or not the job was reported, saved and loaded on the way. */
 #pragma once
 
 #include "core/base/peers.h"
+#include "core/driver/boundary.h"
 #include "core/driver/output.h"
-#include "core/driver/report.h"
-#include "core/driver/saved.h"
+#include "core/driver/species.h"
 #include "core/driver/views.h"
+#include "core/driver/windows.h"
 #include "core/kernels/instructions.h"
 #include "core/parameters/parameter.h"
 #include "core/trajectory/reader.h"
 
-/* It and the options outlive the analysis. */
+/* What an analysis asks of the driver, given its options. Zeros ask for nothing. */
+struct needs {
+    /* Every frame must have the atoms of the first. The text says why, to end a message. */
+    const char *same_atoms;
+    bool species; /* The driver numbers the names of the types. */
+    /* The driver gives a state method positions that can be compared between frames. This needs
+     * `same_atoms`. */
+    bool tracks;
+    struct boundary_request boundary;
+    /* A frame method's series keep the last frame of each window, and list `series_frames`. */
+    struct windows windows;
+
+    const char *frames_in_order; /* Says why parts cannot be merged. */
+    const char *whole_frames;    /* Says why ranks cannot share the work of one frame. */
+    bool shares_each_frame;      /* Threads and ranks share every frame, however small it is. */
+};
+
+/* What a job gives all of its analyses. It and what it points to outlive them. */
 struct analysis_context {
     struct team *team;
     enum instruction_set instructions;
     struct type_table *types;
     struct warnings *warnings;
-    int folder;              /* for spools; -1 while only planning */
-    uint64_t max_memory;     /* for the analysis alone */
-    uint64_t memory_setting; /* the whole memory limit, to quote in messages */
-    uint64_t max_output;     /* for each spool */
-    bool can_reread;         /* the source allows several passes */
-    struct peers *peers;     /* that share the pairs, or NULL */
-    bool parts_adjoin;       /* a part that is merged began with `forget` */
-    bool parts_guess;        /* and guessed the seam's carry from the frame before its own */
+    int folder;              /* Spools go here. It is -1 while the job is only planned. */
+    uint64_t max_memory;     /* What is left of the memory limit after reading. */
+    uint64_t memory_setting; /* The whole memory limit, to quote in messages. */
+    uint64_t max_output;     /* The limit of each spool. */
+    bool can_reread;         /* The source allows several passes. */
+    struct peers *peers;     /* The processes that share each frame's work, or NULL. */
+
+    /* The driver fills in the rest for each analysis. */
+    const struct analysis *analysis;
+    void *options; /* The driver's own copy, in which `plan` fills in defaults. */
+    struct needs needs;
+    const char *prefix; /* It goes before the names of spools, to keep analyses apart. */
+    const struct atom_list *atom_list; /* It is empty without `same_atoms`, and while planning. */
+    const struct species *species;
+    const struct boundary_rule *boundary; /* It holds only with `tracks`. */
+    struct searcher *searchers;           /* Each worker has one; see frame_search.h. */
 };
 
-struct plan {
-    uint64_t memory; /* at the peak, without the reader's */
-    int64_t passes;  /* over the source */
-    /* Of one core, over all passes, without reading. */
-    double seconds_per_frame, seconds_once;
-    uint64_t divisible; /* of the memory: the accumulators that peers share out */
-};
-
-static inline uint64_t plan_memory_of_each(const struct plan *plan, size_t peers) {
-    return plan->memory - plan->divisible + plan->divisible / peers;
+/* Opens a spool whose name, layout and repeat are set: empty, or with the rows of `saved`. */
+static inline bool spool_begin(struct spool *spool, const struct analysis_context *context,
+                               const struct saved *saved, struct fault *fault) {
+    spool->prefix = context->prefix;
+    return saved ? spool_load(spool, saved->archive, saved->folder, context->folder,
+                              context->max_output, fault)
+                 : spool_open(spool, context->folder, context->max_output, fault);
 }
 
-/* What the options mean for processes that share the job. */
-struct split_needs {
-    const char *frames_in_order; /* why parts cannot be merged, or NULL */
-    int64_t frames_together;     /* parts are cut at multiples of this; 0 for anywhere */
-    bool prefers_pairs;
+struct plan {
+    uint64_t memory; /* The bytes at the peak, without the reader's. */
+    int64_t passes;  /* How often the source is read. */
+    /* The time of one core, over all passes and without reading. */
+    double seconds_per_frame, seconds_once;
+    uint64_t divisible; /* The part of the memory that peers share out. */
 };
 
-/* Where the frames so far end. */
-struct seam {
-    int64_t frames_to_cut; /* that must be added before a part may follow */
-    /* Whole numbers that depend on all earlier frames. A part counts them from 0, so those of the
-     * parts before it must be added once it has followed its first frame. */
-    double *carry;
-    size_t carried;
+/* Every call is made by the team's leader, and may use the team. After a failed `add` or `merge`,
+ * or once the team is aborted, only `destroy` is called. */
+struct state_method {
+    /* `first` is not added yet. With `tracks`, it holds the positions that `add` will get. */
+    void *(*create)(const struct analysis_context *context, const struct frame *first,
+                    const struct plan *plan, struct fault *fault);
+    /* The options are those that were saved with, except for parameters marked `may_differ`. The
+     * frames that follow may come from another file, so their indices may start again. */
+    void *(*load)(const struct analysis_context *context, const struct saved *saved,
+                  struct fault *fault);
+    void (*destroy)(void *state);
+
+    /* Lowers `count`, to no less than 1, so that the next `add` takes about half a second at most.
+     * With `tracks`, it returns where the driver shall write those frames' positions (tracker.h).
+     */
+    double *(*prepare)(void *state, size_t *count);
+    bool (*add)(void *state, const struct frame *frames, size_t count, struct fault *fault);
+    /* Where the plan has several passes, this says that the same frames now come again. */
+    bool (*next_pass)(void *state, struct fault *fault);
+    int64_t (*frames)(const void *state);
+
+    /* Returns the headline number over the frames so far, or NaN while there is none. */
+    double (*value)(void *state);
+    /* Reports `atoms`, `frames` and the outputs. It fails where there is no result, as with too few
+     * frames. Unless `final`, more frames may follow. */
+    bool (*report)(void *state, bool final, struct report *report, struct fault *fault);
+
+    bool (*save)(void *state, struct archive *archive, struct fault *fault);
+    /* Adds the frames of `later`, which follow those of `state`. It may spoil `later`. */
+    bool (*merge)(void *state, void *later, struct fault *fault);
+    /* Drops all frames but keeps what the first one settled, and begins the spools again in the
+     * context's folder. A rank does this before each part that it takes. */
+    bool (*clear)(void *state, struct fault *fault);
 };
 
 struct analysis {
@@ -68,54 +120,16 @@ struct analysis {
     const struct output *outputs;
     const struct views *views;
 
-    /* Optional: refuses options that do not go together, before there is a job. */
+    /* Refuses options that do not go together, before there is a job. It may be NULL. */
     bool (*check)(const void *options, struct fault *fault);
-    /* Optional: whether to read unwrapped positions where a file has both kinds. */
-    bool (*wants_unwrapped)(const void *options, const struct read_options *read);
+    struct needs (*needs)(const void *options);
+    /* Settles the options whose defaults depend on the first frame, refuses what is impossible for
+     * that frame, and says what the job will take. It is quick. `frames` is the number that is
+     * expected, or -1. A frame method's accumulators are counted by the driver. */
+    bool (*plan)(const struct analysis_context *context, const struct frame *first, int64_t frames,
+                 struct plan *plan, struct fault *fault);
 
-    /* Quick, and allocates little. Refuses what is impossible for this frame, and what can never
-     * fit with too_large. `frames` is the number expected, or -1. */
-    bool (*plan)(const void *options, const struct frame *first, int64_t frames,
-                 const struct analysis_context *context, struct plan *plan, struct fault *fault);
-    /* `first` is not added yet. */
-    void *(*create)(const void *options, const struct frame *first, const struct plan *plan,
-                    const struct analysis_context *context, struct fault *fault);
-    void (*destroy)(void *state);
-
-    /* Takes at least one frame, and sets `taken`: fewer than `count` keeps a call to about half a
-     * second where frames are costly. The rest are offered again. */
-    bool (*add)(void *state, const struct frame *frames, size_t count, size_t *taken,
-                struct fault *fault);
-    /* Needed where a plan has several passes: the same frames now come again. */
-    bool (*next_pass)(void *state, struct fault *fault);
-
-    /* The headline number over all frames added; NaN while there is none. */
-    double (*value)(void *state);
-    /* Over all frames added: `atoms`, `frames`, the analysis's own fields, and in `parameters` the
-     * defaults that it settled. Fails where there is no result, as with too few frames. Unless
-     * `final`, more frames may follow. */
-    bool (*report)(void *state, bool final, struct report *report, struct fault *fault);
-
-    /* All of the state. Section names must not begin with "run.". */
-    bool (*save)(void *state, struct archive *archive, struct fault *fault);
-    /* The options are those saved with, except for parameters marked `may_differ`. Frames that
-     * follow may come from another file, so their indices may start again. */
-    void *(*load)(const void *options, const struct saved *saved,
-                  const struct analysis_context *context, struct fault *fault);
-    /* Adds the frames of `later`, which came after those of `state` and may be used up. Refuses,
-     * with the reason, parts that do not fit together. */
-    bool (*merge)(void *state, void *later, struct fault *fault);
-
-    /* The rest is for processes that split the frames, and all but `forget` is optional. */
-    struct split_needs (*split_needs)(const void *options);
-    /* Drops all frames but keeps what the first one settled, and begins the spools again in the
-     * context's folder. */
-    bool (*forget)(void *state, struct fault *fault);
-    /* As `add`, but the frames only lead up to those that count. The last may come again. */
-    bool (*follow)(void *state, const struct frame *frames, size_t count, size_t *taken,
-                   struct fault *fault);
-    struct seam (*seam)(void *state);
-    /* Whether later parts are likely to guess the carry right, and whether one has. */
-    bool (*can_guess)(void *state);
-    bool (*guessed_right)(void *state, void *later);
+    /* An analysis has one of these two. */
+    const struct frame_method *frame_method;
+    const struct state_method *state_method;
 };

@@ -1,1 +1,19 @@
-core_sources += files('ends.c', 'run.c', 'run_archive.c', 'run_parts.c', 'saved.c', 'split.c')
+core_sources += files(
+  'accumulators.c',
+  'accumulators_report.c',
+  'boundary.c',
+  'driver.c',
+  'ends.c',
+  'frame_group.c',
+  'frame_search.c',
+  'frame_state.c',
+  'run.c',
+  'run_archive.c',
+  'run_parts.c',
+  'saved.c',
+  'settings.c',
+  'species.c',
+  'split.c',
+  'tracker.c',
+  'windows.c',
+)

@@ -28,6 +28,7 @@ enum output_unit { UNIT_NONE, UNIT_LENGTH, UNIT_TEMPERATURE, UNIT_FRAMES, UNIT_A
 enum reduction {
     REDUCE_NONE,          /* The analysis reports the field itself. */
     REDUCE_MEAN,          /* The mean over the frames in which the value is not NaN. */
+    REDUCE_MEAN_COUNT,    /* The mean of a whole number that every frame has, summed exactly. */
     REDUCE_MOST_FREQUENT, /* The category that came most often, and the lowest of equals. */
     REDUCE_HISTOGRAM,     /* Counts that are added up, in a list that grows as needed. */
     REDUCE_SERIES,        /* Each frame's values, kept on disk. */
@@ -74,3 +75,11 @@ struct output {
      * only to an output that cannot be negative. */
     const char *no_value;
 };
+
+static inline size_t output_categories(const struct output *output) {
+    size_t count = 0;
+    while (output->categories && output->categories[count]) {
+        count++;
+    }
+    return count;
+}

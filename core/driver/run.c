@@ -39,9 +39,7 @@ void run_note_progress(struct run *run) {
 bool run_open_reader(struct run *run, struct fault *fault) {
     const struct run_setup *setup = &run->setup;
     struct read_options read = setup->read;
-    if (setup->analysis->wants_unwrapped) {
-        read.prefer_unwrapped = setup->analysis->wants_unwrapped(setup->options, &setup->read);
-    }
+    read.prefer_unwrapped = analysis_list_prefers_unwrapped(&setup->analyses, &setup->read);
     bool resumed = run->at.progress.frames_done > 0;
     read.slice.start = resumed ? run->at.last_frame : read.slice.start;
     read.slice.stop = run->at.stop >= 0 ? run->at.stop : read.slice.stop;
@@ -117,8 +115,8 @@ static bool plan_with_source(struct run *run, struct fault *fault) {
     estimate->frames = reader_expected_frames(run->reader);
     if (setup->origin == RUN_FRESH) {
         estimate->atoms = run->batch.frames[0].atoms;
-        if (!setup->analysis->plan(setup->options, run->batch.frames, estimate->frames,
-                                   &run->context, &run->at.plan, fault)) {
+        if (!driver_plan(run->driver, &run->context, run->batch.frames, estimate->frames,
+                         &run->at.plan, fault)) {
             return false;
         }
     }
@@ -148,8 +146,7 @@ static bool plan_run(struct run *run, struct fault *fault) {
     estimate->peers = peers_count(run->setup.peers);
     if (run->setup.peers) {
         split_choose(&run->setup, &run->at.plan, estimate);
-        run->context.parts_adjoin = estimate->split == SPLIT_FRAMES;
-        run->context.peers = run->context.parts_adjoin ? NULL : run->setup.peers;
+        run->context.peers = estimate->split == SPLIT_FRAMES ? NULL : run->setup.peers;
     }
     run_note_progress(run);
     return estimate->memory <= run->setup.max_memory || fail_memory(run, estimate->memory, fault);
@@ -173,7 +170,7 @@ struct run *run_open(const struct run_setup *setup, struct fault *fault) {
                             .saved = calloc(setup->stored_count + 1, sizeof *run->saved)};
     }
     if (!((run && run->context.types && run->saved) || FAIL_MEMORY(fault)) ||
-        !plan_run(run, fault)) {
+        !(run->driver = driver_new(&setup->analyses, fault)) || !plan_run(run, fault)) {
         run_close(run);
         return NULL;
     }
@@ -185,9 +182,7 @@ void run_close(struct run *run) {
         return;
     }
     reader_close(run->reader);
-    if (run->state) {
-        run->setup.analysis->destroy(run->state);
-    }
+    driver_free(run->driver);
     for (size_t s = 0; run->saved && s < run->setup.stored_count; s++) {
         run_archive_close(&run->saved[s]);
     }
@@ -204,31 +199,27 @@ const struct progress *run_progress(const struct run *run) {
     return &run->at.progress;
 }
 
-static void *load_part(struct run *run, struct saved *saved, const struct analysis_context *context,
-                       struct fault *fault) {
-    void *state = run->setup.analysis->load(run->setup.options, saved, context, fault);
-    if (state && !archive_check(saved->archive, fault)) {
-        run->setup.analysis->destroy(state);
-        state = NULL;
-    }
+static bool load_part(struct driver *driver, struct saved *saved,
+                      const struct analysis_context *context, struct fault *fault) {
+    bool ok = driver_load(driver, context, saved, fault);
     run_archive_close(saved);
-    return state;
+    return ok;
 }
 
 /* A later part's spools have the same names as the sum's, so they are copied to a folder aside. */
-bool run_merge_saved(struct run *run, struct saved *later, bool *is_added, struct fault *fault) {
+bool run_merge_saved(struct run *run, struct saved *saved, bool *is_added, struct fault *fault) {
     static const char aside[] = "merging";
-    const struct analysis *analysis = run->setup.analysis;
     struct analysis_context context = run->context;
     mkdirat(run->context.folder, aside, 0700);
     context.folder = openat(run->context.folder, aside, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    bool ok = context.folder >= 0 || FAIL_ERRNO(fault, "make a folder for merging");
-    void *state = ok ? load_part(run, later, &context, fault) : NULL;
-    *is_added = state && (!context.parts_guess || analysis->guessed_right(run->state, state));
-    ok = state && (!*is_added || analysis->merge(run->state, state, fault));
-    if (state) {
-        analysis->destroy(state);
-    }
+    struct driver *later = NULL;
+    bool ok = (context.folder >= 0 || FAIL_ERRNO(fault, "make a folder for merging")) &&
+              (later = driver_new(&run->setup.analyses, fault)) &&
+              load_part(later, saved, &context, fault);
+    *is_added = ok && (!run->parts_guess || driver_guessed_right(run->driver, later));
+    ok = ok &&
+         (!*is_added || driver_merge(run->driver, later, run->setup.origin != RUN_MERGE, fault));
+    driver_free(later);
     file_close_if_open(&context.folder);
     folder_remove(run->context.folder, aside);
     return ok;
@@ -246,13 +237,12 @@ static bool merge_parts(struct run *run, struct fault *fault) {
 }
 
 bool run_start(struct run *run, struct fault *fault) {
-    const struct run_setup *setup = &run->setup;
-    run->state = setup->origin == RUN_FRESH
-                     ? setup->analysis->create(setup->options, run->batch.frames, &run->at.plan,
-                                               &run->context, fault)
-                     : load_part(run, run->saved, &run->context, fault);
-    run->has_accumulators = run->state && (setup->origin != RUN_MERGE || merge_parts(run, fault)) &&
-                            run_check_not_aborted(run, fault);
+    enum run_origin origin = run->setup.origin;
+    run->has_accumulators =
+        (origin == RUN_FRESH
+             ? driver_start(run->driver, &run->context, run->batch.frames, &run->at.plan, fault)
+             : load_part(run->driver, run->saved, &run->context, fault)) &&
+        (origin != RUN_MERGE || merge_parts(run, fault)) && run_check_not_aborted(run, fault);
     return run->has_accumulators;
 }
 
@@ -267,7 +257,7 @@ static bool end_pass(struct run *run, struct fault *fault) {
     }
     run->at.stop = run->at.last_frame + 1;
     run->has_accumulators =
-        run->setup.analysis->next_pass(run->state, fault) && run_check_not_aborted(run, fault);
+        driver_next_pass(run->driver, fault) && run_check_not_aborted(run, fault);
     progress->frames_total = progress->frames_done;
     progress->frames_done = 0;
     progress->pass++;
@@ -277,8 +267,8 @@ static bool end_pass(struct run *run, struct fault *fault) {
 static bool add_frames(struct run *run, size_t most, struct fault *fault) {
     const struct frame *frames = run->batch.frames + run->used;
     size_t count = min_size(most, run->batch.count - run->used), taken = count;
-    run->has_accumulators = run->setup.analysis->add(run->state, frames, count, &taken, fault) &&
-                            run_check_not_aborted(run, fault);
+    run->has_accumulators =
+        driver_add(run->driver, frames, count, &taken, fault) && run_check_not_aborted(run, fault);
     if (run->has_accumulators) {
         run->used += taken;
         run->at.progress.frames_done += (int64_t)taken;
@@ -327,7 +317,7 @@ static bool covers_all_pairs(const struct run *run) {
 }
 
 double run_value(struct run *run) {
-    return covers_all_pairs(run) ? run->setup.analysis->value(run->state) : NAN;
+    return covers_all_pairs(run) ? driver_value(run->driver) : NAN;
 }
 
 bool run_report(struct run *run, struct report *report, struct fault *fault) {
@@ -343,7 +333,7 @@ bool run_report(struct run *run, struct report *report, struct fault *fault) {
     report_begin(report, "source");
     report_text(report, "format", run->at.estimate.format);
     report_end(report);
-    return run->setup.analysis->report(run->state, run->at.progress.finished, report, fault) &&
+    return driver_report(run->driver, run->at.progress.finished, report, fault) &&
            run_check_not_aborted(run, fault);
 }
 
@@ -354,8 +344,8 @@ bool run_save(struct run *run, int fd, const char *about, struct fault *fault) {
     }
     archive_put(archive, "run.about", ELEMENT_BYTE, about, strlen(about));
     run_archive_save(archive, &run->setup, &run->at, run->context.types);
-    bool ok = run->setup.analysis->save(run->state, archive, fault) &&
-              archive_finish(archive, fault) && run_check_not_aborted(run, fault);
+    bool ok = driver_save(run->driver, archive, fault) && archive_finish(archive, fault) &&
+              run_check_not_aborted(run, fault);
     archive_free(archive);
     return ok;
 }

@@ -3,7 +3,7 @@
  * team's leader. */
 #pragma once
 
-#include "core/driver/analysis.h"
+#include "core/driver/driver.h"
 
 /* Accumulators that run_save wrote, and the folder that their run had. */
 struct stored {
@@ -22,8 +22,7 @@ enum split { SPLIT_AUTO, SPLIT_FRAMES, SPLIT_PAIRS };
 
 /* What it points to outlives the run. */
 struct run_setup {
-    const struct analysis *analysis;
-    const void *options;
+    struct analysis_list analyses;
     const struct source *source; /* NULL to merge */
     struct read_options read;
     enum run_origin origin;

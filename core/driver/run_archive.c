@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 /* Appends each text with its NUL. */
@@ -23,9 +24,22 @@ static void put_text(struct archive *archive, const char *name, const char *text
     archive_put(archive, name, ELEMENT_BYTE, text, strlen(text));
 }
 
+struct joined_names {
+    char text[MAX_ANALYSES * MAX_SECTION_NAME];
+};
+
+static struct joined_names join_names(const struct analysis_list *list) {
+    struct joined_names names = {""};
+    for (size_t k = 0, used = 0; k < list->count; k++, used = strlen(names.text)) {
+        snprintf(names.text + used, sizeof names.text - used, "%s%s", k ? "+" : "",
+                 list->items[k].analysis->name);
+    }
+    return names;
+}
+
 void run_archive_save(struct archive *archive, const struct run_setup *setup,
                       const struct run_position *position, const struct type_table *types) {
-    put_text(archive, "run.analysis", setup->analysis->name);
+    put_text(archive, "run.analysis", join_names(&setup->analyses).text);
     put_text(archive, "run.format", position->estimate.format);
     archive_put_integer(archive, "run.atoms", (int64_t)position->estimate.atoms);
     archive_put_integer(archive, "run.memory", (int64_t)position->plan.memory);
@@ -134,9 +148,9 @@ bool run_archive_open(struct saved *saved, struct stored stored, const struct ru
     *saved = (struct saved){.archive = archive_open(stored.fd, fault), .folder = stored.folder};
     struct buffer text = {.limit = 1 << 20};
     bool ok = saved->archive && get_text(saved->archive, "run.analysis", &text, fault) &&
-              (strcmp(text.data, setup->analysis->name) == 0 ||
+              (strcmp(text.data, join_names(&setup->analyses).text) == 0 ||
                FAIL(fault, FAULT_IMPOSSIBLE_REQUEST, "these accumulators are of %.40s, not of %s",
-                    text.data, setup->analysis->name)) &&
+                    text.data, join_names(&setup->analyses).text)) &&
               get_position(saved->archive, &text, position, fault) &&
               get_types(saved, &text, types, fault) &&
               get_warnings(saved->archive, &text, setup->warnings, fault);

@@ -12,17 +12,16 @@ int64_t run_frames_left(const struct run *run) {
     return frames - run->at.progress.frames_done;
 }
 
-struct seam run_seam(struct run *run) {
-    const struct analysis *analysis = run->setup.analysis;
-    return analysis->seam ? analysis->seam(run->state) : (struct seam){0};
+struct join run_join(struct run *run) {
+    return driver_join(run->driver);
 }
 
 bool run_can_guess(struct run *run) {
-    return run->setup.analysis->can_guess && run->setup.analysis->can_guess(run->state);
+    return driver_can_guess(run->driver);
 }
 
 void run_set_guessing(struct run *run, bool guesses) {
-    run->context.parts_guess = guesses;
+    run->parts_guess = guesses;
 }
 
 bool run_begin_part(struct run *run, int folder, struct stretch stretch, struct fault *fault) {
@@ -33,7 +32,7 @@ bool run_begin_part(struct run *run, int folder, struct stretch stretch, struct 
     run->context.folder = folder;
     progress->frames_done = 0;
     progress->finished = false;
-    return run->setup.analysis->forget(run->state, fault) &&
+    return driver_clear(run->driver, folder, run->parts_guess, fault) &&
            (!goes_back || run_open_reader(run, fault));
 }
 
@@ -45,15 +44,15 @@ static size_t frames_before(const struct run *run, int64_t index) {
     return end - run->used;
 }
 
-static bool follow(struct run *run, size_t count, size_t *taken, struct fault *fault) {
-    run->has_accumulators = run->setup.analysis->follow(run->state, run->batch.frames + run->used,
-                                                        count, taken, fault) &&
-                            run_check_not_aborted(run, fault);
+static bool lead_in(struct run *run, size_t count, size_t *taken, struct fault *fault) {
+    run->has_accumulators =
+        driver_lead_in(run->driver, run->batch.frames + run->used, count, taken, fault) &&
+        run_check_not_aborted(run, fault);
     return run->has_accumulators;
 }
 
 bool run_enter(struct run *run, struct stretch stretch, struct fault *fault) {
-    bool follows = run->is_later_part && run->setup.analysis->follow;
+
     reader_confine(run->reader, stretch.lead_in, stretch.end);
     while (run_refill(run, fault)) {
         if (run->batch.count == 0) {
@@ -61,12 +60,12 @@ bool run_enter(struct run *run, struct stretch stretch, struct fault *fault) {
             run_note_progress(run);
             return true;
         }
-        size_t taken = frames_before(run, follows ? stretch.lead_in : stretch.first);
+        size_t taken = frames_before(run, run->is_later_part ? stretch.lead_in : stretch.first);
         size_t leading = frames_before(run, stretch.first);
         if (leading == 0) {
-            return run_seam(run).carried == 0 || follow(run, 1, &taken, fault);
+            return run_join(run).image_count == 0 || lead_in(run, 1, &taken, fault);
         }
-        if (taken == 0 && !follow(run, leading, &taken, fault)) {
+        if (taken == 0 && !lead_in(run, leading, &taken, fault)) {
             return false;
         }
         run->used += taken;

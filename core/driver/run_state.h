@@ -8,9 +8,10 @@ struct run {
     struct analysis_context context;
     struct run_position at;
     struct saved *saved; /* one for each of the setup's, until they are loaded */
-    void *state;
+    struct driver *driver;
     bool has_accumulators;
     bool is_later_part;
+    bool parts_guess; /* Later parts make their first frame whole, and are not led in. */
 
     struct reader *reader;
     struct batch batch;
@@ -31,5 +32,5 @@ bool run_open_reader(struct run *run, struct fault *fault);
 bool run_refill(struct run *run, struct fault *fault);
 
 /* Adds the frames of accumulators that come after the run's, and closes them. A part that
- * guessed its seam wrong is left out. */
+ * guessed the atoms' images wrong is left out. */
 bool run_merge_saved(struct run *run, struct saved *later, bool *is_added, struct fault *fault);

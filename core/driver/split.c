@@ -10,23 +10,27 @@ static const double MERGE_SECONDS = 1e-3, MERGE_SECONDS_PER_BYTE = 4e-9;
  * exchanges sums. */
 static const double SECONDS_PER_ATOM = 1e-8, EXCHANGE_SECONDS = 1e-5;
 
-static struct split_needs needs_of(const struct run_setup *setup) {
-    const struct analysis *analysis = setup->analysis;
-    return analysis->split_needs ? analysis->split_needs(setup->options) : (struct split_needs){0};
-}
-
 bool split_check(const struct run_setup *setup, struct fault *fault) {
-    const char *reason = needs_of(setup).frames_in_order;
-    return !setup->peers || setup->split != SPLIT_FRAMES || !reason ||
+    struct needs needs = analysis_list_needs(&setup->analyses);
+    if (!setup->peers) {
+        return true;
+    }
+    if (needs.frames_in_order && (setup->split == SPLIT_FRAMES || needs.whole_frames)) {
+        return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "split",
+                              "%s, so the ranks cannot split the frames; leave split out",
+                              needs.frames_in_order);
+    }
+    return !needs.whole_frames || setup->split != SPLIT_PAIRS ||
            FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "split",
-                          "%s, so the ranks cannot split the frames; leave split out", reason);
+                          "%s, so the ranks cannot split the pairs; leave split out",
+                          needs.whole_frames);
 }
 
 void split_choose(const struct run_setup *setup, const struct plan *plan,
                   struct estimate *estimate) {
-    struct split_needs needs = needs_of(setup);
+    struct needs needs = analysis_list_needs(&setup->analyses);
     double peers = (double)peers_count(setup->peers), frames = (double)estimate->frames;
-    estimate->frames_together = needs.frames_together > 0 ? needs.frames_together : 1;
+    estimate->frames_together = needs.windows.length > 0 ? needs.windows.length : 1;
     double unit = (double)estimate->frames_together;
     estimate->frame_seconds = plan->seconds_per_frame + estimate->read_seconds;
     estimate->merge_seconds =
@@ -45,13 +49,14 @@ void split_choose(const struct run_setup *setup, const struct plan *plan,
     if (plan->passes > 1) {
         estimate->split = SPLIT_PAIRS;
     } else if (setup->split == SPLIT_AUTO) {
-        bool suits_frames = !needs.frames_in_order && !needs.prefers_pairs &&
+        bool suits_frames = !needs.frames_in_order && !needs.shares_each_frame &&
                             merging <= setup->max_memory && by_frames <= by_pairs;
-        estimate->split = suits_frames ? SPLIT_FRAMES : SPLIT_PAIRS;
+        estimate->split = suits_frames || needs.whole_frames ? SPLIT_FRAMES : SPLIT_PAIRS;
     }
     bool is_by_frames = estimate->split == SPLIT_FRAMES;
-    estimate->memory =
-        is_by_frames ? merging : reading + plan_memory_of_each(plan, peers_count(setup->peers));
+    estimate->memory = is_by_frames ? merging
+                                    : reading + plan->memory - plan->divisible +
+                                          plan->divisible / peers_count(setup->peers);
     estimate->seconds =
         (plan->seconds_once + (is_by_frames ? by_frames : by_pairs)) / setup->team->threads;
 }

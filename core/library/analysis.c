@@ -1,6 +1,6 @@
-/* The public handle. Frames are pushed to it, where a run (run.h) pulls them from a source, so it
- * drives the analysis itself, always in one pass. */
+/* The public handle, which hands the frames that a program adds to the driver. */
 #include "core/base/file.h"
+#include "core/driver/driver.h"
 #include "core/library/memory_frame.h"
 #include "core/library/one_file.h"
 #include "core/library/options.h"
@@ -27,7 +27,7 @@ struct trajd_analysis {
     struct one_file topology;
     struct reader_context reading;
     struct analysis_context context;
-    void *state;
+    struct driver *driver; /* It is NULL until there is a frame. */
     int64_t frames;
 
     /* For frames from memory. */
@@ -112,9 +112,7 @@ void trajd_free(trajd_analysis *analysis) {
     if (!analysis) {
         return;
     }
-    if (analysis->state) {
-        analysis->options.analysis->destroy(analysis->state);
-    }
+    driver_free(analysis->driver);
     if (analysis->prepared) {
         frame_free(&analysis->frame);
         decoder_close(&analysis->decoder);
@@ -154,6 +152,10 @@ int trajd_set_text(trajd_analysis *analysis, const char *option, const char *tex
     return set(analysis, option, text, NULL, 0);
 }
 
+static struct analysis_list list_of(const trajd_analysis *analysis) {
+    return (struct analysis_list){1, {{analysis->options.analysis, analysis->options.own}}};
+}
+
 static bool prepare(trajd_analysis *analysis) {
     struct library_options *options = &analysis->options;
     if (analysis->prepared) {
@@ -175,6 +177,8 @@ static bool prepare(trajd_analysis *analysis) {
                                                   .max_memory = (uint64_t)options->max_memory,
                                                   .memory_setting = (uint64_t)options->max_memory,
                                                   .max_output = (uint64_t)options->max_output};
+    struct analysis_list list = list_of(analysis);
+    options->read.prefer_unwrapped = analysis_list_prefers_unwrapped(&list, &options->read);
     return (analysis->context.types || FAIL_MEMORY(&analysis->fault)) &&
            options_complete(options, &analysis->fault);
 }
@@ -190,20 +194,20 @@ static bool create(trajd_analysis *analysis, const struct frame *first, const st
     }
     struct analysis_context *context = &analysis->context;
     context->folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (context->folder >= 0 || FAIL_ERRNO(&analysis->fault, "open a temporary folder")) {
-        analysis->state = analysis->options.analysis->create(analysis->options.own, first, plan,
-                                                             context, &analysis->fault);
-    }
+    bool ok = (context->folder >= 0 || FAIL_ERRNO(&analysis->fault, "open a temporary folder")) &&
+              driver_start(analysis->driver, context, first, plan, &analysis->fault);
     file_close_if_open(&context->folder);
     folder_remove(AT_FDCWD, path);
-    return analysis->state;
+    return ok;
 }
 
 static bool start(trajd_analysis *analysis, const struct frame *first) {
     struct plan plan;
     uint64_t limit = analysis->context.max_memory;
-    return analysis->options.analysis->plan(analysis->options.own, first, -1, &analysis->context,
-                                            &plan, &analysis->fault) &&
+    struct analysis_list list = list_of(analysis);
+    analysis->driver = driver_new(&list, &analysis->fault);
+    return analysis->driver &&
+           driver_plan(analysis->driver, &analysis->context, first, -1, &plan, &analysis->fault) &&
            (plan.memory <= limit ||
             FAIL_LIMIT(&analysis->fault, LIMIT_MEMORY, NULL,
                        "this needs %s of memory, and the memory limit is %s",
@@ -213,11 +217,10 @@ static bool start(trajd_analysis *analysis, const struct frame *first) {
 }
 
 static bool add_frames(trajd_analysis *analysis, const struct frame *frames, size_t count) {
-    bool ok = analysis->state || start(analysis, frames);
+    bool ok = analysis->driver || start(analysis, frames);
     for (size_t done = 0, taken; ok && done < count; done += taken) {
         taken = count - done;
-        ok = analysis->options.analysis->add(analysis->state, frames + done, count - done, &taken,
-                                             &analysis->fault);
+        ok = driver_add(analysis->driver, frames + done, count - done, &taken, &analysis->fault);
     }
     analysis->frames += (int64_t)count;
     return ok;
@@ -232,7 +235,7 @@ static bool add_from_memory(trajd_analysis *analysis, void *given) {
     }
     return (analysis->decoder.options ||
             decoder_open(&analysis->decoder, read, &analysis->reading, &analysis->fault)) &&
-           memory_frame_decode(&analysis->decoder, given, analysis->frames, !analysis->state,
+           memory_frame_decode(&analysis->decoder, given, analysis->frames, !analysis->driver,
                                &analysis->frame, &analysis->fault) &&
            add_frames(analysis, &analysis->frame, 1);
 }
@@ -264,13 +267,13 @@ int trajd_add_file(trajd_analysis *analysis, const char *path) {
 }
 
 static bool find_value(trajd_analysis *analysis, void *value) {
-    *(double *)value = analysis->options.analysis->value(analysis->state);
+    *(double *)value = driver_value(analysis->driver);
     return true;
 }
 
 double trajd_value(trajd_analysis *analysis) {
     double value = NAN;
-    if (is_sound(analysis) && analysis->state) {
+    if (is_sound(analysis) && analysis->driver) {
         call_with_team(analysis, find_value, &value);
     }
     return value;
@@ -278,8 +281,7 @@ double trajd_value(trajd_analysis *analysis) {
 
 static bool collect(trajd_analysis *analysis, void *into) {
     trajd_result **result = into;
-    *result = result_collect(analysis->options.analysis, analysis->state, &analysis->context,
-                             &analysis->fault);
+    *result = result_collect(analysis->driver, &analysis->context, &analysis->fault);
     return *result;
 }
 
@@ -289,7 +291,7 @@ int trajd_report(trajd_analysis *analysis, trajd_result **result) {
     }
     bool ok = is_sound(analysis) &&
               (result || FAIL_INVALID(&analysis->fault, NULL, "result is NULL")) &&
-              (analysis->state ||
+              (analysis->driver ||
                FAIL(&analysis->fault, FAULT_TOO_FEW_FRAMES, "no frame has been added")) &&
               call_with_team(analysis, collect, result);
     return ok ? TRAJD_OK : failure_of(analysis);

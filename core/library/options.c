@@ -106,7 +106,6 @@ bool options_complete(struct library_options *options, struct fault *fault) {
     if (!read_options_complete(read, fault)) {
         return false;
     }
-    read->prefer_unwrapped =
-        analysis->wants_unwrapped && analysis->wants_unwrapped(options->own, read);
+
     return !analysis->check || analysis->check(options->own, fault);
 }

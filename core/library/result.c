@@ -162,12 +162,12 @@ static void report_warnings(const struct warnings *warnings, struct report *repo
     report_end(report);
 }
 
-trajd_result *result_collect(const struct analysis *analysis, void *state,
-                             const struct analysis_context *context, struct fault *fault) {
+trajd_result *result_collect(struct driver *driver, const struct analysis_context *context,
+                             struct fault *fault) {
     struct collector collector = {{put}, calloc(1, sizeof(trajd_result)), context};
     /* Final, so that a temperature ramp ends at the last frame so far. */
     if ((collector.result || FAIL_MEMORY(fault)) &&
-        analysis->report(state, true, &collector.report, fault)) {
+        driver_report(driver, true, &collector.report, fault)) {
         report_warnings(context->warnings, &collector.report);
         if (collector.fault.code == FAULT_NONE) {
             return collector.result;

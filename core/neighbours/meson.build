@@ -3,11 +3,9 @@ core_sources += files(
   'grid.c',
   'grid_fill.c',
   'grid_sort.c',
-  'kinds.c',
   'neighbour_list.c',
   'pair_list.c',
   'schedule.c',
   'search.c',
   'space.c',
-  'wave.c',
 )

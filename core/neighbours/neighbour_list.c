@@ -19,15 +19,14 @@ static inline int compare_distances(const void *a, const void *b) {
 }
 
 /* Most lists are short, and qsort's calls would take most of the time. */
-static inline void sort(struct neighbour_list *neighbour_list,
-                        int (*compare)(const void *, const void *)) {
+static inline void sort(struct neighbour_list *found, int (*compare)(const void *, const void *)) {
     enum { SHORT = 96 };
-    struct neighbour *list = neighbour_list_list(neighbour_list);
-    if (neighbour_list->count > SHORT) {
-        qsort(list, neighbour_list->count, sizeof *list, compare);
+    struct neighbour *list = neighbour_list_items(found);
+    if (found->count > SHORT) {
+        qsort(list, found->count, sizeof *list, compare);
         return;
     }
-    for (size_t sorted = 1; sorted < neighbour_list->count; sorted++) {
+    for (size_t sorted = 1; sorted < found->count; sorted++) {
         struct neighbour next = list[sorted];
         size_t place = sorted;
         for (; place > 0 && compare(&next, &list[place - 1]) < 0; place--) {
@@ -37,68 +36,61 @@ static inline void sort(struct neighbour_list *neighbour_list,
     }
 }
 
-static void keep_nearest(struct neighbour_list *neighbour_list) {
-    sort(neighbour_list, compare_distances);
-    neighbour_list->count = neighbour_list->count < neighbour_list->nearest
-                                ? neighbour_list->count
-                                : neighbour_list->nearest;
+static void keep_nearest(struct neighbour_list *found) {
+    sort(found, compare_distances);
+    found->count = found->count < found->nearest ? found->count : found->nearest;
 }
 
 static void collect(struct search *search, void *context) {
-    struct neighbour_list *neighbour_list = context;
+    struct neighbour_list *found = context;
     const uint32_t *atom = search->task.grid->atom;
     const struct neighbour itself = {.atom = atom[search->first]};
-    if (neighbour_list->nearest &&
-        neighbour_list->count > 2 * neighbour_list->nearest + MAX_CANDIDATES) {
-        keep_nearest(neighbour_list);
+    if (found->nearest && found->count > 2 * found->nearest + MAX_CANDIDATES) {
+        keep_nearest(found);
     }
-    size_t hits = search_select(search, 0),
-           bytes = (neighbour_list->count + hits + 1) * sizeof itself;
+    size_t hits = search_select(search, 0), bytes = (found->count + hits + 1) * sizeof itself;
     struct fault unused;
-    if (bytes > neighbour_list->storage.bytes &&
-        !storage_extend(&neighbour_list->storage, 2 * bytes, &unused)) {
-        neighbour_list->out_of_memory = true;
+    if (bytes > found->storage.bytes && !storage_extend(&found->storage, 2 * bytes, &unused)) {
+        found->out_of_memory = true;
         return;
     }
     for (const uint32_t *place = search->hits.place; place < search->hits.place + hits; place++) {
-        if (neighbour_list->nearest || atom[search->block.slot[*place]] >= itself.atom) {
+        if (found->nearest || atom[search->block.slot[*place]] >= itself.atom) {
             struct neighbour neighbour = search_neighbour(search, 0, *place);
-            neighbour_list_list(neighbour_list)[neighbour_list->count] = neighbour;
-            neighbour_list->count +=
-                neighbour.distance < search->task.cutoff &&
-                (neighbour_list->nearest || compare_atoms(&neighbour, &itself) > 0);
+            neighbour_list_items(found)[found->count] = neighbour;
+            found->count += neighbour.distance < search->task.cutoff &&
+                            (found->nearest || compare_atoms(&neighbour, &itself) > 0);
         }
     }
 }
 
-static void collect_within(struct neighbour_list *neighbour_list, const struct search_task *task,
+static void collect_within(struct neighbour_list *found, const struct search_task *task,
                            size_t slot, double cutoff) {
     struct search search;
     search_begin(&search, &(struct search_task){task->grid, task->kernels, task->team, cutoff,
-                                                .visit = collect, .context = neighbour_list});
-    neighbour_list->count = 0;
+                                                .visit = collect, .context = found});
+    found->count = 0;
     search_slots(&search, slot, slot + 1);
 }
 
-bool neighbour_list_later(struct neighbour_list *neighbour_list, const struct search_task *task,
+bool neighbour_list_later(struct neighbour_list *found, const struct search_task *task,
                           size_t slot) {
-    neighbour_list->nearest = 0;
-    collect_within(neighbour_list, task, slot, task->grid->cutoff);
-    sort(neighbour_list, compare_atoms);
-    return !neighbour_list->out_of_memory;
+    found->nearest = 0;
+    collect_within(found, task, slot, task->grid->cutoff);
+    sort(found, compare_atoms);
+    return !found->out_of_memory;
 }
 
-bool neighbour_list_nearest(struct neighbour_list *neighbour_list, const struct search_task *task,
+bool neighbour_list_nearest(struct neighbour_list *found, const struct search_task *task,
                             size_t slot, size_t k) {
     double cutoff = task->grid->cutoff;
-    neighbour_list->nearest = k;
+    found->nearest = k;
     do {
-        collect_within(neighbour_list, task, slot, cutoff);
-        cutoff *= 4 * neighbour_list->count < k ? 1.6 : 1.2;
-    } while (neighbour_list->count < k && !neighbour_list->out_of_memory &&
-             !team_aborted(task->team));
-    keep_nearest(neighbour_list);
-    return !neighbour_list->out_of_memory;
+        collect_within(found, task, slot, cutoff);
+        cutoff *= 4 * found->count < k ? 1.6 : 1.2;
+    } while (found->count < k && !found->out_of_memory && !team_aborted(task->team));
+    keep_nearest(found);
+    return !found->out_of_memory;
 }
 
 /* By halving, on a logarithmic scale. */

@@ -12,18 +12,18 @@ struct neighbour_list {
     bool out_of_memory;
 };
 
-static inline struct neighbour *neighbour_list_list(const struct neighbour_list *neighbour_list) {
-    return neighbour_list->storage.data;
+static inline struct neighbour *neighbour_list_items(const struct neighbour_list *found) {
+    return found->storage.data;
 }
 
 /* Those within the grid's cutoff that come later in the frame, and one of each two opposite images
  * of the atom itself, in the order of atom and shift. Of the task, the grid, the kernels and the
  * team are used. False if memory runs out. */
-bool neighbour_list_later(struct neighbour_list *neighbour_list, const struct search_task *task,
+bool neighbour_list_later(struct neighbour_list *found, const struct search_task *task,
                           size_t slot);
 
 /* The k nearest, which must exist, in the order of distance, atom and shift. */
-bool neighbour_list_nearest(struct neighbour_list *neighbour_list, const struct search_task *task,
+bool neighbour_list_nearest(struct neighbour_list *found, const struct search_task *task,
                             size_t slot, size_t k);
 
 /* Builds a grid whose cutoff holds a little more than k neighbours of most atoms. */

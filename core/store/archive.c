@@ -31,6 +31,8 @@ struct section {
 
 struct archive {
     int fd;
+    bool is_written;
+    const char *prefix;
     uint64_t offset;
     uint32_t checksum;
     struct fault fault;
@@ -57,7 +59,12 @@ static struct archive *archive_new(int fd, struct fault *fault) {
         return NULL;
     }
     archive->fd = fd;
+    archive->prefix = "";
     return archive;
+}
+
+void archive_set_prefix(struct archive *archive, const char *prefix) {
+    archive->prefix = prefix;
 }
 
 void archive_free(struct archive *archive) {
@@ -105,6 +112,7 @@ static void write_bytes(struct archive *archive, const void *bytes, size_t count
 struct archive *archive_create(int fd, struct fault *fault) {
     struct archive *archive = archive_new(fd, fault);
     if (archive) {
+        archive->is_written = true;
         write_bytes(archive, &FILE_HEADER, sizeof FILE_HEADER);
     }
     return archive;
@@ -113,7 +121,8 @@ struct archive *archive_create(int fd, struct fault *fault) {
 static void write_header(struct archive *archive, const char *name, enum element element,
                          size_t count) {
     struct section_header header = {.element = element, .count = count};
-    if (snprintf(header.name, sizeof header.name, "%s", name) > MAX_SECTION_NAME) {
+    if (snprintf(header.name, sizeof header.name, "%s%s", archive->prefix, name) >
+        MAX_SECTION_NAME) {
         fault_set(&archive->fault, FAULT_INTERNAL, NULL, 0, "the section name %s is too long",
                   name);
     }
@@ -220,8 +229,10 @@ struct archive *archive_open(int fd, struct fault *fault) {
 
 static const struct section *find(const struct archive *archive, const char *name) {
     const struct section *sections = (const void *)archive->sections.data;
+    size_t skipped = strlen(archive->prefix);
     for (size_t s = 0; s < archive->sections.size / sizeof *sections; s++) {
-        if (strcmp(sections[s].header.name, name) == 0) {
+        const char *whole = sections[s].header.name;
+        if (strncmp(whole, archive->prefix, skipped) == 0 && strcmp(whole + skipped, name) == 0) {
             return &sections[s];
         }
     }
@@ -251,6 +262,15 @@ void archive_get_part(struct archive *archive, const char *name, enum element el
     }
     if (bytes > 0) {
         memset(values, 0, bytes);
+    }
+}
+
+void archive_transfer(struct archive *archive, const char *name, enum element element, void *values,
+                      size_t count) {
+    if (archive->is_written) {
+        archive_put(archive, name, element, values, count);
+    } else {
+        archive_get(archive, name, element, values, count);
     }
 }
 

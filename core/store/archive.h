@@ -23,6 +23,9 @@ void archive_free(struct archive *archive);
 /* False once anything has gone wrong. */
 bool archive_check(const struct archive *archive, struct fault *fault);
 
+/* From now on this text, which is borrowed, goes before the name of every section. */
+void archive_set_prefix(struct archive *archive, const char *prefix);
+
 void archive_put(struct archive *archive, const char *name, enum element element,
                  const void *values, size_t count);
 void archive_put_integer(struct archive *archive, const char *name, int64_t value);
@@ -45,6 +48,10 @@ void archive_get(struct archive *archive, const char *name, enum element element
 /* The same for `count` values from `first` on, of a section that has `total`. */
 void archive_get_part(struct archive *archive, const char *name, enum element element, size_t total,
                       size_t first, void *values, size_t count);
+
+/* Puts a section into an archive that is being written, or gets it from one that is being read. */
+void archive_transfer(struct archive *archive, const char *name, enum element element, void *values,
+                      size_t count);
 
 /* It is an error if the value is outside min to max. */
 int64_t archive_get_integer(struct archive *archive, const char *name, int64_t min, int64_t max);

@@ -9,14 +9,23 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-struct spool_file spool_file_name(const char *name) {
+static struct spool_file name_with(const char *prefix, const struct spool *spool) {
     struct spool_file file;
-    snprintf(file.name, sizeof file.name, "%s.spool", name);
+    snprintf(file.name, sizeof file.name, "%s%s.spool", prefix ? prefix : "", spool->name);
     return file;
 }
 
+struct spool_file spool_file_name(const struct spool *spool) {
+    return name_with(spool->prefix, spool);
+}
+
+/* The archive adds the prefix itself. */
+static struct spool_file section_name(const struct spool *spool) {
+    return name_with(NULL, spool);
+}
+
 static bool open_file(struct spool *spool, int folder, int flags, struct fault *fault) {
-    spool->fd = openat(folder, spool_file_name(spool->name).name, flags | O_CLOEXEC, 0600);
+    spool->fd = openat(folder, spool_file_name(spool).name, flags | O_CLOEXEC, 0600);
     spool->is_open = spool->fd >= 0;
     return spool->is_open || FAIL_ERRNO(fault, "open a file for the result's rows");
 }
@@ -30,7 +39,7 @@ bool spool_open(struct spool *spool, int folder, uint64_t max_bytes, struct faul
         return spool->is_open || FAIL_ERRNO(fault, "open /dev/zero");
     }
     /* A new file, not a truncated one: an earlier result may be on its way out of the old. */
-    unlinkat(folder, spool_file_name(spool->name).name, 0);
+    unlinkat(folder, spool_file_name(spool).name, 0);
     return open_file(spool, folder, O_RDWR | O_CREAT | O_EXCL, fault);
 }
 
@@ -96,7 +105,7 @@ bool spool_append_spool(struct spool *spool, const struct spool *other, struct f
 }
 
 bool spool_save(const struct spool *spool, struct archive *archive, struct fault *fault) {
-    archive_put_integer(archive, spool_file_name(spool->name).name, (int64_t)spool->rows);
+    archive_put_integer(archive, section_name(spool).name, (int64_t)spool->rows);
     /* EINVAL is a discarding spool's answer. */
     return fdatasync(spool->fd) == 0 || errno == EINVAL ||
            FAIL_ERRNO(fault, "write the result's rows");
@@ -104,7 +113,7 @@ bool spool_save(const struct spool *spool, struct archive *archive, struct fault
 
 static bool open_saved(struct spool *spool, struct archive *archive, int folder, int flags,
                        struct fault *fault) {
-    struct spool_file file = spool_file_name(spool->name);
+    struct spool_file file = section_name(spool);
     spool->rows = (uint64_t)archive_get_integer(archive, file.name, 0, INT64_MAX);
     struct stat status;
     if (!archive_check(archive, fault) || !open_file(spool, folder, flags, fault)) {
@@ -121,7 +130,7 @@ bool spool_load(struct spool *spool, struct archive *archive, int saved_folder, 
     if (saved_folder == folder) {
         return open_saved(spool, archive, folder, O_RDWR, fault);
     }
-    struct spool saved = {spool->name, spool->layout, spool->repeat};
+    struct spool saved = {spool->name, spool->layout, spool->repeat, .prefix = spool->prefix};
     bool ok = open_saved(&saved, archive, saved_folder, O_RDONLY, fault) &&
               spool_open(spool, folder, max_bytes, fault) &&
               (folder == DISCARDING_FOLDER || spool_append_spool(spool, &saved, fault));

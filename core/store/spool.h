@@ -12,6 +12,7 @@ struct spool {
     uint64_t max_bytes;
     int fd;
     bool is_open;
+    const char *prefix; /* It goes before the name of the file, and may be NULL. */
 };
 
 static inline size_t spool_row_size(const struct spool *spool) {
@@ -21,7 +22,7 @@ static inline size_t spool_row_size(const struct spool *spool) {
 struct spool_file {
     char name[MAX_SECTION_NAME + 1];
 };
-struct spool_file spool_file_name(const char *name);
+struct spool_file spool_file_name(const struct spool *spool);
 
 /* In place of a folder, for a process whose result is not wanted: rows are counted but not kept,
  * and read as zeros. */

@@ -38,7 +38,7 @@ struct round rounds_plan(const struct rounds *rounds) {
     double unit = (double)estimate->frames_together;
     frames = fmax(1, ceil((rest < LAST_ROUND_FACTOR * frames ? rest : frames) / unit)) * unit;
     return (struct round){run_next_frame(rounds->run), (int64_t)frames,
-                          run_seam(rounds->run).frames_to_cut, run_can_guess(rounds->run)};
+                          run_join(rounds->run).frames_left, run_can_guess(rounds->run)};
 }
 
 /* The index of the frame that is so many frames into the round; the largest if it is beyond all. */
@@ -51,12 +51,13 @@ static double frames_before(struct round round, int rank) {
     return rank > 0 ? (double)round.extra + (double)round.frames * rank : 0;
 }
 
-/* Where a part carries numbers on from those before and does not guess them, it follows all of the
- * stretch before its own. The changes that the ranks find add up to the numbers at each seam. */
-static struct stretch stretch_of(const struct rounds *rounds, struct round round, bool carries) {
+/* A part that must count the atoms' images follows them through all of the stretch before its own.
+ * The changes that the ranks find add up to the images at the start of each part. */
+static struct stretch stretch_of(const struct rounds *rounds, struct round round,
+                                 bool counts_images) {
     int rank = rounds->ranks->peers.rank;
     double first = frames_before(round, rank), last = frames_before(round, rank + 1) - 1;
-    double lead_in = carries && rank > 0 ? frames_before(round, rank - 1) : first - 1;
+    double lead_in = counts_images && rank > 0 ? frames_before(round, rank - 1) : first - 1;
     int64_t last_index = index_of(rounds, round, last);
     return (struct stretch){index_of(rounds, round, lead_in), index_of(rounds, round, first),
                             last_index + (last_index < INT64_MAX)};
@@ -86,9 +87,9 @@ static bool check_well(const struct rounds *rounds, struct fault *fault) {
 bool rounds_begin(struct rounds *rounds, struct round round, struct fault *fault) {
     struct ranks *ranks = rounds->ranks;
     struct run *run = rounds->run;
-    struct seam seam = run_seam(run);
-    size_t carried = round.guesses ? 0 : seam.carried;
-    struct stretch stretch = stretch_of(rounds, round, carried > 0);
+    struct join join = run_join(run);
+    size_t image_count = round.guesses ? 0 : join.image_count;
+    struct stretch stretch = stretch_of(rounds, round, image_count > 0);
     run_set_guessing(run, round.guesses);
     if (!ranks_is_first(ranks)) {
         if (rounds->part_folder < 0) {
@@ -107,7 +108,7 @@ bool rounds_begin(struct rounds *rounds, struct round round, struct fault *fault
     if (!run_enter(run, stretch, fault)) {
         return false;
     }
-    ranks_add_earlier(ranks, seam.carry, carried);
+    ranks_add_earlier(ranks, join.images, image_count);
     return check_well(rounds, fault);
 }
 

@@ -10,7 +10,7 @@ struct round {
     int64_t first;   /* index in the source */
     int64_t frames;  /* of each stretch */
     int64_t extra;   /* of the first's, to reach a place where the frames may be cut */
-    int64_t guesses; /* whether the later parts guess what they carry on from the earlier */
+    int64_t guesses; /* whether the later parts guess the atoms' images */
 };
 
 struct rounds {

@@ -235,11 +235,11 @@ static void plan(void *context) {
     if (run) {
         const struct estimate *estimate = run_estimate(run);
         planning->answer = json_pack(
-            "{s:s, s:s, s:I, s:o, s:I, s:I, s:o}", "analysis", planning->setup.analysis->name,
-            "format", estimate->format, "atoms", (json_int_t)estimate->atoms, "frames",
-            json_count_or_null(estimate->frames), "memory_bytes", (json_int_t)estimate->memory,
-            "passes", (json_int_t)estimate->passes, "seconds",
-            json_number_or_null(ceil(estimate->seconds * 1000) / 1000));
+            "{s:s, s:s, s:I, s:o, s:I, s:I, s:o}", "analysis",
+            planning->setup.analyses.items->analysis->name, "format", estimate->format, "atoms",
+            (json_int_t)estimate->atoms, "frames", json_count_or_null(estimate->frames),
+            "memory_bytes", (json_int_t)estimate->memory, "passes", (json_int_t)estimate->passes,
+            "seconds", json_number_or_null(ceil(estimate->seconds * 1000) / 1000));
     }
     run_close(run);
 }

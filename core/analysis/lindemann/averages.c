@@ -35,10 +35,7 @@ static bool open_spools(struct averages *averages, const struct analysis_context
     for (size_t s = 0; s < SPOOLS; s++) {
         struct spool *spool = &averages->spools[s];
         *spool = all[s];
-        if (spool->repeat > 0 &&
-            !(saved ? spool_load(spool, saved->archive, saved->folder, context->folder,
-                                 context->max_output, fault)
-                    : spool_open(spool, context->folder, context->max_output, fault))) {
+        if (spool->repeat > 0 && !spool_begin(spool, context, saved, fault)) {
             return false;
         }
     }
@@ -220,27 +217,26 @@ static bool write_pending(struct averages *averages, bool is_preview, struct fau
 }
 
 bool averages_enter(struct averages *averages, const struct moments *moments,
-                    const struct backlog *backlog, const struct segment_list *schedule,
+                    const struct backlog *backlog, const struct segment_list *list,
                     struct fault *fault) {
     bool is_last_pass = averages->pass + 1 == averages->layout->passes;
-    averages->summary.frames = schedule->count > 0 ? 0 : averages->summary.frames;
+    averages->summary.frames = list->count > 0 ? 0 : averages->summary.frames;
     if (averages->pass > 0) {
-        if (!add_carried_rows(averages, moments, schedule->rows, fault)) {
+        if (!add_carried_rows(averages, moments, list->rows, fault)) {
             return false;
         }
-        averages->carried_rows_used +=
-            is_last_pass && schedule->is_preview ? 0 : (int64_t)schedule->rows;
+        averages->carried_rows_used += is_last_pass && list->is_preview ? 0 : (int64_t)list->rows;
     }
     if (!is_last_pass) {
-        return spool_append(&averages->spools[SPOOL_CARRIED], moments_row(moments, 0),
-                            schedule->rows, fault);
+        return spool_append(&averages->spools[SPOOL_CARRIED], moments_row(moments, 0), list->rows,
+                            fault);
     }
     bool ok = true;
-    for (size_t place = 0; ok && place < schedule->count; place++) {
-        ok = enter_segment(averages, moments, backlog, &schedule->segments[place],
-                           schedule->is_preview, fault);
+    for (size_t place = 0; ok && place < list->count; place++) {
+        ok = enter_segment(averages, moments, backlog, &list->segments[place], list->is_preview,
+                           fault);
     }
-    return ok && write_pending(averages, schedule->is_preview, fault);
+    return ok && write_pending(averages, list->is_preview, fault);
 }
 
 bool averages_save(const struct averages *averages, struct archive *archive, struct fault *fault) {
@@ -257,7 +253,7 @@ bool averages_save(const struct averages *averages, struct archive *archive, str
     return true;
 }
 
-bool averages_forget(struct averages *averages, int folder, struct fault *fault) {
+bool averages_clear(struct averages *averages, int folder, struct fault *fault) {
     size_t bytes = radii_count(averages->layout) * sizeof(double);
     averages->summary.frames = 0;
     memset(averages->radii, 0, bytes);

@@ -52,13 +52,13 @@ void averages_free(struct averages *averages);
 /* Takes the rows that the moments has just left. A preview's rows of the series are written, but
  * lie beyond the spools' `rows` until their frames are folded for good. */
 bool averages_enter(struct averages *averages, const struct moments *moments,
-                    const struct backlog *backlog, const struct segment_list *schedule,
+                    const struct backlog *backlog, const struct segment_list *list,
                     struct fault *fault);
 
 bool averages_save(const struct averages *averages, struct archive *archive, struct fault *fault);
 
 /* Begins again, with its spools in `folder`. */
-bool averages_forget(struct averages *averages, int folder, struct fault *fault);
+bool averages_clear(struct averages *averages, int folder, struct fault *fault);
 
 /* Adds the windows and distances of later frames. */
 bool averages_merge(struct averages *averages, const struct averages *later, struct fault *fault);

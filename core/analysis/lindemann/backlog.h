@@ -1,28 +1,18 @@
-/* The frames that wait to be folded, placed as the boundary asks, and what placing the next frame
- * needs to know of the last. It warns where the boundary does not suit the coordinates. */
+/* The frames that wait to be folded into the pairs' moments. The driver writes their positions. */
 #pragma once
 
 #include "core/analysis/lindemann/layout.h"
-#include "core/geometry/unwrap.h"
 
-/* Zero can be freed. */
+/* One that is all zeros can be freed. */
 struct backlog {
     const struct layout *layout;
     const struct analysis_context *context;
-    bool has_begun;
-    bool counts_from_zero; /* the first frame is not made whole */
     size_t count;
     double *positions; /* [frame][axis][stride] */
 
-    /* For the nearest image, one for each frame. */
+    /* Where distances go by the nearest image, each frame has one of these. */
     double (*cell_vectors)[3][3];
     struct lattice *lattices;
-
-    /* Unless only nearest images matter: the ends of the run, as [axis][stride]. */
-    struct unwrapper unwrapper; /* where atoms are followed */
-    double *last;               /* where they are not */
-    double *first;
-    struct cell first_cell;
 };
 
 uint64_t backlog_memory(const struct layout *layout);
@@ -30,15 +20,16 @@ bool backlog_init(struct backlog *backlog, const struct layout *layout,
                   const struct analysis_context *context, struct fault *fault);
 void backlog_free(struct backlog *backlog);
 
-/* The frames have the layout's atoms, and there is room for them. */
-bool backlog_add(struct backlog *backlog, const struct frame *frames, size_t count,
-                 struct fault *fault);
+/* Returns where the positions of the next frames go. */
+static inline double *backlog_end(const struct backlog *backlog) {
+    return backlog->positions + 3 * backlog->count * backlog->layout->stride;
+}
+
+/* Takes the frames whose positions have been written there. */
+void backlog_add(struct backlog *backlog, const struct frame *frames, size_t count);
 
 /* Removes the earliest frames. */
 void backlog_drop(struct backlog *backlog, size_t count);
-
-/* Forgets all frames, for another pass. */
-void backlog_rewind(struct backlog *backlog);
 
 static inline struct wide_frames backlog_frames(const struct backlog *backlog, size_t first,
                                                 size_t count) {
@@ -51,10 +42,5 @@ void backlog_save(const struct backlog *backlog, struct archive *archive);
 bool backlog_load(struct backlog *backlog, size_t most_frames, struct archive *archive,
                   struct fault *fault);
 
-/* As unwrapper_find_astray, for the first frame of a later part. */
-size_t backlog_find_astray(const struct backlog *backlog, const struct backlog *later);
-
-/* Goes on as the backlog of a later part, which gets what is left of this one. Fails where the
- * parts put an atom in different images, since its distances would then differ by a cell. */
-bool backlog_join(struct backlog *backlog, struct backlog *later, const struct atom_list *atom_list,
-                  struct fault *fault);
+/* An empty backlog takes over the frames of a later part, which gets the empty arrays. */
+void backlog_take(struct backlog *backlog, struct backlog *later);

@@ -11,18 +11,17 @@ enum { MAX_FULL_SEGMENTS = 64, MAX_SEGMENTS = 2 * MAX_FULL_SEGMENTS + 1 };
 struct layout {
     /* From the first frame. */
     size_t atoms;
-    enum boundary boundary;
-    int periodic;
-    bool marked_unwrapped;
+
     size_t listed; /* the number of pairs within the cutoff; 0 for all pairs */
     int64_t passes;
 
     /* What layout_complete adds. */
     const struct lindemann_options *options;
+    struct windows windows;
     size_t threads;
     bool nearest_image; /* distances are to the nearest image */
-    bool follows;       /* atoms are followed across the cell's faces */
-    bool narrow;        /* single precision is tried first */
+
+    bool narrow; /* single precision is tried first */
     bool has_series;
     bool long_windows; /* a window has several segments, and so accumulators of its own */
     bool by_segments;  /* there are too few tiles, so threads take segments */
@@ -32,17 +31,8 @@ struct layout {
     size_t row_width, max_rows; /* of the sums that one moments leaves */
 };
 
-/* Fills the fields that come from the first frame, for all pairs in one pass. */
-bool layout_settle(struct layout *layout, const struct lindemann_options *options,
-                   const struct frame *first, struct fault *fault);
-void layout_complete(struct layout *layout, const struct lindemann_options *options, int threads);
-
-void layout_save(const struct layout *layout, struct archive *archive);
-void layout_load(struct layout *layout, size_t atoms, struct archive *archive);
-
-/* Fails unless two parts that are to be merged measure distances in the same way. */
-bool layout_check_same(const struct layout *layout, const struct layout *other,
-                       struct fault *fault);
+/* Fills in the fields that follow from those of the first frame. */
+void layout_complete(struct layout *layout, const struct analysis_context *context);
 
 /* The length of the segment that begins after this many frames. It never crosses a window's end. */
 size_t layout_segment_after(const struct layout *layout, int64_t frames);

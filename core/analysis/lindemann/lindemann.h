@@ -1,18 +1,17 @@
-/* The Lindemann index: the mean, over pairs of atoms, of the standard deviation of their distance
- * over its mean.
+/* The Lindemann index of atom i is the mean over the other atoms j of
  *
- * Frames are placed on a backlog (backlog.h) as the boundary asks. A moments (moments.h) folds them
- * into each pair's accumulators a segment at a time, and leaves rows of sums for each atom. The
- * averages (averages.h) turns those into series, windows and the index. Segments begin at fixed
- * frames and the sums are exact, so no bit depends on batches, threads or passes. */
+ *     delta_ij = sqrt(<r_ij^2> - <r_ij>^2) / <r_ij>,
+ *
+ * where <> is the mean over the frames. The index of the system is the mean over its atoms.
+ * R. S. Berry, T. L. Beck, H. L. Davis and J. Jellinek, Adv. Chem. Phys. 70, 75 (1988).
+ *
+ * Frames wait in a backlog (backlog.h) until they fill a segment. Each segment is then folded into
+ * every pair's mean and variance (moments.h), which leaves a row of sums for the atoms wherever a
+ * result is due. Those rows become the series, the windows and the index (averages.h). Segments
+ * begin at fixed frames and the sums are exact, so no bit depends on batches, threads or passes. */
 #pragma once
 
 #include "core/driver/analysis.h"
-
-enum boundary { BOUNDARY_DEFAULT = -1, BOUNDARY_NONE, BOUNDARY_MINIMUM_IMAGE, BOUNDARY_UNWRAP };
-
-/* In the order of the enum, and then NULL. */
-extern const char *const boundary_names[];
 
 enum { MAX_SHELLS = 1000 };
 

@@ -19,7 +19,7 @@ struct moments_worker {
 struct fold_work {
     struct moments *moments;
     const struct backlog *backlog;
-    const struct segment_list *schedule;
+    const struct segment_list *list;
     size_t per_item;
     double shifters[MAX_SEGMENTS];
 };
@@ -115,7 +115,7 @@ static struct visit visit_tile(const struct fold_work *work, size_t tile, int wo
 
 static void turn_to_segment(struct visit *visit, size_t place) {
     visit->place = place;
-    visit->segment = &visit->work->schedule->segments[place];
+    visit->segment = &visit->work->list->segments[place];
 }
 
 static void fold(const struct visit *visit, struct tile *part, float *distances) {
@@ -202,8 +202,7 @@ static void close_segment(const struct visit *visit, const struct tile *tile, in
         struct tile_sums sums = sums_of(visit, row, true);
         moments->kernels->deposit_wide(visit->own->wide_ratios, rows, &sums);
     }
-    for (size_t k = 0; zeros > 0 && visit->work->schedule->is_preview && k < rows * BLOCK_ATOMS;
-         k++) {
+    for (size_t k = 0; zeros > 0 && visit->work->list->is_preview && k < rows * BLOCK_ATOMS; k++) {
         row_of(visit, row)[moments->layout->stride] +=
             tile->mean[k] == 0 && tile_counts_pair(&visit->atoms, k);
     }
@@ -215,7 +214,7 @@ static void absorb(const struct visit *visit, const struct tile *part) {
     int64_t window_frames = moments->layout->options->window;
     struct tile *total = &moments->total[visit->tile];
     size_t rows = visit->atoms.rows;
-    if (visit->work->schedule->is_preview) {
+    if (visit->work->list->is_preview) {
         if (count > 0) {
             moments->kernels->merge(&visit->own->sum, total, before, part, count, rows);
         }
@@ -225,7 +224,8 @@ static void absorb(const struct visit *visit, const struct tile *part) {
     moments->kernels->merge(total, total, before, part, count, rows);
     if (moments->layout->long_windows) {
         struct tile *window = &moments->window[visit->tile];
-        moments->kernels->merge(window, window, before % window_frames, part, count, rows);
+        moments->kernels->merge(window, window, windows_begun(moments->layout->windows, before),
+                                part, count, rows);
         part = window;
     }
     if (visit->segment->closes) {
@@ -241,7 +241,7 @@ static void moments_tiles(void *context, size_t item, int worker) {
         for (size_t line = 0; line < sizeof(struct tile); line += CACHE_LINE) {
             __builtin_prefetch((char *)&work->moments->total[tile] + line, 1, 2);
         }
-        for (size_t place = 0; place < work->schedule->count; place++) {
+        for (size_t place = 0; place < work->list->count; place++) {
             turn_to_segment(&visit, place);
             bool has_series = visit.segment->series_rows > 0;
             fold(&visit, &visit.own->part, has_series ? visit.own->distances : NULL);
@@ -268,7 +268,7 @@ static void absorb_segments(void *context, size_t tile, int worker) {
     const struct fold_work *work = context;
     struct moments *moments = work->moments;
     struct visit visit = visit_tile(work, tile, worker);
-    for (size_t place = 0; place < work->schedule->count; place++) {
+    for (size_t place = 0; place < work->list->count; place++) {
         turn_to_segment(&visit, place);
         if (visit.segment->series_rows > 0) {
             moments->before[place * moments->tile_count + tile] = moments->total[tile];
@@ -279,7 +279,7 @@ static void absorb_segments(void *context, size_t tile, int worker) {
 
 static void run_segment_series(void *context, size_t place, int worker) {
     const struct fold_work *work = context;
-    size_t tiles = work->schedule->segments[place].series_rows ? work->moments->tile_count : 0;
+    size_t tiles = work->list->segments[place].series_rows ? work->moments->tile_count : 0;
     for (size_t tile = 0; tile < tiles; tile++) {
         struct visit visit = visit_tile(work, tile, worker);
         turn_to_segment(&visit, place);
@@ -293,7 +293,7 @@ static void gather_sums(void *context, size_t item, int worker) {
     (void)worker;
     const struct fold_work *work = context;
     const struct layout *layout = work->moments->layout;
-    size_t end = min_size((item + 1) * ITEM_NUMBERS, work->schedule->rows * layout->row_width);
+    size_t end = min_size((item + 1) * ITEM_NUMBERS, work->list->rows * layout->row_width);
     double *restrict sums = work->moments->sums;
     for (size_t other = 1; other < layout->threads; other++) {
         double *restrict theirs = work->moments->sums + other * sums_a_worker(layout);
@@ -313,31 +313,31 @@ static double choose_shifter(const struct layout *layout, const struct segment *
 }
 
 void moments_run(struct moments *moments, const struct backlog *backlog,
-                 const struct segment_list *schedule) {
+                 const struct segment_list *list) {
     const struct layout *layout = moments->layout;
     struct team *team = moments->team;
-    struct fold_work work = {moments, backlog, schedule};
-    size_t segments = schedule->count, sums = schedule->rows * layout->row_width;
+    struct fold_work work = {moments, backlog, list};
+    size_t segments = list->count, sums = list->rows * layout->row_width;
     if (segments == 0) {
         return;
     }
     for (size_t place = 0; place < segments; place++) {
-        work.shifters[place] = choose_shifter(layout, &schedule->segments[place]);
+        work.shifters[place] = choose_shifter(layout, &list->segments[place]);
     }
     memset(moments->sums, 0, sums * sizeof *moments->sums);
-    packing_fill(&moments->packing, backlog, schedule);
+    packing_fill(&moments->packing, backlog, list);
     if (layout->by_segments && segments > 1) {
         team_for(team, segments, fold_segment, &work);
         team_for(team, moments->tile_count, absorb_segments, &work);
         team_for(team, layout->has_series ? segments : 0, run_segment_series, &work);
     } else {
         size_t fair = moments->tile_count / (MIN_ITEMS_A_THREAD * layout->threads);
-        work.per_item = max_size(1, min_size(fair, ITEM_TILE_FRAMES / (schedule->frames + 4)));
+        work.per_item = max_size(1, min_size(fair, ITEM_TILE_FRAMES / (list->frames + 4)));
         team_for(team, divide_up(moments->tile_count, work.per_item), moments_tiles, &work);
     }
     team_for(team, divide_up(sums, ITEM_NUMBERS), gather_sums, &work);
     peers_sum(moments->peers, ELEMENT_DOUBLE, moments->sums, sums);
-    moments->frames += schedule->is_preview ? 0 : (int64_t)schedule->frames;
+    moments->frames += list->is_preview ? 0 : (int64_t)list->frames;
 }
 
 /* Accumulators that hold no frames are left out. */
@@ -346,7 +346,8 @@ static size_t numbers_a_tile(int64_t frames) {
 }
 
 static int64_t frames_in_window(const struct moments *moments) {
-    return moments->layout->long_windows ? moments->frames % moments->layout->options->window : 0;
+    return moments->layout->long_windows ? windows_begun(moments->layout->windows, moments->frames)
+                                         : 0;
 }
 
 /* The first peer writes the tiles of all, so the file is that of one process. */

@@ -42,7 +42,7 @@ void moments_free(struct moments *moments);
 void moments_start_pass(struct moments *moments, int64_t pass);
 
 void moments_run(struct moments *moments, const struct backlog *backlog,
-                 const struct segment_list *schedule);
+                 const struct segment_list *list);
 
 static inline double *moments_row(const struct moments *moments, size_t row) {
     return moments->sums + row * moments->layout->row_width;

@@ -10,7 +10,7 @@ enum { ITEM_NUMBERS = 32 << 10 };
 struct packing_work {
     struct packing *packing;
     const struct backlog *backlog;
-    const struct segment_list *schedule;
+    const struct segment_list *list;
     size_t blocks_an_item;
 };
 
@@ -86,7 +86,7 @@ static void choose_origins(void *context, size_t place, int worker) {
     (void)worker;
     const uint64_t golden = 2654435769; /* its multiples fall in step with no lattice */
     const struct packing_work *work = context;
-    const struct segment *segment = &work->schedule->segments[place];
+    const struct segment *segment = &work->list->segments[place];
     struct wide_frames frames = backlog_frames(work->backlog, segment->first, segment->count);
     size_t lines = 3 * frames.count;
     double lowest[2][KEPT][MAX_LINES]; /* of the samples, and of their negatives */
@@ -118,9 +118,9 @@ static void fill_blocks(void *context, size_t item, int worker) {
     const struct lindemann_kernels *kernels =
         lindemann_kernels_for(work->backlog->context->instructions);
     size_t blocks = packing->layout->stride / BLOCK_ATOMS;
-    size_t end = min_size((item + 1) * work->blocks_an_item, work->schedule->count * blocks);
+    size_t end = min_size((item + 1) * work->blocks_an_item, work->list->count * blocks);
     for (size_t k = item * work->blocks_an_item; k < end; k++) {
-        const struct segment *segment = &work->schedule->segments[k / blocks];
+        const struct segment *segment = &work->list->segments[k / blocks];
         struct wide_frames frames = backlog_frames(work->backlog, segment->first, segment->count);
         size_t atom = k % blocks * BLOCK_ATOMS;
         kernels->narrow(&frames, packing->origins + 3 * segment->first, atom,
@@ -134,7 +134,7 @@ static void fill_tracks(void *context, size_t item, int worker) {
     size_t stride = work->packing->layout->stride, numbers = track_numbers(work->packing->layout);
     size_t atoms = work->blocks_an_item * BLOCK_ATOMS, end = min_size((item + 1) * atoms, stride);
     for (size_t first = item * atoms; first < end; first += BLOCK_ATOMS) {
-        for (size_t line = 0; line < 3 * work->schedule->frames; line++) {
+        for (size_t line = 0; line < 3 * work->list->frames; line++) {
             const double *from = work->backlog->positions + line * stride + first;
             double *to = work->packing->tracks + first * numbers + line;
             for (size_t atom = 0; atom < BLOCK_ATOMS; atom++) {
@@ -145,16 +145,15 @@ static void fill_tracks(void *context, size_t item, int worker) {
 }
 
 void packing_fill(struct packing *packing, const struct backlog *backlog,
-                  const struct segment_list *schedule) {
+                  const struct segment_list *list) {
     const struct layout *layout = packing->layout;
     struct team *team = backlog->context->team;
     size_t blocks = layout->stride / BLOCK_ATOMS;
-    struct packing_work work = {packing, backlog, schedule,
+    struct packing_work work = {packing, backlog, list,
                                 ITEM_NUMBERS / (layout->segment_frames * BLOCK_FLOATS)};
-    if (layout->narrow && schedule->frames > 0) {
-        team_for(team, schedule->count, choose_origins, &work);
-        team_for(team, divide_up(schedule->count * blocks, work.blocks_an_item), fill_blocks,
-                 &work);
+    if (layout->narrow && list->frames > 0) {
+        team_for(team, list->count, choose_origins, &work);
+        team_for(team, divide_up(list->count * blocks, work.blocks_an_item), fill_blocks, &work);
     } else if (layout->listed) {
         team_for(team, divide_up(blocks, work.blocks_an_item), fill_tracks, &work);
     }

@@ -20,7 +20,7 @@ bool packing_init(struct packing *packing, const struct layout *layout);
 void packing_free(struct packing *packing);
 
 void packing_fill(struct packing *packing, const struct backlog *backlog,
-                  const struct segment_list *schedule);
+                  const struct segment_list *list);
 
 /* The block that holds an atom, in the segment at that place of the schedule. */
 struct narrow_block *packing_block(const struct packing *packing, size_t place, size_t atom);

@@ -25,16 +25,12 @@ static const double SAVING_A_BYTE = 1;
 /* A segment's bookkeeping costs as much as this many more frames. */
 static const double SEGMENT_OVERHEAD = 6;
 
-static uint64_t atom_list_memory(const struct layout *layout) {
-    return layout->atoms * (sizeof(int64_t) + sizeof(type_code));
-}
-
 static uint64_t memory_besides_tiles(const struct layout *layout) {
     uint64_t list = layout->listed ? layout->listed * sizeof(struct listed_pair) +
                                          layout->atoms * sizeof(uint32_t)
                                    : 0;
-    return atom_list_memory(layout) + list + backlog_memory(layout) +
-           moments_memory_besides_tiles(layout) + averages_memory(layout);
+    return list + backlog_memory(layout) + moments_memory_besides_tiles(layout) +
+           averages_memory(layout);
 }
 
 static double tile_memory(const struct layout *layout) {
@@ -46,7 +42,7 @@ static double peak_memory(const struct layout *layout, size_t peers) {
     double running = (double)memory_besides_tiles(layout) + tile_memory(layout) / (double)peers;
     double listing =
         (double)layout->listed * (PAIR_LIST_BYTES_PER_PAIR + sizeof(struct listed_pair)) +
-        (double)layout->atoms * PAIR_LIST_SCRATCH_PER_ATOM + (double)atom_list_memory(layout);
+        (double)layout->atoms * PAIR_LIST_SCRATCH_PER_ATOM;
     return layout->listed ? fmax(running, listing) : running;
 }
 
@@ -121,25 +117,39 @@ static void estimate_time(const struct layout *layout, const struct cell *cell,
                 (double)plan->memory * FIRST_TOUCH_OF_A_BYTE + saved * SAVING_A_BYTE);
 }
 
-static size_t expected_pairs(const struct layout *layout, const struct frame *first,
-                             double cutoff) {
+static size_t expected_pairs(enum boundary boundary, const struct frame *first, double cutoff) {
     struct frame seen = *first;
-    seen.cell.periodic = layout->boundary == BOUNDARY_NONE ? AXES_NONE : first->cell.periodic;
+    seen.cell.periodic = boundary == BOUNDARY_NONE ? AXES_NONE : first->cell.periodic;
     double atoms = (double)first->atoms;
     return (size_t)(atoms * fmin(pair_list_expected_neighbours(&seen, cutoff), atoms - 1) / 2) + 1;
 }
 
-bool lindemann_plan(const void *options, const struct frame *first, int64_t frames,
-                    const struct analysis_context *context, struct plan *plan,
-                    struct fault *fault) {
+static bool check_first_frame(const struct frame *first, double cutoff, struct fault *fault) {
+    if (first->atoms < 2) {
+        return FAIL(fault, FAULT_TOO_FEW_ATOMS,
+                    "the Lindemann index needs at least 2 atoms, and there is %s",
+                    first->atoms ? "only one" : "none");
+    }
+    double half_width = cell_smallest_width(&first->cell) / 2;
+    return cutoff < half_width ||
+           FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "cutoff",
+                          "cutoff is %g, but must be under half the cell's smallest periodic "
+                          "width, %g, so that a pair has only one image within it",
+                          cutoff, half_width);
+}
+
+bool lindemann_plan(const struct analysis_context *context, const struct frame *first,
+                    int64_t frames, struct plan *plan, struct fault *fault) {
     (void)frames;
-    double cutoff = ((const struct lindemann_options *)options)->cutoff;
-    struct layout layout;
-    if (!layout_settle(&layout, options, first, fault)) {
+    double cutoff = ((const struct lindemann_options *)context->options)->cutoff;
+    if (!check_first_frame(first, cutoff, fault)) {
         return false;
     }
-    layout.listed = cutoff > 0 ? expected_pairs(&layout, first, cutoff) : 0;
-    layout_complete(&layout, options, context->team->threads);
+    struct layout layout = {
+        .atoms = first->atoms,
+        .listed = cutoff > 0 ? expected_pairs(context->boundary->boundary, first, cutoff) : 0,
+        .passes = 1};
+    layout_complete(&layout, context);
     if (!(cutoff > 0 ? lindemann_check_fits(&layout, context, fault)
                      : choose_passes(&layout, context, fault))) {
         return false;

@@ -3,8 +3,8 @@
 
 #include "core/analysis/lindemann/layout.h"
 
-bool lindemann_plan(const void *options, const struct frame *first, int64_t frames,
-                    const struct analysis_context *context, struct plan *plan, struct fault *fault);
+bool lindemann_plan(const struct analysis_context *context, const struct frame *first,
+                    int64_t frames, struct plan *plan, struct fault *fault);
 
 /* For the local index, whose pairs are only estimated until they are listed. */
 bool lindemann_check_fits(const struct layout *layout, const struct analysis_context *context,

@@ -80,10 +80,6 @@ static double temperature_at(const struct averages *averages, bool final, double
     return final ? ends[0] + share * (ends[1] - ends[0]) : NAN;
 }
 
-static double middle_frame(const struct averages *averages, double window) {
-    return (window + 0.5) * (double)averages->layout->options->window - 0.5;
-}
-
 static void report_melting(const struct averages *averages, const double *indices, size_t windows,
                            struct warnings *warnings, bool final, struct report *report) {
     const struct lindemann_options *options = averages->layout->options;
@@ -95,7 +91,7 @@ static void report_melting(const struct averages *averages, const double *indice
         report_null(report, "melting");
         return;
     }
-    double frame = middle_frame(averages, step.centre),
+    double frame = windows_middle(averages->layout->windows, step.centre),
            width = step.width * (double)options->window;
     report_begin(report, "melting");
     report_text(report, "direction", step.after > step.before ? "melting" : "freezing");
@@ -120,21 +116,19 @@ static void report_melting(const struct averages *averages, const double *indice
 }
 
 /* `scratch` has room for a number for each window. */
-static void report_window_arrays(const struct averages *averages, bool final, void *scratch,
-                                 struct report *report) {
+static bool report_window_arrays(const struct averages *averages, bool final, double *scratch,
+                                 struct report *report, struct fault *fault) {
     const struct lindemann_options *options = averages->layout->options;
     const struct spool *spools = averages->spools;
     size_t windows = spools[SPOOL_WINDOW_INDEX].rows;
     report_begin(report, "windows");
     report_spool(report, "index", &spools[SPOOL_WINDOW_INDEX], NULL, true);
-    for (size_t w = 0; w < windows; w++) {
-        ((int64_t *)scratch)[w] = (int64_t)w * options->window;
-    }
-    report_array(report, "first_frame", ELEMENT_INT64, scratch, windows);
+    bool ok = windows_report_first_frames(averages->layout->windows, averages->summary.frames,
+                                          "first_frame", report, fault);
     if (options->temperature.count > 0) {
         for (size_t w = 0; w < windows; w++) {
-            ((double *)scratch)[w] =
-                temperature_at(averages, final, middle_frame(averages, (double)w));
+            scratch[w] = temperature_at(averages, final,
+                                        windows_middle(averages->layout->windows, (double)w));
         }
         report_array(report, "temperature", ELEMENT_DOUBLE, scratch, windows);
     }
@@ -144,6 +138,7 @@ static void report_window_arrays(const struct averages *averages, bool final, vo
         report_spool(report, "shell_atoms", &spools[SPOOL_WINDOW_SHELL_ATOMS], NULL, false);
     }
     report_end(report);
+    return ok;
 }
 
 static bool report_windows(const struct averages *averages, struct warnings *warnings, bool final,
@@ -154,7 +149,7 @@ static bool report_windows(const struct averages *averages, struct warnings *war
               spool_read_at(spool, indices, spool->rows * sizeof *indices, 0, fault);
     if (ok) {
         report_melting(averages, indices, spool->rows, warnings, final, report);
-        report_window_arrays(averages, final, indices, report);
+        ok = report_window_arrays(averages, final, indices, report, fault);
     }
     array_free(indices);
     return ok;
@@ -168,12 +163,12 @@ static void report_shells(const struct shell_profile *shells, struct report *rep
     report_end(report);
 }
 
-bool lindemann_report(const struct averages *averages, const struct atom_list *atom_list,
-                      const struct analysis_context *context, bool final, struct report *report,
-                      struct fault *fault) {
+bool lindemann_report(const struct averages *averages, const struct analysis_context *context,
+                      bool final, struct report *report, struct fault *fault) {
     const struct layout *layout = averages->layout;
     const struct lindemann_options *options = layout->options;
     const struct summary *summary = &averages->summary;
+    const struct atom_list *atom_list = context->atom_list;
     warnings_withdraw(context->warnings, "coincident_atoms");
     if (summary->coincident_pairs > 0) {
         warn(context->warnings, "coincident_atoms",
@@ -181,7 +176,7 @@ bool lindemann_report(const struct averages *averages, const struct atom_list *a
              summary->coincident_pairs);
     }
     report_begin(report, "parameters");
-    report_text(report, "boundary", boundary_names[layout->boundary]);
+    report_text(report, "boundary", boundary_names[context->boundary->boundary]);
     report_end(report);
     report_number(report, "index", summary->index);
     report_integer(report, "atoms", (int64_t)layout->atoms);
@@ -189,7 +184,7 @@ bool lindemann_report(const struct averages *averages, const struct atom_list *a
     report_integer(
         report, "pairs",
         (int64_t)(layout->listed ? layout->listed : layout->atoms * (layout->atoms - 1) / 2));
-    report_text(report, "boundary", boundary_names[layout->boundary]);
+    report_text(report, "boundary", boundary_names[context->boundary->boundary]);
     if (!report_by_type(summary, atom_list, context->types, report, fault) ||
         (options->window > 0 &&
          !report_windows(averages, context->warnings, final, report, fault))) {

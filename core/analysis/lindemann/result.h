@@ -4,6 +4,5 @@
 #include "core/analysis/lindemann/averages.h"
 
 /* The averages's summary is up to date. */
-bool lindemann_report(const struct averages *averages, const struct atom_list *atom_list,
-                      const struct analysis_context *context, bool final, struct report *report,
-                      struct fault *fault);
+bool lindemann_report(const struct averages *averages, const struct analysis_context *context,
+                      bool final, struct report *report, struct fault *fault);

@@ -19,11 +19,11 @@ struct segment_list {
 };
 
 /* The whole segments among `frames` frames that follow `folded` others. */
-void segments_whole(struct segment_list *schedule, const struct layout *layout, int64_t folded,
+void segments_whole(struct segment_list *list, const struct layout *layout, int64_t folded,
                     size_t frames);
 
 /* Those frames as one segment. They are fewer than a whole one. */
-void segments_rest(struct segment_list *schedule, const struct layout *layout, int64_t folded,
+void segments_rest(struct segment_list *list, const struct layout *layout, int64_t folded,
                    size_t frames, bool is_preview);
 
 /* How many frames of the run a row of a segment's series covers. */

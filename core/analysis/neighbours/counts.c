@@ -1,21 +1,23 @@
 #include "core/analysis/neighbours/counts.h"
 
-/* So many kinds are counted in the fields of one register; a block cannot overflow a field. */
-enum { PACKED_KINDS = 4, FIELD_BITS = 16 };
+#include "core/driver/species.h"
 
-static void count_one_kind(struct search *search, void *context) {
+/* So many species are counted in the fields of one register; a block cannot overflow a field. */
+enum { PACKED_SPECIES = 4, FIELD_BITS = 16 };
+
+static void count_one_species(struct search *search, void *context) {
     const struct counting *counting = context;
     for (size_t centre = 0; centre < search->centres; centre++) {
         counting->of_slot[search->first + centre] += search_count(search, centre);
     }
 }
 
-static void count_few_kinds(struct search *search, void *context) {
+static void count_few_species(struct search *search, void *context) {
     const struct counting *counting = context;
-    const uint16_t *kind = search->task.grid->class;
+    const uint16_t *class = search->task.grid->class;
     uint64_t weight[MAX_CANDIDATES];
     for (size_t place = 0; place < search->block.count; place++) {
-        weight[place] = (uint64_t)1 << FIELD_BITS * kind[search->block.slot[place]];
+        weight[place] = (uint64_t)1 << FIELD_BITS * class[search->block.slot[place]];
     }
     for (size_t centre = 0, slot = search->first; centre < search->centres; centre++, slot++) {
         uint64_t fields = 0;
@@ -24,8 +26,8 @@ static void count_few_kinds(struct search *search, void *context) {
                 fields += weight[search->hits.place[hit]];
             }
         }
-        for (size_t other = 0; other < counting->kinds; other++, fields >>= FIELD_BITS) {
-            counting->around[kind[slot] * counting->kinds + other] += (uint16_t)fields;
+        for (size_t other = 0; other < counting->species; other++, fields >>= FIELD_BITS) {
+            counting->around[species_pair(class[slot], other)] += (uint16_t)fields;
             counting->of_slot[slot] += (uint16_t)fields;
         }
     }
@@ -37,11 +39,11 @@ static void add_shared(uint32_t *count, uint32_t more) {
     }
 }
 
-/* Any number of kinds, and half searches. */
+/* Any number of species, and half searches. */
 static void count_each_hit(struct search *search, void *context) {
     const struct counting *counting = context;
-    const uint16_t *kind = search->task.grid->class;
-    size_t kinds = counting->kinds, candidates = search->block.count;
+    const uint16_t *class = search->task.grid->class;
+    size_t species = counting->species, candidates = search->block.count;
     bool half = search->task.half;
     uint16_t met[MAX_CANDIDATES];
     memset(met, 0, candidates * sizeof *met);
@@ -54,10 +56,10 @@ static void count_each_hit(struct search *search, void *context) {
             uint32_t place = search->hits.place[hit];
             count++;
             met[place]++;
-            if (kinds > 1) {
-                size_t own = kind[slot], other = kind[search->block.slot[place]];
-                counting->around[own * kinds + other]++;
-                counting->around[other * kinds + own] += half;
+            if (species > 1) {
+                size_t own = class[slot], other = class[search->block.slot[place]];
+                counting->around[species_pair(own, other)]++;
+                counting->around[species_pair(other, own)] += half;
             }
         }
         add_shared(&counting->of_slot[slot], count);
@@ -72,8 +74,8 @@ void count_slots(const struct search_task *task, struct counting counting, size_
     struct search search;
     search_begin(&search, task);
     search.task.context = &counting;
-    search.task.visit = task->half || counting.kinds > PACKED_KINDS ? count_each_hit
-                        : counting.kinds > 1                        ? count_few_kinds
-                                                                    : count_one_kind;
+    search.task.visit = task->half || counting.species > PACKED_SPECIES ? count_each_hit
+                        : counting.species > 1                          ? count_few_species
+                                                                        : count_one_species;
     search_slots(&search, first, end);
 }

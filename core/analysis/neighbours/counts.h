@@ -5,9 +5,11 @@
 #include "core/neighbours/search.h"
 
 struct counting {
-    uint32_t *of_slot; /* is added to; a half search also adds beyond its range, atomically */
-    size_t kinds;      /* the grid's classes; with one, `around` is left alone */
-    int64_t *around;   /* [a * kinds + b]: atoms of kind b around those of kind a. Not shared */
+    /* Each slot's count is added to. A half search also adds beyond its range, atomically. */
+    uint32_t *of_slot;
+    size_t species; /* They are the grid's classes. With only one, `around` is left alone. */
+    int64_t
+        *around; /* At species_pair(a, b), the atoms of b around those of a. It is not shared. */
 };
 
 /* The task's visitor is not used. */

@@ -9,7 +9,7 @@ struct chunk_group {
 };
 
 static bool write_rows(struct chunk *chunk, const struct frame *frame, size_t atom) {
-    const struct neighbour *neighbour = neighbour_list_list(&chunk->neighbour_list);
+    const struct neighbour *neighbour = neighbour_list_items(&chunk->neighbour_list);
     struct fault unused;
     if (!buffer_reserve(&chunk->rows, chunk->neighbour_list.count * PAIR_ROW_BYTES, &unused)) {
         return false;

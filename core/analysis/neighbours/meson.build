@@ -6,6 +6,6 @@ core_sources += files(
   'outputs.c',
   'parameters.c',
   'plan.c',
-  'totals.c',
+  'result.c',
   'views.c',
 )

@@ -52,7 +52,7 @@ static void search_alone(const struct nearest_search *nearest, const struct sear
                          size_t slot) {
     neighbour_list_nearest(nearest->neighbour_list, task, slot, nearest->sums.k);
     for (size_t rank = 0; rank < nearest->neighbour_list->count; rank++) {
-        double distance = neighbour_list_list(nearest->neighbour_list)[rank].distance;
+        double distance = neighbour_list_items(nearest->neighbour_list)[rank].distance;
         add_distance(&nearest->sums, rank, distance / nearest->sums.unit);
     }
 }

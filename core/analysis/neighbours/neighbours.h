@@ -1,4 +1,6 @@
-/* Neighbour counts within a cutoff, or the distances to the k nearest. */
+/* The coordination number of atom i counts every atom j, and every periodic image of it, with
+ * |x_j + shift . cell - x_i| < cutoff. With k, the result is instead the mean distance to the
+ * first, the second, and so on to the kth nearest. */
 #pragma once
 
 #include "core/driver/analysis.h"
@@ -40,6 +42,10 @@ enum {
     NEIGHBOURS_FRAME_MAX,
     NEIGHBOURS_PAIRS
 };
+
+/* The sums. SUM_SAMPLES counts the atoms over all frames, and SUM_AROUND their neighbours by
+ * species. */
+enum { SUM_SAMPLES, SUM_SPECIES_ATOMS, SUM_AROUND, SUM_DISTANCES };
 
 extern const struct output neighbours_outputs[];
 extern const struct views neighbours_views;

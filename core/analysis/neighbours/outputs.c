@@ -16,7 +16,7 @@ const struct output neighbours_outputs[] = {
         {"kth_distance", "Mean distance", UNIT_LENGTH, "d", {AXIS_BIN}, "k", .first = 1,
          .help = "To the first, the second and so on to the kth nearest, in place of the counts."},
     [NEIGHBOURS_PER_ATOM] =
-        {"per_atom", "Mean neighbours", UNIT_ATOMS, "d", {AXIS_ATOM}, "per_atom", REDUCE_MEAN,
+        {"per_atom", "Mean neighbours", UNIT_ATOMS, "d", {AXIS_ATOM}, "per_atom", REDUCE_MEAN_COUNT,
          .column = "neighbours", .no_value = "-1"},
     [NEIGHBOURS_FRAME_MEAN] =
         {"per_frame.mean", "Mean", UNIT_ATOMS, "d", {AXIS_FRAME}, "per_frame", REDUCE_SERIES},

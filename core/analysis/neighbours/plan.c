@@ -3,8 +3,8 @@
 #include "core/analysis/neighbours/listing.h"
 #include "core/analysis/neighbours/nearest.h"
 #include "core/neighbours/cost.h"
-#include "core/neighbours/kinds.h"
-#include "core/neighbours/wave.h"
+
+#include "core/driver/frame_group.h"
 
 #include <inttypes.h>
 
@@ -47,10 +47,6 @@ enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *o
     return one_way ? ALGORITHM_BRUTE_FORCE : options->algorithm;
 }
 
-bool neighbours_runs_in_turn(const struct neighbours_options *options) {
-    return options->pairs || options->schedule != SCHEDULE_AUTO;
-}
-
 bool neighbours_check_count(double neighbours, struct fault *fault) {
     return neighbours <= MAX_NEIGHBOURS ||
            FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "cutoff",
@@ -66,19 +62,19 @@ bool neighbours_check_nearest(const struct frame *frame, int64_t k, struct fault
                           k, frame->atoms);
 }
 
-static double kinds_memory(size_t kinds, const struct analysis_context *context) {
+static double species_memory(size_t species, const struct analysis_context *context) {
     size_t each = sizeof(int64_t) * (size_t)(context->team->threads + 1) + REPORTED_NUMBER_BYTES;
-    return (double)(kinds * kinds * each);
+    return (double)(species * species * each);
 }
 
-bool neighbours_check_kinds(size_t kinds, const struct analysis_context *context,
-                            struct fault *fault) {
-    double bytes = kinds_memory(kinds, context);
+static bool check_species(size_t species, const struct analysis_context *context,
+                          struct fault *fault) {
+    double bytes = species_memory(species, context);
     return bytes <= (double)context->max_memory ||
            FAIL_LIMIT(
                fault, LIMIT_MEMORY, NULL,
                "by_type for %zu types needs %s, and the memory limit is %s; keep fewer with types",
-               kinds, describe_size(bytes).text,
+               species, describe_size(bytes).text,
                describe_size((double)context->memory_setting).text);
 }
 
@@ -93,7 +89,7 @@ bool neighbours_check_rows(double rows, const struct analysis_context *context,
 }
 
 static double nanoseconds_per_atom(const struct neighbours_options *options,
-                                   const struct space *space, double neighbours, size_t kinds,
+                                   const struct space *space, double neighbours, size_t species,
                                    enum instruction_set instructions) {
     double atoms = (double)space->frame->atoms, test = SPEEDS[instructions].test;
     enum neighbour_algorithm algorithm = neighbours_algorithm(options, space->frame->atoms);
@@ -106,7 +102,7 @@ static double nanoseconds_per_atom(const struct neighbours_options *options,
         search += share * test * atoms * space_images(space, options->cutoff);
         listing += 5 * test * atoms;
     }
-    search += kinds > 1 ? neighbours : 0;
+    search += species > 1 ? neighbours : 0;
     if (options->k > 0) {
         listing += neighbours * LISTED_NEIGHBOUR;
         double tiled = search + TILED_ATOM + TILED_NEIGHBOUR * neighbours;
@@ -122,52 +118,46 @@ static double expected_memory(const struct neighbours_options *options, size_t a
     double bytes =
         (double)atoms * (one_cell ? ONE_CELL_BYTES_PER_ATOM : GRID_BYTES_PER_ATOM) * grids;
     bytes += neighbours * sizeof(int64_t) * (threads + 1);
-    /* The atom list, the sums, and the means while they are reported. */
-    bytes += options->per_atom ? (double)atoms * (3 * sizeof(int64_t) + sizeof(type_code)) : 0;
-    double neighbour_list = 4 * neighbours * sizeof(struct neighbour);
-    bytes += options->k > 0 ? threads * neighbour_list : 0;
+    double lists = 4 * neighbours * sizeof(struct neighbour);
+    bytes += options->k > 0 ? threads * lists : 0;
     if (options->pairs) {
         /* Chunks are sized for the atom with the most neighbours. */
         double most = options->k > 0 ? neighbours : neighbours + 4 * sqrt(neighbours);
         double rows = (double)listing_chunk_atoms((size_t)most) * neighbours / (options->k ? 1 : 2);
-        bytes += LISTING_CHUNKS * (1.5 * rows * PAIR_ROW_BYTES + neighbour_list);
+        bytes += LISTING_CHUNKS * (1.5 * rows * PAIR_ROW_BYTES + lists);
     }
     return bytes;
 }
 
-bool neighbours_plan(const void *given, const struct frame *first, int64_t frames,
-                     const struct analysis_context *context, struct plan *plan,
-                     struct fault *fault) {
-    const struct neighbours_options *options = given;
+bool neighbours_plan(const struct analysis_context *context, const struct frame *first,
+                     int64_t frames, struct plan *plan, struct fault *fault) {
+    const struct neighbours_options *options = context->options;
     struct space space;
-    struct kinds kinds = {0};
-    kinds_learn(&kinds, context->types, first);
+    warn_if_flat(first, context->warnings);
     if (!space_survey(&space, first, (struct subteam){context->team}, fault) ||
         !space_check_cutoff(&space, options->cutoff, "cutoff", fault) ||
         (options->k > 0 && !neighbours_check_nearest(first, options->k, fault))) {
         return false;
     }
-    size_t counted_kinds = options->k > 0 ? 0 : kinds.count;
+    size_t species = options->k > 0 ? 0 : context->species->count;
     double atoms = (double)first->atoms;
     double neighbours =
         options->k > 0 ? (double)options->k : expected_neighbours(&space, options->cutoff);
     /* Only what surely will not fit is refused here; each frame is checked before it is written. */
     double rows = atoms * neighbours * fmax(1, (double)frames) * (options->k > 0 ? 0.8 : 0.2);
-    if (!neighbours_check_count(neighbours, fault) ||
-        !neighbours_check_kinds(counted_kinds, context, fault) ||
+    if (!neighbours_check_count(neighbours, fault) || !check_species(species, context, fault) ||
         (options->pairs && (options->k > 0 || neighbours > 50) &&
          !neighbours_check_rows(rows, context, fault))) {
         return false;
     }
-    double each =
-        nanoseconds_per_atom(options, &space, neighbours, kinds.count, context->instructions);
+    double each = nanoseconds_per_atom(options, &space, neighbours, species, context->instructions);
     double seconds = 1e-9 * atoms * each + 1e-6;
-    double grids = neighbours_runs_in_turn(options)
+    double grids = options->pairs || context->needs.shares_each_frame
                        ? 1
-                       : waves_expected_copies(context->team, first->atoms, frames, seconds);
+                       : group_expected_workers(context->team, first->atoms, frames, seconds);
     double memory =
         expected_memory(options, first->atoms, neighbours, context->team->threads, grids) +
-        kinds_memory(counted_kinds, context);
+        species_memory(species, context);
     *plan = (struct plan){(uint64_t)memory, 1, seconds, starting_seconds(first->atoms)};
     return true;
 }

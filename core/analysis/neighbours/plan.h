@@ -4,21 +4,15 @@
 #include "core/analysis/neighbours/neighbours.h"
 
 bool neighbours_check(const void *options, struct fault *fault);
-bool neighbours_plan(const void *options, const struct frame *first, int64_t frames,
-                     const struct analysis_context *context, struct plan *plan,
-                     struct fault *fault);
+bool neighbours_plan(const struct analysis_context *context, const struct frame *first,
+                     int64_t frames, struct plan *plan, struct fault *fault);
 
 /* Never auto. */
 enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *options,
                                               size_t atoms);
 
-/* Whether each frame is shared out among the threads, however small it is. */
-bool neighbours_runs_in_turn(const struct neighbours_options *options);
-
 /* These hold for the first frame, and are asked again for each later one. */
 bool neighbours_check_count(double neighbours, struct fault *fault);
 bool neighbours_check_nearest(const struct frame *frame, int64_t k, struct fault *fault);
-bool neighbours_check_kinds(size_t kinds, const struct analysis_context *context,
-                            struct fault *fault);
 bool neighbours_check_rows(double rows, const struct analysis_context *context,
                            struct fault *fault);

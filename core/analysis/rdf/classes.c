@@ -8,20 +8,20 @@ static bool is_chosen(const struct type_table *types, type_code type, struct tex
     return list.count == 0 || type_matches(types, type, list);
 }
 
-void classes_find(struct classes *classes, const struct kinds *kinds,
+void classes_find(struct classes *classes, const struct species *species,
                   const struct rdf_setup *setup) {
     const struct rdf_options *options = setup->options;
     const struct type_table *types = setup->context->types;
     classes->count = 0;
-    memset(classes->of_kind, 0xff, max_size(1, kinds->count) * sizeof *classes->of_kind);
+    memset(classes->of_species, 0xff, max_size(1, species->count) * sizeof *classes->of_species);
     type_code count = (type_code)type_table_count(types);
     for (type_code type = 0; type < count; type++) {
         int sides = (is_chosen(types, type, options->type_a) ? SIDE_A : 0) |
                     (is_chosen(types, type, options->type_b) ? SIDE_B : 0);
         classes->of_type[type] = NO_CLASS;
-        if (kinds->knows[type] && (sides || options->partials)) {
+        if (species->knows[type] && (sides || options->partials)) {
             uint16_t *class =
-                &classes->of_kind[options->partials ? kinds->of_type[type] : 0][sides];
+                &classes->of_species[options->partials ? species->of_type[type] : 0][sides];
             if (*class == NO_CLASS) {
                 classes->sides[classes->count] = (uint8_t)sides;
                 *class = (uint16_t)classes->count++;

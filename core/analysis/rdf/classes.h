@@ -4,19 +4,19 @@
 #pragma once
 
 #include "core/analysis/rdf/setup.h"
-#include "core/neighbours/kinds.h"
 
 enum { SIDE_A = 1, SIDE_B = 2, SIDE_SETS = 4, NO_CLASS = UINT16_MAX };
 
 struct classes {
     size_t count;
-    uint16_t of_type[MAX_TYPES];            /* NO_CLASS for atoms that no curve needs */
-    uint16_t of_kind[MAX_TYPES][SIDE_SETS]; /* by its sides. Without partials all are of kind 0 */
+    uint16_t of_type[MAX_TYPES]; /* NO_CLASS for atoms that no curve needs */
+    uint16_t of_species[MAX_TYPES]
+                       [SIDE_SETS]; /* by its sides. Without partials all are of species 0 */
     uint8_t sides[MAX_TYPES];
 };
 
-/* For all the types that `kinds` knows. */
-void classes_find(struct classes *classes, const struct kinds *kinds,
+/* For all the types that `species` knows. */
+void classes_find(struct classes *classes, const struct species *species,
                   const struct rdf_setup *setup);
 
 /* Whether some curve has pairs of these two classes. */

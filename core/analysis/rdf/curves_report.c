@@ -3,16 +3,21 @@
 #include <math.h>
 #include <stdio.h>
 
+struct curves {
+    const struct accumulators *sums;
+    struct rdf_setup setup;
+};
+
 static int64_t whole_at(const struct curves *curves, enum curve_sum sum, size_t place) {
-    return ((const int64_t *)curves->sums[sum].data)[place];
+    return ((const int64_t *)accumulators_sum(curves->sums, sum))[place];
 }
 
 static double real_at(const struct curves *curves, enum curve_sum sum, size_t place) {
-    return ((const double *)curves->sums[sum].data)[place];
+    return ((const double *)accumulators_sum(curves->sums, sum))[place];
 }
 
 static bool has_g(const struct curves *curves, size_t curve) {
-    return curves->open_frames == 0 && whole_at(curves, SUM_FRAMES, curve) > 0;
+    return whole_at(curves, SUM_OPEN_FRAMES, 0) == 0 && whole_at(curves, SUM_FRAMES, curve) > 0;
 }
 
 static double g_at(const struct curves *curves, size_t curve, size_t bin) {
@@ -20,7 +25,8 @@ static double g_at(const struct curves *curves, size_t curve, size_t bin) {
            ((double)whole_at(curves, SUM_FRAMES, curve) * rdf_shell(&curves->setup, bin));
 }
 
-double curves_value(const struct curves *curves) {
+double curves_value(const struct accumulators *sums) {
+    const struct curves *curves = &(struct curves){sums, rdf_setup_of(sums->context)};
     double highest = NAN;
     for (size_t bin = 0; has_g(curves, 0) && bin < curves->setup.bins; bin++) {
         highest = fmax(highest, g_at(curves, 0, bin));
@@ -49,24 +55,21 @@ static void report_curve(const struct curves *curves, size_t curve, int64_t cent
     report_array(report, "coordination", ELEMENT_DOUBLE, values, bins);
 }
 
-/* A kind may have been met in a frame that is not added yet. */
 static void report_partials(const struct curves *curves, double *values, struct report *report) {
-    const struct kinds *kinds = &curves->kinds;
+    const struct species *species = curves->setup.context->species;
     const struct type_table *types = curves->setup.context->types;
     uint16_t order[MAX_TYPES];
-    kinds_sort(kinds, types, order);
+    species_sort(species, types, order);
     report_begin(report, "partials");
-    for (const uint16_t *a = order; a < order + kinds->count; a++) {
-        int64_t centres = whole_at(curves, SUM_CENTRES, curve_of_kinds(*a, *a));
-        for (const uint16_t *b = order; centres > 0 && b < order + kinds->count; b++) {
-            if (whole_at(curves, SUM_CENTRES, curve_of_kinds(*b, *b)) > 0) {
-                char name[2 * MAX_TYPE_NAME + 2];
-                snprintf(name, sizeof name, "%s-%s", type_name(types, kinds->type[*a]),
-                         type_name(types, kinds->type[*b]));
-                report_begin(report, name);
-                report_curve(curves, curve_of_kinds(*a, *b), centres, values, report);
-                report_end(report);
-            }
+    for (const uint16_t *a = order; a < order + species->count; a++) {
+        int64_t centres = whole_at(curves, SUM_CENTRES, curve_of_species(*a, *a));
+        for (const uint16_t *b = order; b < order + species->count; b++) {
+            char name[2 * MAX_TYPE_NAME + 2];
+            snprintf(name, sizeof name, "%s-%s", species_name(species, types, *a),
+                     species_name(species, types, *b));
+            report_begin(report, name);
+            report_curve(curves, curve_of_species(*a, *b), centres, values, report);
+            report_end(report);
         }
     }
     report_end(report);
@@ -88,15 +91,10 @@ static void report_curves(const struct curves *curves, double *values, int64_t *
     }
 }
 
-bool curves_report(const struct curves *curves, struct report *report, struct fault *fault) {
+bool curves_report(const struct accumulators *sums, struct report *report, struct fault *fault) {
+    const struct curves *curves = &(struct curves){sums, rdf_setup_of(sums->context)};
     const struct rdf_setup *setup = &curves->setup;
-    if (curves->frames == 0) {
-        return FAIL(fault, FAULT_TOO_FEW_FRAMES, "no frame is done yet");
-    }
-    report_integer(report, "atoms", (int64_t)curves->atoms);
-    report_integer(report, "frames", curves->frames);
     report_begin(report, "parameters");
-    report_number(report, "r_max", setup->r_max);
     if (setup->options->method == RDF_HYBRID) {
         report_number(report, "grid_spacing", setup->grid_spacing);
     }

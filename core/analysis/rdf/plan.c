@@ -2,8 +2,8 @@
 
 #include "core/analysis/rdf/direct.h"
 #include "core/analysis/rdf/mesh.h"
+#include "core/driver/frame_group.h"
 #include "core/neighbours/cost.h"
-#include "core/neighbours/wave.h"
 
 #include <inttypes.h>
 
@@ -18,20 +18,22 @@ static const struct {
 } SPEEDS[INSTRUCTION_SETS] = {{150, 5}, {100, 1.7}, {100, 1.2}};
 static const double FOLDED_BIN = 1, TRANSFORMED_POINT = 10, BINNED_VECTOR = 2;
 
-/* `frames` is -1 where it is not known. */
-static double tables_memory(const struct rdf_setup *setup, size_t kinds, size_t classes,
-                            int64_t frames) {
-    double curves = 1 + (setup->options->partials ? (double)(kinds * kinds) : 0);
-    double tally = (double)tally_length(classes, setup->bins) * sizeof(int64_t);
-    double bins = (double)setup->bins * 8, sums = setup->direct_bins < setup->bins ? 3 : 2;
-    double wave = frames < 0 ? WAVE_TALLY_BYTES : fmin(WAVE_TALLY_BYTES, tally * (double)frames);
-    return curves * (sums * bins + REPORTED_CURVE_BYTES) + 3 * bins +
-           tally * setup->context->team->threads + fmax(tally, wave);
+static double count_curves(const struct rdf_setup *setup) {
+    size_t species = setup->options->partials ? setup->context->species->count : 0;
+    return 1 + (double)(species * species);
 }
 
-bool rdf_check_tables(const struct rdf_setup *setup, size_t kinds, size_t classes,
-                      struct fault *fault) {
-    double bytes = tables_memory(setup, kinds, classes, -1);
+/* This leaves out the sums, which the driver counts. */
+static double tables_memory(const struct rdf_setup *setup, size_t classes) {
+    double tally = (double)tally_length(classes, setup->bins) * sizeof(int64_t);
+    return count_curves(setup) * REPORTED_CURVE_BYTES + 2 * (double)setup->bins * sizeof(double) +
+           tally * setup->context->team->threads;
+}
+
+bool rdf_check_tables(const struct rdf_setup *setup, size_t classes, struct fault *fault) {
+    /* Three sums have bins, and each is held both as a total and for a frame. */
+    double bytes = tables_memory(setup, classes) +
+                   count_curves(setup) * 6 * (double)setup->bins * sizeof(double);
     return bytes <= (double)setup->context->max_memory ||
            FAIL_LIMIT(fault, LIMIT_MEMORY, "bins",
                       "%zu bins for each pair of %zu types need %s, and the memory limit is %s; "
@@ -41,16 +43,16 @@ bool rdf_check_tables(const struct rdf_setup *setup, size_t kinds, size_t classe
 }
 
 /* Types that match nothing are usually slips. */
-static bool check_side(const struct type_table *types, const struct kinds *kinds,
+static bool check_side(const struct type_table *types, const struct species *species,
                        const struct frame *first, const char *name, struct text_list list,
                        struct warnings *warnings, struct fault *fault) {
     char names[200];
     size_t count = type_table_count(types), matched = 0;
-    type_table_describe(types, kinds->knows, count, names, sizeof names);
+    type_table_describe(types, species->knows, count, names, sizeof names);
     for (size_t item = 0; item < list.count; item++) {
         type_code type = 0;
         while (type < count &&
-               !(kinds->knows[type] &&
+               !(species->knows[type] &&
                  type_matches(types, type, (struct text_list){list.items + item, 1}))) {
             type++;
         }
@@ -67,7 +69,6 @@ static bool check_side(const struct type_table *types, const struct kinds *kinds
 }
 
 struct type_survey {
-    struct kinds kinds;
     struct classes classes;
     struct frame frame; /* borrows the positions */
     double kept;        /* atoms */
@@ -77,16 +78,16 @@ static bool survey_types(struct type_survey *survey, const struct rdf_setup *set
                          const struct frame *first, struct fault *fault) {
     const struct analysis_context *context = setup->context;
     const struct rdf_options *options = setup->options;
-    kinds_learn(&survey->kinds, context->types, first);
-    classes_find(&survey->classes, &survey->kinds, setup);
+
+    classes_find(&survey->classes, context->species, setup);
     for (size_t atom = 0; atom < first->atoms; atom++) {
         survey->kept += survey->classes.of_type[frame_type(first, atom)] != NO_CLASS;
     }
-    return check_side(context->types, &survey->kinds, first, "type_a", options->type_a,
+    return check_side(context->types, context->species, first, "type_a", options->type_a,
                       context->warnings, fault) &&
-           check_side(context->types, &survey->kinds, first, "type_b", options->type_b,
+           check_side(context->types, context->species, first, "type_b", options->type_b,
                       context->warnings, fault) &&
-           rdf_check_tables(setup, survey->kinds.count, survey->classes.count, fault);
+           rdf_check_tables(setup, survey->classes.count, fault);
 }
 
 static struct plan expected_cost(const struct rdf_setup *setup, const struct type_survey *survey,
@@ -105,23 +106,28 @@ static struct plan expected_cost(const struct rdf_setup *setup, const struct typ
     bool copied = kept < atoms || setup->options->dimensions == 2;
     double workspace = kept * (GRID_BYTES_PER_ATOM + (copied ? 3 * 8 + 2 : 0)) + mesh.bytes;
     if (mesh.bytes <= MAX_SIDE_BY_SIDE_MESH_BYTES) {
-        workspace *= waves_expected_copies(context->team, survey->frame.atoms, frames, seconds);
+        workspace *= group_expected_workers(context->team, survey->frame.atoms, frames, seconds);
     }
-    double memory = workspace +
-                    tables_memory(setup, survey->kinds.count, survey->classes.count, frames) +
+    double memory = workspace + tables_memory(setup, survey->classes.count) +
                     (mesh.points > 0 ? FFTW_BYTES : 0);
     return (struct plan){(uint64_t)memory, 1, seconds, starting_seconds(survey->frame.atoms)};
 }
 
-bool rdf_plan(const void *options, const struct frame *first, int64_t frames,
-              const struct analysis_context *context, struct plan *plan, struct fault *fault) {
-    struct rdf_setup setup;
+bool rdf_plan(const struct analysis_context *context, const struct frame *first, int64_t frames,
+              struct plan *plan, struct fault *fault) {
+    struct rdf_options *options = context->options;
+    if (!rdf_settle_r_max(options, first, fault)) {
+        return false;
+    }
+    if (options->dimensions == 3) {
+        warn_if_flat(first, context->warnings);
+    }
+    struct rdf_setup setup = rdf_setup_of(context);
     struct type_survey survey = {.frame = *first};
     struct space space;
     struct mesh_size mesh = {0};
     double volume;
-    if (!rdf_setup_for(&setup, options, context, first, fault) ||
-        !survey_types(&survey, &setup, first, fault) ||
+    if (!survey_types(&survey, &setup, first, fault) ||
         !rdf_cell(options, first, &survey.frame.cell, &volume, fault) ||
         !space_survey(&space, &survey.frame, (struct subteam){context->team}, fault) ||
         !space_check_cutoff(&space, direct_cutoff(&setup), "r_max", fault) ||

@@ -1,4 +1,10 @@
-/* The radial distribution function. */
+/* The radial distribution function is, for each bin, the mean over the frames of
+ *
+ *     g = V * pairs / (P * the volume of the bin's shell),
+ *
+ * where V is the cell's volume, `pairs` counts the ordered pairs of a centre and another atom in
+ * the shell, and P is the number of such pairs at any distance. M. P. Allen and D. J. Tildesley,
+ * Computer Simulation of Liquids (Oxford, 1987), chapter 6. */
 #pragma once
 
 #include "core/driver/analysis.h"

@@ -54,8 +54,9 @@ bool rdf_cell(const struct rdf_options *options, const struct frame *frame, stru
                           "cell, or use method=direct");
 }
 
-struct rdf_setup rdf_setup_with(const struct rdf_options *options,
-                                const struct analysis_context *context, double r_max) {
+struct rdf_setup rdf_setup_of(const struct analysis_context *context) {
+    const struct rdf_options *options = context->options;
+    double r_max = options->r_max;
     double bins = (double)options->bins, below = ceil(options->cutoff * bins / r_max * (1 - 1e-12));
     return (struct rdf_setup){
         .options = options,
@@ -66,9 +67,7 @@ struct rdf_setup rdf_setup_with(const struct rdf_options *options,
         .direct_bins = (size_t)(options->method == RDF_HYBRID ? fmin(bins, below) : bins)};
 }
 
-bool rdf_setup_for(struct rdf_setup *setup, const struct rdf_options *options,
-                   const struct analysis_context *context, const struct frame *first,
-                   struct fault *fault) {
+bool rdf_settle_r_max(struct rdf_options *options, const struct frame *first, struct fault *fault) {
     struct cell cell;
     double volume;
     if (!rdf_cell(options, first, &cell, &volume, fault)) {
@@ -80,7 +79,7 @@ bool rdf_setup_for(struct rdf_setup *setup, const struct rdf_options *options,
                               "give r_max: its default is half the smallest periodic width, and "
                               "the first frame has none");
     }
-    *setup = rdf_setup_with(options, context, r_max);
+    options->r_max = r_max;
     return true;
 }
 

@@ -13,12 +13,10 @@ struct rdf_setup {
 
 bool rdf_check(const void *options, struct fault *fault);
 
-/* Takes the default r_max from the frame. */
-bool rdf_setup_for(struct rdf_setup *setup, const struct rdf_options *options,
-                   const struct analysis_context *context, const struct frame *first,
-                   struct fault *fault);
-struct rdf_setup rdf_setup_with(const struct rdf_options *options,
-                                const struct analysis_context *context, double r_max);
+/* Gives r_max its default, from the first frame. */
+bool rdf_settle_r_max(struct rdf_options *options, const struct frame *first, struct fault *fault);
+
+struct rdf_setup rdf_setup_of(const struct analysis_context *context);
 
 /* The cell that the frame is analysed in, and its volume or area: NaN where an axis in use is open.
  * Fails for a cell that has no section in the xy plane, and for one that the method cannot use. */

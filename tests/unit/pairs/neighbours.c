@@ -239,7 +239,8 @@ START_TEST(parts_that_do_not_fit_are_refused) {
     struct trial both = {.merge = {"a", "b"}};
     assert_problem(analyse("neighbours", both, "%s", QUERIES[0]), "atoms_changed", "301");
     both.merge[1] = "a";
-    assert_problem(analyse("neighbours", both, "cutoff=4"), "impossible_request", "cutoff = 3");
+    assert_problem(analyse("neighbours", both, "cutoff=4"), "impossible_request",
+                   "cutoff is 4 in one and 3 in another");
 }
 END_TEST
 

@@ -1,0 +1,9 @@
+/* The state method with which the driver runs every frame method. */
+#pragma once
+
+#include "core/driver/analysis.h"
+
+extern const struct state_method frame_state_method;
+
+/* Returns the bytes that the accumulators take. `frames` is the number expected, or -1. */
+uint64_t frame_state_memory(const struct analysis_context *context, size_t atoms, int64_t frames);
