@@ -3,6 +3,7 @@ analyses = [
   'lindemann',
   'neighbours',
   'rdf',
+  'structure',
 ]
 
 rows = []

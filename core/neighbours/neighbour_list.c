@@ -5,17 +5,11 @@
 #include <stdlib.h>
 
 static inline int compare_atoms(const void *a, const void *b) {
-    const struct neighbour *p = a, *q = b;
-    int order = (p->atom > q->atom) - (p->atom < q->atom);
-    for (int c = 0; order == 0 && c < 3; c++) {
-        order = (p->shift[c] > q->shift[c]) - (p->shift[c] < q->shift[c]);
-    }
-    return order;
+    return neighbour_compare_atoms(a, b);
 }
 
 static inline int compare_distances(const void *a, const void *b) {
-    const struct neighbour *p = a, *q = b;
-    return p->distance < q->distance ? -1 : p->distance > q->distance ? 1 : compare_atoms(a, b);
+    return neighbour_compare(a, b);
 }
 
 /* Most lists are short, and qsort's calls would take most of the time. */
@@ -76,14 +70,22 @@ static void collect_within(struct neighbour_list *found, const struct search_tas
 bool neighbour_list_later(struct neighbour_list *found, const struct search_task *task,
                           size_t slot) {
     found->nearest = 0;
-    collect_within(found, task, slot, task->grid->cutoff);
+    collect_within(found, task, slot, task->cutoff);
     sort(found, compare_atoms);
+    return !found->out_of_memory;
+}
+
+bool neighbour_list_within(struct neighbour_list *found, const struct search_task *task,
+                           size_t slot) {
+    found->nearest = SIZE_MAX / 4;
+    collect_within(found, task, slot, task->cutoff);
+    sort(found, compare_distances);
     return !found->out_of_memory;
 }
 
 bool neighbour_list_nearest(struct neighbour_list *found, const struct search_task *task,
                             size_t slot, size_t k) {
-    double cutoff = task->grid->cutoff;
+    double cutoff = task->cutoff;
     found->nearest = k;
     do {
         collect_within(found, task, slot, cutoff);

@@ -4,11 +4,11 @@
 
 #include "core/neighbours/search.h"
 
-/* Zero is empty. It is kept from one atom to the next. */
+/* One that is all zeros is empty. It is kept from one atom to the next. */
 struct neighbour_list {
     struct storage storage;
     size_t count;
-    size_t nearest; /* that are wanted, or 0 for all */
+    size_t nearest; /* How many are wanted, or 0 for those that come later in the frame. */
     bool out_of_memory;
 };
 
@@ -16,13 +16,35 @@ static inline struct neighbour *neighbour_list_items(const struct neighbour_list
     return found->storage.data;
 }
 
-/* Those within the grid's cutoff that come later in the frame, and one of each two opposite images
- * of the atom itself, in the order of atom and shift. Of the task, the grid, the kernels and the
- * team are used. False if memory runs out. */
+/* Orders by atom, and then by shift. */
+static inline int neighbour_compare_atoms(const struct neighbour *p, const struct neighbour *q) {
+    int order = (p->atom > q->atom) - (p->atom < q->atom);
+    for (int c = 0; order == 0 && c < 3; c++) {
+        order = (p->shift[c] > q->shift[c]) - (p->shift[c] < q->shift[c]);
+    }
+    return order;
+}
+
+/* Orders by distance, and then by atom and shift. */
+static inline int neighbour_compare(const struct neighbour *p, const struct neighbour *q) {
+    return p->distance < q->distance   ? -1
+           : p->distance > q->distance ? 1
+                                       : neighbour_compare_atoms(p, q);
+}
+
+/* The next three use the task's grid, kernels, team and cutoff. They return false if memory runs
+ * out. */
+
+/* Finds those within the cutoff that come later in the frame, and one of each two opposite images
+ * of the atom itself, in the order of neighbour_compare_atoms. */
 bool neighbour_list_later(struct neighbour_list *found, const struct search_task *task,
                           size_t slot);
 
-/* The k nearest, which must exist, in the order of distance, atom and shift. */
+/* Finds all within the cutoff, in the order of neighbour_compare. */
+bool neighbour_list_within(struct neighbour_list *found, const struct search_task *task,
+                           size_t slot);
+
+/* Finds the k nearest, which must exist, in the same order. The search widens from the cutoff. */
 bool neighbour_list_nearest(struct neighbour_list *found, const struct search_task *task,
                             size_t slot, size_t k);
 

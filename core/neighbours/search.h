@@ -72,12 +72,18 @@ void search_shift(const struct search *search, size_t slot, uint32_t image, int3
 
 struct neighbour search_neighbour(const struct search *search, size_t centre, size_t place);
 
-/* The neighbour's distance alone; quick for the usual pair. */
+/* Whether both ends of a pair lie in the grid as they were written, as they usually do. */
+static inline bool search_is_unshifted(const struct search *search, size_t centre, size_t place) {
+    const bool *wrapped = search->task.grid->wrapped;
+    return search->block.image[place] == HOME_IMAGE && !wrapped[search->first + centre] &&
+           !wrapped[search->block.slot[place]];
+}
+
+/* Returns the neighbour's distance alone, which is quicker for such a pair. */
 static inline double search_distance(const struct search *search, size_t centre, size_t place) {
-    const struct grid *grid = search->task.grid;
-    size_t from = search->first + centre, to = search->block.slot[place];
-    return search->block.image[place] == HOME_IMAGE && !grid->wrapped[from] && !grid->wrapped[to]
-               ? shifted_distance(grid->position, from, to, NULL, (const int32_t[3]){0})
+    return search_is_unshifted(search, centre, place)
+               ? shifted_distance(search->task.grid->position, search->first + centre,
+                                  search->block.slot[place], NULL, (const int32_t[3]){0})
                : search_neighbour(search, centre, place).distance;
 }
 

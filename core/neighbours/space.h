@@ -81,10 +81,9 @@ static inline void space_shift(const struct space *space, const double steps[3],
     }
 }
 
-/* The distance that decides, between positions as written. It has the same bits from either end. */
-static inline double shifted_distance(double *const position[3], size_t from, size_t to,
-                                      const struct cell *cell, const int32_t shift[3]) {
-    double step[3];
+/* Gives the vector from one atom to an image of another, between their positions as written. */
+static inline void shifted_step(double *const position[3], size_t from, size_t to,
+                                const struct cell *cell, const int32_t shift[3], double step[3]) {
     for (int c = 0; c < 3; c++) {
         step[c] = position[c][to] - position[c][from];
     }
@@ -95,6 +94,13 @@ static inline double shifted_distance(double *const position[3], size_t from, si
         }
         step[c] += moved;
     }
+}
+
+/* Returns its length, which decides who is a neighbour. It has the same bits from either end. */
+static inline double shifted_distance(double *const position[3], size_t from, size_t to,
+                                      const struct cell *cell, const int32_t shift[3]) {
+    double step[3];
+    shifted_step(position, from, to, cell, shift, step);
     return sqrt(dot3(step, step));
 }
 

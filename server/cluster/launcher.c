@@ -189,7 +189,7 @@ static bool fail_ended(const struct launcher *launcher, const siginfo_t *ending,
                 (int)tail, text + size - tail);
 }
 
-json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_patience *wait_hooks,
+json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_waiting *while_waiting,
                      void *context, struct fault *fault) {
     char *text = json_dumps(message, JSON_COMPACT);
     json_decref(message);
@@ -205,7 +205,7 @@ json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_patien
         siginfo_t ending;
         bool ended = has_ended(launcher, &ending);
         bool heard = hear(launcher, sent < size, ended ? 0 : WAIT_MILLISECONDS);
-        ok = ended && !heard ? fail_ended(launcher, &ending, fault) : wait_hooks(context, fault);
+        ok = ended && !heard ? fail_ended(launcher, &ending, fault) : while_waiting(context, fault);
     }
     free(text);
     return answer;

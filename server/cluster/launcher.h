@@ -26,11 +26,11 @@ bool launcher_start(struct launcher *launcher, const struct settings *settings, 
                     int64_t ranks, struct fault *fault);
 
 /* Is called about ten times a second during a wait, and ends it by failing. */
-typedef bool launcher_patience(void *context, struct fault *fault);
+typedef bool launcher_waiting(void *context, struct fault *fault);
 
 /* Sends the message, which it takes, and waits for the answer. Where the launcher ends instead, the
  * fault quotes it. */
-json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_patience *wait_hooks,
+json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_waiting *while_waiting,
                      void *context, struct fault *fault);
 
 /* Ends its input and, unless it `is_busy`, gives it time to end by itself. */

@@ -20,7 +20,7 @@ static bool wait_unless_stopped(void *context, struct fault *fault) {
 }
 
 /* The ranks compute, so the wait holds none of the daemon's threads. */
-static bool ask(struct remote *remote, json_t *message, launcher_patience *wait_hooks,
+static bool ask(struct remote *remote, json_t *message, launcher_waiting *while_waiting,
                 json_t **result, struct fault *fault) {
     struct answer *last = &remote->last;
     if (remote->is_lost) {
@@ -29,7 +29,7 @@ static bool ask(struct remote *remote, json_t *message, launcher_patience *wait_
         return false;
     }
     team_pause(&remote->attempt->team);
-    json_t *json = launcher_ask(&remote->launcher, message, wait_hooks, remote->attempt, fault);
+    json_t *json = launcher_ask(&remote->launcher, message, while_waiting, remote->attempt, fault);
     team_resume(&remote->attempt->team);
     remote->is_lost =
         !json || !(answer_from_json(last, json) ||
