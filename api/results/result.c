@@ -55,6 +55,8 @@ static json_t *make_value(struct result_sink *sink, json_t *earlier,
         return keep_array(sink, value);
     case REPORT_SPOOL:
         return keep_spool(sink, value);
+    case REPORT_BEGIN_LIST:
+        return json_array();
     case REPORT_BEGIN:
         return json_is_object(earlier) ? json_incref(earlier) : json_object();
     default:
@@ -74,9 +76,11 @@ static void put(struct report *report, const char *key, const struct report_valu
     json_t *object = sink->open[sink->depth], *clean_key = json_text(key);
     const char *name = json_string_value(clean_key);
     json_t *made = make_value(sink, json_object_get(object, name), value);
-    if (json_object_set_new(object, name, made) != 0 || sink->depth + 1 == MAX_REPORT_DEPTH) {
+    int failed = json_is_array(object) ? json_array_append_new(object, made)
+                                       : json_object_set_new(object, name, made);
+    if (failed || sink->depth + 1 == MAX_REPORT_DEPTH) {
         (void)FAIL_MEMORY(&sink->fault);
-    } else if (value->kind == REPORT_BEGIN) {
+    } else if (value->kind == REPORT_BEGIN || value->kind == REPORT_BEGIN_LIST) {
         sink->open[++sink->depth] = made;
     }
     json_decref(clean_key);

@@ -48,6 +48,9 @@ struct analysis_context {
     uint64_t max_output;     /* The limit of each spool. */
     bool can_reread;         /* The source allows several passes. */
     struct peers *peers;     /* The processes that share each frame's work, or NULL. */
+    const struct read_options *read;
+    /* It is NULL for frames from memory, and holds only in `plan`, `create` and `load`. */
+    const struct source *source;
 
     /* The driver fills in the rest for each analysis. */
     const struct analysis *analysis;

@@ -55,6 +55,7 @@ struct frame_method {
 /* The calls below are for `analyse`. An output is named by its row in the table, and a sum by its
  * place in the list. */
 
+/* The workspaces form an array where their type is aligned to a cache line. */
 void *frame_workspace(const struct frame_task *task, int worker);
 
 /* Returns where the frame's values go, as zeros, or NULL for an output that is not asked for. There

@@ -14,6 +14,7 @@ enum report_kind {
     REPORT_ARRAY,
     REPORT_SPOOL,
     REPORT_BEGIN,
+    REPORT_BEGIN_LIST,
     REPORT_END
 };
 
@@ -74,6 +75,11 @@ static inline void report_spool(struct report *report, const char *key, const st
 /* Until report_end, values go into the object `key`. */
 static inline void report_begin(struct report *report, const char *key) {
     report->put(report, key, &(struct report_value){REPORT_BEGIN});
+}
+
+/* Until report_end, values are appended to the list `key`, and their own keys are NULL. */
+static inline void report_begin_list(struct report *report, const char *key) {
+    report->put(report, key, &(struct report_value){REPORT_BEGIN_LIST});
 }
 
 static inline void report_end(struct report *report) {

@@ -165,7 +165,9 @@ struct run *run_open(const struct run_setup *setup, struct fault *fault) {
                                         .memory_setting = setup->max_memory,
                                         .max_output = setup->max_output,
                                         .can_reread = setup->source && !setup->source->live,
-                                        .peers = setup->peers},
+                                        .source = setup->source,
+                                        .peers = setup->peers,
+                                        .read = &run->setup.read},
                             .at = {.progress.frames_total = -1, .stop = -1},
                             .saved = calloc(setup->stored_count + 1, sizeof *run->saved)};
     }

@@ -174,6 +174,7 @@ static bool prepare(trajd_analysis *analysis) {
                                                   .types = analysis->reading.types,
                                                   .warnings = &analysis->warnings,
                                                   .folder = -1,
+                                                  .read = &options->read,
                                                   .max_memory = (uint64_t)options->max_memory,
                                                   .memory_setting = (uint64_t)options->max_memory,
                                                   .max_output = (uint64_t)options->max_output};
@@ -246,10 +247,12 @@ static bool add_from_file(trajd_analysis *analysis, void *path) {
         reader_open(&file.source, &analysis->options.read, &analysis->reading, &analysis->fault);
     struct batch batch;
     bool ok = reader;
+    analysis->context.source = &file.source;
     while (ok && (ok = reader_next(reader, &batch, &analysis->fault)) && batch.count > 0) {
         ok = add_frames(analysis, batch.frames, batch.count);
     }
     reader_close(reader);
+    analysis->context.source = NULL;
     return ok;
 }
 

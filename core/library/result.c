@@ -27,6 +27,7 @@ struct collector {
     uint64_t bytes; /* of the arrays so far */
     char path[MAX_DEPTH * (2 * MAX_TYPE_NAME + 3)];
     size_t depth, path_ends[MAX_DEPTH + 1];
+    size_t items[MAX_DEPTH + 1]; /* So many have been put in the list at each depth. */
     struct fault fault;
 };
 
@@ -142,13 +143,19 @@ static void put(struct report *report, const char *key, const struct report_valu
         collector->depth--;
         return;
     }
+    char place[24];
+    if (!key) {
+        snprintf(place, sizeof place, "%zu", collector->items[collector->depth]++);
+        key = place;
+    }
     size_t end = collector->path_ends[collector->depth];
     end += (size_t)snprintf(collector->path + end, sizeof collector->path - end, "%s%s",
                             collector->depth ? "." : "", key);
     if (end >= sizeof collector->path || collector->depth == MAX_DEPTH) {
         (void)FAIL(&collector->fault, FAULT_INTERNAL, "the result's key %.80s is too long", key);
-    } else if (value->kind == REPORT_BEGIN) {
+    } else if (value->kind == REPORT_BEGIN || value->kind == REPORT_BEGIN_LIST) {
         collector->path_ends[++collector->depth] = end;
+        collector->items[collector->depth] = 0;
     } else {
         keep(collector, value);
     }

@@ -222,3 +222,21 @@ void scanner_fill(struct scanner *scanner, struct scanned_batch *batch,
     batch->without_positions = scanner->without_positions;
     note_progress(scanner, batch);
 }
+
+int64_t scanner_count_frames(const struct source *source, const struct format *format,
+                             uint64_t max_memory, double most_bytes, const atomic_bool *aborted,
+                             bool *is_exact) {
+    struct scanner scanner = {source,        format, {0, -1, 1}, max_memory, .skip_to = INT64_MAX,
+                              .pause_at = -1};
+    struct scanned_frame cut_short;
+    struct scanned_batch batch = {.bytes.limit = max_memory / 2, .frames = &cut_short};
+    double passed = 0;
+    do {
+        scanner_fill(&scanner, &batch, &(struct batch_limits){1, 1, 0});
+        passed += batch.count ? 0 : MAX_PASSED_BYTES;
+    } while (!batch.last && batch.frames_total < 0 && passed < most_bytes && !*aborted);
+    scanner_close(&scanner);
+    buffer_free(&batch.bytes);
+    *is_exact = batch.frames_total >= 0;
+    return batch.frames_expected;
+}

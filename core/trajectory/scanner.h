@@ -4,6 +4,8 @@
 
 #include "core/formats/format.h"
 
+#include <stdatomic.h>
+
 /* Frames, as a Python slice. */
 struct slice {
     int64_t start, stop, step; /* a negative stop is the end */
@@ -65,3 +67,10 @@ void scanner_close(struct scanner *scanner);
 
 /* The file to name in a message, which is NULL where the source has only one. */
 const char *scanner_part_name(const struct scanner *scanner, size_t part);
+
+/* Counts a source's whole frames without decoding them, whatever the slice. It stops after about
+ * `most_bytes` of expanded data or at damage, estimates the rest from sizes, and then clears
+ * `is_exact`. It also stops once `aborted` is set. The source must not be live. */
+int64_t scanner_count_frames(const struct source *source, const struct format *format,
+                             uint64_t max_memory, double most_bytes, const atomic_bool *aborted,
+                             bool *is_exact);

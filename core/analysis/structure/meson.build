@@ -1,6 +1,7 @@
 core_sources += files(
   'cna.c',
   'cutoff.c',
+  'order.c',
   'outputs.c',
   'parameters.c',
   'plan.c',

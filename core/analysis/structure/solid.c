@@ -55,6 +55,10 @@ static void judge_tile(struct search *search, void *context) {
         search->task.grid->spare[slot] =
             neighbours >= FEWEST_NEIGHBOURS &&
             tile->sum[centre] > neighbours * (int64_t)(LEAST_MEAN_PRODUCT * FIXED_ONE);
+        size_t atom = search->task.grid->atom[slot];
+        tile->atoms->solid[atom] = search->task.grid->spare[slot];
+        tile->atoms->likeness[atom] =
+            neighbours ? (float)((double)tile->sum[centre] / FIXED_ONE / (double)neighbours) : 0;
         tile->atoms->parent[slot] = (uint32_t)slot;
         tile->sum[centre] = tile->neighbours[centre] = 0;
     }
@@ -119,12 +123,16 @@ static void join_slots(void *context, size_t first, size_t end, int worker) {
     search_slots(&search, first, end);
 }
 
-size_t solid_find(const struct search_task *task, const struct atom_orders *atoms,
-                  struct subteam subteam) {
+void solid_find(const struct search_task *task, const struct atom_orders *atoms,
+                struct subteam subteam) {
+    schedule_run(task, SCHEDULE_DYNAMIC, subteam, judge_slots,
+                 &(struct solid_search){*task, atoms});
+}
+
+size_t solid_largest_cluster(const struct search_task *task, const struct atom_orders *atoms,
+                             struct subteam subteam) {
     const struct grid *grid = task->grid;
-    struct solid_search solid = {*task, atoms};
-    schedule_run(task, SCHEDULE_DYNAMIC, subteam, judge_slots, &solid);
-    schedule_run(task, SCHEDULE_DYNAMIC, subteam, join_slots, &solid);
+    schedule_run(task, SCHEDULE_DYNAMIC, subteam, join_slots, &(struct solid_search){*task, atoms});
     if (team_aborted(task->team)) {
         return 0;
     }
@@ -133,7 +141,7 @@ size_t solid_find(const struct search_task *task, const struct atom_orders *atom
     size_t largest = 0;
     for (uint32_t slot = 0; slot < grid->atoms; slot++) {
         uint32_t root = root_of(atoms->parent, slot);
-        atoms->solid[grid->atom[slot]] = grid->spare[slot];
+
         grid->spare[root] += root != slot;
         largest = max_size(largest, grid->spare[root]);
     }

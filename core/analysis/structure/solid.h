@@ -9,7 +9,11 @@
 
 #include "core/analysis/structure/surroundings.h"
 
-/* Fills in `solid` from the orientations, and returns how many atoms the largest cluster has. The
- * search's cutoff is that of the neighbours. It uses the grid's spare array. */
-size_t solid_find(const struct search_task *task, const struct atom_orders *atoms,
-                  struct subteam subteam);
+/* Fills in `solid` and `likeness` from the orientations. The search's cutoff is that of the
+ * neighbours. It uses the grid's spare array. */
+void solid_find(const struct search_task *task, const struct atom_orders *atoms,
+                struct subteam subteam);
+
+/* Right after that, returns how many atoms the largest cluster has. */
+size_t solid_largest_cluster(const struct search_task *task, const struct atom_orders *atoms,
+                             struct subteam subteam);

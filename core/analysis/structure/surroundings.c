@@ -31,7 +31,8 @@ static void describe(const struct describing *describing, const struct grid *gri
         first += bonds[end].to.distance == 0;
     }
     describing->counts[COUNT_COINCIDENT] += first > 0;
-    describing->atoms->kind[atom] = (uint8_t)cna_classify(bonds, count);
+    describing->atoms->kind[atom] =
+        describing->nearest ? (uint8_t)cna_classify(bonds, count) : KIND_OTHER;
     describing->atoms->order[atom] =
         steinhardt_measure(bonds + first, end - first, &describing->atoms->orientation[slot]);
 }
@@ -144,11 +145,10 @@ static void end_tile(struct search *search, void *context) {
     }
 }
 
-void surroundings_describe(const struct search_task *task, double cutoff, size_t first, size_t end,
-                           struct bond_finder *finder, const struct atom_orders *atoms,
-                           int64_t counts[SURROUNDING_COUNTS]) {
-    struct describing describing = {cutoff, surroundings_nearest(task->grid->space.frame), finder,
-                                    atoms, counts};
+void surroundings_describe(const struct search_task *task, double cutoff, size_t nearest,
+                           size_t first, size_t end, struct bond_finder *finder,
+                           const struct atom_orders *atoms, int64_t counts[SURROUNDING_COUNTS]) {
+    struct describing describing = {cutoff, nearest, finder, atoms, counts};
     struct search search;
     search_begin(&search, task);
     search.task.visit = collect_block;

@@ -12,14 +12,16 @@
 struct atom_orders {
     uint8_t *kind;
     bool *solid;
+    float *likeness; /* The mean product by which solid.h judges it, or 0 with no neighbour. */
     struct bond_order *order;
     struct orientation *orientation; /* By slot. */
     uint32_t *parent;                /* By slot; the forest of solid clusters. */
+    size_t largest_solid;
 };
 
 enum {
-    ORDER_BYTES_PER_ATOM =
-        2 + sizeof(struct bond_order) + sizeof(struct orientation) + sizeof(uint32_t)
+    ORDER_BYTES_PER_ATOM = 2 + sizeof(struct bond_order) + sizeof(struct orientation) +
+                           sizeof(float) + sizeof(uint32_t)
 };
 
 enum { MAX_TILED_BONDS = 64 };
@@ -40,7 +42,7 @@ enum { COUNT_COINCIDENT, COUNT_OUT_OF_MEMORY, SURROUNDING_COUNTS };
 size_t surroundings_nearest(const struct frame *frame);
 
 /* Fills in the kind, the order and the orientation of a range of slots. The search's cutoff is the
- * reach, and is at least `cutoff`. */
-void surroundings_describe(const struct search_task *task, double cutoff, size_t first, size_t end,
-                           struct bond_finder *finder, const struct atom_orders *atoms,
-                           int64_t counts[SURROUNDING_COUNTS]);
+ * reach, and is at least `cutoff`. With `nearest` 0, every kind is "other". */
+void surroundings_describe(const struct search_task *task, double cutoff, size_t nearest,
+                           size_t first, size_t end, struct bond_finder *finder,
+                           const struct atom_orders *atoms, int64_t counts[SURROUNDING_COUNTS]);

@@ -75,7 +75,7 @@ static void write_per_atom_per_frame(const struct frame_task *task,
 }
 
 bool structure_write_values(const struct frame_task *task, const struct atom_orders *atoms,
-                            size_t largest_solid, struct storage *scratch, struct fault *fault) {
+                            struct storage *scratch, struct fault *fault) {
     size_t bytes = task->context->species->count * sizeof(struct atom_sums);
     if (!storage_reserve(scratch, bytes + CACHE_LINE, fault)) {
         return false;
@@ -83,10 +83,11 @@ bool structure_write_values(const struct frame_task *task, const struct atom_ord
     struct atom_sums all = {0}, *by_species = memset(scratch->data, 0, bytes);
     sum_atoms(task->frame, atoms, task->context->species, &all, by_species);
     write_means(task, &all, by_species);
-    *(double *)frame_values(task, STRUCTURE_LARGEST) = all.atoms > 0 ? (double)largest_solid : NAN;
+    *(double *)frame_values(task, STRUCTURE_LARGEST) =
+        all.atoms > 0 ? (double)atoms->largest_solid : NAN;
     int64_t *largest = frame_values(task, STRUCTURE_FRAME_LARGEST);
     if (largest) {
-        *largest = (int64_t)largest_solid;
+        *largest = (int64_t)atoms->largest_solid;
     }
     write_per_atom(task, atoms);
     write_per_atom_per_frame(task, atoms);

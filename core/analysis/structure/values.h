@@ -6,4 +6,4 @@
 
 /* `scratch` is kept from frame to frame. */
 bool structure_write_values(const struct frame_task *task, const struct atom_orders *atoms,
-                            size_t largest_solid, struct storage *scratch, struct fault *fault);
+                            struct storage *scratch, struct fault *fault);

@@ -1,0 +1,26 @@
+/* Measures the order around every atom of one frame. */
+#pragma once
+
+#include "core/analysis/structure/surroundings.h"
+#include "core/driver/frame_method.h"
+
+/* One worker's arrays. One that is all zeros is ready. */
+struct order_workspace {
+    _Alignas(CACHE_LINE) struct bond_finder finder;
+    struct storage atoms, sums;
+    double reach;
+    size_t frames;
+};
+
+void order_workspace_free(struct order_workspace *workspace);
+
+struct order_request {
+    double cutoff;
+    bool with_kinds_and_clusters; /* Without them it takes half the time. */
+};
+
+/* Of the task, the frame, the context and the subteam are used. There is a workspace for each of
+ * the team's workers, and `atoms` points into one of them until its next use. */
+bool order_measure(const struct frame_task *task, struct order_request request,
+                   struct order_workspace *workspaces, struct atom_orders *atoms,
+                   struct fault *fault);
