@@ -1,5 +1,5 @@
-/* The threads that may compute at once, as tokens that all teams share. A freed token goes to the
- * longest waiter, urgent ones first. */
+/* Limits how many threads compute at once. A thread needs a token to compute, and all teams share
+ * the tokens. A freed token goes to the thread that has waited longest, urgent ones first. */
 #pragma once
 
 #include <pthread.h>

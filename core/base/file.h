@@ -1,4 +1,4 @@
-/* Whole reads and writes at an offset, and walks through folders. */
+/* Reads and writes that transfer every byte or fail, and walks through folders. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -10,7 +10,7 @@ bool file_write_at(int fd, const void *bytes, size_t count, uint64_t offset, str
 /* Fails if the file ends first. */
 bool file_read_at(int fd, void *bytes, size_t count, uint64_t offset, struct fault *fault);
 
-/* Leaves -1. */
+/* Closes the descriptor unless it is -1, and sets it to -1. */
 void file_close_if_open(int *fd);
 
 /* Calls `visit` for each entry of a folder but . and .., until it returns false. */

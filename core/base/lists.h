@@ -1,4 +1,5 @@
-/* Borrowed lists, as options hold them. An empty list is one that was not given. */
+/* The lists that options hold. They borrow their items, and an empty list means that the option was
+ * not given. */
 #pragma once
 
 #include <stddef.h>
@@ -18,7 +19,7 @@ struct id_range {
     int64_t first, last;
 };
 
-/* Ascending and apart. */
+/* The ranges are in ascending order and do not overlap. */
 struct range_list {
     struct id_range *items;
     size_t count;

@@ -28,7 +28,7 @@ void *array_new(size_t count, size_t size) {
             return NULL;
         }
         madvise(block, bytes, MADV_DONTFORK); /* a child would keep the old pages alive */
-        /* In a smaller array, a huge page that is half unused would weigh too much. */
+        /* In a smaller array, a half-used huge page would waste too large a share of the memory. */
         if (bytes >= 4 * HUGE_PAGE) {
             madvise(block, bytes, MADV_HUGEPAGE);
         }
@@ -67,8 +67,8 @@ bool buffer_reserve(struct buffer *buffer, size_t extra, struct fault *fault) {
                           describe_size((double)limit).text);
     }
     size_t capacity = max_size(buffer->size + extra, 2 * buffer->capacity);
-    /* Growing within the heap would leave resident holes behind; pages not yet used cost nothing.
-     */
+    /* A buffer that grew within the heap would leave resident holes behind. The pages of a mapping
+     * cost nothing until they are used. */
     capacity = capacity >= MAP_FROM ? max_size(capacity, OWN_MAPPING_BYTES) : capacity;
     capacity = min_size(limit, capacity);
     char *data = realloc(buffer->data, capacity + BUFFER_SLACK);

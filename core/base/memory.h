@@ -7,25 +7,26 @@
 
 enum { CACHE_LINE = 64 };
 
-/* A zeroed array on a 64-byte boundary, or NULL if the size overflows or memory is short. Large
- * ones come straight from the system and go straight back, so a daemon's memory does not creep. */
+/* Returns a zeroed array on a 64-byte boundary, or NULL if the size overflows or memory is short.
+ * Free it with array_free. Large arrays are mapped and unmapped directly, so that a daemon's memory
+ * does not grow over time. */
 void *array_new(size_t count, size_t size);
 void array_free(void *array);
 
-/* From this size the daemon has malloc give each block a mapping of its own. */
+/* The daemon tells malloc to give each block of this size or more a mapping of its own. */
 enum { OWN_MAPPING_BYTES = 4 << 20 };
 
 /* Parsers may load this many bytes past a buffer's end. */
 enum { BUFFER_SLACK = 64 };
 
-/* Zero is an empty buffer with no limit. */
+/* A zeroed struct is an empty buffer with no limit. */
 struct buffer {
     char *data;
     size_t size, capacity;
     size_t limit; /* Growing past it fails, and blames the memory limit. */
 };
 
-/* Makes room for `extra` more bytes and the slack. */
+/* Makes room for `extra` more bytes and for BUFFER_SLACK after them. */
 bool buffer_reserve(struct buffer *buffer, size_t extra, struct fault *fault);
 bool buffer_append(struct buffer *buffer, const void *bytes, size_t count, struct fault *fault);
 void buffer_free(struct buffer *buffer);

@@ -1,6 +1,6 @@
 /* The processes that share one job's pairs. Each reads every frame and makes the same calls in the
- * same order, and the first gives the result. Calls are made by the team's leader. One that fails
- * aborts the team, which voids what it gave. */
+ * same order, and the first gives the result. Only the team's leader makes these calls. A call that
+ * fails aborts the team, and what it returned must not be used. */
 #pragma once
 
 #include "core/store/element.h"
@@ -13,15 +13,17 @@ struct peers {
     int rank, count;
     /* Fails unless all peers give the same value. */
     void (*agree)(struct peers *peers, int64_t value);
-    /* Leaves the sums over all peers in each. The numbers must add up exactly. */
+    /* Replaces each peer's values by their sums over all peers. The sums must be exact, so that
+     * their order cannot matter. */
     void (*sum)(struct peers *peers, enum element element, void *values, size_t count);
     void (*send)(struct peers *peers, int to, const void *bytes, size_t count);
     void (*receive)(struct peers *peers, int from, void *bytes, size_t count);
-    /* Asks the first peer for some of `pieces` pieces of work, until this is false. */
+    /* Asks the first peer for the next range of the `pieces` pieces of work. Returns false when
+     * none is left. */
     bool (*deal)(struct peers *peers, size_t pieces, size_t *first, size_t *end);
 };
 
-/* With NULL, a process has the job to itself. */
+/* `peers` is NULL for a process that has the job to itself. */
 static inline size_t peers_count(const struct peers *peers) {
     return peers ? (size_t)peers->count : 1;
 }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-/* Zero is empty. */
+/* A zeroed struct is an empty array. */
 struct storage {
     void *data;
     size_t bytes;
@@ -16,7 +16,8 @@ static inline void storage_free(struct storage *storage) {
     *storage = (struct storage){0};
 }
 
-/* A new array is zeroed, and an old one is left as it is. The size must not overflow. */
+/* Makes room for `bytes`. A large enough array keeps its contents, and a smaller one is replaced by
+ * zeros. The caller checks that the size has not overflowed. */
 static inline bool storage_reserve(struct storage *storage, size_t bytes, struct fault *fault) {
     if (!storage->data || bytes > storage->bytes) {
         storage_free(storage);
@@ -26,7 +27,7 @@ static inline bool storage_reserve(struct storage *storage, size_t bytes, struct
     return storage->data || FAIL_MEMORY(fault);
 }
 
-/* Keeps the contents, and adds zeros. */
+/* Makes room for `bytes`, keeping the contents and adding zeros after them. */
 static inline bool storage_extend(struct storage *storage, size_t bytes, struct fault *fault) {
     if (storage->data && bytes <= storage->bytes) {
         return true;

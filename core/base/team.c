@@ -76,7 +76,8 @@ void team_for(struct team *team, size_t count, team_body *body, void *context) {
     struct loop loop = {.team = team, .body = body, .context = context, .count = count};
 #pragma omp taskgroup
     {
-        /* One more than is spare: a side task's thread joins in when it is done. */
+        /* One more helper is started than there are spare tokens, because a side task's thread
+         * joins in when it is done. */
         start_helpers(&loop, budget_spare(team->budget) + 1);
         while (run_next_item(&loop)) {
             int spare = budget_spare(team->budget);
@@ -90,7 +91,8 @@ void team_for(struct team *team, size_t count, team_body *body, void *context) {
     }
 }
 
-/* A function of its own, since clang 14 crashes on a task that calls through a captured pointer. */
+/* This is a separate function because clang 14 crashes on a task that calls through a captured
+ * pointer. */
 static void try_side_task(struct team *team) {
     if (budget_try_take(team->budget)) {
         team->side_task(team->side_context);

@@ -1,9 +1,9 @@
-/* One job's OpenMP threads; all parallel work in the core goes through here.
+/* One job's OpenMP threads. All parallel work in the core goes through here.
  *
  * The leader is the thread that called team_run. It always holds a token of the budget, and takes
  * turns with other teams' leaders when there are too few. The other threads work only on spare
- * tokens and leave as soon as a leader waits. So jobs share the budget from one item to the next,
- * and no result may depend on which worker ran which item. Keep items under about 10 ms. */
+ * tokens, and stop as soon as a leader waits for one. Any worker may therefore run any item, and no
+ * result may depend on which one did. Keep items under about 10 ms. */
 #pragma once
 
 #include "core/base/budget.h"
@@ -18,11 +18,12 @@ typedef void team_body(void *context, size_t item, int worker);
 struct team {
     struct budget *budget;
     int threads;
-    atomic_bool aborted; /* set from any thread: loops end early and their results are void */
+    /* Any thread may set this. Loops then end early, and their results must not be used. */
+    atomic_bool aborted;
 
-    /* The leader's own. */
+    /* Only the leader uses the fields below. */
     double turn_began, seconds_used;
-    team_task *side_task; /* until it has run */
+    team_task *side_task; /* NULL once it has run */
     void *side_context;
 };
 
@@ -34,11 +35,12 @@ void team_run(struct team *team, team_task *task, void *context);
 /* Runs `body` for items 0 to count - 1, handed out in order on request. Loops do not nest. */
 void team_for(struct team *team, size_t count, team_body *body, void *context);
 
-/* Starts one task beside the leader's work, and waits for it. The task must not use the team. */
+/* The first call starts one task beside the leader's work, and the second waits for it. The task
+ * must not use the team. */
 void team_begin_side_task(struct team *team, team_task *task, void *context);
 void team_finish_side_task(struct team *team);
 
-/* Give up the leader's token around a wait that may be long. */
+/* Call these around a wait that may be long, so that other teams can use the leader's token. */
 void team_pause(struct team *team);
 void team_resume(struct team *team);
 

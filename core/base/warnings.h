@@ -1,4 +1,5 @@
-/* What a user should know about a result that is still the one asked for. Thread-safe. */
+/* Warnings tell the user about a result that is valid but may mislead. All calls are
+ * thread-safe. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -17,7 +18,7 @@ struct warning {
 struct warnings {
     pthread_mutex_t lock;
     size_t count;
-    struct warning list[MAX_WARNINGS]; /* ordered by code, so that timing does not show */
+    struct warning list[MAX_WARNINGS]; /* sorted by code, whichever thread came first */
 };
 
 void warnings_init(struct warnings *warnings);
@@ -32,7 +33,7 @@ PRINTF_LIKE(4, 5)
 void warn_of_frame(struct warnings *warnings, const char *code, int64_t frame, const char *format,
                    ...);
 
-/* For a warning that later frames can make untrue. */
+/* Removes a warning that later frames have made untrue. */
 void warnings_withdraw(struct warnings *warnings, const char *code);
 
 /* Adds those of `from` to `into`. */

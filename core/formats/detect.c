@@ -68,7 +68,8 @@ static bool lost_its_newlines(struct span head) {
     return decimals >= 3;
 }
 
-/* By the ending under any compression's, or by a name such as XDATCAR or dump.melt. */
+/* Goes by the file's ending, ignoring that of a compression, or by a name such as XDATCAR or
+ * dump.melt. */
 static const struct format *find_by_name(const char *path) {
     char name[256];
     const char *slash = strrchr(path, '/');

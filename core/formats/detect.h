@@ -10,7 +10,7 @@ struct format_hints {
     uint64_t max_memory;
 };
 
-/* Gives an input that was just opened the layers that its compression and encoding call for, and
- * returns its format: the forced one, else by content, else by name. */
+/* Adds the layers that a newly opened input's compression and encoding need, and returns its
+ * format. A forced format wins, then the content decides, and then the name. */
 const struct format *format_detect(struct input *input, const struct format_hints *hints,
                                    struct fault *fault);

@@ -7,7 +7,8 @@ extern const struct format dcd_format, gro_format, gsd_format, lammps_data_forma
     lammps_dump_format, netcdf_format, pdb_format, trr_format, xdatcar_format, xtc_format,
     xyz_format;
 
-/* Those with a magic number come first, and a GRO file with no title would pass for XYZ. */
+/* Formats with a magic number come first. GRO precedes XYZ, since a GRO file with no title would
+ * pass for XYZ. */
 static const struct format *const formats[] = {
     &dcd_format,     &xtc_format,         &trr_format,        &netcdf_format,
     &gsd_format,     &lammps_dump_format, &gro_format,        &xyz_format,

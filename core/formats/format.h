@@ -1,29 +1,29 @@
-/* A trajectory format, in two halves. `scan` runs on one thread and only finds where frames end,
+/* A trajectory format has two halves. `scan` runs on one thread and only finds where frames end,
  * copying each one's bytes into a record. `decode` turns a record into a frame, on any thread and
- * in any order, so a record holds all that it needs. */
+ * in any order, so a record must hold all that decoding needs. */
 #pragma once
 
 #include "core/base/warnings.h"
 #include "core/io/input.h"
 #include "core/trajectory/frame.h"
 
-/* One open file. */
+/* The state of scanning one open file. */
 struct scan {
     struct input *input;
     uint64_t max_memory;
     int64_t frames;     /* whole frames in the file, where `open` can tell; else -1 */
-    uint64_t memory;    /* that the format holds besides `kept`, where it is much */
-    void *state;        /* the format's own: `state_size` bytes, zeroed */
-    struct buffer kept; /* the format's own too, for what later frames need of earlier ones */
-    size_t carried;     /* the format's own, and alone handed on to the source's next file */
+    uint64_t memory;    /* bytes that the format holds besides `kept`, if they are many */
+    void *state;        /* `state_size` zeroed bytes for the format's use */
+    struct buffer kept; /* for what later frames need from earlier ones */
+    size_t carried;     /* the only field that is handed on to the source's next file */
 };
 
-/* Before a record, so many bytes can be read. */
+/* A decoder may load this many bytes before the start of a record. */
 enum { RECORD_MARGIN = 32 };
 
 struct record {
     struct span bytes; /* what `scan` appended: aligned for any type, with BUFFER_SLACK after it */
-    size_t atoms;      /* that the bytes really hold, not that a header claims */
+    size_t atoms;      /* as many as the bytes hold, whatever a header claims */
     int64_t line;      /* of the first line in the bytes; 0 in binary formats */
     bool truncated;
     bool end_is_unsure; /* the file stops in a number that may or may not be whole */
@@ -32,7 +32,7 @@ struct record {
 enum scan_result {
     SCAN_FRAME,
     SCAN_FILLER,       /* something between frames was passed over */
-    SCAN_NO_POSITIONS, /* so was a frame that has none */
+    SCAN_NO_POSITIONS, /* a frame with no positions was passed over */
     SCAN_END,
     /* The file ends inside the frame. If the record has atoms it is still decoded, so that damage
      * is not taken for a killed run. */
@@ -45,27 +45,29 @@ enum scan_result {
 
 struct decode_options {
     struct type_table *types;
-    struct warnings *warnings; /* frames race, so a message must not depend on the frame */
+    /* Frames are decoded in any order, so a warning's message must not depend on the frame. */
+    struct warnings *warnings;
     bool prefer_unwrapped;
 };
 
 struct format {
     const char *name;
-    const char *aliases; /* other names and file endings, apart by spaces */
+    const char *aliases; /* other names and file endings, separated by spaces */
     bool is_text;
     size_t state_size;
     double frame_seconds, byte_seconds; /* to read a frame, and each byte of it, on one core */
 
-    /* Whether a file that begins so is surely in this format. It must be true by the end of the
-     * first frame, and is asked again as more arrives. Text comes in whole lines. */
+    /* Returns whether a file with this head is surely in this format. It is asked again as more
+     * arrives, and must be true by the end of the first frame. Text comes in whole lines. */
     bool (*probe)(struct span head);
-    /* Optional: a guess for a file that no probe and no name claims, to say what is wrong with it.
-     */
+    /* This optional guess is for a file that no probe and no name claims, so that the error can say
+     * what is wrong with it. */
     bool (*resembles)(struct span head);
     bool (*open)(struct scan *scan, struct fault *fault); /* optional */
     /* Appends the next frame to `bytes`, and sets the record's atoms and line. The bytes of a frame
-     * that is not `wanted` may be left out. It looks no further than the frame's end, and changes
-     * its state only after its last read: a call that finds a live stream dry is made again. */
+     * that is not `wanted` may be left out. It must not look past the frame's end, and may change
+     * its state only after its last read, because a call that runs out of live data is made
+     * again. */
     enum scan_result (*scan)(struct scan *scan, bool wanted, struct buffer *bytes,
                              struct record *record, struct fault *fault);
     /* The frame comes empty, with room for the record's atoms. */
@@ -74,19 +76,19 @@ struct format {
     void (*close)(struct scan *scan); /* optional; also called after a failed `open` */
 };
 
-/* In the order in which they are tried; NULL past the last. */
+/* Returns the formats in the order in which they are tried, and NULL past the last. */
 const struct format *format_at(size_t index);
 
-/* By name or alias, in any case; NULL if there is none. */
+/* Finds a format by its name or an alias, in any case. Returns NULL if there is none. */
 const struct format *format_named(const char *name);
 
-/* The names, as "a, b, c", for a message. */
+/* Lists the formats' names for a message, as in "a, b, c". */
 struct format_names {
     char text[200];
 };
 struct format_names format_list_names(void);
 
-/* The format that the `format` parameter names; NULL for none. */
+/* Finds the format that the `format` parameter names. A NULL name gives a NULL format. */
 bool format_choose(const char *name, const struct format **format, struct fault *fault);
 
 /* GROMACS lengths are converted; all others stay the file's own. */
@@ -95,7 +97,7 @@ enum { ANGSTROMS_PER_NM = 10 };
 /* Refuses a count over MAX_ATOMS. */
 bool check_atom_count(uint64_t atoms, int64_t line, struct fault *fault);
 
-/* From lengths and degrees as files give them: a length of 0 is an open axis, whatever its angles.
- */
+/* Builds a cell from lengths and angles in degrees, as files give them. A length of 0 is an open
+ * axis, whatever its angles. */
 bool read_cell_parameters(const double lengths[3], const double angles[3], int64_t line,
                           struct cell *cell, struct fault *fault);

@@ -24,7 +24,8 @@ bool cell_from_cosines(struct cell *cell, const double lengths[3], const double 
                                  {lengths[1] * cosines[2], lengths[1] * sin_gamma, 0},
                                  {lengths[2] * cosines[1], lengths[2] * c_y, lengths[2] * c_z}}};
     cell->periodic = cell_axes(cell);
-    /* The root magnifies rounding: angles of 120, 120 and 120 degrees leave 3e-8. */
+    /* The square is tested because the root magnifies rounding: three angles of 120 degrees give a
+     * height of 3e-8. */
     return c_z * c_z > FLAT && lengths[0] >= 0 && lengths[1] >= 0 && lengths[2] >= 0;
 }
 

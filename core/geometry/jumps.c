@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-/* Fewer atoms do not mark out a cell. */
+/* The extent of fewer atoms than this says little about the size of their cell. */
 enum { MIN_ATOMS_FOR_EXTENT = 16 };
 
 static double largest_step(const double *before, const double *after, size_t atoms) {
@@ -27,7 +27,7 @@ static double extent_of(const double *values, size_t atoms) {
     return highest - lowest;
 }
 
-/* The steps, projected on `row`. */
+/* Counts the atoms' steps after projecting them on `row`. */
 static struct steps count_steps(double *const before[3], double *const after[3], size_t atoms,
                                 const double row[3]) {
     struct steps steps = {0};

@@ -17,10 +17,10 @@ struct lattice {
     double zero_squared; /* a squared distance below this is rounding error */
 };
 
-/* `cell` is prepared and has a periodic axis. */
+/* `cell` must be prepared and have a periodic axis. */
 void lattice_from_cell(struct lattice *lattice, const struct cell *cell);
 
-/* Rounds to even, like rint, in a form that every vector unit has. For |value| < 2^51. */
+/* Rounds to even, like rint, but vectorises on every processor. It needs |value| < 2^51. */
 static inline double nearest_integer(double value) {
     const double shifter = 6755399441055744.0;
     return (value + shifter) - shifter;

@@ -6,11 +6,12 @@
 #include <math.h>
 #include <string.h>
 
-/* Atoms that span more of an axis were not wrapped on it; a narrower gap is no vacuum. */
+/* Atoms that span more than MAX_SPAN of an axis were not wrapped on it, and a gap narrower than
+ * MIN_GAP is not a vacuum. */
 static const double MAX_SPAN = 1.1, MIN_GAP = 0.1;
-/* Wider than the gaps between the planes of any but a tiny crystal. */
+/* This is wider than the gaps between the planes of any but a tiny crystal. */
 static const double CLEAR_GAP = 0.2;
-/* Each is narrower than MIN_GAP, so a gap that counts lies between two of them. */
+/* Each bucket is narrower than MIN_GAP, so a gap that counts cannot lie within one bucket. */
 enum { BUCKETS = 16 };
 
 bool unwrapper_init(struct unwrapper *unwrapper, size_t atoms, struct fault *fault) {
@@ -35,7 +36,8 @@ void unwrapper_copy(struct unwrapper *to, size_t to_atom, const struct unwrapper
     }
 }
 
-/* Position to fractional coordinate on one axis, which is always 0 on an open one. */
+/* Turns a position into its fractional coordinate on one axis, which is always 0 on an open
+ * axis. */
 struct projection {
     double x, y, z, offset;
 };
@@ -64,7 +66,7 @@ void unwrapper_reset(struct unwrapper *unwrapper, const struct cell *cell,
     }
 }
 
-/* The coordinate just below the gap to close; infinite if there is none. */
+/* Returns the coordinate just below the gap to close, or infinity if there is none. */
 static double find_gap(const double *fractions, size_t atoms) {
     double lowest = INFINITY, highest = -INFINITY;
     for (size_t atom = 0; atom < atoms; atom++) {

@@ -4,11 +4,11 @@
 
 #include "core/geometry/cell.h"
 
-/* Zero can be freed. */
+/* It is safe to free a zeroed struct. */
 struct unwrapper {
     size_t atoms;
-    /* [axis][atom]: the fractional coordinates in the last frame as written, then the counts,
-     * in one block. */
+    /* Both are indexed [axis][atom] and share one block. They hold the last frame's fractional
+     * coordinates as written, and the image counts. */
     double *fractions, *images;
 };
 
@@ -20,23 +20,23 @@ void unwrapper_free(struct unwrapper *unwrapper);
 void unwrapper_copy(struct unwrapper *to, size_t to_atom, const struct unwrapper *from,
                     size_t from_atom, size_t atoms);
 
-/* Takes the atoms as they are, with no counts. */
+/* Starts from these positions, with every image count at zero. */
 void unwrapper_reset(struct unwrapper *unwrapper, const struct cell *cell,
                      double *const positions[3]);
 
-/* After a reset: joins a particle or slab that lies across a face. */
+/* Joins a particle or slab that lies across a face of the cell. Call it right after a reset. */
 void unwrapper_make_whole(struct unwrapper *unwrapper, const struct cell *cell);
 
-/* Whether the atoms have a clear vacuum around them, and making their last frame whole would give
- * the counts that they have, but for a shift of them all. */
+/* Returns whether the atoms have a clear vacuum around them, and making their last frame whole
+ * would give their present image counts, apart from a common shift. */
 bool unwrapper_is_one_piece(const struct unwrapper *unwrapper);
 
-/* For a frame that was unwrapped apart: the first atom that a step to it would leave in another
- * image than atom 0, or 0 if they all agree. */
+/* Checks a frame that another unwrapper has unwrapped. Returns the first atom whose image, relative
+ * to atom 0, differs from what a step to that frame would give, or 0 if there is none. */
 size_t unwrapper_find_astray(const struct unwrapper *unwrapper, const struct cell *cell,
                              double *const positions[3]);
 
-/* Moves the atoms on to the next frame, and gives their `unwrapped` positions. Returns the
- * largest step that is left, as a share of the cell: at most a half. */
+/* Moves on to the next frame, and writes the atoms' `unwrapped` positions. Returns the largest step
+ * that remains after unwrapping, as a share of the cell, which is at most a half. */
 double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
                       double *const positions[3], double *const unwrapped[3]);

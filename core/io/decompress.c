@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-/* A file that was compressed twice by mistake is read; one that holds itself is not. */
+/* A file that was compressed twice by mistake is read, but one that contains itself is refused. */
 enum { MAX_NESTING = 2 };
 
 struct expansion {

@@ -3,7 +3,7 @@
 
 #include "core/io/input.h"
 
-/* That one frame may expand to. A frame that is used must also fit in memory. */
+/* The most that one frame may expand to. A frame that is used must also fit in memory. */
 #define MAX_EXPANDED_FRAME_BYTES (16ULL << 30)
 
 /* Adds a layer for each compression that the input's first bytes show. */

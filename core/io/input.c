@@ -4,8 +4,8 @@
 
 /* A read of this size is still in the cache when it is scanned and copied. */
 enum { READ_BYTES = 120 << 10, HEADER_READ_BYTES = 512 };
-/* Runs of bytes from these sizes up bypass the window. The second is for those that are taken with
- * no skip before them, which cost less to copy than to read with a call each. */
+/* Reads of BULK_BYTES or more bypass the window. With no skip before them the limit is
+ * BULK_TAKE_BYTES, since copying a shorter run costs less than a system call. */
 enum { BULK_BYTES = 4 << 10, BULK_TAKE_BYTES = 48 << 10 };
 
 void input_open(struct input *input, struct stream *stream) {

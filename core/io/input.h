@@ -1,7 +1,6 @@
-/* A window on a stream, from which formats cut frames by bytes or by lines. What is taken is
- * appended as it arrives, so a size that a file only claims is never allocated. No call reads
- * further than it must to answer, so none waits on a live stream for bytes that it does not need.
- */
+/* A buffered window on a stream, from which formats cut frames by bytes or by lines. Bytes are
+ * appended as they arrive, so a size that a file only claims is never allocated. No call reads
+ * further than it must, so none waits on a live stream for bytes that it does not need. */
 #pragma once
 
 #include "core/base/memory.h"
@@ -15,8 +14,8 @@ struct layer;
 
 struct input {
     struct stream *stream;
-    struct layer *layer; /* the stream, where it is one */
-    struct input *outer; /* for the input under a layer: the one that formats read */
+    struct layer *layer; /* the stream, if it is a layer; else NULL */
+    struct input *outer; /* under a layer, the input that formats read */
     struct buffer window;
     size_t begin;
     bool ended;
@@ -31,50 +30,53 @@ struct input {
     } trial;
 };
 
-/* A stream that is made from another as it is read. Its `read` fails only with nothing to give, and
- * can then be called again. */
+/* A layer is a stream that is made from another as it is read, such as by decompression. Its `read`
+ * fails only when it has nothing to give, and can then be called again. */
 struct layer {
     struct stream stream;
     struct input inner;
     size_t read_bytes;        /* the size of read that suits it */
-    uint64_t max_frame_bytes; /* that one frame may expand to */
+    uint64_t max_frame_bytes; /* the most that one frame may expand to */
     bool cut_short;           /* the inner stream ended where it should not have */
     uint64_t memory;
     double seconds_per_byte;
 };
 
-/* Takes the stream. */
+/* The input owns the stream from here on, and closes it. */
 void input_open(struct input *input, struct stream *stream);
 void input_close(struct input *input);
 
 /* Moves the input under the layer, and makes it read the layer from then on. */
 void input_add_layer(struct input *input, struct layer *layer);
 
-/* These take the layers into account. */
+/* These describe the input together with all of its layers. */
 double input_stored_offset(const struct input *input);
 bool input_is_cut_short(const struct input *input);
 uint64_t input_memory(const struct input *input);
 double input_seconds_per_byte(const struct input *input);
 
-/* Marks the start of a frame. With a `trial_bytes` above 0, reading fails where it would have to
- * wait or to hold more than that; input_end_frame then goes back to the mark and is false. */
+/* Marks the start of a frame. If `trial_bytes` is above 0, reading fails rather than wait or hold
+ * more than that many bytes. input_end_frame then rewinds to the mark and returns false. */
 void input_begin_frame(struct input *input, size_t trial_bytes);
 bool input_end_frame(struct input *input);
 
-/* What has been read and not yet taken, with BUFFER_SLACK zeros after it. */
+/* Returns the bytes that have been read and not yet taken. BUFFER_SLACK zeros follow them. */
 struct span input_held(const struct input *input);
 void input_consume(struct input *input, size_t held_bytes);
 
 /* Reads once more, or finds the end. */
 bool input_refill(struct input *input, struct fault *fault);
 
-/* The next `count` bytes, or fewer at the end. Valid until the next call. */
+/* Gives the next `count` bytes, or fewer at the end, without taking them. They are valid until the
+ * next call. */
 bool input_peek(struct input *input, size_t count, struct span *bytes, struct fault *fault);
 
-/* The next line with its newline, which only the stream's last line can lack. Empty at the end. */
+/* Gives the next line with its newline, which only the stream's last line can lack. The line is
+ * empty at the end of the stream. */
 bool input_peek_line(struct input *input, struct span *line, struct fault *fault);
 
-/* Appends `count` bytes to `into`, or passes over them if it is NULL. Fewer at the end. */
+/* Appends `count` bytes to `into`, or passes over them if it is NULL. `taken` is less than `count`
+ * only at the end of the stream. */
 bool input_take(struct input *input, uint64_t count, struct buffer *into, uint64_t *taken,
                 struct fault *fault);
 

@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Another connection's socket that stayed open here would never close. */
+/* A connection's socket that stayed open in the child would never close. */
 static void close_all_but(int first, int second) {
     int highest = first > second ? first : second;
     for (int fd = 0; fd < highest; fd++) {
@@ -60,7 +60,7 @@ void isolate_stop(struct isolate *child) {
     *child = (struct isolate){0};
 }
 
-/* Counts what one call moved. False where there is no use in going on. */
+/* Adds the bytes that one call moved to `done`. Returns false if there is no use in going on. */
 static bool advance(ssize_t moved, size_t *done) {
     *done += moved > 0 ? (size_t)moved : 0;
     return moved > 0 || (moved < 0 && errno == EINTR);

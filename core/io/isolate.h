@@ -1,5 +1,5 @@
-/* A child process for a library that damaged input can crash or hang. It starts as a copy of this
- * one without the large arrays, and talks to it over a socket. */
+/* Runs a library that damaged input can crash or hang in a child process. The child starts as a
+ * copy of this process without the large arrays, and the two talk over a socket. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <sys/types.h>
 
-/* Zero is none. */
+/* A zeroed struct means that there is no child. */
 struct isolate {
     pid_t process;
     int socket;
@@ -16,17 +16,17 @@ struct isolate {
 /* Runs in the child, with that end of the socket. The child ends when it returns. */
 typedef void isolate_work(const struct isolate *parent, void *context);
 
-/* Of this process's descriptors the child keeps only `shared`, unless that is -1. */
+/* Starts the child. It keeps none of this process's descriptors but `shared`, which may be -1. */
 bool isolate_start(struct isolate *child, int shared, isolate_work *work, void *context,
                    struct fault *fault);
 void isolate_stop(struct isolate *child);
 
-/* For either end. False if the other has gone. */
+/* Either process may call these. They return false if the other has gone. */
 bool isolate_send(const struct isolate *other, const void *bytes, size_t count);
 bool isolate_receive(const struct isolate *other, void *bytes, size_t count);
 
-/* For the child: from now on it can open no file and no socket. */
+/* After the child calls this, it can open no file and no socket. */
 bool isolate_forbid_opening(void);
 
-/* For the child: it is killed after so many seconds, or with 0 never. */
+/* The child calls this to be killed after so many seconds. 0 cancels the deadline. */
 void isolate_set_deadline(unsigned seconds);

@@ -26,7 +26,8 @@ bool parse_integer(struct span word, int64_t *value) {
     return span_size(word) > 0;
 }
 
-/* digits * 10^exponent, where one wide operation is sure to round as strtod would. */
+/* Computes digits * 10^exponent, or returns false if one operation might not round as strtod
+ * does. */
 static bool scale_exactly(uint64_t digits, int exponent, double *value) {
     static const double powers[] = {1,    1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                     1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
@@ -160,7 +161,8 @@ static inline int append_digits(const char **at, uint64_t *digits) {
     return first + second;
 }
 
-/* What printf writes with up to 19 digits, eight at a time. NULL for anything else. */
+/* Reads what printf writes with up to 19 digits, eight at a time. Returns NULL for anything
+ * else. */
 static const char *scan_printed(const char *at, char point, double *value) {
     bool negative = *at == '-';
     at += negative || *at == '+';

@@ -1,21 +1,23 @@
-/* Decimal numbers, correctly rounded and many times as fast as strtod. */
+/* Parsers of decimal numbers, which round correctly and are many times as fast as strtod. */
 #pragma once
 
 #include "core/io/span.h"
 
 #include <stdint.h>
 
-/* The whole word as a finite number. A D exponent and a leading + are accepted. */
+/* These return false unless the whole word is a finite number. A leading + is accepted, and in a
+ * real number a D exponent. */
 bool parse_real(struct span word, double *value);
 bool parse_integer(struct span word, int64_t *value);
 
-/* The same for a word of a file, which may have a decimal comma or a typographic minus. */
+/* This is parse_real for a word of a file, which may have a decimal comma or a typographic
+ * minus. */
 bool parse_decimal(struct span word, double *value);
 
-/* An integer, also where a script wrote it as 7.0 or 7e+00. */
+/* Parses an integer, even if a script wrote it as 7.0 or 7e+00. */
 bool parse_whole_number(struct span word, int64_t *value);
 
-/* The value of the up to 8 digits at `text`, found without a branch. Loads 8 bytes. */
+/* Returns the value of the up to 8 digits at `text`, without a branch. It always loads 8 bytes. */
 static inline uint64_t leading_digits(const char *text, int *count) {
     uint64_t bytes;
     memcpy(&bytes, text, sizeof bytes);

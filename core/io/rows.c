@@ -6,7 +6,7 @@ struct extent {
     size_t bytes, lines, rows;
 };
 
-/* Baseline x86-64 has no instruction for it, and the builtin would be a call. */
+/* Baseline x86-64 has no instruction to count bits, so the builtin would be a call. */
 static inline size_t count_bits(uint64_t bits) {
     bits -= bits >> 1 & 0x5555555555555555U;
     bits = (bits & 0x3333333333333333U) + (bits >> 2 & 0x3333333333333333U);

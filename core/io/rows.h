@@ -4,6 +4,6 @@
 #include "core/io/input.h"
 
 /* Takes whole lines until `count` of them were not blank, and appends them to `into` unless that is
- * NULL. Fewer at the end, where a last line with no newline is left in the input. */
+ * NULL. It takes fewer at the end, and leaves a last line with no newline in the input. */
 bool input_take_rows(struct input *input, size_t count, struct buffer *into, size_t *taken,
                      struct fault *fault);

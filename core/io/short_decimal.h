@@ -7,7 +7,7 @@
 #include <emmintrin.h>
 #endif
 
-/* These calls may load so many bytes before a word's end. */
+/* These calls may load this many bytes before a word's end. */
 enum { BYTES_BEFORE_WORD_END = 17 };
 
 #ifdef __SSE2__
@@ -25,7 +25,8 @@ static inline unsigned find_in_last(const char *end, size_t count, char c) {
            (16 - count);
 }
 
-/* False for anything but an optional minus and up to 15 digits, some of them after a `point`. */
+/* Returns false unless the word is an optional minus and up to 15 digits, some of them after a
+ * `point`. */
 static inline bool read_short_decimal(struct span word, char point, double *value) {
     static const double divisors[2][16] = {
         {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15},
@@ -60,7 +61,7 @@ static inline bool read_short_decimal(struct span word, char point, double *valu
 }
 #endif
 
-/* Any number with this decimal mark. The word is one of a line, as scan_real needs it. */
+/* Reads any number with this decimal mark. The word must lie in a line, as scan_real requires. */
 static inline bool read_real_word(struct span word, char point, double *value) {
     return read_short_decimal(word, point, value) ||
            scan_real(word.begin, point, value) == word.end;

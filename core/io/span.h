@@ -1,4 +1,4 @@
-/* A run of bytes that someone else owns, and the words in it. */
+/* A span is a run of bytes that someone else owns. These functions find the words in it. */
 #pragma once
 
 #include <stdbool.h>
@@ -66,7 +66,8 @@ static inline bool span_has(struct span span, char c) {
     return memchr(span.begin, c, span_size(span)) != NULL;
 }
 
-/* What follows the first `text` in the span; its `begin` is NULL where there is none. */
+/* Returns what follows the first `text` in the span. Its `begin` is NULL if there is no such
+ * text. */
 static inline struct span span_after(struct span span, const char *text) {
     const char *found = memmem(span.begin, span_size(span), text, strlen(text));
     return found ? (struct span){found + strlen(text), span.end} : (struct span){0};
@@ -105,7 +106,8 @@ static inline bool span_equals(struct span a, struct span b) {
     return span_size(a) == span_size(b) && memcmp(a.begin, b.begin, span_size(a)) == 0;
 }
 
-/* Takes these words off `rest`, however they are spaced there. False if it has others. */
+/* Takes the words of `text` off `rest`, however they are spaced. Returns false if `rest` begins
+ * with other words. */
 static inline bool span_take_words(struct span *rest, const char *text) {
     for (struct span words = span_of(text); span_size(words) > 0;) {
         if (!span_equals(span_take_word(&words), span_take_word(rest))) {

@@ -1,4 +1,4 @@
-/* Bytes that are read once, in order: all that most formats need. */
+/* A stream gives bytes once and in order, which is all that most formats need. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -6,28 +6,30 @@
 #include <stddef.h>
 
 struct stream {
-    /* Reads up to `capacity` bytes; none means the end. */
+    /* Reads up to `capacity` bytes. A count of 0 means the end. */
     bool (*read)(struct stream *stream, void *into, size_t capacity, size_t *count,
                  struct fault *fault);
-    /* Passes over up to `bytes` without reading them. NULL where that is not possible. */
+    /* Passes over up to `bytes` without reading them. It is NULL for a stream that cannot. */
     uint64_t (*skip)(struct stream *stream, uint64_t bytes);
-    /* Of a live stream: the bytes that can be read without waiting. Else NULL. */
+    /* Returns how many bytes can be read without waiting. It is NULL unless the stream is live. */
     uint64_t (*ready)(struct stream *stream);
-    /* Of a regular file, for the formats that need random access. Else NULL. */
+    /* Returns the descriptor, for formats that need random access. It is NULL unless the stream is
+     * a regular file. */
     int (*descriptor)(struct stream *stream);
     void (*close)(struct stream *stream);
     int64_t size;      /* of what `read` gives in all; -1 if unknown */
     uint64_t position; /* in the file as stored, for progress */
 };
 
-/* A regular file, as long as it is now. Takes the descriptor, also on failure. */
+/* Streams a regular file up to its present length. It owns the descriptor, even if it fails. */
 struct stream *stream_from_file(int fd, struct fault *fault);
 
-/* A trajectory's files, in order. */
+/* A source is a trajectory's files in order. Each file is called a part. */
 struct source {
     size_t parts;
     uint64_t bytes; /* of all parts, as stored; 0 if unknown */
-    /* Reading may wait long, so only the team's leader reads. It cannot be opened again. */
+    /* A live source is still being written. Reading it may wait long, so only the team's leader
+     * reads, and it cannot be opened twice. */
     bool live;
     struct stream *(*open)(const struct source *source, size_t part, struct fault *fault);
     const char *(*name)(const struct source *source, size_t part);

@@ -1,4 +1,5 @@
-/* Text as other systems save it, turned into bytes with newlines as it is read. */
+/* Converts the encodings and line ends of other systems into UTF-8 with newlines, as the text is
+ * read. */
 #pragma once
 
 #include "core/io/input.h"

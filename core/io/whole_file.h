@@ -1,5 +1,5 @@
-/* Random access, for the formats that need it: to the file itself where there is one, else to a
- * copy in memory of all that the stream gives. */
+/* Random access for the formats that need it. A regular file is read in place, and any other stream
+ * is first copied into memory. */
 #pragma once
 
 #include "core/io/input.h"
@@ -10,7 +10,7 @@ struct whole_file {
     struct buffer copy;
 };
 
-/* Nothing has been taken from the input yet. `kind` names the format in a message. */
+/* Call this before anything is taken from the input. `kind` names the format in a message. */
 bool whole_file_open(struct whole_file *file, struct input *input, uint64_t max_memory,
                      const char *kind, struct fault *fault);
 void whole_file_close(struct whole_file *file);
@@ -20,6 +20,6 @@ static inline bool whole_file_holds(const struct whole_file *file, uint64_t offs
     return offset <= file->size && count <= file->size - offset;
 }
 
-/* Fails where the file does not hold those bytes. */
+/* Appends a range of the file to the buffer. It fails if the file does not hold those bytes. */
 bool whole_file_append(const struct whole_file *file, uint64_t offset, uint64_t count,
                        struct buffer *into, struct fault *fault);

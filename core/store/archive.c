@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-/* A chunk is still in the cache when it has been summed and is written. */
+/* Data is written in chunks that are small enough to stay in the cache after their checksum. */
 enum { CHUNK_BYTES = 256 << 10, ALIGNMENT = 8, MAX_SECTIONS = 4096 };
 
 struct file_header {

@@ -1,8 +1,8 @@
-/* The accumulator file: named arrays of numbers, with a version and a checksum. The layout is in
- * docs/accumulators.md.
+/* The accumulator file holds named arrays of numbers, with a version and a checksum. Its layout is
+ * in docs/accumulators.md.
  *
- * Errors stick. After the first one, puts do nothing and gets give zeros, so a caller makes all its
- * calls and asks archive_check once. */
+ * An archive keeps its first error. After that, puts do nothing and gets give zeros, so a caller
+ * can make all its calls and then call archive_check once. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -12,7 +12,7 @@ enum { ARCHIVE_VERSION = 1, MAX_SECTION_NAME = 47 };
 
 struct archive;
 
-/* In place of a descriptor, for a process whose accumulators another writes. */
+/* Pass this as the descriptor in a process whose accumulators are written by another process. */
 enum { NO_ARCHIVE_FILE = -2 };
 
 /* Both borrow the descriptor. Opening checks the version and the checksum. */
@@ -20,7 +20,7 @@ struct archive *archive_create(int fd, struct fault *fault);
 struct archive *archive_open(int fd, struct fault *fault);
 void archive_free(struct archive *archive);
 
-/* False once anything has gone wrong. */
+/* Returns false, with the first error, once any call has failed. */
 bool archive_check(const struct archive *archive, struct fault *fault);
 
 /* From now on this text, which is borrowed, goes before the name of every section. */
@@ -31,21 +31,22 @@ void archive_put(struct archive *archive, const char *name, enum element element
 void archive_put_integer(struct archive *archive, const char *name, int64_t value);
 void archive_put_number(struct archive *archive, const char *name, double value);
 
-/* A section of doubles in pieces, which must come to `count` in all. */
+/* These write a section of doubles in pieces, whose lengths must add up to `count`. */
 void archive_begin_doubles(struct archive *archive, const char *name, size_t count);
 void archive_add_doubles(struct archive *archive, const void *values, size_t count);
 
 /* Writes the checksum. The caller syncs the file. */
 bool archive_finish(struct archive *archive, struct fault *fault);
 
-/* 0 for a section that is not there. */
+/* Returns the number of values in a section, or 0 if there is no such section. */
 size_t archive_count(const struct archive *archive, const char *name);
 
-/* It is an error if the section is missing, or has another element or count. */
+/* Reads a whole section. It is an error if the section is missing, or has another element or
+ * count. */
 void archive_get(struct archive *archive, const char *name, enum element element, void *values,
                  size_t count);
 
-/* The same for `count` values from `first` on, of a section that has `total`. */
+/* Reads `count` values from `first` on, of a section that must have `total` values. */
 void archive_get_part(struct archive *archive, const char *name, enum element element, size_t total,
                       size_t first, void *values, size_t count);
 

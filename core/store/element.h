@@ -15,7 +15,7 @@ enum element {
     ELEMENT_DOUBLE = 'd'
 };
 
-/* 0 for a letter that names none. */
+/* Returns the element's size in bytes, or 0 for a letter that names no element. */
 static inline size_t element_size(int element) {
     switch (element) {
     case ELEMENT_BYTE:
@@ -33,7 +33,7 @@ static inline size_t element_size(int element) {
     }
 }
 
-/* An element as `real`, and unless it is a float or a double also as `integer`. */
+/* A value that was read. `real` is always set, and `integer` too for an integer element. */
 struct element_value {
     enum element element;
     int64_t integer;
@@ -62,7 +62,7 @@ static inline struct element_value element_read(enum element element, const void
     return (struct element_value){element, integer, (double)integer};
 }
 
-/* The bytes of these elements, one after another with no padding. */
+/* Returns the size in bytes of these elements, laid one after another with no padding. */
 static inline size_t layout_size(const char *layout) {
     size_t size = 0;
     while (*layout) {

@@ -38,7 +38,7 @@ bool spool_open(struct spool *spool, int folder, uint64_t max_bytes, struct faul
         spool->is_open = spool->fd >= 0;
         return spool->is_open || FAIL_ERRNO(fault, "open /dev/zero");
     }
-    /* A new file, not a truncated one: an earlier result may be on its way out of the old. */
+    /* The old file is not truncated, since an earlier result may still be downloading from it. */
     unlinkat(folder, spool_file_name(spool).name, 0);
     return open_file(spool, folder, O_RDWR | O_CREAT | O_EXCL, fault);
 }
@@ -80,7 +80,7 @@ bool spool_append(struct spool *spool, const void *rows, size_t count, struct fa
         return false;
     }
     spool->rows += count;
-    /* The disk works while the job computes, which leaves little for the sync. */
+    /* Writing to disk starts while the job computes, so that little is left for the final sync. */
     enum { WRITE_BEHIND = 4 << 20 };
     uint64_t from = offset / WRITE_BEHIND, to = spool->rows * size / WRITE_BEHIND;
     if (to > from) {
@@ -106,7 +106,7 @@ bool spool_append_spool(struct spool *spool, const struct spool *other, struct f
 
 bool spool_save(const struct spool *spool, struct archive *archive, struct fault *fault) {
     archive_put_integer(archive, section_name(spool).name, (int64_t)spool->rows);
-    /* EINVAL is a discarding spool's answer. */
+    /* A discarding spool cannot be synced, and gives EINVAL. */
     return fdatasync(spool->fd) == 0 || errno == EINVAL ||
            FAIL_ERRNO(fault, "write the result's rows");
 }

@@ -1,14 +1,16 @@
-/* Rows of numbers in a file of the job's folder, for results that grow with the frames. */
+/* A spool is a file of rows of numbers in the job's folder. It holds a result that grows with the
+ * number of frames. */
 #pragma once
 
 #include "core/store/archive.h"
 
-/* Set the first three fields, then open or load it. Zero can be closed. */
+/* Set the first three fields, then open or load the spool. It is safe to close a zeroed struct. */
 struct spool {
-    const char *name;   /* short; a literal */
-    const char *layout; /* letters of enum element; a literal */
+    const char *name;   /* a short string literal */
+    const char *layout; /* a string literal of the letters of enum element */
     size_t repeat;      /* a row is the layout this many times, with no padding */
-    uint64_t rows;      /* that are reported and saved; lower it to take rows back */
+    /* This many rows are reported and saved. Lower it to discard the last rows. */
+    uint64_t rows;
     uint64_t max_bytes;
     int fd;
     bool is_open;
@@ -24,21 +26,21 @@ struct spool_file {
 };
 struct spool_file spool_file_name(const struct spool *spool);
 
-/* In place of a folder, for a process whose result is not wanted: rows are counted but not kept,
- * and read as zeros. */
+/* Pass this as the folder in a process whose result is not wanted. Rows are then counted but not
+ * kept, and read as zeros. */
 enum { DISCARDING_FOLDER = -2 };
 
 /* Opens an empty spool. Growing past `max_bytes` fails, and blames the output limit. */
 bool spool_open(struct spool *spool, int folder, uint64_t max_bytes, struct fault *fault);
 void spool_close(struct spool *spool);
 
-/* Makes an open spool an empty one in `folder`. */
+/* Empties an open spool, and moves it to `folder`. */
 bool spool_restart(struct spool *spool, int folder, struct fault *fault);
 
-/* Unbuffered: write many rows at once. */
+/* There is no buffer, so append many rows at once. */
 bool spool_append(struct spool *spool, const void *rows, size_t count, struct fault *fault);
 
-/* At any byte, from any thread. These leave `rows` alone. */
+/* These work at any byte offset and from any thread. They do not change `rows`. */
 bool spool_write_at(const struct spool *spool, const void *bytes, size_t count, uint64_t offset,
                     struct fault *fault);
 bool spool_read_at(const struct spool *spool, void *bytes, size_t count, uint64_t offset,
@@ -50,7 +52,7 @@ bool spool_append_spool(struct spool *spool, const struct spool *other, struct f
 /* Syncs the rows, and records how many there are. */
 bool spool_save(const struct spool *spool, struct archive *archive, struct fault *fault);
 
-/* Opens it in `folder` with the rows that were saved. They are copied if `saved_folder` is another
- * descriptor. */
+/* Opens the spool in `folder` with the rows that were saved. The rows are copied if `saved_folder`
+ * is a different descriptor. */
 bool spool_load(struct spool *spool, struct archive *archive, int saved_folder, int folder,
                 uint64_t max_bytes, struct fault *fault);

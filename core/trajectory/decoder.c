@@ -41,7 +41,7 @@ static bool settle_cell(const struct decoder *decoder, struct cell *cell, struct
                                   "give cell, or periodic=none");
 }
 
-/* Types and ids that match nothing are usually slips. */
+/* A type or id that matches nothing is usually a mistake, so the user is told. */
 static bool select_first(const struct decoder *decoder, struct frame *frame, struct fault *fault) {
     const struct selection *selection = &decoder->options->selection;
     const struct type_table *types = decoder->context->types;

@@ -5,7 +5,7 @@
 bool reader_describe(const struct source *source, const struct format *format,
                      const struct reader_context *context, struct description *description,
                      struct fault *fault) {
-    /* A job may replace a cell that is of no use, so it is not held against the file here. */
+    /* A job may replace an unusable cell, so the cell is not checked here. */
     struct read_options options = {.format = format, .slice = {0, 1, 1}, .periodic = AXES_NONE};
     struct reader *reader = reader_open(source, &options, context, fault);
     struct batch batch;

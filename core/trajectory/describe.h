@@ -1,4 +1,4 @@
-/* What a file is, from its first frame alone. */
+/* Describes a file from its first frame alone. */
 #pragma once
 
 #include "core/trajectory/reader.h"
@@ -8,8 +8,8 @@ struct description {
     size_t atoms;
 };
 
-/* `format` is NULL to detect it. A file that only serves as a topology has a description too.
- * Called by the team's leader. */
+/* Pass NULL as `format` to detect it. A file that only serves as a topology can be described too.
+ * Only the team's leader may call this. */
 bool reader_describe(const struct source *source, const struct format *format,
                      const struct reader_context *context, struct description *description,
                      struct fault *fault);

@@ -91,7 +91,7 @@ static uint32_t *sort_rows(const struct frame *frame, int64_t lowest, uint64_t r
     return rows;
 }
 
-/* With consecutive ids each row's place is known. False where two rows claim the same one. */
+/* With consecutive ids, each row's place is known. Returns false if two rows have the same id. */
 static bool place_rows(const struct frame *frame, int64_t lowest, uint32_t *rows) {
     memset(rows, 0xff, frame->atoms * sizeof *rows);
     for (size_t row = 0; row < frame->atoms; row++) {

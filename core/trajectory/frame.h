@@ -12,10 +12,10 @@ enum { MAX_ATOMS = 500000000 };
 /* Beyond this a simulation has blown up, and squared distances leave the range of a float. */
 #define MAX_COORDINATE 1e12
 
-/* What frame_reserve allocates for an atom. */
+/* The bytes that frame_reserve allocates for each atom. */
 enum { FRAME_BYTES_PER_ATOM = 3 * sizeof(double) + sizeof(int64_t) + sizeof(type_code) };
 
-/* What frame_sort_by_id and atom_list_init allocate. */
+/* The bytes that frame_sort_by_id and atom_list_init allocate for each atom. */
 enum {
     SORT_BYTES_PER_ATOM = sizeof(uint32_t) + sizeof(double),
     ATOM_LIST_BYTES_PER_ATOM = sizeof(int64_t) + sizeof(type_code)
@@ -27,7 +27,8 @@ enum time_unit {
     TIME_IN_OWN_UNIT /* The time is as written, in a unit that is unknown or reduced. */
 };
 
-/* Zero is an empty frame. Its arrays are kept from one use to the next. */
+/* A zeroed struct is an empty frame. Its arrays are kept from one use to the next. Lengths are in
+ * the file's own unit, except that those of GROMACS are converted to Å. */
 struct frame {
     int64_t index; /* in the source, from 0 */
     size_t file;   /* which file of a `*` set it came from, from 0 */
@@ -38,11 +39,11 @@ struct frame {
     bool has_ids, has_types;
     bool unwrapped;       /* the file says that these positions are never wrapped into the cell */
     bool order_is_unsure; /* the writer may list the atoms in another order in each frame */
-    bool was_unsorted;    /* frame_sort_by_id had work to do */
+    bool was_unsorted;    /* frame_sort_by_id had to reorder the atoms */
     bool has_timestep;
     int64_t timestep;
-    /* The simulated time is the writer's word. It may begin anywhere, go back after a restart, or
-     * have only the 7 digits of a float, and converters that know no time write 0 or count the
+    /* The simulated time is what the writer claims. It may begin anywhere, go back after a restart,
+     * or have only the 7 digits of a float. Converters that know no time write 0 or count the
      * frames. The unit may differ between frames, so check both before you rely on intervals. */
     enum time_unit time_unit;
     double time;
@@ -75,7 +76,7 @@ static inline type_code frame_type(const struct frame *frame, size_t atom) {
 bool frame_reserve(struct frame *frame, size_t atoms, struct fault *fault);
 void frame_free(struct frame *frame);
 
-/* Component `c` of the sum of these multiples of the cell's vectors. */
+/* Returns component `c` of the sum of these multiples of the cell's vectors. */
 static inline double cell_component(const struct cell *cell, const double steps[3], int c) {
     return steps[0] * cell->vector[0][c] + steps[1] * cell->vector[1][c] +
            steps[2] * cell->vector[2][c];

@@ -10,7 +10,8 @@
 enum { BATCH_BYTES = 2 << 20, MAX_BATCH_FRAMES = 2048 };
 /* Batches of larger frames hold one for each thread, within this share of the memory limit. */
 enum { MEMORY_SHARE = 8 };
-/* What is decoded as one item, so that tiny frames do not each pay for being handed out. */
+/* Frames are decoded in work items of about this size, so that tiny frames share the cost of
+ * scheduling. */
 enum { ITEM_BYTES = 32 << 10 };
 
 static const double SECONDS_PER_SKIPPED_TEXT_BYTE = 0.15e-9;
@@ -184,7 +185,8 @@ static bool decode_batch(struct reader *reader, struct fault *fault) {
     return true;
 }
 
-/* A killed run leaves a file that ends inside a frame, after whole ones or as the source's last. */
+/* Drops a last frame that a killed run cut short. It is an error if that is its file's first frame,
+ * unless the file is the last of several. */
 static bool drop_truncated(struct reader *reader, size_t *count, struct fault *fault) {
     const struct scanned_frame *last = *count ? &reader->current->frames[*count - 1] : NULL;
     if (!last || !last->record.truncated) {
@@ -255,7 +257,7 @@ static void plan_batches(struct reader *reader) {
     size_t affordable = max_size(1, reader->context.max_memory / MEMORY_SHARE / per_frame);
     limits->min_frames = min_size(threads, affordable);
     size_t fitting = min_size(affordable, BATCH_BYTES / max_size(first->size, decoded / 2));
-    /* Every thread gets as many. */
+    /* Every thread gets the same number of frames. */
     fitting -= fitting % limits->min_frames;
     int64_t expected = reader->current->frames_expected;
     size_t useful =
@@ -314,7 +316,7 @@ static bool advance(struct reader *reader, size_t *count, struct fault *fault) {
     reader->ahead = reader->current;
     reader->current = scanned;
 
-    /* Nothing is read ahead of the first frame, since the job may not be let in. */
+    /* Nothing is read beyond the first frame at the start, since the job may not be admitted. */
     reader->scanning_ahead = reader->started && !scanned->last && !reader->scanner.source->live &&
                              reader->scanner.next_index != reader->scanner.pause_at;
     if (reader->scanning_ahead) {

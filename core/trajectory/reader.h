@@ -1,7 +1,7 @@
-/* Turns a source into batches of frames that are ready to analyse: sliced, checked, in order of
- * id, selected, and with their cell prepared. A batch's records are decoded in parallel while the
- * next batch is scanned beside the team's work. Memory does not depend on the number of frames.
- * A live source is read by the leader alone, and a batch ends rather than waits for it. */
+/* Turns a source into batches of frames that are ready to analyse: sliced, checked, in order of id,
+ * selected, and with their cell prepared. One batch is decoded in parallel while a side task scans
+ * the next. Memory does not depend on the number of frames. A live source is read by the leader
+ * alone, and a batch ends early rather than wait for more of it. */
 #pragma once
 
 #include "core/base/team.h"
@@ -43,18 +43,20 @@ struct reader *reader_open(const struct source *source, const struct read_option
                            const struct reader_context *context, struct fault *fault);
 void reader_close(struct reader *reader);
 
-/* The first batch is one frame, or a fault: a source with no frame to use is an error. */
+/* Gives the next batch. The first has exactly one frame, and a source with no frame to use is an
+ * error. */
 bool reader_next(struct reader *reader, struct batch *batch, struct fault *fault);
 
-/* Passes over the frames before the index `first`, unless they are read already, and reads no
- * frame from `end` on ahead of time. */
+/* Skips the frames before the index `first`, unless they have been read already, and does not read
+ * ahead from the index `end` on. */
 void reader_confine(struct reader *reader, int64_t first, int64_t end);
 
-/* These hold once the first batch is read. */
+/* These are valid once the first batch has been read. */
 const struct format *reader_format(const struct reader *reader);
-uint64_t reader_memory(const struct reader *reader); /* at its peak, with frames like the first */
-double reader_seconds_per_frame(const struct reader *reader); /* used, on one core; an estimate */
+uint64_t reader_memory(const struct reader *reader); /* peak bytes, with frames like the first */
+/* Estimates the time on one core for each frame that is used. */
+double reader_seconds_per_frame(const struct reader *reader);
 
-/* The frames in the slice: exact where the format tells, else estimated from the sizes so far.
- * -1 for a live source. */
+/* Returns the number of frames in the slice, or -1 for a live source. It is exact if the format
+ * tells it, and otherwise estimated from the sizes so far. */
 int64_t reader_expected_frames(const struct reader *reader);

@@ -64,7 +64,7 @@ static bool open_part(struct scanner *scanner, struct fault *fault) {
     return true;
 }
 
-/* Bytes as stored, less what is read ahead. */
+/* Returns how many stored bytes have been scanned, not counting those that are only read ahead. */
 static double bytes_scanned(const struct scanner *scanner) {
     double in_part = input_stored_offset(&scanner->input);
     if (scanner->scan.frames > 0 && scanner->part_bytes >= 0) {
@@ -79,7 +79,7 @@ static int64_t frames_in_slice(struct slice slice, int64_t frames) {
     return stop > slice.start ? (stop - slice.start - 1) / slice.step + 1 : 0;
 }
 
-/* The frames so far stand for the rest. */
+/* Assumes that the remaining frames have the same mean size as those so far. */
 static double estimate_frames(const struct scanner *scanner) {
     double scanned = (double)scanner->next_index, bytes = bytes_scanned(scanner);
     double all = bytes > 0 ? scanned * (double)scanner->source->bytes / bytes : 0;
@@ -141,7 +141,7 @@ static void add_record(struct scanner *scanner, struct scanned_batch *batch, str
     }
 }
 
-/* One call of the format. False where the batch ends with it. */
+/* Calls the format once. Returns false if the batch ends here. */
 static bool scan_once(struct scanner *scanner, struct scanned_batch *batch, uint64_t *passed) {
     static const char padding[RECORD_MARGIN];
     struct input *input = &scanner->input;

@@ -1,5 +1,5 @@
-/* The serial half of reading: walks a source's files, and cuts the frames that the slice asks for
- * into records, without parsing them. */
+/* The scanner is the serial half of reading. It walks a source's files, and cuts the frames that
+ * the slice asks for into records without parsing them. */
 #pragma once
 
 #include "core/formats/format.h"
@@ -18,8 +18,8 @@ struct scanned_frame {
     bool first_in_part;
 };
 
-/* Whole frames, then possibly one that its file cuts short or a fault. The fault waits until they
- * are decoded, since its cause often lies in the frame before. */
+/* A batch holds whole frames, and may end with a truncated frame or a fault. The fault is reported
+ * only after the frames are decoded, since its cause often lies in the frame before. */
 struct scanned_batch {
     struct buffer bytes;
     size_t count;
@@ -29,7 +29,7 @@ struct scanned_batch {
     double fraction;      /* of the source that is read by the end of this batch; -1 if unknown */
     int64_t frames_total; /* in the slice; -1 if unknown */
     int64_t frames_expected;      /* the same, else an estimate from sizes; -1 for a live source */
-    int64_t without_positions;    /* frames passed over so far for that reason */
+    int64_t without_positions;    /* frames skipped so far for having no positions */
     struct scanned_frame *frames; /* with room for the limits' `max_frames` */
 };
 
@@ -38,7 +38,8 @@ struct scanner {
     const struct format *forced_format; /* NULL to detect it */
     struct slice slice;
     uint64_t max_memory;
-    /* Frames before the first are passed over, and a batch ends before the second. */
+    /* Frames before the index `skip_to` are skipped, and a batch ends before the index
+     * `pause_at`. */
     int64_t skip_to, pause_at;
 
     const struct format *format;
@@ -49,7 +50,7 @@ struct scanner {
     double bytes_before_part;
     int64_t frames_before_part, next_index, without_positions;
 
-    /* Of the last file that gave a frame. */
+    /* These describe the last file that gave a frame. */
     uint64_t memory;
     double seconds_per_byte; /* for its compression and encoding */
 };
@@ -59,13 +60,14 @@ struct batch_limits {
     size_t enough_bytes; /* ends a batch that has `min_frames` */
 };
 
-/* The batch may fall short, and even be empty without being the last: it ends after much has been
- * passed over, and where it has a frame and a live source would keep it waiting for the next. */
+/* Fills the batch, which may be short or even empty without being the last. It ends early after
+ * many bytes have been skipped, or if it has a frame and a live source would make it wait for the
+ * next. */
 void scanner_fill(struct scanner *scanner, struct scanned_batch *batch,
                   const struct batch_limits *limits);
 void scanner_close(struct scanner *scanner);
 
-/* The file to name in a message, which is NULL where the source has only one. */
+/* Returns the file to name in a message, or NULL if the source has only one. */
 const char *scanner_part_name(const struct scanner *scanner, size_t part);
 
 /* Counts a source's whole frames without decoding them, whatever the slice. It stops after about

@@ -4,7 +4,7 @@
 
 bool topology_read(const struct source *source, const struct reader_context *context,
                    struct atom_list *topology, struct fault *fault) {
-    /* What there is to say of its positions does not concern the result. */
+    /* Warnings about the topology's positions do not concern the result. */
     struct warnings ignored;
     warnings_init(&ignored);
     struct reader_context own = *context;

@@ -55,7 +55,8 @@ static bool holds(const char *stored, struct span text) {
     return *stored == '\0';
 }
 
-/* The slot that has this label, or the free one where it belongs. `entry` is what the slot held. */
+/* Returns the slot that has this label, or the free one where it belongs. `entry` is set to what
+ * the slot held. */
 static size_t find(const struct type_table *table, struct span name, struct span number,
                    type_code *entry) {
     size_t slot = hash_span(hash_span(0, name), number) * 2654435761U % SLOTS;

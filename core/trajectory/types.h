@@ -19,18 +19,19 @@ struct type_table;
 struct type_table *type_table_new(void);
 void type_table_free(struct type_table *table);
 
-/* The code for an atom with this name and type number. Either may be empty. Two codes can share a
- * name, when a dump gives two type numbers the same element. */
+/* Finds or adds the code for this name and type number, either of which may be empty. Two codes can
+ * share a name, when a dump gives two type numbers the same element. */
 bool type_table_intern(struct type_table *table, struct span name, struct span number,
                        type_code *code, struct fault *fault);
 
-/* Codes are below this. It grows while frames are decoded. */
+/* Returns the number of codes, which grows while frames are decoded. */
 size_t type_table_count(const struct type_table *table);
 
-/* The name that results use: the element or atom name, else the number. Valid UTF-8 or not. */
+/* Returns the name that results use: the element or atom name, else the number. It may not be valid
+ * UTF-8. */
 const char *type_name(const struct type_table *table, type_code code);
 
-/* Empty where the file gave none beside the name. */
+/* Returns the type number, which is empty if the file gave none beside the name. */
 const char *type_number(const struct type_table *table, type_code code);
 
 /* Whether the list holds the type's name or its number. */
@@ -39,6 +40,6 @@ bool type_matches(const struct type_table *table, type_code code, struct text_li
 /* Fills `codes` with the first `count` codes in the order of their names, numbers by value. */
 void type_table_sorted(const struct type_table *table, size_t count, type_code *codes);
 
-/* The names, as "Cu, Zn", for a message. */
+/* Lists the names of the present types for a message, as in "Cu, Zn". */
 void type_table_describe(const struct type_table *table, const bool *present, size_t count,
                          char *text, size_t capacity);

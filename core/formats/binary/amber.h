@@ -1,5 +1,5 @@
-/* The Amber convention for NetCDF trajectories, whichever container holds them: the variables that
- * matter, their shapes, and the record that one frame of them makes. */
+/* The "AMBER NetCDF Trajectory/Restart Convention", version 1.0, in either container. This defines
+ * the variables that are read, their shapes, and the record that one frame of them makes. */
 #pragma once
 
 #include "core/formats/format.h"
@@ -19,7 +19,7 @@ enum amber_variable {
     AMBER_VARIABLES
 };
 
-/* Zero is a variable that is not there. */
+/* A zeroed struct is a variable that the file lacks. */
 struct amber_field {
     size_t width;  /* of a number */
     size_t offset; /* in the record */
@@ -27,7 +27,7 @@ struct amber_field {
     bool per_frame; /* its first dimension counts the frames */
 };
 
-/* The start of a record. */
+/* Every record begins with a copy of this. */
 struct amber_layout {
     struct amber_field fields[AMBER_VARIABLES];
     enum byte_order order;
@@ -47,10 +47,11 @@ struct amber_declaration {
     double unit_in_ps; /* 0 unless the attribute units names a unit of time */
 };
 
-/* AMBER_VARIABLES for a name that is of no interest. */
+/* Returns AMBER_VARIABLES for a variable that is not read. */
 enum amber_variable amber_variable_named(struct span name);
 
-/* Adds a variable to the layout, unless its type or shape is not the convention's. */
+/* Adds a variable to the layout. If its type or shape is not the convention's, that is an error for
+ * positions and cells, and any other variable is ignored. */
 bool amber_declare(struct amber_layout *layout, enum amber_variable variable,
                    const struct amber_declaration *declaration, struct fault *fault);
 
@@ -58,14 +59,14 @@ bool amber_declare(struct amber_layout *layout, enum amber_variable variable,
  * or temperature that does not have one value for each frame. */
 bool amber_finish_layout(struct amber_layout *layout, struct fault *fault);
 
-/* In one frame. */
+/* Returns the variable's size in one frame. */
 uint64_t amber_field_bytes(const struct amber_layout *layout, enum amber_variable variable);
 
 static inline bool amber_is_scalar(enum amber_variable variable) {
     return variable >= AMBER_TIME;
 }
 
-/* The variable that gives the positions where no unwrapped ones are asked for. */
+/* Returns the variable that gives the positions when unwrapped ones are not asked for. */
 static inline enum amber_variable amber_main_positions(const struct amber_layout *layout) {
     return layout->fields[AMBER_POSITIONS].width ? AMBER_POSITIONS : AMBER_UNWRAPPED;
 }

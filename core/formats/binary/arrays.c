@@ -4,7 +4,7 @@
 
 enum { BLOCK_ATOMS = 256 };
 
-/* As shifts and masks of halves, since baseline x86-64 cannot vectorise a byte swap. */
+/* This shifts and masks 16-bit halves, since baseline x86-64 cannot vectorise a byte swap. */
 static void swap_words(const char *restrict words, uint16_t *restrict into, size_t count) {
     for (size_t k = 0; k < count; k++) {
         uint16_t halves[2];
@@ -21,7 +21,7 @@ static inline double float_at(const char *floats, size_t index) {
     return value;
 }
 
-/* The floats in this machine's order: where they lie, or else in `spare`. */
+/* Returns the floats in this machine's byte order, using `spare` if they must be swapped. */
 static const char *in_own_order(const char *floats, enum byte_order order, uint16_t *spare,
                                 size_t count) {
     if (!is_foreign(order)) {

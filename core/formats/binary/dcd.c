@@ -1,7 +1,8 @@
-/* DCD, as CHARMM, NAMD and LAMMPS write it: Fortran records, each between two markers that give
- * its length. After the header's records, a frame is an optional cell and a record for each axis.
- * Where atoms are fixed, frames after the first hold only the others. The header's frame count is
- * often wrong, so the file's length decides. */
+/* DCD has no formal specification, so this follows what CHARMM, NAMD and LAMMPS write. The file is
+ * Fortran records, each between two markers that give its length. After the header's records, a
+ * frame is an optional cell and a record for each axis. Where atoms are fixed, frames after the
+ * first hold only the others. The header's frame count is often wrong, so the file's length
+ * decides. */
 #include "core/formats/binary/arrays.h"
 #include "core/formats/format.h"
 
@@ -26,8 +27,9 @@ enum { MAX_TITLE_BYTES = 4096 };
 /* CHARMM's unit of time, which goes with Å, kcal/mol and atomic mass units. */
 static const double PS_PER_AKMA = 0.04888821;
 
-/* The scanning state, and the start of every record. With fixed atoms, `kept` holds the numbers of
- * the free ones and the first frame, and a later record has those before its own frame. */
+/* This is the scanning state, and every record begins with a copy. With fixed atoms, `kept` holds
+ * the numbers of the free atoms and the first frame, and a later record has both before its own
+ * frame. */
 struct dcd {
     enum byte_order order;
     size_t marker, axes, atoms, free_atoms;
@@ -229,8 +231,8 @@ static const char *take_record(const struct dcd *dcd, const char **at, size_t le
                : NULL;
 }
 
-/* The lower triangle of a symmetric matrix, whose rows are the vectors in the frame that CHARMM's
- * positions are in. False unless it is positive definite, as a cell's is. */
+/* Reads CHARMM's cell, which is the lower triangle of a symmetric matrix whose rows are the
+ * vectors. Returns false unless the matrix is positive definite, as a cell's is. */
 static bool cell_from_shape(struct cell *cell, const double n[6]) {
     cell_from_numbers(cell, (double[]){n[0], n[1], n[3], n[1], n[2], n[4], n[3], n[4], n[5]}, 9);
     double minor = n[0] * n[2] - n[1] * n[1];
@@ -239,7 +241,8 @@ static bool cell_from_shape(struct cell *cell, const double n[6]) {
     return n[0] > 0 && minor > 0 && determinant > 0;
 }
 
-/* Six numbers: that matrix, or a, gamma, b, beta, alpha, c with cosines or degrees for angles. */
+/* The six numbers are that matrix, or a, gamma, b, beta, alpha and c, with the angles as cosines or
+ * degrees. */
 static bool read_cell(const struct dcd *dcd, const char *content, struct cell *cell,
                       struct fault *fault) {
     double numbers[6];

@@ -1,5 +1,6 @@
-/* HOOMD-blue's GSD. A frame leaves out the chunks that are as in frame 0 or as the schema's
- * default; a chunk with a row for each particle falls back only where their number is the same. */
+/* HOOMD-blue's GSD, as "HOOMD Schema" in the gsd package's documentation defines it. A frame leaves
+ * out the chunks that equal those of frame 0 or the schema's default. A chunk with a row for each
+ * particle falls back on frame 0 only if the number of particles is the same. */
 #include "core/formats/binary/arrays.h"
 #include "core/formats/binary/gsd_file.h"
 #include "core/formats/format.h"
@@ -15,7 +16,8 @@ struct gsd {
     bool images_are_kept_up;
 };
 
-/* The start of a record. The chunks' bytes follow, and each location is an offset in the record. */
+/* Every record begins with this. The chunks' bytes follow, and each location is an offset in the
+ * record. */
 struct gsd_frame {
     struct gsd_chunk chunks[GSD_NAMES];
     bool images_are_kept_up;
@@ -179,7 +181,7 @@ static enum scan_result gsd_scan(struct scan *scan, bool wanted, struct buffer *
     return !wanted || append_chunks(gsd, &frame, atoms, bytes, fault) ? SCAN_FRAME : SCAN_FAILED;
 }
 
-/* Three lengths and the tilts xy, xz and yz, about the origin. */
+/* The box is three lengths and the tilts xy, xz and yz, and is centred on the origin. */
 static void read_box(const char *bytes, size_t width, bool flat, struct cell *cell) {
     double box[6];
     for (size_t k = 0; k < 6; k++) {

@@ -1,5 +1,6 @@
-/* The container of a GSD file: named chunks, and an index that lists them in order of frame. The
- * index may lie anywhere, and is read a block at a time. */
+/* The container of a GSD file, as "File layer" in the gsd package's documentation defines it. It
+ * holds named chunks, and an index that lists them in order of frame. The index may lie anywhere,
+ * and is read a block at a time. */
 #pragma once
 
 #include "core/io/whole_file.h"
@@ -21,7 +22,7 @@ enum gsd_name {
     GSD_NAMES
 };
 
-/* A matrix of numbers. Zero is a chunk that is not there. */
+/* A chunk is a matrix of numbers. A zeroed struct is a chunk that the frame lacks. */
 struct gsd_chunk {
     uint64_t location, rows, columns;
     size_t width; /* of a number */
@@ -30,19 +31,19 @@ struct gsd_chunk {
 
 struct gsd_file {
     struct whole_file whole;
-    uint64_t index_location, entries; /* those in use */
+    uint64_t index_location, entries; /* only the entries in use are counted */
     int64_t frames;
     int32_t ids[GSD_NAMES]; /* -1 for a name that the file lacks */
     struct buffer block;
     uint64_t block_first;
 };
 
-/* Close it also after a failure. */
+/* Close the file even if this fails. */
 bool gsd_file_open(struct gsd_file *file, struct input *input, uint64_t max_memory,
                    struct fault *fault);
 void gsd_file_close(struct gsd_file *file);
 
-/* The chunks of a frame whose entries begin at `entry`, which moves past them. */
+/* Finds the chunks of the frame whose entries begin at `entry`, and moves `entry` past them. */
 bool gsd_file_frame(struct gsd_file *file, int64_t frame, uint64_t *entry,
                     struct gsd_chunk chunks[GSD_NAMES], struct fault *fault);
 

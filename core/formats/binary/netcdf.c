@@ -5,7 +5,7 @@
 #include "core/formats/binary/netcdf_header.h"
 #include "core/io/whole_file.h"
 
-/* Where the frames are records, the variables of fixed size are `kept`. */
+/* If the frames are records, the variables of fixed size are held in the scan's `kept`. */
 struct netcdf {
     struct netcdf_header header;
     enum amber_variable order[AMBER_VARIABLES]; /* those that are there, as they lie in the file */
@@ -28,7 +28,8 @@ static bool has_records(const struct netcdf_header *header) {
     return header->in_records[amber_main_positions(&header->layout)];
 }
 
-/* Sorts the variables, and checks that they lie apart and where their kind belongs. */
+/* Sorts the variables by offset, and checks that they do not overlap and lie in the right part of
+ * the file. */
 static bool arrange(struct netcdf *file, struct fault *fault) {
     const struct netcdf_header *header = &file->header;
     for (enum amber_variable variable = 0; variable < AMBER_VARIABLES; variable++) {

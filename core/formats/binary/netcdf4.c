@@ -116,7 +116,8 @@ static bool fetch(struct netcdf4 *file, const struct amber_layout *layout,
     if (!receive(file, &status, sizeof status, fault)) {
         return false;
     }
-    /* One at a time, the frames before the damage can be read, and the error names its own. */
+    /* Reading one frame at a time gets the frames before the damage, and lets the error name the
+     * right one. */
     if (status != 0 && frames > 1) {
         file->block_frames = 1;
         return fetch(file, layout, variable, first, 1, fault);

@@ -5,7 +5,8 @@
 
 struct netcdf4;
 
-/* Sets the scan's frames and memory. */
+/* Opens the file, fills the layout, and sets the scan's frames and memory. Returns NULL on
+ * failure. */
 struct netcdf4 *netcdf4_open(struct scan *scan, struct amber_layout *layout, struct fault *fault);
 void netcdf4_close(struct netcdf4 *file);
 

@@ -6,7 +6,7 @@
 enum { DIMENSION_LIST = 10, VARIABLE_LIST = 11, ATTRIBUTE_LIST = 12 };
 enum { FLOAT = 5, DOUBLE = 6 };
 enum { MAX_DIMENSIONS = 1024 };
-/* Far above any real file, and low enough that sums of sizes cannot overflow. */
+/* This is far above any real file, and low enough that sums of sizes cannot overflow. */
 static const uint64_t MAX_BYTES = 1ULL << 46;
 
 /* After a failure every number reads as 0, so that the grammar below needs no checks in between. */
@@ -85,7 +85,7 @@ static void take_attributes(struct parser *parser, struct amber_declaration *dec
     }
 }
 
-/* Returns the numbers in the variable, or in one record of it. */
+/* Returns how many numbers are in the variable, or in one record of it. */
 static uint64_t take_shape(struct parser *parser, struct amber_declaration *declaration,
                            bool *in_records) {
     uint64_t numbers = 1, rank = take_count(parser);
@@ -149,7 +149,7 @@ bool netcdf_read_header(struct input *input, struct netcdf_header *header, struc
     parser.count_width = version == 5 ? 8 : 4;
     parser.offset_width = version == 1 ? 4 : 8;
     *header = (struct netcdf_header){.layout.order = BIG_END, .records = take_count(&parser)};
-    /* All ones: the writer could not go back to fill it in. */
+    /* A count of all ones means that the writer could not go back to fill it in. */
     header->records =
         header->records == (version == 5 ? UINT64_MAX : UINT32_MAX) ? 0 : header->records;
 

@@ -1,6 +1,6 @@
-/* The header of a classic NetCDF file (CDF-1, CDF-2 or CDF-5). The variables of fixed size follow
- * it. Then come the records, each with one slice of every variable that has the unlimited
- * dimension. */
+/* The header of a classic NetCDF file (CDF-1, CDF-2 or CDF-5), as Unidata's "NetCDF File Format
+ * Specifications" define it. The variables of fixed size follow it. Then come the records, each
+ * with one slice of every variable that has the unlimited dimension. */
 #pragma once
 
 #include "core/formats/binary/amber.h"
@@ -14,5 +14,5 @@ struct netcdf_header {
     uint64_t fixed_frames; /* where the frames are a dimension of fixed length; else 0 */
 };
 
-/* Only peeks. */
+/* Reads the header without taking it from the input. */
 bool netcdf_read_header(struct input *input, struct netcdf_header *header, struct fault *fault);

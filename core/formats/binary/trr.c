@@ -1,5 +1,6 @@
-/* GROMACS TRR. A frame is a header that gives the size of each block, then the blocks that are
- * there: box, virial, pressure, positions, velocities and forces, all single or all double. */
+/* GROMACS TRR, in XDR encoding (RFC 4506), as GROMACS and its xdrfile library write it. A frame is
+ * a header that gives the size of each block, then the blocks that are there: box, virial,
+ * pressure, positions, velocities and forces. They are all in single or all in double precision. */
 #include "core/formats/binary/arrays.h"
 #include "core/formats/binary/gromacs.h"
 

@@ -1,12 +1,13 @@
-/* GROMACS XTC. A frame is a header with the step and the box, then the positions: plain floats for
- * up to nine atoms, else rounded to integers and packed into bits. */
+/* GROMACS XTC, in XDR encoding (RFC 4506), as GROMACS and its xdrfile library write it. A frame is
+ * a header with the step, the time and the box, and then the positions. These are plain floats for
+ * up to nine atoms, and otherwise rounded to integers and packed into bits. */
 #include "core/formats/binary/arrays.h"
 #include "core/formats/binary/gromacs.h"
 #include "core/formats/binary/xtc_packing.h"
 
 #include <inttypes.h>
 
-/* With the newer number, the length of the packed bits takes 8 bytes. */
+/* With WIDE_MAGIC, the length of the packed bits takes 8 bytes. */
 enum { MAGIC = 1995, WIDE_MAGIC = 2023, MAX_PLAIN_ATOMS = 9 };
 
 /* Offsets in a frame. */
@@ -33,7 +34,7 @@ static size_t length_width(const char *frame) {
     return load_u32(frame, BIG_END) == WIDE_MAGIC ? 8 : 4;
 }
 
-/* The size of the frame whose first POSITIONS bytes are in `head`. */
+/* Finds the size of the frame whose first POSITIONS bytes are in `head`. */
 static enum scan_result measure_frame(struct input *input, struct span head, uint32_t atoms,
                                       uint64_t *size, struct fault *fault) {
     if (atoms <= MAX_PLAIN_ATOMS) {

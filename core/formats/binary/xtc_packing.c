@@ -35,7 +35,7 @@ struct integer_point {
     int64_t x, y, z;
 };
 
-/* At least 57 bits, from the top. */
+/* Returns at least the next 57 bits, starting at the highest bit. */
 static inline uint64_t peek_bits(const struct bits *bits) {
     return load_u64(bits->bytes + bits->next / 8, BIG_END) << bits->next % 8;
 }
@@ -46,7 +46,7 @@ static inline uint64_t take_bits(struct bits *bits, int count) {
     return value;
 }
 
-/* A number of 1 to 56 bits that is stored with its lowest byte first. */
+/* Takes a number of 1 to 56 bits that is stored with its lowest byte first. */
 static inline uint64_t take_number(struct bits *bits, int count) {
     uint64_t ahead = peek_bits(bits);
     int whole = (count - 1) & ~7;
@@ -55,7 +55,7 @@ static inline uint64_t take_number(struct bits *bits, int count) {
            (ahead << whole >> (64 - count + whole)) << whole;
 }
 
-/* Long division, since the number may have 72 bits. */
+/* This uses long division, since the number may have 72 bits. */
 static struct integer_point take_wide_digits(struct bits bits, const struct radix *radix) {
     int64_t low = (int64_t)take_number(&bits, 24);
     int64_t high = (int64_t)take_number(&bits, radix->bits - 24);
@@ -63,7 +63,7 @@ static struct integer_point take_wide_digits(struct bits bits, const struct radi
     high /= radix->z;
     int64_t z = low % radix->z;
     low = low / radix->z + (high % radix->y << 24);
-    /* Damage must not overflow x, and still leaves it out of bounds. */
+    /* Clamping keeps damaged data from overflowing x, and still leaves x out of bounds. */
     high = high / radix->y > MAX_RADIX ? MAX_RADIX : high / radix->y;
     return (struct integer_point){(high << 24) + low / radix->y, low % radix->y, z};
 }

@@ -13,8 +13,8 @@ struct xtc_packing {
     uint64_t bytes;
     int64_t lowest[3], highest[3];
     int step_bits; /* of the steps in the first run */
-    double unit;   /* the length of 1 */
+    double unit;   /* the length that the integer 1 stands for */
 };
 
-/* False unless the bits hold just frame->atoms positions, all within the bounds. */
+/* Returns false unless the bits hold exactly frame->atoms positions, all within the bounds. */
 bool xtc_unpack(const struct xtc_packing *packing, struct frame *frame);

@@ -14,7 +14,7 @@ struct row {
     uint32_t edges[2 * MAX_COLUMNS];
 };
 
-/* `place` is from 1. With 0 the word is empty. */
+/* `place` counts from 1. A place of 0 gives an empty word. */
 static inline struct span word_at(const struct row *row, int place) {
     return place ? word_between(row->begin, row->edges, (size_t)place - 1)
                  : (struct span){row->begin, row->begin};
@@ -66,7 +66,7 @@ static void place_in_cell(struct frame *frame, size_t atom, bool scaled, const i
     frame_shift_atom(frame, atom, steps);
 }
 
-/* The mark in the first position that has one. */
+/* Returns the decimal mark of the first position that has one. */
 static char find_decimal_mark(struct lines lines, const struct columns *columns, size_t atoms) {
     for (size_t atom = 0; atom < atoms; atom++) {
         struct span row = next_filled_line(&lines), word;
@@ -113,7 +113,7 @@ static inline bool read_row(const struct row *row, const struct columns *columns
 
 bool read_atom_lines(struct lines lines, const struct columns *columns, struct type_table *types,
                      struct frame *frame, struct fault *fault) {
-    const struct columns own = *columns; /* which no store to the frame can change */
+    const struct columns own = *columns; /* a copy, so stores to the frame cannot alias it */
     const char point = find_decimal_mark(lines, &own, frame->atoms);
     size_t needed = min_size((size_t)own.required, MAX_COLUMNS);
     for (int role = 0; role < COLUMN_ROLES; role++) {

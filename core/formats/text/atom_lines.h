@@ -1,4 +1,5 @@
-/* The table of a text frame: one line an atom, in columns apart by spaces or tabs. */
+/* Reads the table of a text frame, which has a line for each atom and columns separated by spaces
+ * or tabs. */
 #pragma once
 
 #include "core/formats/text/lines.h"
@@ -18,8 +19,9 @@ enum column_role {
 
 struct columns {
     int place[COLUMN_ROLES]; /* from 1; 0 for a role that no column has */
-    int required;            /* a line with fewer columns is damaged, even if none is missed */
-    bool scaled;             /* positions are fractions of the frame's cell, from its origin */
+    /* A line with fewer columns is damaged, even if it has all that are read. */
+    int required;
+    bool scaled; /* positions are fractions of the frame's cell, from its origin */
 };
 
 /* Reads the next frame->atoms lines that are not blank. Each ends in a newline. */

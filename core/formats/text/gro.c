@@ -1,6 +1,7 @@
-/* GROMACS GRO. A frame is a title, the number of atoms, a line for each atom, and the box. An
- * atom's line is four fields of five columns (residue number and name, atom name, serial number),
- * then x, y and z in nm, in fields as wide as their decimal marks are apart. */
+/* GROMACS GRO, as "File formats" in the GROMACS reference manual describes it. A frame is a title,
+ * the number of atoms, a line for each atom, and the box. An atom's line is four fields of five
+ * columns (residue number and name, atom name, serial number), then x, y and z in nm. The distance
+ * between their decimal marks gives the width of these three fields. */
 #include "core/formats/text/fixed_fields.h"
 #include "core/formats/text/table.h"
 #include "core/formats/text/type_cache.h"
@@ -25,7 +26,7 @@ static size_t field_width(struct span row) {
     return 0;
 }
 
-/* "1SOL OW 1" or "1 SOL OW 1", where from atom 10000 on the last two touch. */
+/* Finds the name in "1SOL OW 1" or "1 SOL OW 1". From atom 10000 on, the last two words touch. */
 static bool find_loose_name(struct span labels, struct span *name) {
     size_t words = span_count_words(labels);
     struct span last = span_take_word(&labels);
@@ -157,7 +158,7 @@ static enum scan_result gro_scan(struct scan *scan, bool wanted, struct buffer *
     return result;
 }
 
-/* The diagonal, then for a skewed box a_y, a_z, b_x, b_z, c_x and c_y. */
+/* The box is its diagonal, followed for a skewed box by a_y, a_z, b_x, b_z, c_x and c_y. */
 static bool read_box(struct lines *lines, struct cell *cell, struct fault *fault) {
     static const int places[9] = {0, 4, 8, 1, 2, 3, 5, 6, 7};
     enum { BOX_WIDTH = 10 };

@@ -1,6 +1,7 @@
-/* LAMMPS data files, which serve as topologies and as one frame. After a title, lines that end in a
- * keyword give the counts and the box; then come sections, each under its name. Reading stops after
- * the section Atoms, whose columns depend on the atom style. */
+/* LAMMPS data files, as the manual's page on read_data describes them. They serve as topologies and
+ * as one frame. After a title, lines that end in a keyword give the counts and the box. Then come
+ * sections, each under its name. Reading stops after the section Atoms, whose columns depend on the
+ * atom style. */
 #include "core/base/common.h"
 #include "core/formats/text/atom_lines.h"
 #include "core/formats/text/table.h"
@@ -11,7 +12,7 @@ struct style {
     int type, x, columns; /* from 1; image counts may follow the last */
 };
 
-/* The first four are tried where the file names none. */
+/* The first four styles are tried if the file names none. */
 enum { COMMON_STYLES = 4 };
 static const struct style styles[] = {{"atomic", 2, 3, 5},
                                       {"charge", 2, 4, 6},
@@ -158,7 +159,7 @@ static bool has_width(const struct style *style, int columns) {
     return columns == style->columns || columns == style->columns + 3;
 }
 
-/* The style that the file names, else the one that alone fits its columns. */
+/* Returns the style that the file names, or else the only one that fits its columns. */
 static const struct style *choose_style(struct span name, struct lines lines, size_t atoms,
                                         int64_t types, struct fault *fault) {
     int columns = count_columns(lines), fitting = 0;

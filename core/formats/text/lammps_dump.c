@@ -1,5 +1,5 @@
-/* LAMMPS text dumps, styles atom and custom. A frame is a run of "ITEM:" sections that ends with
- * the table of atoms. */
+/* LAMMPS text dumps of the styles atom and custom, as the manual's pages on dump and dump_modify
+ * describe them. A frame is a run of "ITEM:" sections that ends with the table of atoms. */
 #include "core/base/common.h"
 #include "core/formats/text/atom_lines.h"
 #include "core/formats/text/table.h"
@@ -17,7 +17,7 @@ struct lammps_dump {
     double time_unit_in_ps;
 };
 
-/* What follows "ITEM: <name>" on the line; false for any other line. */
+/* Returns whether the line begins with "ITEM: <name>", and sets `rest` to what follows. */
 static bool is_item(struct span line, const char *name, struct span *rest) {
     *rest = line;
     return span_take_words(rest, "ITEM:") && span_take_words(rest, name);

@@ -8,7 +8,7 @@ struct lines {
     int64_t number; /* of the line last taken */
 };
 
-/* Without its newline. Empty at the end. */
+/* Takes the next line, and returns it without its newline. It is empty at the end. */
 static inline struct span next_line(struct lines *lines) {
     lines->number++;
     return span_take_until(&lines->rest, '\n');
@@ -33,7 +33,7 @@ struct span take_first_content(struct span *head);
  * of a space, as where Fortran's fields touch. */
 size_t take_numbers(struct span *rest, double *numbers, size_t most);
 
-/* A line that holds the number of atoms, and perhaps a remark after it. */
+/* Parses a line that holds the number of atoms, and perhaps a remark after it. */
 bool parse_atom_count(struct span text, int64_t *count);
-/* The same, within the limit. */
+/* This does the same, but fills the fault if there is no count or it is over MAX_ATOMS. */
 bool read_atom_count(struct span text, int64_t line, size_t *atoms, struct fault *fault);

@@ -1,12 +1,13 @@
-/* PDB. Each line is a record that its first word names. A frame is the ATOM and HETATM records up
- * to an ENDMDL or END, and its cell is the last CRYST1 seen. */
+/* PDB, as the wwPDB's "Atomic Coordinate Entry Format" version 3.3 defines it. Each line is a
+ * record that its first word names. A frame is the ATOM and HETATM records up to an ENDMDL or END,
+ * and its cell is the last CRYST1 seen. */
 #include "core/base/common.h"
 #include "core/formats/text/fixed_fields.h"
 #include "core/formats/text/table.h"
 #include "core/formats/text/type_cache.h"
 #include "core/formats/times.h"
 
-/* From 0. */
+/* These columns count from 0. */
 enum {
     NAME = 12,
     ALTERNATE = 16,
@@ -15,12 +16,12 @@ enum {
     ELEMENT = 76,
     LINE_WIDTH = 80
 };
-/* A scan passes over so many lines that hold no atom, and then lets the caller breathe. */
+/* A scan returns after this many lines with no atom, so that the job can be stopped. */
 enum { MAX_HEADER_LINES = 1000 };
 
 enum record_kind { ATOM, MODEL, CELL, TITLE, END, OTHER };
 
-/* The scanning state, and the start of every record. */
+/* This is the scanning state, and every record begins with a copy. */
 struct pdb {
     char cell[LINE_WIDTH];
     size_t cell_size;
@@ -100,7 +101,8 @@ static bool could_begin(struct span cut, const char *name) {
     return memcmp(cut.begin, name, min_size(span_size(cut), strlen(name))) == 0;
 }
 
-/* The file ends with `line`, which is empty or has no newline, and is no END. */
+/* Decides whether the last frame is whole, when the file ends with a `line` that is empty or has no
+ * newline and is not END. */
 static enum scan_result judge_end(const struct pdb *pdb, struct span line, size_t atoms) {
     if (atoms > 0) {
         bool unfinished = pdb->in_model || pdb->frames_are_closed || atoms < pdb->closed_atoms;
@@ -113,7 +115,8 @@ static enum scan_result judge_end(const struct pdb *pdb, struct span line, size_
     return begins || pdb->has_begun ? SCAN_TRUNCATED : SCAN_END;
 }
 
-/* Free text may precede a file's first atom, but nothing may hide a record that counts. */
+/* Free text may precede a file's first atom. An indented or damaged record is refused, since
+ * skipping it would lose data. */
 static bool is_harmless(struct span line, bool among_atoms) {
     line = span_trim(line);
     return span_size(line) == 0 ||
@@ -224,13 +227,13 @@ static bool read_cell(const struct pdb *pdb, struct cell *cell, struct fault *fa
                                   SPAN_EXCERPT(span_trim(line)));
         }
     }
-    /* Structures that are no crystals have a cube of 1. */
+    /* A structure that is not a crystal has a cube of 1 Å as a placeholder. */
     bool placeholder = numbers[0] == 1 && numbers[1] == 1 && numbers[2] == 1;
     return placeholder || read_cell_parameters(numbers, numbers + 3, pdb->cell_line, cell, fault);
 }
 
-/* The element as chemists spell it, which also keeps calcium apart from the atom name CA. Old files
- * have line numbers in these columns. */
+/* Spells the element as chemists do, which also keeps calcium apart from the atom name CA. Old
+ * files have line numbers in these columns. */
 static struct span spell_element(struct span element, char spelling[static 8]) {
     size_t size = span_size(element);
     if (size == 0 || size > 2 || !is_letter(element.begin[0]) || !is_letter(element.end[-1])) {

@@ -5,7 +5,8 @@
 #include "core/io/rows.h"
 #include "core/io/transcode.h"
 
-/* The rows that a last one with no newline is compared with, and how many show a habit. */
+/* A last row with no newline is compared with up to SAMPLE_ROWS before it, and CONVINCING_ROWS are
+ * enough to show a pattern. */
 enum { SAMPLE_ROWS = 32, CONVINCING_ROWS = 8 };
 
 enum scan_result peek_frame_start(struct input *input, bool remarks, struct span *line,
@@ -14,7 +15,7 @@ enum scan_result peek_frame_start(struct input *input, bool remarks, struct span
     if (!input_peek_line(input, line, fault)) {
         return SCAN_FAILED;
     }
-    /* Files that were joined with cat bring their marks along. */
+    /* Files that were joined with cat may have a byte-order mark in the middle. */
     if (span_starts_with(*line, UTF8_BYTE_ORDER_MARK)) {
         input_consume(input, strlen(UTF8_BYTE_ORDER_MARK));
         line->begin += strlen(UTF8_BYTE_ORDER_MARK);

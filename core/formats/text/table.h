@@ -1,37 +1,40 @@
-/* Scanning a text frame: where it begins, and where its table of atoms ends. */
+/* Finds where a text frame begins, and where its table of atoms ends. */
 #pragma once
 
 #include "core/formats/text/lines.h"
 
-/* Peeks at the line that begins a frame. Passes over a blank line instead, or with `remarks` one
- * that begins with #, and is then SCAN_FILLER. */
+/* Peeks at the line that begins a frame. If it is blank, or begins with # and `remarks` is set,
+ * this skips it and returns SCAN_FILLER. */
 enum scan_result peek_frame_start(struct input *input, bool remarks, struct span *line,
                                   struct fault *fault);
 
 /* Appends the next line, unless the file ends inside it. */
 enum scan_result take_whole_line(struct input *input, struct buffer *bytes, struct fault *fault);
 
-/* Passes over blank lines, appending them to `bytes` unless that is NULL, and peeks at the next.
- * SCAN_TRUNCATED where that one has no newline. */
+/* Passes over blank lines, appending them to `bytes` unless that is NULL, and peeks at the next
+ * line. Returns SCAN_TRUNCATED if that line has no newline. */
 enum scan_result peek_filled_line(struct input *input, struct buffer *bytes, struct span *line,
                                   struct fault *fault);
 
 struct table {
-    size_t rows, columns; /* a row has at least so many */
+    size_t rows, columns; /* a row has at least this many columns */
     bool wanted;
-    bool never_edited;     /* so a last line that ends in a digit was cut short */
-    bool is_followed;      /* by more of the frame, so the file cannot end in its last row */
+    /* Only programs write this format, so a last line that ends in a digit was cut short. */
+    bool never_edited;
+    /* More of the frame follows the table, so the file cannot end in its last row. */
+    bool is_followed;
     size_t *previous_rows; /* kept from frame to frame; may be NULL */
 };
 
-/* Appends the rows, each with a newline, and sets the record's atoms. This is a scan's last read.
- */
+/* Appends the rows, each with a newline, and sets the record's atoms. It must be a scan's last
+ * read. */
 enum scan_result scan_table(struct input *input, const struct table *table, struct buffer *bytes,
                             struct record *record, struct fault *fault);
 
-/* Appends the file's last line, which has no newline, and one, unless `bytes` is NULL. */
+/* Takes the file's last line, which has no newline. Unless `bytes` is NULL, it appends the line and
+ * a newline. */
 bool take_open_line(struct input *input, struct span line, struct buffer *bytes,
                     struct fault *fault);
 
-/* The characters after a word's decimal mark. */
+/* Returns the number of characters after a word's decimal mark. */
 size_t count_decimals(struct span word);

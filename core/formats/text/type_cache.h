@@ -6,14 +6,14 @@
 
 enum { TYPE_CACHE_BITS = 6 };
 
-/* Zero, but for the table, is empty. */
+/* An empty cache has its table set, and all else zero. */
 struct type_cache {
     struct type_table *table;
     uint64_t keys[1 << TYPE_CACHE_BITS];
     type_code codes[1 << TYPE_CACHE_BITS];
 };
 
-/* As type_table_intern, but 8 bytes are loaded from the start of each span. */
+/* This works like type_table_intern, but loads 8 bytes from the start of each span. */
 static inline bool type_cache_find(struct type_cache *cache, struct span name, struct span number,
                                    int64_t line, type_code *code, struct fault *fault) {
     size_t first = span_size(name), second = span_size(number), slot = 0;

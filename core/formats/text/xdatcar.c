@@ -1,6 +1,7 @@
-/* VASP XDATCAR. A header gives a title, a scale, three vectors, the species and their counts. A
- * frame is a line that begins with "Direct", then fractional coordinates. Where the cell changes,
- * the header comes again before every frame. A POSCAR is such a file with one frame. */
+/* VASP XDATCAR, as the VASP wiki's pages XDATCAR and POSCAR describe it. A header gives a title, a
+ * scale, three vectors, the species and their counts. A frame is a line that begins with "Direct",
+ * then fractional coordinates. Where the cell changes, the header comes again before every frame. A
+ * POSCAR is such a file with one frame. */
 #include "core/formats/text/table.h"
 #include "core/io/short_decimal.h"
 #include "core/io/text_block.h"
@@ -8,8 +9,8 @@
 #include <math.h>
 #include <stdio.h>
 
-/* The scanning state, and the start of every record. The lines of the species and the counts follow
- * it there, and are `kept`. */
+/* This is the scanning state, and every record begins with a copy. The lines of the species and the
+ * counts follow it there, and are also held in the scan's `kept`. */
 struct xdatcar {
     struct cell cell;
     double scale[3];
@@ -22,7 +23,7 @@ static struct span without_remark(struct span line) {
     return span_take_until(&line, '#');
 }
 
-/* How many numbers the line is, up to 3; 0 if it holds anything else. */
+/* Returns how many numbers the line holds, up to 3, or 0 if it holds anything else. */
 static size_t read_row(struct span line, double numbers[3]) {
     line = without_remark(line);
     size_t count = take_numbers(&line, numbers, 3);
@@ -67,7 +68,7 @@ static enum scan_result fail_line(const struct input *input, const char *expecte
                           SPAN_EXCERPT(span_trim(line)));
 }
 
-/* One factor, one for each axis, or minus the volume. */
+/* The scale is one factor, a factor for each axis, or minus the volume. */
 static bool apply_scale(struct xdatcar *file, const double written[3], size_t count) {
     for (int c = 0; c < 3; c++) {
         double factor = written[count == 3 ? c : 0];

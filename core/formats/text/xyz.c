@@ -1,4 +1,5 @@
-/* XYZ and extended XYZ. A frame is the number of atoms, a comment, and a line for each atom. */
+/* XYZ, and extended XYZ as github.com/libAtoms/extxyz specifies it. A frame is the number of atoms,
+ * a comment, and a line for each atom. */
 #include "core/formats/text/table.h"
 #include "core/formats/text/xyz_comment.h"
 #include "core/io/number.h"
@@ -8,7 +9,7 @@ static bool xyz_resembles(struct span head) {
     return parse_decimal(span_trim(take_first_content(&head)), &atoms);
 }
 
-/* A type and a position. */
+/* A plain atom's line is a type and a position. */
 static bool is_plain_atom(struct span row) {
     double numbers[3];
     return !span_has(span_take_word(&row), '=') && take_numbers(&row, numbers, 3) == 3;
@@ -25,8 +26,8 @@ static bool xyz_probe(struct span head) {
            is_plain_atom(next_filled_line(&lines));
 }
 
-/* Appends the comment. That may be blank, but in a file with a blank line after every line it is
- * the next one, which is no atom. */
+/* Appends the comment, which may be blank. In a file with a blank line after every line, the
+ * comment is the next line that is not blank. */
 static enum scan_result scan_comment(struct input *input, size_t atoms, struct buffer *bytes,
                                      struct record *record, struct fault *fault) {
     size_t begin = bytes->size;

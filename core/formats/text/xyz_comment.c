@@ -28,7 +28,7 @@ static struct span take_value(struct span *rest) {
     return value;
 }
 
-/* The next item of "1 2 3" or "[1, 2], [3, 4]". */
+/* Takes the next item of a list such as "1 2 3" or "[1, 2], [3, 4]". */
 static struct span take_item(struct span *list) {
     static const char separators[] = " \t,;[]";
     while (list->begin < list->end && strchr(separators, *list->begin)) {
@@ -41,7 +41,7 @@ static struct span take_item(struct span *list) {
     return (struct span){begin, list->begin};
 }
 
-/* How many numbers the list begins with; `numbers` gets the first nine. */
+/* Returns how many numbers the list begins with, and puts the first nine in `numbers`. */
 static size_t read_numbers(struct span list, double numbers[9]) {
     /* Nine words are nine numbers, so a comma inside one is a decimal comma. */
     struct span words = list;
@@ -75,7 +75,7 @@ static bool read_pbc(struct span list, int *periodic) {
     return count == 1 || count == 3;
 }
 
-/* name:kind:columns, repeated. */
+/* The list repeats name:kind:columns. */
 static bool read_properties(struct span list, struct columns *columns) {
     *columns = (struct columns){0};
     while (span_size(list) > 0) {
