@@ -13,14 +13,14 @@ struct gsd {
     struct gsd_chunk first[GSD_NAMES];
     uint64_t first_atoms, entry;
     int64_t frame;
-    bool images_are_kept_up;
+    bool images_are_updated;
 };
 
 /* Every record begins with this. The chunks' bytes follow, and each location is an offset in the
  * record. */
 struct gsd_frame {
     struct gsd_chunk chunks[GSD_NAMES];
-    bool images_are_kept_up;
+    bool images_are_updated;
 };
 
 static bool gsd_probe(struct span head) {
@@ -64,7 +64,7 @@ static bool find_later_images(struct gsd *gsd, struct fault *fault) {
             return false;
         }
         if (chunks[GSD_IMAGES].location && (frame > 0 || file->frames == 1)) {
-            gsd->images_are_kept_up = true;
+            gsd->images_are_updated = true;
             break;
         }
     }
@@ -125,7 +125,8 @@ static bool append_chunks(struct gsd *gsd, struct gsd_frame *frame, uint64_t ato
 
 /* Chunks lie in the order of their frames, so in a file that is cut short the last frame is gone
  * too. */
-static enum scan_result judge_missing(struct gsd *gsd, enum gsd_name missing, struct fault *fault) {
+static enum scan_result classify_missing_chunk(struct gsd *gsd, enum gsd_name missing,
+                                               struct fault *fault) {
     for (int64_t later = gsd->frame + 1; later < gsd->file.frames; later++) {
         struct gsd_chunk chunks[GSD_NAMES];
         if (!gsd_file_frame(&gsd->file, later, &gsd->entry, chunks, fault)) {
@@ -144,7 +145,7 @@ static enum scan_result judge_missing(struct gsd *gsd, enum gsd_name missing, st
 static enum scan_result gsd_scan(struct scan *scan, bool wanted, struct buffer *bytes,
                                  struct record *record, struct fault *fault) {
     struct gsd *gsd = scan->state;
-    struct gsd_frame frame = {.images_are_kept_up = gsd->images_are_kept_up};
+    struct gsd_frame frame = {.images_are_updated = gsd->images_are_updated};
     struct gsd_chunk *chunks = frame.chunks;
     if (gsd->frame == gsd->file.frames) {
         return SCAN_END;
@@ -156,7 +157,7 @@ static enum scan_result gsd_scan(struct scan *scan, bool wanted, struct buffer *
         if (!whole_file_holds(&gsd->file.whole, chunks[name].location,
                               gsd_chunk_bytes(&chunks[name]))) {
             if (name >= GSD_STEP) {
-                return judge_missing(gsd, name, fault);
+                return classify_missing_chunk(gsd, name, fault);
             }
             chunks[name] = (struct gsd_chunk){0};
         }
@@ -271,7 +272,7 @@ static bool gsd_decode(const struct record *record, const struct decode_options 
     if (options->prefer_unwrapped && images->location) {
         add_images(bytes + images->location, images->width, frame);
     }
-    frame->unwrapped = options->prefer_unwrapped && header->images_are_kept_up;
+    frame->unwrapped = options->prefer_unwrapped && header->images_are_updated;
     return read_types(bytes, chunks, options->types, frame, fault);
 }
 

@@ -122,7 +122,8 @@ static void netcdf_close(struct scan *scan) {
 }
 
 /* A killed run's last frame may be there in full, but still hold the fill value. */
-static enum scan_result judge_record(struct input *input, const char *record, struct fault *fault) {
+static enum scan_result check_last_record(struct input *input, const char *record,
+                                          struct fault *fault) {
     struct span more;
     if (!amber_is_unwritten(record)) {
         return SCAN_FRAME;
@@ -160,7 +161,7 @@ static enum scan_result scan_record(struct scan *scan, bool wanted, struct buffe
         return input->offset == begin && file->frame >= header->records ? SCAN_END : SCAN_TRUNCATED;
     }
     bool is_surely_written = file->frame + 1 < header->records;
-    return wanted && !is_surely_written ? judge_record(input, bytes->data + start, fault)
+    return wanted && !is_surely_written ? check_last_record(input, bytes->data + start, fault)
                                         : SCAN_FRAME;
 }
 

@@ -108,7 +108,7 @@ static enum scan_result scan_header(struct scan *scan, struct span first, struct
 }
 
 /* A box with no newline is whole if it looks like the one before, to its last decimal. */
-static bool open_box_is_whole(const struct gro *gro, struct span box) {
+static bool unterminated_box_is_whole(const struct gro *gro, struct span box) {
     double numbers[9];
     struct span rest = box;
     size_t count = take_numbers(&rest, numbers, 9);
@@ -126,12 +126,13 @@ static enum scan_result scan_box(struct scan *scan, struct buffer *bytes, struct
     struct gro *gro = scan->state;
     struct span box;
     enum scan_result result = peek_filled_line(scan->input, bytes, &box, fault);
-    if (result == SCAN_FAILED || (result == SCAN_TRUNCATED && (input_is_cut_short(scan->input) ||
-                                                               !open_box_is_whole(gro, box)))) {
+    if (result == SCAN_FAILED ||
+        (result == SCAN_TRUNCATED &&
+         (input_is_cut_short(scan->input) || !unterminated_box_is_whole(gro, box)))) {
         return result;
     }
     gro->box_numbers = span_count_words(box);
-    return take_open_line(scan->input, box, bytes, fault) ? SCAN_FRAME : SCAN_FAILED;
+    return take_unterminated_line(scan->input, box, bytes, fault) ? SCAN_FRAME : SCAN_FAILED;
 }
 
 static enum scan_result gro_scan(struct scan *scan, bool wanted, struct buffer *bytes,
@@ -141,7 +142,7 @@ static enum scan_result gro_scan(struct scan *scan, bool wanted, struct buffer *
     enum scan_result result = peek_frame_start(scan->input, false, &first, fault);
     gro->after_blank |= result == SCAN_FILLER;
     size_t previous_atoms = gro->atoms;
-    struct table table = {.wanted = wanted, .previous_rows = &previous_atoms, .is_followed = true};
+    struct table table = {.wanted = wanted, .previous_rows = &previous_atoms, .has_trailer = true};
     record->line = scan->input->line;
     if (result == SCAN_FRAME) {
         result = scan_header(scan, first, bytes, &table.rows, fault);

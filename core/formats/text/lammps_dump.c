@@ -101,7 +101,7 @@ static enum scan_result dump_scan(struct scan *scan, bool wanted, struct buffer 
     }
     struct lammps_dump *dump = scan->state;
     struct table table = {
-        .wanted = wanted, .previous_rows = &dump->previous_rows, .never_edited = true};
+        .wanted = wanted, .previous_rows = &dump->previous_rows, .needs_final_newline = true};
     if (!buffer_append(bytes, &dump->time_unit_in_ps, sizeof(double), fault)) {
         return SCAN_FAILED;
     }

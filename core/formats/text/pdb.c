@@ -103,7 +103,7 @@ static bool could_begin(struct span cut, const char *name) {
 
 /* Decides whether the last frame is whole, when the file ends with a `line` that is empty or has no
  * newline and is not END. */
-static enum scan_result judge_end(const struct pdb *pdb, struct span line, size_t atoms) {
+static enum scan_result classify_end(const struct pdb *pdb, struct span line, size_t atoms) {
     if (atoms > 0) {
         bool unfinished = pdb->in_model || pdb->frames_are_closed || atoms < pdb->closed_atoms;
         return unfinished ? SCAN_TRUNCATED : SCAN_FRAME;
@@ -117,7 +117,7 @@ static enum scan_result judge_end(const struct pdb *pdb, struct span line, size_
 
 /* Free text may precede a file's first atom. An indented or damaged record is refused, since
  * skipping it would lose data. */
-static bool is_harmless(struct span line, bool among_atoms) {
+static bool can_be_skipped(struct span line, bool among_atoms) {
     line = span_trim(line);
     return span_size(line) == 0 ||
            (kind_of(line) == OTHER &&
@@ -144,10 +144,10 @@ static enum scan_result scan_last_line(struct input *input, const struct pdb *pd
     if (input_is_cut_short(input) || (is_atom && span_size(line) < POSITION + 3 * POSITION_WIDTH)) {
         return SCAN_TRUNCATED;
     }
-    enum scan_result result = judge_end(pdb, line, record->atoms + is_atom);
+    enum scan_result result = classify_end(pdb, line, record->atoms + is_atom);
     if (result == SCAN_FRAME) {
         record->atoms += is_atom;
-        return take_open_line(input, line, bytes, fault) ? result : SCAN_FAILED;
+        return take_unterminated_line(input, line, bytes, fault) ? result : SCAN_FAILED;
     }
     return result;
 }
@@ -167,7 +167,7 @@ static enum scan_result scan_records(struct input *input, struct pdb *pdb, struc
         if (record->atoms > 0 && (kind == MODEL || (kind == CELL && pdb->has_own_cell))) {
             return SCAN_FRAME;
         }
-        if (kind == OTHER && !is_harmless(line, record->atoms > 0 || pdb->frames_are_closed)) {
+        if (kind == OTHER && !can_be_skipped(line, record->atoms > 0 || pdb->frames_are_closed)) {
             return SCAN_MALFORMED(fault, input->line,
                                   "expected a PDB record in column 1, found '%.*s'",
                                   SPAN_EXCERPT(span_trim(line)));

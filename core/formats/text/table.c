@@ -61,8 +61,8 @@ enum scan_result peek_filled_line(struct input *input, struct buffer *bytes, str
     return SCAN_MALFORMED(fault, input->line, "the frame breaks off in blank lines");
 }
 
-bool take_open_line(struct input *input, struct span line, struct buffer *bytes,
-                    struct fault *fault) {
+bool take_unterminated_line(struct input *input, struct span line, struct buffer *bytes,
+                            struct fault *fault) {
     return input_take_peeked_line(input, line, bytes, fault) &&
            (!bytes || buffer_append(bytes, "\n", 1, fault));
 }
@@ -92,7 +92,8 @@ enum verdict { ROW_CUT, ROW_UNSURE, ROW_WHOLE };
 
 /* Editors drop a file's final newline, and a killed run stops anywhere. The last row is whole if it
  * has as many columns as those before, and as many decimals where they agree on a number. */
-static enum verdict judge_open_row(const struct table *table, struct span before, struct span row) {
+static enum verdict classify_unterminated_row(const struct table *table, struct span before,
+                                              struct span row) {
     struct row_shape last = shape_of(row), usual = last;
     size_t rows = 0;
     bool same_down = true, same_across = true;
@@ -110,11 +111,12 @@ static enum verdict judge_open_row(const struct table *table, struct span before
     if (last.words < max_size(1, max_size(usual.words, table->columns))) {
         return ROW_CUT;
     }
-    if (ends_word(row.end[-1]) && (rows > 0 || !table->never_edited)) {
+    if (ends_word(row.end[-1]) && (rows > 0 || !table->needs_final_newline)) {
         return ROW_WHOLE;
     }
-    if (table->never_edited || (!last.ends_in_number &&
-                                (rows > 0 ? usual.ends_in_number : last.words == table->columns))) {
+    if (table->needs_final_newline ||
+        (!last.ends_in_number &&
+         (rows > 0 ? usual.ends_in_number : last.words == table->columns))) {
         return ROW_CUT;
     }
     if (!last.ends_in_number) {
@@ -126,20 +128,22 @@ static enum verdict judge_open_row(const struct table *table, struct span before
     return ROW_UNSURE;
 }
 
-static bool take_open_row(struct input *input, const struct table *table, size_t sample_offset,
-                          struct buffer *bytes, struct record *record, struct fault *fault) {
+static bool take_unterminated_row(struct input *input, const struct table *table,
+                                  size_t sample_offset, struct buffer *bytes, struct record *record,
+                                  struct fault *fault) {
     struct span row;
     if (!input_peek_line(input, &row, fault) || !buffer_reserve(bytes, 0, fault)) {
         return false;
     }
     struct span before = {bytes->data + sample_offset, bytes->data + bytes->size};
-    enum verdict verdict = input_is_cut_short(input) ? ROW_CUT : judge_open_row(table, before, row);
+    enum verdict verdict =
+        input_is_cut_short(input) ? ROW_CUT : classify_unterminated_row(table, before, row);
     if (verdict == ROW_CUT) {
         return true;
     }
     record->end_is_unsure = verdict == ROW_UNSURE;
     record->atoms++;
-    return take_open_line(input, row, bytes, fault);
+    return take_unterminated_line(input, row, bytes, fault);
 }
 
 enum scan_result scan_table(struct input *input, const struct table *table, struct buffer *bytes,
@@ -156,8 +160,8 @@ enum scan_result scan_table(struct input *input, const struct table *table, stru
         return SCAN_FAILED;
     }
     record->atoms = bulk + sample;
-    if (record->atoms + 1 == table->rows && !table->is_followed &&
-        !take_open_row(input, table, sample_offset, bytes, record, fault)) {
+    if (record->atoms + 1 == table->rows && !table->has_trailer &&
+        !take_unterminated_row(input, table, sample_offset, bytes, record, fault)) {
         return SCAN_FAILED;
     }
     if (record->atoms < table->rows) {

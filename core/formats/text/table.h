@@ -20,9 +20,9 @@ struct table {
     size_t rows, columns; /* a row has at least this many columns */
     bool wanted;
     /* Only programs write this format, so a last line that ends in a digit was cut short. */
-    bool never_edited;
+    bool needs_final_newline;
     /* More of the frame follows the table, so the file cannot end in its last row. */
-    bool is_followed;
+    bool has_trailer;
     size_t *previous_rows; /* kept from frame to frame; may be NULL */
 };
 
@@ -33,8 +33,8 @@ enum scan_result scan_table(struct input *input, const struct table *table, stru
 
 /* Takes the file's last line, which has no newline. Unless `bytes` is NULL, it appends the line and
  * a newline. */
-bool take_open_line(struct input *input, struct span line, struct buffer *bytes,
-                    struct fault *fault);
+bool take_unterminated_line(struct input *input, struct span line, struct buffer *bytes,
+                            struct fault *fault);
 
 /* Returns the number of characters after a word's decimal mark. */
 size_t count_decimals(struct span word);
