@@ -13,7 +13,7 @@ from statistics import median
 from harness import BUILD, DATA, Daemon, Json, Table, at_least, at_most
 from lindemann_inputs import crystal, particle
 from melting_studies import STUDIES, Study
-from melting_truth import stated_temperatures, true_transitions
+from melting_truth import is_gradual, stated_temperatures, true_transitions
 
 WORST_ERROR, MEDIAN_ERROR, COVERED_SHARE = 50, 15, 0.8
 
@@ -37,8 +37,9 @@ def simulate(study: Study, seed: int, runs: Path) -> Json:
                         "-log", unfinished, "-screen", "none"], cwd=stem.parent, check=True)
         unfinished.rename(log)
     path = f"{stem}_*K.lammpstrj" if study.file_per_leg else f"{stem}.lammpstrj"
+    transitions = true_transitions(study, log)
     record = {"name": study.name, "seed": seed, "kelvin": study.kelvin,
-              "transitions": true_transitions(study, log),
+              "transitions": transitions, "gradual": is_gradual(study, transitions),
               "without_thermo": {"path": path, **stated_temperatures(study)},
               "with_thermo": {"path": path, "thermo": str(log)}}
     stem.with_suffix(".json").write_text(json.dumps(record, indent=1) + "\n")
@@ -102,6 +103,9 @@ def accuracy(daemon: Daemon, records: list[Json]) -> None:
     table = Table("The error of each transition and its interval, in kelvin", "study", "seed",
                   "jump in energy", "without `thermo`", "with `thermo`")
     for record in records:
+        if record["gradual"]:
+            table.row(record["name"], record["seed"], "too gradual to judge", "-", "-")
+            continue
         verdicts = []
         for request, score in scores.items():
             try:

@@ -165,8 +165,8 @@ def holds(first: int, last: int, step: int, frames: int) -> tuple[tuple[float, f
 
 
 STUDIES = [
-    Study("cu249", CU_MISHIN, particle(CU_MISHIN, 9.0), ramp(550, 1200, 600), 50),
-    Study("ag_loop", AG, particle(AG, 10.1), ramp(550, 950, 250) + ramp(950, 300, 550), 80, "mf"),
+    Study("cu225", CU_MISHIN, particle(CU_MISHIN, 8.6), ramp(550, 1200, 600), 50),
+    Study("ag_loop", AG, particle(AG, 9.7), ramp(550, 950, 250) + ramp(950, 300, 550), 80, "mf"),
     Study("liquid_heated", CU, particle(CU, 7.4), ramp(1100, 1700, 400), 40, "", prepare=1500),
     Study("solid_heated", PD, particle(PD, 9.7), ramp(200, 700, 400), 40, ""),
     Study("ni_holds", NI, particle(NI, 8.3), holds(850, 1450, 100, 80), 60),
@@ -179,7 +179,7 @@ STUDIES = [
           prepare=2800, barostat="iso 0 0"),
     Study("power", AG, particle(AG, 9.2), ramp(500, 500, 500), 60, power=0.135),
     Study("fe_bcc", FE, particle(FE, 9.0), ramp(900, 1900, 500), 50),
-    Study("sparse", PT, particle(PT, 9.8), ramp(600, 1500, 60), 500),
+    Study("sparse", PT, particle(PT, 9.0), ramp(600, 1500, 60), 500),
     Study("dense", AG, particle(AG, 9.2), ramp(450, 1050, 3000), 10),
     Study("lost", AG, particle(AG, 8.3, 16), ramp(400, 1100, 300) + ramp(1100, 3000, 300), 60),
     Study("files", PD, particle(PD, 9.2), holds(600, 1300, 100, 60), 60, file_per_leg=True),
@@ -191,8 +191,8 @@ STUDIES = [
     Study("wrapped", NI, particle(NI, 8.3, 18, "p") + WRAPPED, ramp(700, 1500, 500), 60),
     Study("mg_hcp", MG, bulk(MG, (5, 3, 3)), ramp(700, 1500, 400), 40, barostat="iso 0 0"),
     Study("slab", CU, slab(CU, 4, 6), ramp(900, 1700, 400), 50),
-    Study("alloy", CU_NI, particle(CU_NI, 8.9) + MIXED, ramp(600, 1400, 500), 60),
-    Study("al", AL, particle(AL, 10.1), ramp(350, 950, 500), 50),
+    Study("alloy", CU_NI, particle(CU_NI, 8.5) + MIXED, ramp(600, 1400, 500), 60),
+    Study("al", AL, particle(AL, 9.6), ramp(350, 950, 500), 50),
     Study("au141", AU, particle(AU, 8.3), ramp(250, 900, 800), 70),
     Study("liquid_held", AG, particle(AG, 8.3), ramp(950, 950, 400), 40, "", prepare=1400),
     Study("solid_held", CU, particle(CU, 7.4), ramp(550, 550, 400), 40, ""),

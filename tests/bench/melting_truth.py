@@ -88,6 +88,11 @@ def true_transitions(study: Study, log: Path) -> list[Json]:
             if (step.height if aim == "m" else -step.height) > LEAST_HEIGHT * step.noise]
 
 
+def is_gradual(study: Study, transitions: list[Json]) -> bool:
+    """Whether a run that is heated past its melting point shows no jump, and so has no truth."""
+    return "m" in study.expected and all(true["direction"] != "melting" for true in transitions)
+
+
 def stated_temperatures(study: Study) -> Json:
     """The parameters that tell the protocol without a log. Constant power has none."""
     if study.power:
