@@ -42,8 +42,9 @@ static json_t *plot_json(const struct plot_view *plot) {
     json_t *curves = json_array(), *notes = json_array();
     for (size_t c = 0; c < MAX_PLOT_CURVES && plot->curves[c].path; c++) {
         const struct plot_curve *curve = &plot->curves[c];
-        json_array_append_new(curves, json_pack("{s:s, s:s*, s:b}", "path", curve->path, "label",
-                                                curve->label, "faint", curve->faint));
+        json_array_append_new(curves, json_pack("{s:s, s:s*, s:s*, s:b}", "path", curve->path,
+                                                "label", curve->label, "colour", curve->colour,
+                                                "faint", curve->faint));
     }
     for (size_t n = 0; n < MAX_PLOT_NOTES && plot->notes[n]; n++) {
         json_array_append_new(notes, json_string(plot->notes[n]));

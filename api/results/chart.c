@@ -222,9 +222,9 @@ static void draw_curve(struct drawing *drawing, const struct series *series, con
     struct pen *pen = &drawing->pen;
     const struct point *points = series->points;
     pen_print(pen,
-              "<path class=\"curve\" fill=\"none\" stroke=\"%s\" stroke-width=\"1.8\" "
+              "<path class=\"curve\" fill=\"none\" stroke=\"%s\" stroke-width=\"%s\" "
               "stroke-linejoin=\"round\" d=\"",
-              colour);
+              colour, series->faint ? "1" : "1.8");
     for (size_t p = 0; p < series->count; p++) {
         if (!isnan(points[p].y)) {
             pen_print(pen, "%c%.2f %.2f", p == 0 || isnan(points[p - 1].y) ? 'M' : 'L',
@@ -252,6 +252,9 @@ static void draw_series(struct drawing *drawing, size_t s) {
     const char *colour = chart->graded && chart->count > 1
                              ? graded[s * (MAX_SERIES - 1) / (chart->count - 1)]
                              : distinct[s];
+    if (chart->series[s].faint || chart->series[s].colour) {
+        colour = chart->series[s].faint ? "#9aa5b1" : chart->series[s].colour;
+    }
     draw_curve(drawing, &chart->series[s], colour);
     if (has_legend(chart)) {
         double x = drawing->x.end + 16, y = TOP + 10 + 22 * (double)s;

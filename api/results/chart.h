@@ -11,6 +11,8 @@ struct point {
 
 struct series {
     char name[CHART_TEXT_BYTES];
+    const char *colour; /* NULL for the next of the usual ones */
+    bool faint;
     size_t count;
     struct point points[MAX_POINTS];
 };

@@ -195,6 +195,7 @@ static bool is_drawn_in_round(const struct field *field, int round) {
 }
 
 static bool add_declared_curve(struct plot_work *work, const struct plot_curve *curve) {
+    size_t first = work->chart->count;
     struct fields fields;
     bool ok =
         fields_find(&fields, work->analysis, work->result->tree, span_of(curve->path), work->fault);
@@ -203,6 +204,10 @@ static bool add_declared_curve(struct plot_work *work, const struct plot_curve *
             ok = !is_drawn_in_round(&fields.items[f], round) ||
                  add_field(work, curve, &fields.items[f]);
         }
+    }
+    for (size_t s = first; s < work->chart->count; s++) {
+        work->chart->series[s].colour = curve->colour;
+        work->chart->series[s].faint = curve->faint;
     }
     fields_free(&fields);
     return ok;

@@ -48,8 +48,9 @@ enum plot_style {
 /* A path with a * gives a curve for each type or pair, and an array of rows one for each column. */
 struct plot_curve {
     const char *path;
-    const char *label; /* A template. The default is the output's label. */
-    bool faint;
+    const char *label;  /* A template. The default is the output's label. */
+    const char *colour; /* As #rrggbb, only where the colour has a meaning. */
+    bool faint;         /* It is thin and grey. */
 };
 
 /* A line across the x axis, in a band of this width. It is drawn where its text applies. */

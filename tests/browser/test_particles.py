@@ -1,7 +1,9 @@
 """The particle view, judged by its pixels."""
+import itertools
 import unittest
 
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.ui import Select
 
 from harness import BrowserTest
 
@@ -24,6 +26,19 @@ return [isYellow, isPurple].map((is) => {
 });
 """
 
+# Which of OVITO's green for fcc and blue for bcc are on the canvas.
+FIND_KINDS = """
+const canvas = document.querySelector('.particles canvas'), {width, height} = canvas;
+const {data} = canvas.getContext('2d').getImageData(0, 0, width, height);
+const seen = new Set();
+for (let at = 0; at < data.length; at += 4) {
+  const [r, g, b] = data.subarray(at, at + 3);
+  if (r > 50 && r === b && g > 2.3 * r) seen.add('fcc');
+  if (r > 50 && r === g && b > 2.3 * r) seen.add('bcc');
+}
+return [...seen];
+"""
+
 
 def side_of(share):
     return 0 if abs(share - 0.5) < 0.03 else 1 if share > 0.5 else -1
@@ -33,6 +48,12 @@ def write_frames(path, frames, comment=""):
     path.write_text("".join(
         f"{len(atoms)}\n{comment}\n" + "".join(f"Ar {x} {y} {z}\n" for x, y, z in atoms)
         for atoms in frames))
+
+
+def lattice(basis, cells, lengths):
+    return [[(place + offset) * length / count
+             for place, offset, length, count in zip(cell, atom, lengths, cells)]
+            for cell in itertools.product(*map(range, cells)) for atom in basis]
 
 
 class Particles(BrowserTest):
@@ -104,6 +125,34 @@ class Particles(BrowserTest):
         (self.data / "row.xyz").unlink()
         self.browser.refresh()
         self.find(".particles .error", "no longer be opened")
+
+    def test_atoms_are_coloured_by_kind_or_by_a_number(self):
+        # The same 64 atoms are fcc, and then bcc.
+        fcc = lattice([(0, 0, 0), (0, .5, .5), (.5, 0, .5), (.5, .5, 0)], (2, 2, 4), (8, 8, 16))
+        bcc = lattice([(0, 0, 0), (.5, .5, .5)], (4, 4, 2), (12.8, 12.8, 6.4))
+        write_frames(self.data / "1.xyz", [fcc], 'Lattice="8 0 0 0 8 0 0 0 16"')
+        write_frames(self.data / "2.xyz", [bcc], 'Lattice="12.8 0 0 0 12.8 0 0 0 6.4"')
+        self.serve()
+        self.visit_new_job("structure", path="*.xyz", cutoff=3.4, per_atom=True,
+                           per_atom_per_frame=True)
+        self.find(".categories", "other 0fcc 0hcp 0bcc 64ico 0")
+        self.until(lambda: self.browser.execute_script(FIND_KINDS) == ["bcc"], "not all blue")
+        self.find("[aria-label=Frame]").send_keys(Keys.HOME)
+        self.find(".categories", "other 0fcc 64hcp 0bcc 0ico 0")
+        self.until(lambda: self.browser.execute_script(FIND_KINDS) == ["fcc"], "not all green")
+        canvas = self.find(".particles canvas")
+        ActionChains(self.browser).move_to_element(canvas).perform()
+        self.find(".pointed", "type Ar · fcc")
+
+        chooser = Select(self.find("[aria-label='Colour by']"))
+        self.assertEqual([option.text for option in chooser.options], ["Kind", "q4", "q6", "Solid"])
+        # These are Steinhardt's values for fcc.
+        for name, value in [("q6", 0.5745), ("q4", 0.1909)]:
+            chooser.select_by_visible_text(name)
+            self.find(".colour-bar", name)
+            self.assertEqual(self.bar_ends(), [value, value])
+        self.gone(".categories")
+        self.until(lambda: not self.browser.execute_script(FIND_KINDS), "still green")
 
 
 if __name__ == "__main__":

@@ -72,12 +72,28 @@ class Plots(BrowserTest):
             "return Chart.getChart(arguments[0]).isDatasetVisible(0)",
             self.find("[data-plot=g] canvas")))
 
+    def test_the_form_takes_auto_or_a_number(self):
+        for typed, is_kept in [("3.25", True), ("auto", False)]:
+            self.visit()
+            self.choose_file(SAMPLE)
+            self.click("Which atoms are fcc")
+            self.type(cutoff=typed)
+            self.find("#estimate[aria-busy=false]", "280")
+            self.click("Run")
+            result = self.result()
+            self.assertEqual(result["parameters"]["cutoff"] == 3.25, is_kept)
+            self.assertEqual(self.plotted("per_frame")["Solid"],
+                             [list(range(280)), result["per_frame"]["solid"]])
+            self.assertEqual(self.plotted("bond_order")["q6"][1], result["per_frame"]["q6"])
+            self.find(".headline dd", f"{result['solid']:.1%}")
+
     def test_every_download_exists(self):
         flags = {"per_atom": True, "per_frame": True}
         for analysis, parameters in [
                 ("lindemann", {**flags, "per_atom_per_frame": True, "window": 2, "shells": 2}),
                 ("neighbours", {**flags, "cutoff": 3, "pairs": True}),
-                ("neighbours", {"k": 2}), ("rdf", {"partials": True}), ("rdf", {})]:
+                ("neighbours", {"k": 2}), ("structure", {**flags, "per_atom_per_frame": True}),
+                ("rdf", {"partials": True}), ("rdf", {})]:
             self.visit_new_job(analysis, path="copper.dump", stop=4, **parameters)
             self.result()
             links = [link.get_dom_attribute("href") for link in self.all("main a.button")]

@@ -318,6 +318,36 @@ START_TEST(trajectories_hold_the_right_frames_and_values) {
 }
 END_TEST
 
+START_TEST(each_per_atom_output_is_a_column) {
+    copy_sample();
+    START(NULL);
+    json_t *series = run("structure?path=copper.dump&stop=5&every=2&per_atom_per_frame=true"
+                         "&per_atom=true&per_frame=true");
+    json_t *means = run("structure?path=copper.dump&stop=5&per_atom=true");
+    save(series, "series.lammpstrj", "");
+    save(series, "series.extxyz", "");
+    save(means, "means.extxyz", "");
+    save(series, "frames.csv", "");
+    save(series, "atoms.csv", "table=per_atom_per_frame");
+    save(series, "types.csv", "table=by_type");
+    json_t *files = read_back("*.lammpstrj *.extxyz *.csv");
+    ck_assert_uint_eq(length_at(files, "series.extxyz"), 3);
+    static const char *const names[] = {"kind", "q4", "q6", "solid"};
+    for (const char *const *name = names; name < names + 4; name++) {
+        const char *all = text_of("per_atom_per_frame/%s", *name);
+        json_t *second = json_at(series, text_of("%s/1", all));
+        assert_near(json_at(files, text_of("series.lammpstrj/1/%s", *name)), second, 1e-15);
+        assert_near(json_at(files, text_of("series.extxyz/1/%s", *name)), second, 1e-15);
+        assert_near(json_at(files, text_of("means.extxyz/0/%s", *name)),
+                    json_at(means, text_of("per_atom/%s", *name)), 1e-15);
+        assert_column(files, text_of("atoms.csv/%s", *name), series, all, 1, 3 * 141);
+    }
+    assert_plain_column(files, "frames.csv/frame", series, "series_frames");
+    assert_plain_column(files, "frames.csv/largest_solid", series, "per_frame/largest_solid");
+    assert_column(files, "types.csv/hcp", series, "by_type/Cu/hcp", 1, 1);
+}
+END_TEST
+
 START_TEST(a_dump_of_any_cell_keeps_the_distances) {
     static const char *const cells[] = {
         "Lattice=\"1 5 1 -5 2 0.5 1 1.5 6\"", "Lattice=\"0 5 0 5 1 0 1 1 6\"",
@@ -445,6 +475,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_coordination_is_drawn_at_the_upper_edges);
     tcase_add_test(tests, neighbour_and_rdf_plots_show_the_result);
     tcase_add_test(tests, trajectories_hold_the_right_frames_and_values);
+    tcase_add_test(tests, each_per_atom_output_is_a_column);
     tcase_add_test(tests, a_dump_of_any_cell_keeps_the_distances);
     tcase_add_test(tests, a_selection_keeps_its_ids_and_type_numbers);
     tcase_add_test(tests, a_trajectory_of_many_pieces_is_whole);

@@ -116,7 +116,7 @@ interface PlotView {
   name: string;
   title: string;
   style: 'lines' | 'dots' | 'counts' | 'spread' | 'bars';
-  curves: { path: string; label?: string; faint: boolean }[];
+  curves: { path: string; label?: string; colour?: string; faint: boolean }[];
   x_label?: string;
   y_label?: string;
   fits_y: boolean;

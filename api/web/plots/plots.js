@@ -150,10 +150,11 @@ function drawnFields(result, output) {
 
 /** @param {Result} result @param {PlotView} view @param {number[]} x @returns {Series[]} */
 function seriesOf(result, view, x) {
-  return view.curves.flatMap(({ path, label, faint }) =>
+  return view.curves.flatMap(({ path, label, ...look }) =>
     outputsAt(result, path).flatMap((output) =>
       drawnFields(result, output).flatMap(({ types, value: y }) => {
-        const series = { label: types[0] ?? (filled(result, label) || output.label), x, y, faint };
+        const name = types[0] ?? (filled(result, label) || output.label);
+        const series = { ...look, label: name, x, y };
         if (!Array.isArray(y)) {
           return [];
         }

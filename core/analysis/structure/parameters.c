@@ -8,7 +8,7 @@ const struct parameter structure_parameters[] = {
      "Atoms nearer than this are neighbours, for q4, q6 and solid. With auto it is the first "
      "minimum of the pair distances in the first frame used.",
      "auto", .min = MIN_LENGTH, .max = MAX_COORDINATE, .accepts_auto = true,
-     .form = {"Cutoff", "auto", "The first minimum of the pair distances by default."}},
+     .form = {"Cutoff", "3.1", "By default, the first minimum of the pair distances."}},
     {"per_frame", PARAMETER_FLAG, FIELD(per_frame), "Adds the shares and means of each frame.",
      .form = {"Each frame", .hint = "The shares and q6 over time.", .ticked = true}},
     {"per_atom", PARAMETER_FLAG, FIELD(per_atom),
