@@ -15,13 +15,13 @@
 
 static const char EACH[] = "{}";
 
-struct kind {
+struct file_kind {
     const char *extension, *route;
     const char *choice; /* the option, and the parameter, that chooses among its forms */
     size_t offset;      /* of that option */
 };
 
-static const struct kind kinds[] = {
+static const struct file_kind kinds[] = {
     {"json", "result"},
     {"csv", "result.csv", "table", offsetof(struct client_options, table)},
     {"svg", "result.svg", "plot", offsetof(struct client_options, plot)},
@@ -31,7 +31,7 @@ static const struct kind kinds[] = {
 
 struct output_target {
     const char *name;
-    const struct kind *kind; /* NULL if the name tells none */
+    const struct file_kind *kind; /* NULL if the name tells none */
     bool is_printed, is_for_each;
 };
 
@@ -54,7 +54,7 @@ static struct output_target output_at(const struct client_options *options, size
     const char *name = text_in(options->outputs, place);
     struct output_target output = {name ? name : "json"};
     const char *dot = strrchr(output.name, '.');
-    for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
+    for (const struct file_kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
         if (strcasecmp(dot ? dot + 1 : output.name, kind->extension) == 0) {
             output.kind = kind;
         }
@@ -64,13 +64,13 @@ static struct output_target output_at(const struct client_options *options, size
     return output;
 }
 
-static const char *choice_of(const struct client_options *options, const struct kind *kind) {
+static const char *choice_of(const struct client_options *options, const struct file_kind *kind) {
     return kind->choice ? *(const char *const *)((const char *)options + kind->offset) : NULL;
 }
 
 static bool has_choice(const struct client_options *options, const char *choice) {
     for (size_t o = 0; o < output_count(options); o++) {
-        const struct kind *kind = output_at(options, o).kind;
+        const struct file_kind *kind = output_at(options, o).kind;
         if (kind && kind->choice && strcmp(kind->choice, choice) == 0) {
             return true;
         }
@@ -171,7 +171,7 @@ bool outputs_check(const struct client_options *options, const struct task *task
         ok = check_output(&delivery, output_at(options, o), taken, fault);
     }
     json_decref(taken);
-    for (const struct kind *kind = kinds; ok && kind < kinds + COUNT_OF(kinds); kind++) {
+    for (const struct file_kind *kind = kinds; ok && kind < kinds + COUNT_OF(kinds); kind++) {
         ok = !choice_of(options, kind) || has_choice(options, kind->choice) ||
              FAIL(fault, FAULT_INVALID_PARAMETER, "--%s goes with -o FILE.%s", kind->choice,
                   kind->extension);
@@ -189,8 +189,8 @@ static json_t *rows_of(const struct delivery *delivery) {
     return rows;
 }
 
-static bool download(const struct delivery *delivery, const struct kind *kind, size_t t, FILE *file,
-                     struct fault *fault) {
+static bool download(const struct delivery *delivery, const struct file_kind *kind, size_t t,
+                     FILE *file, struct fault *fault) {
     const struct task *task = &delivery->tasks[t];
     const char *choice = choice_of(delivery->options, kind);
     json_t *query = choice ? json_pack("{s:o}", kind->choice, json_text(choice)) : NULL;
@@ -203,7 +203,7 @@ static bool download(const struct delivery *delivery, const struct kind *kind, s
 }
 
 /* One table, or a JSON list with null for a job that has no result. */
-static bool write_joined(const struct delivery *delivery, const struct kind *kind, FILE *file,
+static bool write_joined(const struct delivery *delivery, const struct file_kind *kind, FILE *file,
                          struct fault *fault) {
     bool ok = true;
     if (strcmp(kind->extension, "csv") == 0) {
