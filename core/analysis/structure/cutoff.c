@@ -16,6 +16,8 @@ static const double LOWEST_PEAK = 0.9, HIGHEST_PEAK = 1.25, FURTHEST_MINIMUM = 1
                     USUAL_MINIMUM = 1.3;
 /* A clear minimum is below this share of the peak, and a gap with no pairs below the second. */
 static const double CLEAR_DEPTH = 0.7, EMPTY_DEPTH = 1e-3;
+/* A clear minimum that is no gap also lies so many standard errors below the peak. */
+static const double CLEAR_ERRORS = 3.5;
 
 static int compare_lengths(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
@@ -85,30 +87,41 @@ static int bins_in(double ratio) {
     return (int)lround(log(ratio) / BIN_WIDTH);
 }
 
+/* Each bin's variance is that of counting the pairs, of which each may be sampled from both ends.
+ */
+struct pair_density {
+    double value[BINS], variance[BINS];
+};
+
 /* A shell of equal width in ln r has a volume that grows as r^3. */
 static void smooth_density(const struct distance_sample *sample, double typical,
-                           double density[BINS]) {
-    double weights[BINS] = {0}, kernel[BINS];
+                           struct pair_density *density) {
+    double weights[BINS] = {0}, squares[BINS] = {0}, kernel[BINS];
     for (size_t pair = 0; pair < sample->pairs; pair++) {
         double ratio = sample->distance[pair] / typical;
         int bin = ratio > 0.1 && ratio < 10 ? TYPICAL_BIN + bins_in(ratio) : -1;
         if (bin >= 0 && bin < BINS) {
-            weights[bin] += 1 / (ratio * ratio * ratio);
+            double weight = 1 / (ratio * ratio * ratio);
+            weights[bin] += weight;
+            squares[bin] += weight * weight;
         }
     }
     for (int apart = 0; apart < BINS; apart++) {
         kernel[apart] = exp(-0.5 * pow(apart * BIN_WIDTH / SMOOTHING, 2));
     }
     for (int bin = 0; bin < BINS; bin++) {
-        density[bin] = 0;
+        density->value[bin] = density->variance[bin] = 0;
         for (int other = 0; other < BINS; other++) {
-            density[bin] += weights[other] * kernel[abs(bin - other)];
+            double share = kernel[abs(bin - other)];
+            density->value[bin] += weights[other] * share;
+            density->variance[bin] += 2 * squares[other] * share * share;
         }
     }
 }
 
 /* Returns the bin of the minimum, and says whether it is clear. */
-static int find_minimum(const double density[BINS], bool *is_clear) {
+static int find_minimum(const struct pair_density *pairs, bool *is_clear) {
+    const double *density = pairs->value;
     int peak = TYPICAL_BIN, deepest = 0;
     for (int bin = TYPICAL_BIN + bins_in(LOWEST_PEAK); bin <= TYPICAL_BIN + bins_in(HIGHEST_PEAK);
          bin++) {
@@ -126,7 +139,9 @@ static int find_minimum(const double density[BINS], bool *is_clear) {
         *is_clear = true;
         return furthest;
     }
-    *is_clear = deepest && density[deepest] < CLEAR_DEPTH * density[peak];
+    double error = sqrt(pairs->variance[peak] + pairs->variance[deepest]);
+    double clear_below = fmin(CLEAR_DEPTH * density[peak], density[peak] - CLEAR_ERRORS * error);
+    *is_clear = deepest && density[deepest] < fmax(clear_below, EMPTY_DEPTH * density[peak]);
     return deepest ? deepest : peak + bins_in(USUAL_MINIMUM);
 }
 
@@ -145,11 +160,12 @@ bool cutoff_choose(const struct analysis_context *context, const struct frame *f
                               "to choose the cutoff from; give cutoff",
                               frame->index));
     if (ok) {
-        double typical = quantile_of(sample->nearest, sample->atoms, 0.5), density[BINS];
+        double typical = quantile_of(sample->nearest, sample->atoms, 0.5);
+        struct pair_density density;
         bool is_clear;
-        smooth_density(sample, typical, density);
-        *cutoff = to_four_digits(typical *
-                                 exp((find_minimum(density, &is_clear) - TYPICAL_BIN) * BIN_WIDTH));
+        smooth_density(sample, typical, &density);
+        *cutoff = to_four_digits(
+            typical * exp((find_minimum(&density, &is_clear) - TYPICAL_BIN) * BIN_WIDTH));
         if (!is_clear) {
             warn(context->warnings, "no_clear_minimum",
                  "the pair distances of frame %" PRId64

@@ -41,19 +41,36 @@ static bool lay_out_atoms(struct order_frame *frame, struct fault *fault) {
     return true;
 }
 
+/* A reach from a much thinner frame would be slow, and could span too many copies of the cell. */
+static bool reach_still_suits(const struct order_workspace *workspace, const struct frame *frame) {
+    const double change = 0.1, atoms = (double)frame->atoms;
+    bool suits = workspace->frames_left > 0 && frame->cell.periodic == workspace->cell.periodic &&
+                 fabs(atoms - (double)workspace->atom_count) <= change * atoms;
+    for (int axis = 0; suits && axis < 3; axis++) {
+        suits =
+            !cell_is_periodic(&frame->cell, axis) ||
+            fabs(cell_width(&frame->cell, axis) / cell_width(&workspace->cell, axis) - 1) <= change;
+    }
+    return suits;
+}
+
 static bool begin_search(struct order_frame *frame, struct fault *fault) {
     const struct frame_task *task = frame->task;
     struct order_workspace *workspace = frame->workspace;
     struct grid_request request = {.cutoff_name = "cutoff"};
     size_t nearest = frame->nearest;
-    if (nearest > 0 && workspace->frames++ % FRAMES_PER_REACH == 0) {
+    if (nearest > 0 && !reach_still_suits(workspace, task->frame)) {
         if (!frame_search_begin(task, task->frame, request, nearest, &frame->search, fault)) {
             return false;
         }
         workspace->reach =
             cutoff_reaching_nearest(&frame->search, nearest, &workspace->finder.found);
+        workspace->cell = task->frame->cell;
+        workspace->atom_count = task->frame->atoms;
+        workspace->frames_left = FRAMES_PER_REACH;
     }
-    request.cutoff = fmax(frame->cutoff, workspace->reach);
+    workspace->frames_left -= nearest > 0;
+    request.cutoff = nearest > 0 ? fmax(frame->cutoff, workspace->reach) : frame->cutoff;
     return frame_search_begin(task, task->frame, request, 0, &frame->search, fault) &&
            structure_check_neighbours(neighbours_if_even(&frame->search.grid->space, frame->cutoff),
                                       fault);

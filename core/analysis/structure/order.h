@@ -9,7 +9,9 @@ struct order_workspace {
     _Alignas(CACHE_LINE) struct bond_finder finder;
     struct storage atoms, sums;
     double reach;
-    size_t frames;
+    /* The cell and the atoms for which the reach was measured, and the frames it may yet serve. */
+    struct cell cell;
+    size_t atom_count, frames_left;
 };
 
 void order_workspace_free(struct order_workspace *workspace);
