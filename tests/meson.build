@@ -17,9 +17,11 @@ support = declare_dependency(
 # The name of each test program, and its sources.
 unit_tests = {}
 subdir('unit/base')
+subdir('unit/driver')
 subdir('unit/formats')
 subdir('unit/lindemann')
 subdir('unit/pairs')
+subdir('unit/structure')
 foreach name, sources : unit_tests
   test(name, executable('test-' + name, sources, dependencies: support), suite: 'unit', timeout: 900)
 endforeach

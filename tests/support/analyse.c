@@ -19,11 +19,13 @@ static const char ACCUMULATORS[] = "accumulators";
 struct named_file {
     struct source source;
     const char *path;
+    size_t *opened;
 };
 
 struct test_run {
     struct trial trial;
-    struct request request;
+    struct request request, beside[MAX_ANALYSES - 1];
+    size_t beside_count;
     struct run_setup setup;
     struct run *run;
     struct warnings warnings;
@@ -34,6 +36,10 @@ struct test_run {
 
 static struct stream *open_named(const struct source *source, size_t part, struct fault *fault) {
     const char *path = source->name(source, part);
+    size_t *opened = ((const struct named_file *)source)->opened;
+    if (opened) {
+        ++*opened;
+    }
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     ck_assert_msg(fd >= 0, "cannot open %s", path);
     return stream_from_file(fd, fault);
@@ -132,6 +138,7 @@ static void run_request(struct test_run *attempt) {
     struct trial trial = attempt->trial;
     struct named_file source = named_file(attempt->request.path);
     struct named_file topology = named_file(attempt->request.read.topology_name);
+    source.opened = trial.opened;
     struct budget budget;
     struct team team;
     budget_init(&budget, trial.threads ? trial.threads : 1);
@@ -145,6 +152,10 @@ static void run_request(struct test_run *attempt) {
 
     struct run_setup *setup = &attempt->setup;
     *setup = request_setup(&attempt->request);
+    for (size_t k = 0; k < attempt->beside_count; k++) {
+        setup->analyses.items[setup->analyses.count++] =
+            request_setup(&attempt->beside[k]).analyses.items[0];
+    }
     setup->source = trial.merge[0] ? NULL : &source.source;
     setup->read.topology = topology.path ? &topology.source : NULL;
     setup->origin = trial.merge[0] ? RUN_MERGE : trial.continue_from ? RUN_CONTINUE : RUN_FRESH;
@@ -173,26 +184,38 @@ static void run_request(struct test_run *attempt) {
     budget_destroy(&budget);
 }
 
-json_t *analyse(const char *name, struct trial trial, const char *query, ...) {
-    char text[4096];
-    va_list arguments;
-    va_start(arguments, query);
-    vsnprintf(text, sizeof text, query, arguments);
-    va_end(arguments);
+static bool open_request(struct request *request, const char *name, const char *query,
+                         struct fault *fault) {
     json_t *given = json_keep(json_object());
-    for (struct span rest = span_of(text); span_size(rest) > 0;) {
+    for (struct span rest = span_of(query); span_size(rest) > 0;) {
         struct span value = span_take_until(&rest, '&'), key = span_take_until(&value, '=');
         json_object_setn_new(given, key.begin, span_size(key),
                              json_stringn(value.begin, span_size(value)));
     }
     const struct analysis *analysis = analysis_named(name);
     ck_assert_ptr_nonnull(analysis);
+    return request_open(request, analysis, given, !json_object_get(given, "path"), fault);
+}
+
+json_t *analyse(const char *name, struct trial trial, const char *query, ...) {
+    char text[4096];
+    va_list arguments;
+    va_start(arguments, query);
+    vsnprintf(text, sizeof text, query, arguments);
+    va_end(arguments);
     struct test_run attempt = {.trial = trial};
-    bool needs_no_path = trial.merge[0] && !json_object_get(given, "path");
-    if (!request_open(&attempt.request, analysis, given, needs_no_path, &attempt.fault)) {
+    if (!open_request(&attempt.request, name, text, &attempt.fault)) {
         return json_keep(problem_from_fault(&attempt.fault));
+    }
+    for (size_t k = 0; k < MAX_ANALYSES - 1 && trial.beside[k].name; k++) {
+        ck_assert_msg(open_request(&attempt.beside[attempt.beside_count++], trial.beside[k].name,
+                                   trial.beside[k].query, &attempt.fault),
+                      "%s", attempt.fault.detail);
     }
     run_request(&attempt);
     request_close(&attempt.request);
+    for (size_t k = 0; k < attempt.beside_count; k++) {
+        request_close(&attempt.beside[k]);
+    }
     return json_keep(attempt.answer);
 }

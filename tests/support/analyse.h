@@ -4,6 +4,10 @@
 #include "core/kernels/instructions.h"
 #include "tests/support/json.h"
 
+struct listed_analysis {
+    const char *name, *query;
+};
+
 /* Zero is one thread, the plain kernels and 1 GiB. */
 struct trial {
     int threads;
@@ -14,6 +18,9 @@ struct trial {
     const char *keep_as;       /* a name for the final accumulators */
     const char *continue_from; /* such a name */
     const char *merge[4];      /* such names, in order; then `path` is not read */
+    /* These run in the same pass, and each result is then under its analysis's name. */
+    struct listed_analysis beside[3];
+    size_t *opened; /* It counts how often `path` is opened. */
 };
 
 /* The query is as in a URL, without escapes: "path=a.xyz&per_atom=true". `path` and `topology` are
