@@ -166,7 +166,7 @@ def holds(first: int, last: int, step: int, frames: int) -> tuple[tuple[float, f
 
 STUDIES = [
     Study("cu225", CU_MISHIN, particle(CU_MISHIN, 8.6), ramp(550, 1200, 600), 50),
-    Study("ag_loop", AG, particle(AG, 9.7), ramp(550, 950, 250) + ramp(950, 300, 550), 80, "mf"),
+    Study("ag_loop", AG, particle(AG, 9.2), ramp(550, 1000, 250) + ramp(1000, 250, 600), 90, "mf"),
     Study("liquid_heated", CU, particle(CU, 7.4), ramp(1100, 1700, 400), 40, "", prepare=1500),
     Study("solid_heated", PD, particle(PD, 9.7), ramp(200, 700, 400), 40, ""),
     Study("ni_holds", NI, particle(NI, 8.3), holds(850, 1450, 100, 80), 60),
@@ -178,11 +178,11 @@ STUDIES = [
     Study("glass", CU_ZR, bulk(CU_ZR, (5, 5, 5)) + MIXED, ramp(1600, 300, 400), 30, "",
           prepare=2800, barostat="iso 0 0"),
     Study("power", AG, particle(AG, 9.2), ramp(500, 500, 500), 60, power=0.135),
-    Study("fe_bcc", FE, particle(FE, 9.0), ramp(900, 1900, 500), 50),
+    Study("fe_bcc", FE, particle(FE, 10.7), ramp(800, 1800, 450), 50),
     Study("sparse", PT, particle(PT, 9.0), ramp(600, 1500, 60), 500),
     Study("dense", AG, particle(AG, 9.2), ramp(450, 1050, 3000), 10),
-    Study("lost", AG, particle(AG, 8.3, 16), ramp(400, 1100, 300) + ramp(1100, 3000, 300), 60),
-    Study("files", PD, particle(PD, 9.2), holds(600, 1300, 100, 60), 60, file_per_leg=True),
+    Study("lost", AG, particle(AG, 9.2, 18), ramp(500, 1100, 350) + ramp(1100, 2350, 300), 60),
+    Study("files", PD, particle(PD, 8.8), holds(600, 1300, 100, 60), 60, file_per_leg=True),
     Study("lj_bulk", LENNARD_JONES, bulk(LENNARD_JONES, (4, 4, 4)), ramp(0.5, 1.1, 500), 50,
           barostat="iso 1 1", kelvin=0.001),
     Study("au600", AU, particle(AU, 13.3), ramp(450, 1050, 400), 50),
@@ -194,6 +194,7 @@ STUDIES = [
     Study("alloy", CU_NI, particle(CU_NI, 8.5) + MIXED, ramp(600, 1400, 500), 60),
     Study("al", AL, particle(AL, 9.6), ramp(350, 950, 500), 50),
     Study("au141", AU, particle(AU, 8.3), ramp(250, 900, 800), 70),
+    Study("ni_loop", NI, particle(NI, 7.9), ramp(900, 1500, 250) + ramp(1500, 500, 550), 90, "mf"),
     Study("liquid_held", AG, particle(AG, 8.3), ramp(950, 950, 400), 40, "", prepare=1400),
     Study("solid_held", CU, particle(CU, 7.4), ramp(550, 550, 400), 40, ""),
 ]
