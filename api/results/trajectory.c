@@ -208,6 +208,16 @@ static void trajectory_close(struct document *document) {
     array_free(copy);
 }
 
+/* Series by frame and by window have different rows, so only those like the first are written. */
+static enum output_axis series_axis(const struct analysis *analysis, const json_t *tree) {
+    for (const struct output *output = analysis->outputs; output->path; output++) {
+        if (output->axes[1] == AXIS_ATOM && result_has(tree, output->path)) {
+            return output->axes[0];
+        }
+    }
+    return AXIS_NONE;
+}
+
 /* Whether the result also has this output for each frame. */
 static bool has_series_of(const struct analysis *analysis, const json_t *tree,
                           const struct output *overall) {
@@ -230,7 +240,8 @@ static bool choose_columns(struct trajectory_document *copy, struct fault *fault
     for (const struct field *field = columns->items; field < columns->items + columns->count;
          field++) {
         if (output_is_per_atom(field->output) && is_array(field->node) &&
-            (is_series(field) || !has_series_of(analysis, copy->result.tree, field->output))) {
+            (is_series(field) ? field->output->axes[0] == series_axis(analysis, copy->result.tree)
+                              : !has_series_of(analysis, copy->result.tree, field->output))) {
             columns->items[kept++] = *field;
         }
     }

@@ -125,8 +125,10 @@ struct document *replay_document(struct service *service, const char *id,
         return NULL;
     }
     holder->service = service;
-    holder->table =
-        json_object_get(result.tree, "per_atom_per_frame") ? "per_atom_per_frame" : "per_atom";
+    bool by_window = json_object_get(json_object_get(result.tree, "windows"), "per_atom");
+    holder->table = json_object_get(result.tree, "per_atom_per_frame") ? "per_atom_per_frame"
+                    : by_window                                        ? "per_atom_per_window"
+                                                                       : "per_atom";
     struct replay replay = {analysis, format, frames};
     uint64_t memory = 0;
     if (trajectory_check(analysis, &result, fault) &&

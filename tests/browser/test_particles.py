@@ -104,6 +104,20 @@ class Particles(BrowserTest):
         self.click("Keep together")
         self.await_yellow((-1, 0))
 
+    def test_the_slider_follows_the_windows(self):
+        # The first atom moves in the first window, and the last in the second.
+        frames = [[(0.5 * (k == 2), 0, 0), (3, 0, 0), (6, 0, 0), (9 + 0.5 * (k == 6), 0, 0)]
+                  for k in range(8)]
+        write_frames(self.data / "row.xyz", frames)
+        self.serve()
+        self.visit_new_job("lindemann", path="row.xyz", window=4, per_atom_per_window=True)
+        self.find(".particles output", "Frame 4")
+        self.find(".particles canvas").send_keys("z")
+        self.await_yellow((1, 0))
+        self.find("[aria-label=Frame]").send_keys(Keys.HOME)
+        self.find(".particles output", "Frame 0")
+        self.await_yellow((-1, 0))
+
     def test_the_slider_follows_a_thinned_series(self):
         # The first atom moves in frame 2, and the last much more in frame 6.
         frames = [[(0.2 * (k == 2), 0, 0), (3, 0, 0), (6, 0, 0), (9 + 2 * (k == 6), 0, 0)]

@@ -113,8 +113,12 @@ static const struct {
 } VARIANTS[] = {
     {"'lindemann', 'cutoff': 3.5, 'per_atom': true", "frames"},
     {"'lindemann', 'cutoff': 3.5, 'per_atom': true, 'shells': 2", "pairs"},
+    {"'lindemann', 'window': 10, 'per_atom_per_window': true, 'stop': 150, 'temperature': [1, 2]",
+     "frames"},
+    {"'lindemann', 'window': 10, 'per_atom_per_window': true", "pairs"},
     {"'lindemann', 'boundary': 'none', 'start': 5, 'stop': 160, 'step': 3", "frames"},
-    {"'lindemann', 'window': 70, 'start': 1, 'types': ['1']", "frames"},
+    {"'lindemann', 'window': 70, 'per_atom_per_window': true, 'start': 1, 'types': ['1']",
+     "frames"},
     {"'lindemann', 'per_frame': true, 'per_atom_per_frame': true, 'every': 4, 'window': 70",
      "pairs"},
     {"'neighbours', 'k': 5, 'pairs': true, 'step': 9", "frames"},

@@ -284,6 +284,31 @@ static void assert_frames(const json_t *files, const char *file, const char *fra
     }
 }
 
+START_TEST(each_window_is_exported_at_its_first_frame) {
+    write_text("a.xyz", crystal(3, 0, 30));
+    write_text("data/a.xyz", crystal(3, 0, 30));
+    START(NULL);
+    const char *job = "lindemann?path=a.xyz&start=2&window=8&per_atom_per_window=true";
+    json_t *windows = run(text_of("%s&per_atom=true", job));
+    json_t *both = run(text_of("%s&per_atom_per_frame=true&every=20", job));
+    save(windows, "windows.extxyz", "");
+    save(windows, "windows.csv", "table=per_atom_per_window");
+    save(both, "both.extxyz", "");
+    json_t *files = read_back("a.xyz *.extxyz *.csv");
+    ck_assert_uint_eq(length_at(files, "windows.extxyz"), 3);
+    assert_near(json_at(files, "windows.extxyz/2/positions"), json_at(files, "a.xyz/18/positions"),
+                1e-12);
+    assert_near(json_at(files, "windows.extxyz/2/lindemann"),
+                json_at(windows, "windows/per_atom/2"), 1e-15);
+    assert_frames(files, "both.extxyz", "[21,29]", both, "[0,1]");
+    size_t atoms = length_at(windows, "ids");
+    assert_column(files, "windows.csv/first_frame", windows, "windows/first_frame", atoms,
+                  3 * atoms);
+    assert_column(files, "windows.csv/id", windows, "ids", 1, 3 * atoms);
+    assert_column(files, "windows.csv/index", windows, "windows/per_atom", 1, 3 * atoms);
+}
+END_TEST
+
 START_TEST(trajectories_hold_the_right_frames_and_values) {
     write_text("a.xyz", crystal(3, 0, 30));
     write_text("data/later.xyz", crystal(3, 10, 30));
@@ -474,6 +499,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, lindemann_plots_show_the_result);
     tcase_add_test(tests, the_coordination_is_drawn_at_the_upper_edges);
     tcase_add_test(tests, neighbour_and_rdf_plots_show_the_result);
+    tcase_add_test(tests, each_window_is_exported_at_its_first_frame);
     tcase_add_test(tests, trajectories_hold_the_right_frames_and_values);
     tcase_add_test(tests, each_per_atom_output_is_a_column);
     tcase_add_test(tests, a_dump_of_any_cell_keeps_the_distances);

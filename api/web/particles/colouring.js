@@ -14,15 +14,18 @@ export function isSeries(output) {
 
 /**
  * The columns of the result's exported trajectory. A series replaces the output of the same column.
+ * Of series by frame and by window, only those like the first are there.
  * @param {Result} result
  */
 export function perAtomOutputs(result) {
   const all = ANALYSES[result.analysis].outputs.filter(
     ({ path, axes }) => axes.includes('atom') && has(result, path),
   );
-  return all.filter(
-    (output) =>
-      isSeries(output) || !all.some((other) => isSeries(other) && other.column === output.column),
+  const axis = all.find(isSeries)?.axes[0];
+  return all.filter((output) =>
+    isSeries(output)
+      ? output.axes[0] === axis
+      : !all.some((other) => isSeries(other) && other.column === output.column),
   );
 }
 

@@ -12,7 +12,9 @@ static bool needs_spare_row(const struct layout *layout) {
 
 uint64_t averages_memory(const struct layout *layout) {
     size_t rows = (needs_spare_row(layout) ? 2U : 1U) + (radii_count(layout) ? 2U : 0U);
-    size_t pending = layout->options->per_atom_per_frame ? layout->max_rows : 0;
+    const struct lindemann_options *options = layout->options;
+    size_t pending =
+        options->per_atom_per_frame || options->per_atom_per_window ? layout->max_rows : 0;
     return layout->row_width * (rows * sizeof(double) + pending * sizeof(float));
 }
 
@@ -28,6 +30,8 @@ static bool open_spools(struct averages *averages, const struct analysis_context
         [SPOOL_PER_ATOM_PER_FRAME] = {"per_atom_per_frame", "f",
                                       options->per_atom_per_frame ? layout->atoms : 0},
         [SPOOL_WINDOW_INDEX] = {"window_index", "d", options->window > 0},
+        [SPOOL_WINDOW_PER_ATOM] = {"window_per_atom", "f",
+                                   options->per_atom_per_window ? layout->atoms : 0},
         [SPOOL_WINDOW_SHELLS] = {"window_shells", "d", shells},
         [SPOOL_WINDOW_SHELL_RADIUS] = {"window_shell_radius", "d", shells},
         [SPOOL_WINDOW_SHELL_ATOMS] = {"window_shell_atoms", "q", shells},
@@ -130,22 +134,30 @@ static bool note(struct averages *averages, enum averages_spool which, const voi
     return bytes == 0 || buffer_append(&averages->pending[which], row, bytes, fault);
 }
 
+/* Notes each atom's value in single precision. */
+static bool note_atoms(struct averages *averages, enum averages_spool which, const double *row,
+                       struct fault *fault) {
+    struct buffer *pending = &averages->pending[which];
+    size_t atoms = averages->spools[which].repeat;
+    if (atoms == 0) {
+        return true;
+    }
+    if (!buffer_reserve(pending, atoms * sizeof(float), fault)) {
+        return false;
+    }
+    float *narrowed = (void *)(pending->data + pending->size);
+    for (size_t atom = 0; atom < atoms; atom++) {
+        narrowed[atom] = (float)row[atom];
+    }
+    pending->size += atoms * sizeof(float);
+    return true;
+}
+
 static bool enter_series_row(struct averages *averages, double *row, int64_t frames,
                              struct fault *fault) {
     double index = average_row(averages, row);
-    if (averages->layout->options->per_atom_per_frame) {
-        struct buffer *pending = &averages->pending[SPOOL_PER_ATOM_PER_FRAME];
-        size_t atoms = averages->layout->atoms;
-        if (!buffer_reserve(pending, atoms * sizeof(float), fault)) {
-            return false;
-        }
-        float *narrowed = (void *)(pending->data + pending->size);
-        for (size_t atom = 0; atom < atoms; atom++) {
-            narrowed[atom] = (float)row[atom];
-        }
-        pending->size += atoms * sizeof(float);
-    }
-    return note(averages, SPOOL_PER_FRAME, &index, fault) &&
+    return note_atoms(averages, SPOOL_PER_ATOM_PER_FRAME, row, fault) &&
+           note(averages, SPOOL_PER_FRAME, &index, fault) &&
            note(averages, SPOOL_SERIES_FRAMES, &(int64_t){frames - 1}, fault);
 }
 
@@ -159,6 +171,7 @@ static bool enter_window(struct averages *averages, double *row, struct fault *f
         memset(averages->window_radii, 0, layout->atoms * sizeof(double));
     }
     return note(averages, SPOOL_WINDOW_INDEX, &index, fault) &&
+           note_atoms(averages, SPOOL_WINDOW_PER_ATOM, row, fault) &&
            note(averages, SPOOL_WINDOW_SHELLS, profile->index, fault) &&
            note(averages, SPOOL_WINDOW_SHELL_RADIUS, profile->radius, fault) &&
            note(averages, SPOOL_WINDOW_SHELL_ATOMS, profile->atoms, fault);

@@ -8,7 +8,7 @@ struct backlog {
     const struct layout *layout;
     const struct analysis_context *context;
     size_t count;
-    double *positions; /* [frame][axis][stride] */
+    double *positions; /* They are laid out as [frame][axis][stride]. */
 
     /* Where distances go by the nearest image, each frame has one of these. */
     double (*cell_vectors)[3][3];

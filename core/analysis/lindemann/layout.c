@@ -4,7 +4,7 @@
 
 /* Among fewer pairs, the rounding errors of single precision do not average out. */
 enum { MIN_NARROW_ATOMS = 33 };
-/* Small frames are waiting until they fill this, so that a moments is worth waking threads for. */
+/* Small frames wait until they fill this, so that folding them is worth waking the threads. */
 enum { BACKLOG_BYTES = 4 << 20 };
 /* The local index has so few pairs an atom that the backlog would outweigh their accumulators. */
 enum { LOCAL_SEGMENT_BYTES = 16 << 20, MIN_LOCAL_SEGMENT = 8 };

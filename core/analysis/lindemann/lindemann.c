@@ -16,8 +16,8 @@ struct lindemann {
     struct moments moments;
     struct averages averages;
     struct segment_list segments;
-    bool ramp_had_ended; /* the run that was loaded ended with the same `temperature` */
-    struct fault fault;  /* rows that could not be written are lost, even if only `value` saw it */
+    bool ramp_had_ended; /* The run that was loaded ended with the same `temperature`. */
+    struct fault fault;  /* The first fault is kept, since rows that were not written are lost. */
 };
 
 static bool check(const void *given, struct fault *fault) {
@@ -26,6 +26,10 @@ static bool check(const void *given, struct fault *fault) {
         return FAIL_INVALID(fault, "every",
                             "every thins per_frame and per_atom_per_frame, and neither is asked "
                             "for; to use fewer frames, give step");
+    }
+    if (options->per_atom_per_window && options->window == 0) {
+        return FAIL_INVALID(fault, "per_atom_per_window",
+                            "per_atom_per_window gives a row for each window, so it needs window");
     }
     if (options->temperature.count == 0) {
         return true;
@@ -62,7 +66,6 @@ static void destroy(void *opaque) {
     moments_free(&state->moments);
     backlog_free(&state->backlog);
     pair_set_free(&state->pairs);
-
     free(state);
 }
 

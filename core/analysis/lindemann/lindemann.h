@@ -15,13 +15,13 @@
 
 enum { MAX_SHELLS = 1000 };
 
-/* Zero leaves out `window`, `cutoff` and `shells`. */
+/* A `window`, `cutoff` or `shells` of zero was not asked for. */
 struct lindemann_options {
     enum boundary boundary;
-    bool per_atom, per_frame, per_atom_per_frame;
+    bool per_atom, per_frame, per_atom_per_frame, per_atom_per_window;
     int64_t every, window, shells;
     double cutoff;
-    struct number_list temperature; /* at the first and the last frame */
+    struct number_list temperature; /* It is empty, or has the first and the last frame's. */
 };
 
 extern const struct output lindemann_outputs[];

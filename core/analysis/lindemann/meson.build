@@ -3,7 +3,6 @@ core_sources += files(
   'backlog.c',
   'layout.c',
   'lindemann.c',
-  'melting.c',
   'moments.c',
   'outputs.c',
   'packing.c',
@@ -13,5 +12,6 @@ core_sources += files(
   'result.c',
   'segments.c',
   'shells.c',
+  'step_fit.c',
   'views.c',
 )

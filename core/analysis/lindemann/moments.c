@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-/* What a thread takes at once: about 0.1 ms with the fastest kernels. */
+/* A thread takes this much at once, which is about 0.1 ms with the fastest kernels. */
 enum { ITEM_TILE_FRAMES = 2048, ITEM_NUMBERS = 32 << 10, MIN_ITEMS_A_THREAD = 4 };
 
 struct moments_worker {
@@ -15,7 +15,7 @@ struct moments_worker {
     float distances[MAX_SEGMENT * TILE_PAIRS];
 };
 
-/* One run of a moments. */
+/* The workers of one call of moments_run share this. */
 struct fold_work {
     struct moments *moments;
     const struct backlog *backlog;
@@ -24,15 +24,15 @@ struct fold_work {
     double shifters[MAX_SEGMENTS];
 };
 
-/* A worker's turn at one tile in one segment. */
+/* A visit is a worker's turn at one tile in one segment. */
 struct visit {
     const struct fold_work *work;
     const struct moments *moments;
     struct moments_worker *own;
     double *sums;
-    size_t tile; /* among those held */
+    size_t tile; /* It counts from the first tile that this process holds. */
     struct tile_atoms atoms;
-    size_t place; /* of the segment */
+    size_t place; /* This is the segment's place in the list. */
     const struct segment *segment;
 };
 
@@ -88,7 +88,7 @@ void moments_free(struct moments *moments) {
     *moments = (struct moments){0};
 }
 
-/* Of the pass's tiles, those that the peers before this one hold. */
+/* Returns how many of the pass's tiles the peers before this one hold. */
 static size_t tiles_before(const struct moments *moments, size_t rank) {
     size_t peers = peers_count(moments->peers);
     return moments->pass_tiles / peers * rank + min_size(rank, moments->pass_tiles % peers);
@@ -288,7 +288,7 @@ static void run_segment_series(void *context, size_t place, int worker) {
     }
 }
 
-/* Moves the other workers' sums to the first's. */
+/* Moves the other workers' sums to those of the first. */
 static void gather_sums(void *context, size_t item, int worker) {
     (void)worker;
     const struct fold_work *work = context;

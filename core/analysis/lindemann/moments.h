@@ -1,7 +1,7 @@
 /* The accumulators of a range of tiles, and the parallel loop that folds waiting frames into them.
- * What leaves a moments is rows of sums: for each atom, the ratios of its pairs in this range. The
- * terms are rounded so that the sums are exact, so the rows of several ranges just add up,
- * whether they are those of several passes or of several peers. */
+ * The loop leaves rows of sums. A row has, for each atom, the sum of delta_ij over its pairs in
+ * this range. The terms are rounded so that the sums are exact. So the rows of several ranges just
+ * add up, whether they come from several passes or from several peers. */
 #pragma once
 
 #include "core/analysis/lindemann/packing.h"
@@ -9,7 +9,7 @@
 
 struct moments_worker;
 
-/* Zero can be freed. */
+/* One that is all zeros can be freed. */
 struct moments {
     const struct layout *layout;
     const struct pair_set *pairs;
@@ -17,16 +17,17 @@ struct moments {
     struct peers *peers;
     const struct lindemann_kernels *kernels;
 
-    int64_t frames;                /* that are folded */
-    size_t pass_tiles;             /* of all peers */
-    size_t first_tile, tile_count; /* of this one */
+    int64_t frames;                /* So many frames have been folded. */
+    size_t pass_tiles;             /* All peers together hold so many tiles in this pass. */
+    size_t first_tile, tile_count; /* This process holds these. */
     struct tile *total, *window;
 
     struct packing packing;
-    struct tile *parts, *before; /* [segment][tile], where threads take segments */
+    struct tile *parts, *before; /* Where threads take segments, these are [segment][tile]. */
     struct moments_worker *workers;
-    /* [worker][row][row_width]. After a moments the first worker's hold the sums of all. Place
-     * `stride` of a preview's closing row counts the pairs whose atoms always coincide. */
+    /* The sums are laid out as [worker][row][row_width]. After moments_run, the first worker's rows
+     * hold the totals. In a preview's closing row, the entry at `stride` counts the pairs whose
+     * atoms always coincide. */
     double *sums;
 };
 
@@ -41,6 +42,7 @@ void moments_free(struct moments *moments);
 /* Begins afresh on the tiles of that pass. */
 void moments_start_pass(struct moments *moments, int64_t pass);
 
+/* Folds the listed segments of the backlog, and leaves their rows for moments_row. */
 void moments_run(struct moments *moments, const struct backlog *backlog,
                  const struct segment_list *list);
 

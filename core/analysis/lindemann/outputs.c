@@ -24,6 +24,8 @@ const struct output lindemann_outputs[] = {
     {"windows.first_frame", "First frame", UNIT_FRAMES, "q", {AXIS_WINDOW}, "window"},
     {"windows.temperature", "Temperature", UNIT_TEMPERATURE, "d", {AXIS_WINDOW}, "temperature",
      .help = "At the middle of each window. A partial result has none yet."},
+    {"windows.per_atom", "Lindemann index in this window", UNIT_NONE, "f",
+     {AXIS_WINDOW, AXIS_ATOM}, "per_atom_per_window", BY_WINDOW, EXPORTED},
     {"windows.shells", INDEX, UNIT_NONE, "d", {AXIS_WINDOW, AXIS_BIN}, "shells", BY_WINDOW,
      .first = 1},
     {"windows.shell_radius", RADIUS, UNIT_LENGTH, "d", {AXIS_WINDOW, AXIS_BIN}, "shells"},

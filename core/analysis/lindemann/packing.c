@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-/* What a thread takes at once. */
+/* A thread takes this much at once. */
 enum { ITEM_NUMBERS = 32 << 10 };
 
 struct packing_work {
@@ -73,7 +73,7 @@ static void keep_lowest(double lowest[restrict KEPT][MAX_LINES], double *restric
     }
 }
 
-/* So that atoms that stand still mostly keep their single-precision coordinates. */
+/* With a round origin, atoms that stand still mostly keep their single-precision coordinates. */
 static double round_number_between(double low, double high) {
     int exponent;
     frexp(high - low, &exponent);
@@ -81,15 +81,15 @@ static double round_number_between(double low, double high) {
     return high - low > 1e-100 ? unit * rint(middle / unit) : middle;
 }
 
-/* For each axis of each frame: near the middle of the atoms, whatever a few stray ones do. */
+/* Puts each frame's origin near the middle of the atoms, whatever a few stray ones do. */
 static void choose_origins(void *context, size_t place, int worker) {
     (void)worker;
-    const uint64_t golden = 2654435769; /* its multiples fall in step with no lattice */
+    const uint64_t golden = 2654435769; /* Its multiples fall in step with no lattice. */
     const struct packing_work *work = context;
     const struct segment *segment = &work->list->segments[place];
     struct wide_frames frames = backlog_frames(work->backlog, segment->first, segment->count);
     size_t lines = 3 * frames.count;
-    double lowest[2][KEPT][MAX_LINES]; /* of the samples, and of their negatives */
+    double lowest[2][KEPT][MAX_LINES]; /* The second half is for the negated samples. */
     for (size_t kept = 0; kept < KEPT; kept++) {
         for (size_t line = 0; line < lines; line++) {
             lowest[0][kept][line] = lowest[1][kept][line] = INFINITY;

@@ -1,11 +1,12 @@
-/* The waiting frames again, in the order in which a kernel reads them: blocks of 16 atoms in single
- * precision for all pairs, and one track for each atom for listed pairs. */
+/* The packing is a copy of the waiting frames, in the order in which a kernel reads them. For all
+ * pairs it has blocks of 16 atoms in single precision. For listed pairs it has each atom's track.
+ */
 #pragma once
 
 #include "core/analysis/lindemann/backlog.h"
 #include "core/analysis/lindemann/segments.h"
 
-/* Zero can be freed. */
+/* One that is all zeros can be freed. */
 struct packing {
     const struct layout *layout;
     double *origins; /* [frame][axis] */
@@ -15,14 +16,14 @@ struct packing {
 
 uint64_t packing_memory(const struct layout *layout);
 
-/* False if memory is short. */
+/* Returns false if memory is short. */
 bool packing_init(struct packing *packing, const struct layout *layout);
 void packing_free(struct packing *packing);
 
 void packing_fill(struct packing *packing, const struct backlog *backlog,
                   const struct segment_list *list);
 
-/* The block that holds an atom, in the segment at that place of the schedule. */
+/* Returns the block that holds an atom, in the segment at that place of the list. */
 struct narrow_block *packing_block(const struct packing *packing, size_t place, size_t atom);
 
 struct wide_frames packing_frames(const struct packing *packing, const struct backlog *backlog,

@@ -43,7 +43,7 @@ static void sort_by_second(struct listed_pair *run, size_t count) {
     }
 }
 
-/* In order of atoms, so that the same pairs make the same list wherever their atoms lie. */
+/* The list is sorted by atom, so that the same pairs make the same list wherever they lie. */
 static bool sort_into(struct pair_set *pairs, const struct pair_list *list, size_t atoms,
                       struct fault *fault) {
     size_t *next = array_new(atoms + 1, sizeof *next);
@@ -70,7 +70,7 @@ static bool sort_into(struct pair_set *pairs, const struct pair_list *list, size
 
 bool pair_set_find(struct pair_set *pairs, const struct frame *first, double cutoff,
                    const struct analysis_context *context, struct fault *fault) {
-    /* The rest is for the sorted copy. */
+    /* The search gets only part of the memory, since the sorted copy needs the rest. */
     uint64_t for_list = context->max_memory / (PAIR_LIST_BYTES_PER_PAIR + sizeof *pairs->listed) *
                         PAIR_LIST_BYTES_PER_PAIR;
     struct pair_list_request search = {context->team, context->instructions, cutoff, for_list};

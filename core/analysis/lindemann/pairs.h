@@ -1,15 +1,16 @@
-/* Which pairs count, and how they fall into tiles. All pairs are the tiles of a lower triangle, row
- * by row, whose diagonal tiles hold each of their pairs twice. The local index cuts a list of pairs
- * into tiles, and fills the last with the first atom paired with itself. */
+/* A pair set says which pairs count, and how they fall into tiles. All pairs make the tiles of a
+ * lower triangle, row by row, and a tile on its diagonal holds each of its pairs twice. The local
+ * index cuts a list of pairs into tiles, and fills the last with the first atom paired with itself.
+ */
 #pragma once
 
 #include "core/analysis/lindemann/layout.h"
 
-/* Zero is all pairs. */
+/* A set that is all zeros stands for all pairs. */
 struct pair_set {
     size_t count;
     struct listed_pair *listed;
-    uint32_t *partners; /* how many each atom has */
+    uint32_t *partners; /* It counts the pairs of each atom. */
 };
 
 /* Lists the pairs within the cutoff. `first` holds the positions as the boundary places them. */
@@ -27,5 +28,5 @@ bool pair_set_check_same(const struct pair_set *pairs, const struct pair_set *ot
 
 struct tile_atoms pair_set_tile(const struct pair_set *pairs, size_t atoms, size_t tile);
 
-/* Whether place `k` of a tile is a pair of two atoms, and the only place that counts it. */
+/* Says whether place `k` of a tile is a pair of two atoms, and the only place that counts it. */
 bool tile_counts_pair(const struct tile_atoms *tile, size_t k);

@@ -26,6 +26,11 @@ const struct parameter lindemann_parameters[] = {
      .form =
          {"Frames in a window", "10",
           "Finds the melting point from the index of each window. Aim for 20 or more windows."}},
+    {"per_atom_per_window", PARAMETER_FLAG, FIELD(per_atom_per_window),
+     "Adds each atom's index in each window. Needs window.",
+     .form = {"Atoms in each window",
+              .hint = "Colours that show where melting starts. Needs windows, and is best with a "
+                      "local cutoff."}},
     {"temperature", PARAMETER_NUMBERS, FIELD(temperature),
      "The temperatures of a linear ramp at the first and the last frame used. Needs window.",
      .may_differ = true,

@@ -8,7 +8,7 @@
 /* Several passes leave an eighth of the memory to the daemon and to small jobs. */
 enum { EIGHTHS_FOR_PASSES = 7, MAX_PASSES = 100000 };
 
-/* Nanoseconds of one core of a 3 GHz server, for a pair in a frame. */
+/* Costs are in nanoseconds of one core of a 3 GHz server. These are for a pair in a frame. */
 struct pair_costs {
     double narrow, wide, in_box, in_skewed_cell, listed, series;
 };
@@ -18,7 +18,6 @@ static const struct pair_costs PAIR_COSTS[INSTRUCTION_SETS] = {
     [INSTRUCTIONS_AVX2] = {0.26, 0.7, 1.0, 4.0, 4.0, 0.35},
     [INSTRUCTIONS_AVX512] = {0.16, 0.55, 0.8, 3.0, 4.0, 0.3}};
 
-/* And for other things. */
 static const double PLACING_AN_ATOM = 9, LISTING_A_PAIR = 180, FIRST_TOUCH_OF_A_BYTE = 0.25;
 /* A job of one pass ends by saving its accumulators, while its other threads wait. */
 static const double SAVING_A_BYTE = 1;
@@ -37,7 +36,7 @@ static double tile_memory(const struct layout *layout) {
     return (double)layout_first_tile(layout, 1) * (double)moments_memory_per_tile(layout);
 }
 
-/* Of each of so many processes that share out the tiles. */
+/* Returns the peak of each process, where so many of them share out the tiles. */
 static double peak_memory(const struct layout *layout, size_t peers) {
     double running = (double)memory_besides_tiles(layout) + tile_memory(layout) / (double)peers;
     double listing =
@@ -65,7 +64,7 @@ static bool choose_passes(struct layout *layout, const struct analysis_context *
     if (at_once <= (double)context->max_memory) {
         return true;
     }
-    layout->passes = 2; /* which have a few more arrays than one */
+    layout->passes = 2; /* Several passes need a few more arrays than one does. */
     double room =
         (double)context->max_memory / 8 * EIGHTHS_FOR_PASSES - (double)memory_besides_tiles(layout);
     double tiles_a_pass = floor(room / (double)moments_memory_per_tile(layout)) * (double)peers;

@@ -1,6 +1,7 @@
 #include "core/analysis/lindemann/result.h"
 
-#include "core/analysis/lindemann/melting.h"
+#include "core/analysis/lindemann/step_fit.h"
+#include "core/trajectory/reader.h"
 
 #include <math.h>
 
@@ -80,17 +81,37 @@ static double temperature_at(const struct averages *averages, bool final, double
     return final ? ends[0] + share * (ends[1] - ends[0]) : NAN;
 }
 
+static void warn_of_weak_fit(const struct step *step, size_t windows, struct warnings *warnings) {
+    if (step->bound != WIDTH_FREE) {
+        warn(warnings, "width_at_bound", "%s",
+             step->bound == WIDTH_NARROWEST
+                 ? "the step is sharper than the windows can show, so its width is only an upper "
+                   "limit; a shorter window may resolve it"
+                 : "the step is as wide as the fit allows, so the change is gradual and its middle "
+                   "and width are unsure; look at the curve, or use the melting analysis");
+    }
+    if (step->has_few_points) {
+        warn(warnings, "few_windows",
+             "the step rests on few windows: there are %zu, and a sound fit needs 16, with 3 clear "
+             "of the step on each side; use a shorter window or a longer run",
+             windows);
+    }
+}
+
 static void report_melting(const struct averages *averages, const double *indices, size_t windows,
                            struct warnings *warnings, bool final, struct report *report) {
     const struct lindemann_options *options = averages->layout->options;
     struct step step;
     warnings_withdraw(warnings, "no_transition");
     warnings_withdraw(warnings, "step_against_ramp");
+    warnings_withdraw(warnings, "width_at_bound");
+    warnings_withdraw(warnings, "few_windows");
     if (!step_find(indices, windows, &step)) {
         warn(warnings, "no_transition", "melting is null: %s", step.why_none);
         report_null(report, "melting");
         return;
     }
+    warn_of_weak_fit(&step, windows, warnings);
     double frame = windows_middle(averages->layout->windows, step.centre),
            width = step.width * (double)options->window;
     report_begin(report, "melting");
@@ -132,6 +153,9 @@ static bool report_window_arrays(const struct averages *averages, bool final, do
         }
         report_array(report, "temperature", ELEMENT_DOUBLE, scratch, windows);
     }
+    if (options->per_atom_per_window) {
+        report_spool(report, "per_atom", &spools[SPOOL_WINDOW_PER_ATOM], NULL, false);
+    }
     if (options->shells > 0) {
         report_spool(report, "shells", &spools[SPOOL_WINDOW_SHELLS], NULL, false);
         report_spool(report, "shell_radius", &spools[SPOOL_WINDOW_SHELL_RADIUS], NULL, false);
@@ -163,12 +187,33 @@ static void report_shells(const struct shell_profile *shells, struct report *rep
     report_end(report);
 }
 
+/* A job that continues another has a `start` of its own, but its ramp begins with the first part.
+ */
+static void warn_of_options(const struct analysis_context *context) {
+    const struct lindemann_options *options = context->options;
+    bool is_slice = context->atom_list->first_frame > 0 || context->read->slice.stop >= 0;
+    warnings_withdraw(context->warnings, "ramp_spans_slice");
+    if (options->temperature.count > 0 && is_slice) {
+        warn(context->warnings, "ramp_spans_slice",
+             "temperature runs from %g at the first frame used to %g at the last, so start and "
+             "stop move every temperature; if these are the ends of the whole run, give those of "
+             "the slice, or use the melting analysis, whose ramp spans the source",
+             options->temperature.items[0], options->temperature.items[1]);
+    }
+    if (options->shells > 0 && options->cutoff == 0) {
+        warn(context->warnings, "shells_favour_core",
+             "without cutoff the core has the higher index even if all atoms shake alike, because "
+             "its pairs are shorter; give cutoff to compare the shells");
+    }
+}
+
 bool lindemann_report(const struct averages *averages, const struct analysis_context *context,
                       bool final, struct report *report, struct fault *fault) {
     const struct layout *layout = averages->layout;
     const struct lindemann_options *options = layout->options;
     const struct summary *summary = &averages->summary;
     const struct atom_list *atom_list = context->atom_list;
+    warn_of_options(context);
     warnings_withdraw(context->warnings, "coincident_atoms");
     if (summary->coincident_pairs > 0) {
         warn(context->warnings, "coincident_atoms",
@@ -193,7 +238,7 @@ bool lindemann_report(const struct averages *averages, const struct analysis_con
     if (options->shells > 0) {
         report_shells(&summary->shells, report);
     }
-    if (options->per_atom || options->per_atom_per_frame) {
+    if (options->per_atom || options->per_atom_per_frame || options->per_atom_per_window) {
         report_array(report, "ids", ELEMENT_INT64, atom_list->id, atom_list->atoms);
     }
     if (options->per_atom) {

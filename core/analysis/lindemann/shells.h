@@ -1,4 +1,4 @@
-/* The atoms' index by their mean distance from the centroid, in shells of equal width. */
+/* Averages the atoms' index in shells of equal width, by their mean distance from the centroid. */
 #pragma once
 
 #include "core/kernels/lindemann/kernels.h"
@@ -12,11 +12,11 @@ void shells_add_distances(const struct wide_frames *frames, size_t atoms, double
 /* The caller sets `count` and the arrays. */
 struct shell_profile {
     size_t count;
-    double *radius; /* of each shell's middle; the last shell ends at the outermost atom */
-    double *index;  /* NaN for a shell in which no atom has one */
+    double *radius; /* It is at each shell's middle. The last shell ends at the outermost atom. */
+    double *index;  /* It is NaN for a shell in which no atom has an index. */
     int64_t *atoms;
 };
 
-/* `sums` are over that many frames. `values` may hold NaN. */
+/* Fills the profile. `sums` are distances summed over that many frames. `values` may hold NaN. */
 void shells_find_profile(const double *sums, int64_t frames, const double *values, size_t atoms,
                          const struct shell_profile *profile);

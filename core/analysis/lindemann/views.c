@@ -7,6 +7,8 @@ static const struct table_view tables[] = {
     {"shells", .keys = "shell=#", .printed = true},
     {"per_atom", "index=per_atom"},
     {"per_atom_per_frame", "index=per_atom_per_frame"},
+    {"per_atom_per_window", "windows.temperature index=windows.per_atom",
+     .path = "windows.per_atom"},
     {"window_shells", "radius=windows.shell_radius atoms=windows.shell_atoms index=windows.shells",
      "windows.first_frame windows.temperature shell=#", "windows.shells"},
     {"summary",
@@ -64,7 +66,7 @@ const struct views lindemann_views = {
                   "at_temperature=melting.temperature",
     .key_frame = "melting.frame",
     .ramp = "parameters.temperature",
-    .late_warnings = "no_transition",
+    .late_warnings = "no_transition few_windows width_at_bound",
     .sample = "window=10&temperature=500,1200&per_frame=true&per_atom=true&per_atom_per_frame=true"
               "&label=Melting a copper particle",
 };

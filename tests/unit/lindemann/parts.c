@@ -26,9 +26,12 @@ static json_t *run(struct trial trial, const char *query, const char *more) {
 static const struct {
     size_t atoms, frames;
     const char *more;
-} CASES[] = {{13, 5000, "&window=100"},         {40, 700, "&window=5"},
-             {230, 300, "&window=70"},          {60, 300, "&boundary=minimum_image"},
-             {300, 200, "&cutoff=3&window=90"}, {100, 200, "&boundary=none"}};
+} CASES[] = {{13, 5000, "&window=100&per_atom_per_window=true"},
+             {40, 700, "&window=5&per_atom_per_window=true"},
+             {230, 300, "&window=70"},
+             {60, 300, "&boundary=minimum_image"},
+             {300, 200, "&cutoff=3&window=90"},
+             {100, 200, "&boundary=none"}};
 
 START_TEST(threads_checkpoints_and_continuing_change_no_bit) {
     write_particle(CASES[_i].atoms, CASES[_i].frames, 0.1);
@@ -48,7 +51,8 @@ END_TEST
 
 START_TEST(several_passes_change_no_bit) {
     write_particle(1500, 75, 0.1);
-    const char *more = _i ? "&window=70" : "&window=10";
+    const char *more =
+        _i ? "&window=70&per_atom_per_window=true" : "&window=10&per_atom_per_window=true";
     json_t *plain = run((struct trial){2}, EVERYTHING, more);
     json_t *tight =
         run((struct trial){2, .max_memory = 16 << 20, .interrupted = _i}, EVERYTHING, more);
@@ -73,13 +77,21 @@ START_TEST(merged_parts_match_the_whole) {
     assert_matches(merge_three("path=a.xyz&per_atom=true", 30, 201), &movie,
                    (struct definition){0});
 
-    const char *query = "path=a.xyz&per_atom=true&window=70&shells=2";
+    const char *query = "path=a.xyz&per_atom=true&window=70&per_atom_per_window=true&shells=2";
     json_t *whole = run((struct trial){0}, query, "");
-    merge_three("path=a.xyz&per_atom=true&window=70&shells=2&stop=346", 70, 210);
+    merge_three("path=a.xyz&per_atom=true&window=70&per_atom_per_window=true&shells=2&stop=346", 70,
+                210);
     json_t *merged = run((struct trial){.continue_from = "all"}, query, "&start=346");
     assert_matches(merged, &movie, (struct definition){0});
-    const char *const same[] = {"frames",          "windows/index/2", "windows/index/4",
-                                "shells/radius/1", "shells/index/1",  "windows/shell_radius/4/1"};
+    const char *const same[] = {"frames",
+                                "windows/index/2",
+                                "windows/index/4",
+                                "shells/radius/1",
+                                "shells/index/1",
+                                "windows/shell_radius/4/1",
+                                "windows/per_atom/0/7",
+                                "windows/per_atom/2/7",
+                                "windows/per_atom/4/49"};
     for (size_t s = 0; s < sizeof same / sizeof *same; s++) {
         assert_near(merged, same[s], 0, number_at(whole, same[s]));
     }

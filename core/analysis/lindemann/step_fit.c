@@ -9,25 +9,32 @@
  * Over a long ramp the background is no line: a solid's index goes as the root of the temperature.
  * Where the whole curve shows no step, ever shorter stretches about its steepest place are tried.
  */
-#include "core/analysis/lindemann/melting.h"
+#include "core/analysis/lindemann/step_fit.h"
 
 #include "core/base/common.h"
 
 #include <math.h>
 #include <string.h>
 
-/* Longer curves are averaged in groups. */
+/* A curve of more than MAX_POINTS is averaged in groups. */
 enum { MIN_POINTS = 8, MAX_POINTS = 256, REFINEMENTS = 10 };
 /* A logistic curve goes from 10% to 90% within this many times its scale. */
 static const double SCALES_A_WIDTH = 4.394449154672439;
-/* In points. A step between two of them has no width that they could show. */
+/* A step between two points has no width that they could show, so it is given that of one. */
 static const double MIN_WIDTH = 1;
-/* Points that must lie clear of the step on each side, to show the levels that it joins. */
+/* A step that is wider than this share of the curve cannot be told from a bend. */
+static const double MAX_WIDTH_SHARE = 0.2;
+/* So many points must lie clear of the step on each side, to show the levels that it joins. */
 static const double MIN_SIDE = 1.25;
+/* A step on a shorter curve, or with fewer clear points on one side, is found but is doubtful. */
+enum { ENOUGH_POINTS = 16 };
+static const double ENOUGH_SIDE = 3;
 static const double MIN_FACTOR = 1.35;
 static const double MIN_HEIGHT_OVER_SCATTER = 4;
-/* The F statistic of the step against a parabola. It is high because neighbours are correlated. */
+/* This is the least F statistic against a parabola. It is high because neighbours correlate. */
 static const double MIN_GAIN = 5;
+/* The outer quarters of the step's two sides must differ by half of its height. */
+static const double OUTER_SHARE = 0.25, MIN_OVERALL_SHARE = 0.5;
 /* Windows in which nothing moves count as this share of the highest. */
 static const double FLOOR = 1e-4;
 /* An overshoot fades within 1/2 to 1/32 of the curve. With so much freedom it must fit better. */
@@ -39,20 +46,21 @@ static const double MIN_LOCAL_FACTOR = 2, MIN_LASTING_SHARE = 0.4;
  * freezing does. */
 static const double SETTLING_SHARE = 0.25, MAX_SETTLING_FACTOR = 2.5;
 
-/* Values about their least-squares line. */
+/* The values are what is left of some points once their least-squares line is taken away. */
 struct points {
     size_t count;
     double value[MAX_POINTS];
-    double mean, slope; /* about the middle point */
+    double mean, slope; /* The line passes through `mean` at the middle point. */
     double squares;
 };
 
 struct fit {
     double centre, width, height;
-    double level; /* before the step, at its centre */
+    double level; /* This is the level before the step, carried on to its centre. */
     double misfit;
-    double fading;    /* the points in which the overshoot falls by e; 0 for a plain step */
-    double overshoot; /* which is part of the height */
+    double fading;    /* The overshoot falls by e in so many points. A plain step has 0. */
+    double overshoot; /* It is part of the height. */
+    enum width_bound bound;
 };
 
 static double from_middle(const struct points *points, double place) {
@@ -121,10 +129,14 @@ static double parabola_misfit(const struct points *points) {
     return rest.squares;
 }
 
+static double widest_step(const struct points *points) {
+    return fmax(2, MAX_WIDTH_SHARE * ((double)points->count - 1));
+}
+
 static void try_step(const struct points *points, double centre, double width, struct fit *best) {
     double last = (double)points->count - 1;
     double latest = best->fading > 0 ? last - FADED_POINTS : last;
-    if (centre >= 0 && centre <= latest && width >= MIN_WIDTH && width <= fmax(2, last / 5)) {
+    if (centre >= 0 && centre <= latest && width >= MIN_WIDTH && width <= widest_step(points)) {
         struct fit fit = fit_step(points, centre, width, best->fading);
         *best = fit.misfit < best->misfit ? fit : *best;
     }
@@ -147,15 +159,21 @@ static struct fit best_step(const struct points *points, double fading) {
             }
         }
     }
+    /* The search comes only so near to a bound. */
+    const double near = 1.02;
+    best.bound = best.width < near * MIN_WIDTH             ? WIDTH_NARROWEST
+                 : near * best.width > widest_step(points) ? WIDTH_WIDEST
+                                                           : WIDTH_FREE;
     return best;
 }
 
-/* How much higher the curve ends than it begins, by the outer quarter of each side of the step. */
+/* Returns how much higher the curve ends than it begins. */
 static double overall_rise(const struct points *points, double centre) {
     double sums[2] = {0}, counts[2] = {0}, last = (double)points->count - 1;
     for (size_t k = 0; k < points->count; k++) {
         bool after = (double)k > centre;
-        if (after ? last - (double)k <= (last - centre) / 4 : (double)k <= centre / 4) {
+        if (after ? last - (double)k <= OUTER_SHARE * (last - centre)
+                  : (double)k <= OUTER_SHARE * centre) {
             sums[after] += points->value[k] + points->slope * (double)k;
             counts[after]++;
         }
@@ -163,23 +181,27 @@ static double overall_rise(const struct points *points, double centre) {
     return sums[1] / counts[1] - sums[0] / counts[0];
 }
 
+/* Returns how many points lie clear of the step on its shorter side. */
+static double clear_points(const struct fit *fit, size_t count) {
+    return fmin(fit->centre, (double)count - 1 - fit->centre) - (fit->width - MIN_WIDTH) / 2;
+}
+
 static const char *why_no_step(const struct points *points, const struct fit *fit) {
     double freedom = (double)points->count - 5, variance = fit->misfit / freedom;
     double height = fabs(fit->height), least = log(MIN_FACTOR);
-    double side = fmin(fit->centre, (double)points->count - 1 - fit->centre) - fit->width / 2;
     if (height < least || (parabola_misfit(points) - fit->misfit) / 2 < MIN_GAIN * variance) {
-        return "the index changes smoothly from window to window, with no step, as in a run that "
-               "stays solid or stays liquid; if it should melt, try a window long enough for "
-               "liquid atoms to change neighbours";
+        return "a smooth curve fits the index about as well as one step does; if the run should "
+               "melt, try a window long enough for liquid atoms to change neighbours, or the "
+               "melting analysis, which also follows runs that both heat and cool";
     }
-    if (side + MIN_WIDTH / 2 < MIN_SIDE) {
+    if (clear_points(fit, points->count) < MIN_SIDE) {
         return "the index changes only at one end of the run, with too few windows beyond that to "
                "show a new level; use a longer run or a shorter window";
     }
     if (height < MIN_HEIGHT_OVER_SCATTER * sqrt(variance) ||
-        copysign(1, fit->height) * overall_rise(points, fit->centre) < height / 2) {
+        copysign(1, fit->height) * overall_rise(points, fit->centre) < MIN_OVERALL_SHARE * height) {
         return "no single lasting step stands out from the scatter of the windows; try a longer "
-               "window, or one ramp at a time if the run both heats and cools";
+               "window, or the melting analysis if the run both heats and cools";
     }
     return NULL;
 }
@@ -215,7 +237,7 @@ static bool find_fading_step(const struct points *points, struct fit *found) {
     return true;
 }
 
-/* Fits `count` logarithms from `first`. NULL, or why they hold no step. */
+/* Fits `count` logarithms from `first`. Returns NULL, or why they hold no step. */
 static const char *fit_stretch(const double *logs, size_t first, size_t count, struct fit *fit) {
     struct points points = {count};
     memcpy(points.value, logs + first, count * sizeof *logs);
@@ -227,8 +249,7 @@ static const char *fit_stretch(const double *logs, size_t first, size_t count, s
     return why_none;
 }
 
-/* The first point after the largest change. The ends, where the curve bends most, count for less.
- */
+/* Returns the first point after the largest change. The ends bend most, so they count for less. */
 static size_t steepest_place(const double *logs, size_t count) {
     size_t side = max_size(2, count / 16), steepest = side;
     double most = 0;
@@ -244,7 +265,7 @@ static size_t steepest_place(const double *logs, size_t count) {
     return steepest;
 }
 
-/* Whether the whole curve keeps off the low level on the step's high side, which a bump does not.
+/* The whole curve must keep off the low level on the step's high side, which a bump does not.
  * Neighbours are averaged, so that one stray window does not decide. */
 static bool stays_high(const double *logs, size_t count, const struct fit *fit) {
     double least = fit->level + fmin(0, fit->height) + MIN_LASTING_SHARE * fabs(fit->height);
@@ -283,6 +304,50 @@ static bool is_settling(const struct fit *fit, size_t count) {
            fit->centre < SETTLING_SHARE * (double)count;
 }
 
+/* Returns NULL, or why neither the whole curve nor a stretch of it has a step. */
+static const char *fit_curve(const double *logs, size_t count, struct fit *fit) {
+    const char *why_none = fit_stretch(logs, 0, count, fit);
+    return why_none && find_local_step(logs, count, fit) ? NULL : why_none;
+}
+
+/* Returns the middle of the points that lie across the curve's mid-level from its first point. */
+static size_t turning_place(const double *logs, size_t count) {
+    double lowest = INFINITY, highest = -INFINITY;
+    for (size_t k = 0; k < count; k++) {
+        lowest = fmin(lowest, logs[k]);
+        highest = fmax(highest, logs[k]);
+    }
+    double middle = (lowest + highest) / 2;
+    size_t sum = 0, across = 0;
+    for (size_t k = 0; k < count; k++) {
+        if ((logs[k] > middle) != (logs[0] > middle)) {
+            sum += k;
+            across++;
+        }
+    }
+    return across ? sum / across : 0;
+}
+
+static bool steps_there_and_back(const double *logs, size_t count) {
+    size_t turn = turning_place(logs, count);
+    struct fit there, back;
+    return turn >= MIN_POINTS && count - turn >= MIN_POINTS && !fit_curve(logs, turn, &there) &&
+           !fit_curve(logs + turn, count - turn, &back) && there.height * back.height < 0;
+}
+
+static const char *fit_one_step(const double *logs, size_t count, struct fit *fit) {
+    const char *why_none = fit_curve(logs, count, fit);
+    if (why_none && steps_there_and_back(logs, count)) {
+        return "the index steps one way and then back, as in a run that both melts and freezes; "
+               "the melting analysis finds each of the transitions";
+    }
+    if (!why_none && is_settling(fit, count)) {
+        return "the index only falls a little near the start, as when a structure settles; if it "
+               "freezes there, begin the run further above that point";
+    }
+    return why_none;
+}
+
 bool step_find(const double *curve, size_t count, struct step *step) {
     *step = (struct step){.why_none = "a step needs at least 8 windows; use a shorter window"};
     if (count < MIN_POINTS) {
@@ -302,14 +367,15 @@ bool step_find(const double *curve, size_t count, struct step *step) {
         logs[k / group] += log(fmax(curve[k] / highest, FLOOR)) / (double)group;
     }
     struct fit fit;
-    const char *why_none = fit_stretch(logs, 0, points, &fit);
-    why_none = why_none && find_local_step(logs, points, &fit) ? NULL : why_none;
-    if (!why_none && is_settling(&fit, points)) {
-        why_none = "the index only falls a little near the start, as when a structure settles; if "
-                   "it freezes there, begin the run further above that point";
+    step->why_none = fit_one_step(logs, points, &fit);
+    if (step->why_none) {
+        return false;
     }
-    *step =
-        (struct step){(fit.centre + 0.5) * (double)group - 0.5, fit.width * (double)group,
-                      highest * exp(fit.level), highest * exp(fit.level + fit.height), why_none};
-    return !step->why_none;
+    *step = (struct step){(fit.centre + 0.5) * (double)group - 0.5,
+                          fit.width * (double)group,
+                          highest * exp(fit.level),
+                          highest * exp(fit.level + fit.height),
+                          fit.bound,
+                          points < ENOUGH_POINTS || clear_points(&fit, points) < ENOUGH_SIDE};
+    return true;
 }
