@@ -1,6 +1,6 @@
 """The LAMMPS runs that `melting` is scored on: a system, a protocol, and what should happen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,6 +48,9 @@ LENNARD_JONES = Material("pair_style lj/cut/opt 2.5\npair_coeff * * 1 1\nmass * 
 ON_CARBON = Material(
     f"pair_style hybrid eam/opt lj/cut/opt 5.5\npair_coeff 1 1 eam/opt {POTENTIALS}/Ag_u3.eam\n"
     "pair_coeff 1 2 lj/cut/opt 0.03 3.0\npair_coeff 2 2 none\nmass 2 12\n", "fcc", 4.09, 0.01, 2)
+# The support is a Lennard-Jones crystal that melts far above silver, and that silver does not wet.
+ON_CRYSTAL = replace(ON_CARBON, pairs=ON_CARBON.pairs.replace("none", "lj/cut/opt 0.5 2.63")
+                     + "mass 2 150\n")
 
 
 def box(material: Material, boundary: str, region: str) -> str:
@@ -85,11 +88,8 @@ WRAPPED = "displace_atoms all move 17 13 0 units box\n"
 FROZEN_SHEET = ("create_atoms 1 region ball\nlattice sc 2.045\n"
                 "region sheet block INF INF INF INF -13 -11 units box\n"
                 "create_atoms 2 region sheet\ngroup mobile type 1\n")
-# The cap lies on four planes of platinum, which melts far above silver.
-METAL_FILM = ("region upper block INF INF INF INF -2.1 INF units box\n"
-              "region cap intersect 2 ball upper\ncreate_atoms 1 region cap\n"
-              "region film block INF INF INF INF -10 -2.1 units box\n"
-              "create_atoms 2 region film\n")
+FREE_FILM = ("create_atoms 1 region ball\nregion film block INF INF INF INF -17 -11 units box\n"
+             "create_atoms 2 region film\n")
 
 
 @dataclass(frozen=True)
@@ -187,11 +187,12 @@ STUDIES = [
           barostat="iso 1 1", kelvin=0.001),
     Study("au600", AU, particle(AU, 13.3), ramp(450, 1050, 400), 50),
     Study("cooling", CU, particle(CU, 9.6), ramp(950, 450, 600), 90, "f", prepare=1500),
-    Study("live_support", AG_PT, supported(AG_PT, 9.8, 6, METAL_FILM), ramp(500, 1150, 400), 45),
-    Study("wrapped", NI, particle(NI, 8.3, 18, "p") + WRAPPED, ramp(700, 1500, 500), 60),
+    Study("live_support", ON_CRYSTAL, supported(ON_CRYSTAL, 9.2, 7, FREE_FILM),
+          ramp(550, 1100, 450), 45),
+    Study("wrapped", NI, particle(NI, 7.9, 18, "p") + WRAPPED, ramp(700, 1500, 500), 60),
     Study("mg_hcp", MG, bulk(MG, (5, 3, 3)), ramp(700, 1500, 400), 40, barostat="iso 0 0"),
     Study("slab", CU, slab(CU, 4, 6), ramp(900, 1700, 400), 50),
-    Study("alloy", CU_NI, particle(CU_NI, 8.5) + MIXED, ramp(600, 1400, 500), 60),
+    Study("alloy", CU_NI, particle(CU_NI, 8.1) + MIXED, ramp(600, 1400, 500), 60),
     Study("al", AL, particle(AL, 9.6), ramp(350, 950, 500), 50),
     Study("au141", AU, particle(AU, 8.3), ramp(250, 900, 800), 70),
     Study("ni_loop", NI, particle(NI, 7.9), ramp(900, 1500, 250) + ramp(1500, 500, 550), 90, "mf"),
