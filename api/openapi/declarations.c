@@ -11,6 +11,15 @@ static json_t *axes_json(const enum output_axis axes[2]) {
     return json_pack("[s*, s*]", names[axes[0]], names[axes[1]]);
 }
 
+/* Only the categories end with NULL, so they give the number of colours. */
+static json_t *colours_json(const struct output *output) {
+    json_t *colours = output->colours ? json_array() : NULL;
+    for (size_t c = 0; colours && output->categories[c]; c++) {
+        json_array_append_new(colours, json_string(output->colours[c]));
+    }
+    return colours;
+}
+
 static json_t *output_json(const struct output *output) {
     static const char *const units[] = {[UNIT_LENGTH] = "length",
                                         [UNIT_TEMPERATURE] = "temperature",
@@ -23,10 +32,10 @@ static json_t *output_json(const struct output *output) {
     return json_pack("{s:s, s:s, s:s*, s:o, s:s*, s:o*, s:o*, s:b, s:s*, s:s*, s:i, s:s%, s:s*}",
                      "path", output->path, "label", output->label, "unit", units[output->unit],
                      "axes", axes_json(output->axes), "needs", output->needs, "categories",
-                     json_names(output->categories), "colours", json_names(output->colours),
-                     "symmetric", output->symmetric, "x", output->x, "placement",
-                     placements[output->placement], "first", output->first, "column", column.begin,
-                     span_size(column), "no_value", output->no_value);
+                     json_names(output->categories), "colours", colours_json(output), "symmetric",
+                     output->symmetric, "x", output->x, "placement", placements[output->placement],
+                     "first", output->first, "column", column.begin, span_size(column), "no_value",
+                     output->no_value);
 }
 
 static json_t *mark_json(const struct plot_mark *mark) {

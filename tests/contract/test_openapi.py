@@ -181,6 +181,8 @@ class Answers(unittest.TestCase):
             results = self.results(analysis)
             for output in declared["outputs"]:
                 keys = output["path"].split(".")
+                if "colours" in output:
+                    self.assertEqual(len(output["colours"]), len(output["categories"]))
                 self.assertTrue(any(has_field(result, keys) for result in results), keys)
             views = [(f"csv?table={table['name']}", table["path"]) for table in declared["tables"]]
             views += [(f"svg?plot={plot['name']}", plot["curves"][0]["path"])
