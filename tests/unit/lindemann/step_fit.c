@@ -194,7 +194,7 @@ START_TEST(a_step_with_no_noise_is_found_exactly) {
     ck_assert(step.bound == WIDTH_FREE && !step.has_few_points);
 
     /* This is the quickest fading that is tried. */
-    step = step_of((struct shape){64, 1.1, 30.5, 1, .overshoot = 0.6, .fading = 2});
+    step = step_of((struct shape){64, 1.1, 30.5, 1, .slope = 0.35, .overshoot = 0.6, .fading = 2});
     ck_assert_double_eq_tol(step.after / step.before, 1.1 * exp(0.6), 0.02);
 
     ck_assert(step_find((double[]){0, 0, 0, 0, 5, 5, 5, 5}, 8, &step));
