@@ -7,15 +7,15 @@
 
 #define NO_TIMESTEP INT64_MIN
 
-/* Zero is no frames. */
+/* One that is all zeros stands for no frames. */
 struct ends {
     int64_t first_timestep, last_timestep;
     int64_t fewest_atoms, most_atoms;
-    int64_t periodic; /* the axes of the first frame */
-    int64_t step;     /* of the last part */
+    int64_t periodic; /* These are the periodic axes of the first frame. */
+    int64_t step;     /* It is the step of the last part. */
 };
 
-/* Of at least one frame. */
+/* There must be at least one frame. */
 struct ends ends_of(const struct frame *frames, size_t count, int64_t step);
 
 void ends_extend(struct ends *ends, const struct ends *later);

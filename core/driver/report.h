@@ -25,7 +25,7 @@ struct report_value {
     const char *text;
     enum element element;
     const void *values;
-    size_t rows, columns; /* no columns: a flat array */
+    size_t rows, columns; /* A flat array has 0 columns. */
     const struct spool *spool;
 };
 
@@ -49,7 +49,7 @@ static inline void report_text(struct report *report, const char *key, const cha
     report->put(report, key, &(struct report_value){REPORT_TEXT, .text = text});
 }
 
-/* An array of `rows` arrays of `columns` values. */
+/* Reports an array of `rows` arrays of `columns` values. */
 static inline void report_table(struct report *report, const char *key, enum element element,
                                 const void *values, size_t rows, size_t columns) {
     report->put(report, key,
@@ -62,8 +62,8 @@ static inline void report_array(struct report *report, const char *key, enum ele
     report_table(report, key, element, values, count, 0);
 }
 
-/* The spool's rows, and then `last_row` unless that is NULL. The rows stay in their file and are
- * read when the result is sent, so they must keep their meaning while the job goes on. With
+/* Reports the spool's rows, and then `last_row` unless that is NULL. The rows stay in their file
+ * and are read when the result is sent, so they must keep their meaning while the job goes on. With
  * `flat` the values form one array; otherwise each row is an array. */
 static inline void report_spool(struct report *report, const char *key, const struct spool *spool,
                                 const void *last_row, bool flat) {

@@ -4,15 +4,15 @@
 #include "core/driver/ends.h"
 #include "core/driver/run.h"
 
-/* Where a run stands, apart from its analysis. */
+/* It says where a run stands, apart from its analyses. */
 struct run_position {
     struct estimate estimate;
     struct plan plan;
     struct progress progress;
-    struct ends ends; /* of all its frames, with those that it continues or merges */
+    struct ends ends; /* They include the frames that it continues or merges. */
     double pass_fraction;
-    int64_t last_frame; /* the source's index of the last frame added in this pass */
-    int64_t stop;       /* where the first pass ended; -1 until then */
+    int64_t last_frame; /* It is the source's index of the last frame added in this pass. */
+    int64_t stop;       /* The first pass ended here. It is -1 until then. */
 };
 
 void run_archive_save(struct archive *archive, const struct run_setup *setup,

@@ -1,6 +1,7 @@
-/* For ranks that split the frames. They go through the source in rounds, in which each takes a
- * stretch of frames. The first rank takes the first stretch and then merges the others' parts, so
- * its accumulators always cover the source from the start, as those of any run do. */
+/* These calls are for ranks that split the frames. They go through the source in rounds, in which
+ * each takes a stretch of frames. The first rank takes the first stretch and then merges the
+ * others' parts, so its accumulators always cover the source from the start, as those of any run
+ * do. */
 #pragma once
 
 #include "core/driver/run.h"

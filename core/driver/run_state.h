@@ -7,7 +7,7 @@ struct run {
     struct run_setup setup;
     struct analysis_context context;
     struct run_position at;
-    struct saved *saved; /* one for each of the setup's, until they are loaded */
+    struct saved *saved; /* There is one for each stored file, until they are loaded. */
     struct driver *driver;
     bool has_accumulators;
     bool is_later_part;
@@ -15,7 +15,7 @@ struct run {
 
     struct reader *reader;
     struct batch batch;
-    size_t used; /* of the batch */
+    size_t used; /* So many frames of the batch are done. */
     /* The reader of a resumed pass begins in its middle. */
     int64_t frames_before_reader;
     double fraction_before_reader, fraction_before_batch;

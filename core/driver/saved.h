@@ -1,4 +1,4 @@
-/* Accumulators on their way back from an archive. */
+/* Accumulators that are being loaded from an archive. */
 #pragma once
 
 #include "core/store/archive.h"
@@ -6,11 +6,11 @@
 
 struct saved {
     struct archive *archive;
-    int folder; /* that holds its spools */
+    int folder; /* It holds the spools. */
     /* Type codes differ from job to job: saved code c, below `types`, is now type_map[c]. */
     const type_code *type_map;
     size_t types;
-    bool finished; /* its run had read all of its source */
+    bool finished; /* Its run had read all of its source. */
 };
 
 void atom_list_save(const struct atom_list *atom_list, struct archive *archive);

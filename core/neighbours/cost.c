@@ -2,7 +2,7 @@
 
 #include "core/base/common.h"
 
-/* Of the unit ball in 0 to 3 dimensions. */
+/* These are the volumes of the unit ball in 0 to 3 dimensions. */
 static const double BALL[] = {1, 2, M_PI, 4 * M_PI / 3};
 
 /* An open axis that is thinner than the cutoff drops out. */
@@ -33,7 +33,7 @@ static bool are_near(const struct space *space, size_t a, size_t b, double cutof
     return dot3(step, step) < cutoff * cutoff;
 }
 
-/* Sees a droplet in a large cell. A few chance hits say nothing. */
+/* Random pairs reveal a droplet in a large cell. A few hits may be chance, and are ignored. */
 static double from_sample(const struct space *space, double cutoff) {
     enum { MAX_SAMPLES = 1 << 16, CHANCE_HITS = 3 };
     size_t atoms = space->frame->atoms, samples = min_size(MAX_SAMPLES, 8 * atoms), hits = 0;

@@ -13,7 +13,8 @@ enum { MAX_LAYERS = 1 << 21 };
 /* A cube that holds this many tiles is crowded. */
 enum { CROWDED_TILES = 6 };
 
-/* The width at which the atoms' range holds this many cubes. A thin range is one cube thick. */
+/* Returns the width at which the atoms' range holds so many cubes. A thin range is one cube
+ * thick. */
 static double width_for(const struct space *space, double cubes) {
     double a = axis_extent(&space->axis[0]), b = axis_extent(&space->axis[1]);
     double longest = axis_extent(&space->axis[2]);
@@ -76,7 +77,7 @@ static void lay_out_sparse(struct grid *grid, double width) {
     }
 }
 
-/* From the mean number of others in an atom's cell. */
+/* `sharing` is the mean number of others in an atom's cell. */
 static void set_crowding(struct grid *grid, double sharing) {
     const struct layers *last = &grid->layers[2];
     double slices = grid->width * grid->space.axis[2].per_length * last->scale;
@@ -146,20 +147,20 @@ static bool keep_in_one_cell(struct grid *grid, struct fault *fault) {
 }
 
 static bool reserve_slots(struct grid *grid, struct fault *fault) {
-    size_t storage = round_up(grid->atoms + PAIR_PADDING, 16);
+    size_t padded = round_up(grid->atoms + PAIR_PADDING, 16);
     size_t each = 3 * sizeof(double) + 2 * sizeof(uint32_t) + sizeof(uint16_t) + sizeof(bool);
     size_t ends = MOVED_ARRAYS * round_up(divide_up(grid->atoms, BUCKET_SLOTS), 16);
-    if (!storage_reserve(&grid->slot_storage, storage * each + ends * sizeof(uint32_t), fault)) {
+    if (!storage_reserve(&grid->slot_storage, padded * each + ends * sizeof(uint32_t), fault)) {
         return false;
     }
     for (size_t c = 0; c < 3; c++) {
-        grid->position[c] = (double *)grid->slot_storage.data + c * storage;
+        grid->position[c] = (double *)grid->slot_storage.data + c * padded;
     }
-    grid->atom = (uint32_t *)(grid->position[2] + storage);
-    grid->spare = grid->atom + storage;
-    grid->bucket_ends = grid->spare + storage;
+    grid->atom = (uint32_t *)(grid->position[2] + padded);
+    grid->spare = grid->atom + padded;
+    grid->bucket_ends = grid->spare + padded;
     grid->class = (uint16_t *)(grid->bucket_ends + ends);
-    grid->wrapped = (bool *)(grid->class + storage);
+    grid->wrapped = (bool *)(grid->class + padded);
     return true;
 }
 

@@ -10,24 +10,24 @@
 #include "core/base/storage.h"
 #include "core/neighbours/space.h"
 
-/* The least cutoff. Below it, coordinates in its units could leave the range of a float. */
+/* This is the least cutoff. Coordinates in units of a smaller one could overflow a float. */
 #define MIN_LENGTH 1e-20
 
 struct grid_request {
     double cutoff;
-    const char *cutoff_name; /* the parameter to blame */
-    double cell_width;       /* 0 to choose it */
+    const char *cutoff_name; /* Errors blame this parameter. */
+    double cell_width;       /* With 0, the grid chooses it. */
     bool one_cell;
-    const uint16_t *class_of_type; /* may be NULL */
+    const uint16_t *class_of_type; /* It may be NULL. */
 };
 
-/* Layer floor((u - start) * scale), or the nearest that exists. */
+/* Coordinate u lies in layer floor((u - start) * scale), or in the nearest that exists. */
 struct layers {
     double start, scale;
     size_t count;
 };
 
-/* Zero is an empty grid. Its arrays are kept from one frame to the next. */
+/* A grid that is all zeros is empty. Its arrays are kept from one frame to the next. */
 struct grid {
     struct space space;
     size_t atoms;
@@ -35,29 +35,29 @@ struct grid {
     bool one_cell;
 
     struct layers layers[3];
-    double width;    /* of a column */
-    double crowding; /* the mean number of others in a cube of that width around an atom */
-    size_t tile;     /* how many centres are best searched together */
+    double width;    /* It is the width of a column. */
+    double crowding; /* A cube of that width around an atom holds so many others on average. */
+    size_t tile;     /* So many centres are best searched together. */
 
-    /* By slot. */
+    /* These arrays have an entry for each slot, which is an atom's place in the sorted order. */
     double *position[3];
     uint32_t *atom;
-    bool *wrapped;   /* the position is not the one written */
-    uint16_t *class; /* with class_of_type */
-    uint32_t *spare; /* for the caller */
+    bool *wrapped;   /* The position is not the one written. */
+    uint16_t *class; /* It is filled only with class_of_type. */
+    uint32_t *spare; /* The caller may use it. */
 
-    const uint32_t *starts; /* the first slot of each cell and the end, or NULL */
-    const uint64_t *cells;  /* otherwise the cell of each slot */
-    uint32_t *bucket_ends;  /* while the slots are filled */
+    const uint32_t *starts; /* It has each cell's first slot and then the end, or is NULL. */
+    const uint64_t *cells;  /* Without `starts`, it has the cell of each slot. */
+    uint32_t *bucket_ends;  /* It is used only while the slots are filled. */
     struct storage slot_storage, cell_storage;
 };
 
 enum { MAX_TILE = 64 };
 
-/* Without and with a usual table of cells. Sorted cell numbers take 16 more. */
+/* The second includes a usual table of cells. Sorted cell numbers take 16 bytes more. */
 enum { ONE_CELL_BYTES_PER_ATOM = 35, GRID_BYTES_PER_ATOM = 37 };
 
-/* Borrows the frame. */
+/* The grid borrows the frame. */
 bool grid_build(struct grid *grid, const struct frame *frame, const struct grid_request *request,
                 struct subteam subteam, struct fault *fault);
 void grid_free(struct grid *grid);
@@ -76,7 +76,7 @@ static inline uint64_t grid_cell(const struct grid *grid, size_t a, size_t b, si
     return ((uint64_t)a * grid->layers[1].count + b) * grid->layers[2].count + c;
 }
 
-/* The first slot in this cell or a later one. */
+/* Returns the first slot in this cell or a later one. */
 static inline size_t grid_first_slot(const struct grid *grid, uint64_t cell) {
     if (grid->starts) {
         return grid->starts[cell];

@@ -10,7 +10,7 @@ static inline double place_on_axis(const struct axis *axis, const struct layers 
     return layers_place(layers, u - axis_turns(axis, u));
 }
 
-/* One axis at a time, which the compiler turns into vectors. */
+/* It takes one axis at a time, so that the compiler can vectorise it. */
 static void number_cells(void *context, size_t part, int worker) {
     (void)worker;
     struct grid *grid = context;

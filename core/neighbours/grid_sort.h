@@ -1,5 +1,5 @@
-/* The sorts behind grid_build. Each leaves the slot of each atom in `spare`, and keeps the atoms of
- * a cell in order. */
+/* The sorts that grid_build uses. Each leaves the slot of each atom in `spare`, and keeps the atoms
+ * of a cell in order. */
 #pragma once
 
 #include "core/neighbours/grid.h"
@@ -10,7 +10,7 @@ bool grid_count_cells(struct grid *grid, struct subteam subteam, double *sharing
                       struct fault *fault);
 void grid_sort_counted(struct grid *grid);
 
-/* For any number of cells. */
+/* Sorts without a table of cells, so there may be any number of them. */
 bool grid_sort_sparse(struct grid *grid, double *sharing, struct fault *fault);
 
 /* The slots are filled in this many at a time. With a power of two, all buckets would compete for

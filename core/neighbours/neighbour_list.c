@@ -95,7 +95,7 @@ bool neighbour_list_nearest(struct neighbour_list *found, const struct search_ta
     return !found->out_of_memory;
 }
 
-/* By halving, on a logarithmic scale. */
+/* Bisects on a logarithmic scale. */
 static double cutoff_for(const struct space *space, double neighbours, double least) {
     double low = least, high = least;
     for (const struct axis *axis = space->axis; axis < space->axis + 3; axis++) {

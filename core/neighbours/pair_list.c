@@ -1,4 +1,5 @@
-/* The frame is swept twice: once to count each piece's pairs, and once to write them in place. */
+/* The frame is searched twice: once to count each piece's pairs, and once to write them in
+ * place. */
 #include "core/neighbours/pair_list.h"
 
 #include "core/base/common.h"
@@ -10,7 +11,7 @@ struct pair_listing {
     struct search_task task;
     struct workload workload;
     size_t pieces;
-    size_t *next; /* of each piece: its count, and then where its next pair goes */
+    size_t *next; /* Each piece has its count here, and later the place of its next pair. */
     struct pair_list *list;
 };
 
@@ -19,7 +20,7 @@ struct piece {
     size_t next;
 };
 
-/* What the writing needs of each candidate, looked up once for all the tile's centres. */
+/* These are looked up once for each candidate, and serve all of the tile's centres. */
 struct block_atoms {
     uint32_t atom[CANDIDATE_CAPACITY];
     bool any_shifted;

@@ -8,8 +8,8 @@
 
 /* Pair p joins the atoms first[p] <= second[p], by their places in the frame, at the distance
  * |x[second] - x[first] + shift . cell| of the positions as written. Each periodic image is a pair
- * of its own, and comes once. Pairs that are near in space are near in the list; the order does
- * not depend on the threads. Zero is an empty list. */
+ * of its own, and comes once. Pairs that are near in space are near in the list, and the order does
+ * not depend on the threads. A list that is all zeros is empty. */
 struct pair_list {
     size_t count;
     uint32_t *first, *second;
@@ -19,10 +19,10 @@ struct pair_list {
 enum { PAIR_LIST_BYTES_PER_PAIR = 20, PAIR_LIST_SCRATCH_PER_ATOM = 64 };
 
 struct pair_list_request {
-    struct team *team; /* whose leader calls */
+    struct team *team; /* The caller is its leader. */
     enum instruction_set instructions;
     double cutoff;
-    uint64_t max_memory; /* a longer list is too_large, before it is allocated */
+    uint64_t max_memory; /* A longer list is refused before it is allocated. */
 };
 
 /* The pairs are exactly those of a double-precision calculation. Only the axes in
@@ -31,5 +31,5 @@ bool pair_list_build(struct pair_list *list, const struct frame *frame,
                      const struct pair_list_request *search, struct fault *fault);
 void pair_list_free(struct pair_list *list);
 
-/* About how many neighbours an atom has, from the density and a sample. Takes milliseconds. */
+/* Returns about how many neighbours an atom has. It takes milliseconds. */
 double pair_list_expected_neighbours(const struct frame *frame, double cutoff);

@@ -4,11 +4,11 @@
 
 const char *const schedule_names[] = {"auto", "static", "balanced", "dynamic", NULL};
 
-/* What an atom costs beside its candidates, in tests. */
+/* Beside its candidates, an atom costs as much as so many distance tests. */
 static const double TESTS_PER_ATOM = 150;
-/* A few tenths of a millisecond, so that the threads end together. */
+/* A piece takes a few tenths of a millisecond, so that the threads end together. */
 static const double TESTS_PER_PIECE = 1e6;
-/* Fixed shares wait for each other after this many pieces, when other jobs can have a turn. */
+/* Fixed shares wait for each other after this many pieces, so that other jobs get a turn. */
 enum { PIECES_PER_ROUND = 16 };
 
 void workload_estimate(struct workload *workload, const struct search_task *task,

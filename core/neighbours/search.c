@@ -4,9 +4,9 @@
 
 #include <float.h>
 
-/* In reaches. Floats lose precision in a longer tile. */
+/* This is in units of the search's reach. Floats lose precision in a longer tile. */
 static const double MAX_TILE_LENGTH = 256;
-/* In column widths. A longer tile has left its column, and would gather too much. */
+/* This is in column widths. A longer tile has left its column, and would gather too much. */
 static const double MAX_TILE_WIDTHS = 4;
 
 struct bounding_box {
@@ -72,8 +72,8 @@ static bool tile_has_centre(const struct search *search) {
     return found;
 }
 
-/* Narrowing moves each end of a pair by half an epsilon of its distance from the origin, and the
- * kernels' arithmetic adds at most six epsilons of the reach. */
+/* Rounding to floats moves each end of a pair by half an epsilon of its distance from the origin,
+ * and the kernels' arithmetic adds at most six epsilons of the reach. */
 static void set_precision(struct search *search, const struct bounding_box *box) {
     struct box_filter *box_filter = &search->box_filter;
     double corner = 0;
@@ -91,7 +91,7 @@ static void set_precision(struct search *search, const struct bounding_box *box)
     box_filter->square = search->doubt.outer;
 }
 
-/* The range of each axis's coordinate that the tile's pairs lie in. */
+/* Returns the range of each axis's coordinate in which the tile's pairs lie. */
 static struct bounding_box find_range(const struct search *search) {
     const struct grid *grid = search->task.grid;
     const double *x = grid->position[0], *y = grid->position[1], *z = grid->position[2];
@@ -287,7 +287,7 @@ struct neighbour search_neighbour(const struct search *search, size_t centre, si
     struct neighbour neighbour = {.atom = grid->atom[to]};
     search_shift(search, to, search->block.image[place], neighbour.shift);
     if (!grid->wrapped[from] && !grid->wrapped[to]) {
-        /* The same numbers as the frame's, and in the cache. */
+        /* The grid has the same numbers as the frame here, and they are in the cache. */
         neighbour.distance =
             shifted_distance(grid->position, from, to, &frame->cell, neighbour.shift);
         return neighbour;

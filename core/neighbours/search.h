@@ -19,36 +19,36 @@ typedef void search_visitor(struct search *search, void *context);
 struct search_task {
     const struct grid *grid;
     const struct pair_kernels *kernels;
-    struct team *team;     /* to notice an abort */
-    double cutoff;         /* the grid's is the fastest, but any will do */
-    bool half;             /* meet each pair from one end only */
-    const bool *is_centre; /* by class: skips tiles that have none. May be NULL */
-    search_visitor *visit; /* with none, candidates are only counted */
+    struct team *team;     /* The search stops when it is aborted. */
+    double cutoff;         /* The grid's own is the fastest, but any will do. */
+    bool half;             /* Each pair is met from one end only. */
+    const bool *is_centre; /* Unless it is NULL, tiles with no class that it marks are skipped. */
+    search_visitor *visit; /* With NULL, candidates are only counted. */
     void *context;
-    search_visitor *end_tile; /* after its last block. May be NULL */
-    struct peers *peers;      /* among which schedule_run shares the slots out. May be NULL */
+    search_visitor *end_tile; /* Unless it is NULL, it is called after a tile's last block. */
+    struct peers *peers;      /* Unless it is NULL, schedule_run shares the slots among them. */
 };
 
-/* About 30 KiB, for the stack. */
+/* It takes about 30 KiB, and is meant for the stack. */
 struct search {
     struct candidates block;
     struct hits hits;
     struct search_task task;
 
-    /* The tile. Centre c is in slot first + c, and at place c of the block that holds the tile. */
+    /* The tile's centre c is in slot first + c, and at place c of the block that holds the tile. */
     size_t first, centres;
     float centre[MAX_TILE][3];
     bool holds_tile;
 
     struct box_filter box_filter;
     double origin[3], reach;
-    double error; /* of a float distance, in the block's units */
+    double error; /* It bounds the error of a float distance, in the block's units. */
     struct doubt doubt;
     int64_t first_image[3], images[3];
-    uint64_t tests; /* centres times candidates, where they are only counted */
+    uint64_t tests; /* With no visitor, it adds up the centres times the candidates. */
 };
 
-/* The other end of a pair, as the frame has it. */
+/* This is the other end of a pair, in the frame's own numbering and cell. */
 struct neighbour {
     double distance;
     uint32_t atom;
@@ -67,12 +67,13 @@ void search_slots(struct search *search, size_t first, size_t end);
  * how many. The centre itself is left out, and in a half search the earlier centres too. */
 size_t search_select(struct search *search, size_t centre);
 
-/* The shift from a slot's atom as written to one of its images. Only differences have a meaning. */
+/* Gives the shift from a slot's atom as written to one of its images. Only differences between such
+ * shifts have a meaning. */
 void search_shift(const struct search *search, size_t slot, uint32_t image, int32_t shift[3]);
 
 struct neighbour search_neighbour(const struct search *search, size_t centre, size_t place);
 
-/* Whether both ends of a pair lie in the grid as they were written, as they usually do. */
+/* Tells whether both ends of a pair lie in the grid as they were written, as they usually do. */
 static inline bool search_is_unshifted(const struct search *search, size_t centre, size_t place) {
     const bool *wrapped = search->task.grid->wrapped;
     return search->block.image[place] == HOME_IMAGE && !wrapped[search->first + centre] &&
@@ -92,5 +93,5 @@ static inline bool search_hit_is_within(const struct search *search, size_t cent
            search_neighbour(search, centre, search->hits.place[hit]).distance < search->task.cutoff;
 }
 
-/* How many of the block are within the cutoff of a centre, and count for it. */
+/* Returns how many of the block's candidates are neighbours of a centre. */
 uint32_t search_count(struct search *search, size_t centre);

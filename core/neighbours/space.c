@@ -37,7 +37,7 @@ static void set_axes(struct space *space, const struct cell *cell) {
     }
 }
 
-/* Several minima and maxima side by side, which the compiler turns into vectors. */
+/* It keeps several minima and maxima side by side, so that the compiler can vectorise it. */
 static void survey_axis(const struct axis *axis, double *const position[3], size_t first,
                         size_t end, double *low, double *high) {
     const struct axis own = *axis;

@@ -16,17 +16,17 @@
 
 struct axis {
     double vector[3], reciprocal[3];
-    double in_cell[3]; /* the vector as whole multiples of the frame's own; zero if open */
-    double per_length; /* the most that u changes over a unit of length */
+    double in_cell[3]; /* It is the vector in multiples of the frame's own, or zero if open. */
+    double per_length; /* Over a unit of length, u changes by at most this. */
     bool periodic;
-    double low, high; /* of the atoms' u, once they are wrapped */
-    double middle;    /* atoms are wrapped to within a half of this */
-    double wraps;     /* 1, or 0 where no atom is moved */
+    double low, high; /* They bound the u of the wrapped atoms. */
+    double middle;    /* Atoms are wrapped to within a half of this. */
+    double wraps;     /* It is 1, or 0 where no atom is moved. */
 };
 
 struct space {
     const struct frame *frame;
-    struct axis axis[3]; /* the atoms spread furthest along the last */
+    struct axis axis[3]; /* The atoms spread furthest along the last. */
     bool wraps;
     /* Rounding in doubles moves a distance r by less than slack + r * slack_rate. */
     double slack, slack_rate;
@@ -35,21 +35,22 @@ struct space {
 /* An atom may have this many images within a cutoff. */
 #define MAX_IMAGES 1e7
 
-/* Borrows the frame. Fails where an atom is too many cells away for its shift to be told. */
+/* The space borrows the frame. It fails where an atom is so many cells away that its shift would
+ * overflow. */
 bool space_survey(struct space *space, const struct frame *frame, struct subteam subteam,
                   struct fault *fault);
 
 /* Wraps the atoms to within half a cell of `middle` on a periodic axis. */
 void space_wrap_around(struct space *space, int axis, double middle);
 
-/* About how many copies of the cell lie within the cutoff of a point; at least 1. */
+/* Returns about how many copies of the cell lie within the cutoff of a point, and at least 1. */
 double space_images(const struct space *space, double cutoff);
 
 /* Fails, blaming the parameter `name`, where they are more than MAX_IMAGES. */
 bool space_check_cutoff(const struct space *space, double cutoff, const char *name,
                         struct fault *fault);
 
-/* How far the atoms spread across an axis, as a length. */
+/* Returns how far the atoms spread across an axis, as a length. */
 static inline double axis_extent(const struct axis *axis) {
     return (axis->high - axis->low) / axis->per_length;
 }
@@ -58,7 +59,7 @@ static inline double axis_coordinate(const struct axis *axis, double x, double y
     return axis->reciprocal[0] * x + axis->reciprocal[1] * y + axis->reciprocal[2] * z;
 }
 
-/* How many vectors are taken off to wrap an atom at u. */
+/* Returns how many vectors are taken off to wrap an atom at u. */
 static inline double axis_turns(const struct axis *axis, double u) {
     return nearest_integer((u - axis->middle) * axis->wraps);
 }
@@ -72,7 +73,7 @@ static inline void space_turns(const struct space *space, size_t atom, double tu
     }
 }
 
-/* Steps along the axes, as multiples of the frame's cell vectors. */
+/* Turns steps along the axes into multiples of the frame's cell vectors. */
 static inline void space_shift(const struct space *space, const double steps[3], int32_t shift[3]) {
     for (int c = 0; c < 3; c++) {
         shift[c] =

@@ -8,18 +8,18 @@ enum { MAX_PROFILE_DIMENSIONS = 64 };
 
 struct radial_profile {
     size_t dimensions;
-    size_t shape[MAX_PROFILE_DIMENSIONS]; /* each at least 1; the last runs fastest */
+    size_t shape[MAX_PROFILE_DIMENSIONS]; /* Each is at least 1, and the last runs fastest. */
     const double *values;
     double spacing, bin_width;
-    size_t bins; /* 1 to MAX_BINS */
+    size_t bins; /* It is from 1 to MAX_BINS. */
 };
 
-/* The distance of the last element, in bin widths. */
+/* Returns the distance of the last element, in bin widths. */
 double radial_profile_reach(const struct radial_profile *profile);
 
-/* Beside the values. */
+/* Returns the bytes that it needs beside the values. */
 double radial_profile_memory(const struct radial_profile *profile);
 
-/* Reports `r`, `sum`, `count` and `mean`. For the team's leader. */
+/* Reports `r`, `sum`, `count` and `mean`. The team's leader calls it. */
 bool radial_profile_report(const struct radial_profile *profile, struct team *team,
                            struct report *report, struct fault *fault);

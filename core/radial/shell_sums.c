@@ -29,7 +29,7 @@ void shells_add_row(const struct shells *shells, const struct radial_row *row) {
 struct parts {
     const struct shells *shells;
     const struct radial_walk *walk;
-    size_t items, stride; /* of one part */
+    size_t items, stride; /* One part has so many items and sums. */
 };
 
 static void sum_part(void *context, size_t part, int worker) {

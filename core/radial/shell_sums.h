@@ -21,8 +21,8 @@ struct shells {
     struct shell_sum *sums;
 };
 
-/* How many widths a length is. Decimals that divide evenly, as 0.7 and 0.1, must not fall short of
- * the whole number through their rounding. */
+/* Returns a length in widths. Decimals that divide evenly, as 0.7 and 0.1 do, must not fall short
+ * of the whole number through their rounding. */
 static inline double shells_in(double length, double width) {
     return length / width * (1 + 4 * DBL_EPSILON);
 }
@@ -37,7 +37,8 @@ struct radial_row {
 
 void shells_add_row(const struct shells *shells, const struct radial_row *row);
 
-/* A grid, as `items` that hold about `values` in all. `walk` adds the rows of some of them. */
+/* A grid is cut into `items` that hold about `values` in all. `walk` adds the rows of some
+ * items. */
 struct radial_walk {
     size_t items;
     double values;
@@ -45,7 +46,7 @@ struct radial_walk {
     const void *context;
 };
 
-/* Beside one set of sums, `storage` takes at most this. */
+/* Beside one set of sums, shells_sum needs at most so many bytes. */
 enum { RADIAL_STORAGE_BYTES = 4 << 20 };
 
 /* Sets shells->sums to an array in `storage`. The order of the additions does not depend on the

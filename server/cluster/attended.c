@@ -12,7 +12,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* NULL at the end of the input. */
+/* Returns NULL at the end of the input. */
 static json_t *read_message(void) {
     char *line = NULL;
     size_t capacity = 0;

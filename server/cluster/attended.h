@@ -3,5 +3,5 @@
 
 #include "server/cluster/ranks.h"
 
-/* Every rank calls it. True if the others are idle afterwards. */
+/* Every rank calls it. It returns true if the others are idle afterwards. */
 bool attended_run(struct ranks *ranks);

@@ -15,7 +15,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Beside a checkpoint: the job and the source that it belongs to. */
+/* This file lies beside a checkpoint, and names the job and the source that it belongs to. */
 #define MARK_FILE "job.json"
 
 enum { MOST_THREADS = 4096 };
@@ -23,7 +23,7 @@ enum { MOST_THREADS = 4096 };
 struct batch_job {
     const struct batch_options *options;
     FILE *output;
-    char folder[PATH_MAX]; /* empty until it is there */
+    char folder[PATH_MAX]; /* It is empty until the folder exists. */
     bool ok;
     struct fault fault;
 };
@@ -176,7 +176,7 @@ static bool work(struct batch_job *batch, struct mpi_job *mpi_job, const char *a
     return ok;
 }
 
-/* Takes the result. */
+/* It takes over the result. */
 static bool write_json(FILE *output, struct result result, struct fault *fault) {
     struct document *document = json_document(result, fault);
     struct buffer piece = {0};

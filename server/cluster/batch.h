@@ -5,7 +5,7 @@
 #include "server/cluster/ranks.h"
 
 struct batch_options {
-    const char *job; /* a file, or - */
+    const char *job; /* It is a file's name, or - for the standard input. */
     char *output, *state_dir, *kernel;
     struct text_list data_roots;
     uint64_t max_memory, max_output;
@@ -13,5 +13,5 @@ struct batch_options {
     bool attended, help, version;
 };
 
-/* For the first rank; the others call mpi_job_run. Sets `idle` as that does. */
+/* The first rank calls it, and the others call mpi_job_run. It sets `idle` to what that returns. */
 bool batch_run(struct ranks *ranks, const struct batch_options *options, bool *idle);

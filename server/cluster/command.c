@@ -11,8 +11,8 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Unless they are set already: srun ends all tasks when one dies, and mpirun does not wait two
- * seconds to do so. */
+/* With these, srun ends all tasks when one dies, and mpirun does not wait two seconds to do so. The
+ * user's own settings win. */
 static const char *const DEFAULTS[] = {"SLURM_KILL_BAD_EXIT=1",
                                        "OMPI_MCA_odls_base_sigkill_timeout=0"};
 

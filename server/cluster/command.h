@@ -5,17 +5,17 @@
 
 #include <limits.h>
 
-/* Both end with NULL. Zero can be freed. */
+/* Both lists end with NULL. A command that is all zeros can be freed. */
 struct command {
     char **words;
-    char **environment; /* its texts are borrowed */
+    char **environment; /* Its texts are borrowed. */
 };
 
-/* The trajd-mpi that is beside this program. */
+/* Finds the trajd-mpi that is beside this program. */
 bool command_find_program(char path[PATH_MAX], struct fault *fault);
 
-/* The launcher's words are apart by spaces, unless they are in quotes of either kind. Free it also
- * after a failure. */
+/* Spaces separate the launcher's words, unless they are in quotes of either kind. The command must
+ * be freed after a failure too. */
 bool command_make(struct command *command, const char *launcher, int64_t ranks,
                   struct fault *fault);
 void command_free(struct command *command);

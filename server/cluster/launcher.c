@@ -22,7 +22,7 @@ enum { INPUT, OUTPUT, ERRORS, LIFELINE, PIPES };
 enum { READ_BYTES = 64 << 10, MAX_COMPLAINT_BYTES = 64 << 10, WAIT_MILLISECONDS = 100 };
 enum { QUOTED_HEAD = 220, QUOTED_TAIL = 260 };
 
-/* To end by itself, and then to end after SIGTERM. */
+/* A launcher gets so long to end by itself, and as long again after SIGTERM. */
 static const double GRACE_SECONDS = 3;
 
 int64_t launcher_max_ranks(const struct settings *settings) {
@@ -127,7 +127,7 @@ static void note_complaint(struct launcher *launcher, const char *text, size_t c
     }
 }
 
-/* Closes the descriptor at the end. Returns how much came. */
+/* Returns how much it read, and closes the descriptor at the end of its input. */
 static size_t read_some(int *fd, char *into) {
     ssize_t count = *fd >= 0 ? read(*fd, into, READ_BYTES) : -1;
     if (count == 0) {
@@ -136,7 +136,8 @@ static size_t read_some(int *fd, char *into) {
     return count > 0 ? (size_t)count : 0;
 }
 
-/* Waits for the launcher to write, or to take what `is_sending` has for it. True if it wrote. */
+/* Waits for the launcher to write or, with `is_sending`, to take input. Returns whether it
+ * wrote. */
 static bool hear(struct launcher *launcher, bool is_sending, int milliseconds) {
     struct pollfd watched[] = {{launcher->output, POLLIN},
                                {launcher->errors, POLLIN},
@@ -168,7 +169,7 @@ static json_t *take_answer(struct launcher *launcher) {
     return answer;
 }
 
-/* It is left a zombie, so that its number stays its group's. */
+/* It is left a zombie, so that no other process group can get its number. */
 static bool has_ended(const struct launcher *launcher, siginfo_t *ending) {
     *ending = (siginfo_t){0};
     return waitid(P_PID, (id_t)launcher->pid, ending, WEXITED | WNOHANG | WNOWAIT) != 0 ||

@@ -8,24 +8,24 @@
 #include <sys/types.h>
 
 struct launcher {
-    const char *job; /* for the log */
-    pid_t pid;       /* 0 unless it runs */
+    const char *job; /* The log names this job. */
+    pid_t pid;       /* It is 0 unless the launcher runs. */
     int input, output, errors, lifeline;
-    struct buffer heard;      /* from its output, and not yet taken */
-    struct buffer complaints; /* what else it has printed */
+    struct buffer heard;      /* This output has not been taken yet. */
+    struct buffer complaints; /* It holds whatever else the launcher printed. */
 };
 
 /* Refuses, with the reason, where this daemon cannot start so many ranks. */
 bool launcher_check(const struct settings *settings, int64_t ranks, struct fault *fault);
 
-/* The most ranks that it can start. */
+/* Returns the most ranks that this daemon can start. */
 int64_t launcher_max_ranks(const struct settings *settings);
 
-/* Stop it also after a failure. */
+/* The launcher must be stopped after a failure too. */
 bool launcher_start(struct launcher *launcher, const struct settings *settings, const char *job,
                     int64_t ranks, struct fault *fault);
 
-/* Is called about ten times a second during a wait, and ends it by failing. */
+/* It is called about ten times a second during a wait, and ends the wait by failing. */
 typedef bool launcher_waiting(void *context, struct fault *fault);
 
 /* Sends the message, which it takes, and waits for the answer. Where the launcher ends instead, the

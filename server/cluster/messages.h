@@ -7,25 +7,25 @@
 
 #include <jansson.h>
 
-/* The flag that makes trajd-mpi talk so. */
+/* This flag makes trajd-mpi talk so. */
 #define ATTENDED_FLAG "--attended"
 
-/* Comes before each answer, to tell it from whatever else a launcher prints. */
+/* This comes before each answer, to tell it from whatever else a launcher prints. */
 #define ANSWER_MARK "trajd-mpi answers "
 
 struct answer {
     struct progress progress;
     bool has_accumulators;
-    double value;       /* where it was asked for */
-    json_t *result;     /* likewise: its tree */
-    struct fault fault; /* FAULT_NONE if the call succeeded */
+    double value;       /* It is set where it was asked for. */
+    json_t *result;     /* It is the result's tree, where that was asked for. */
+    struct fault fault; /* It is FAULT_NONE if the call succeeded. */
 };
 
-/* Takes the answer's result. */
+/* It takes over the answer's result. */
 json_t *answer_to_json(const struct answer *answer);
 
 /* The caller releases its result. */
 bool answer_from_json(struct answer *answer, json_t *json);
 
-/* Adds those that result_list_warnings gave. */
+/* Adds the warnings of a list that result_list_warnings made. */
 void warnings_add_json(struct warnings *warnings, const json_t *list);

@@ -168,8 +168,7 @@ static void ignore_value(struct report *report, const char *key, const struct re
     (void)report, (void)key, (void)value;
 }
 
-/* Whatever keeps a call from its end here does so on the first rank too, or puts them out of step.
- */
+/* Whatever makes a call fail here also does so on the first rank, or puts the ranks out of step. */
 static bool obey(struct mpi_job *mpi_job, struct rank_command command, struct fault *fault) {
     switch (command.kind) {
     case DO_ROUND:

@@ -16,15 +16,15 @@ struct mpi_job {
     struct warnings warnings;
     struct run *run;
     struct rounds rounds;
-    double frames_a_step; /* where the pairs are split */
+    double frames_a_step; /* It is used where the pairs are split. */
     bool is_started;
 };
 
-/* What the first rank does with the job. `fault` says why it could not be started, or is NULL. */
+/* The first rank drives the job with this. `fault` says why the job could not start, or is NULL. */
 typedef void mpi_job_leader(struct mpi_job *mpi_job, const struct fault *fault, void *context);
 
-/* Every rank calls this, the first with the order, which it takes, or with NULL for no job. True if
- * the others are idle afterwards. */
+/* Every rank calls this. The first hands over the order, or NULL for no job. It returns true if the
+ * others are idle afterwards. */
 bool mpi_job_run(struct ranks *ranks, json_t *order, mpi_job_leader *lead, void *context);
 
 /* The rest is for the leader. */
@@ -34,12 +34,13 @@ bool mpi_job_step(struct mpi_job *mpi_job, struct fault *fault);
 
 struct progress mpi_job_progress(struct mpi_job *mpi_job);
 
-/* Whether the calls below may be made. */
+/* Tells whether the calls below may be made. */
 bool mpi_job_has_accumulators(struct mpi_job *mpi_job);
 
 double mpi_job_value(struct mpi_job *mpi_job);
 
-/* Its arrays go to a new ARRAYS_FILE in RANKS_FOLDER. Close it also after a failure. */
+/* The arrays go to a new ARRAYS_FILE in RANKS_FOLDER. The result must be closed after a failure
+ * too. */
 bool mpi_job_result(struct mpi_job *mpi_job, double seconds, struct result *result,
                     struct fault *fault);
 

@@ -5,29 +5,29 @@
 #include "api/request.h"
 #include "server/sources/files.h"
 
-/* In the job's folder: what the ranks keep while they run. */
+/* The ranks keep their working files here, inside the job's folder. */
 #define RANKS_FOLDER "ranks"
 
 /* Paths are absolute. Texts that do not apply are NULL. */
 struct order {
     const char *job;
-    const char *folder; /* for the spools and the checkpoint */
-    const char *stored; /* the folder of the accumulators to go on from; `folder` to resume */
+    const char *folder; /* It holds the spools and the checkpoint. */
+    const char *stored; /* It holds the accumulators to go on from, and is `folder` to resume. */
     const char *source_name, *kernel;
-    /* Files that the daemon keeps, in place of the request's `path` and `topology`. */
+    /* These files, which the daemon keeps, replace the request's `path` and `topology`. */
     const char *kept_source, *kept_source_name, *kept_topology, *kept_topology_name;
     struct text_list roots, hidden;
     int64_t most_threads;
-    int64_t max_memory; /* of each rank; 0 for its share of the machine */
+    int64_t max_memory; /* It is for each rank. With 0, a rank gets its share of the machine. */
     int64_t max_output;
 };
 
 json_t *order_list_roots(const struct roots *roots);
 
-/* Takes `roots`, which stand for the order's own. The version is this program's. */
+/* It takes over `roots`, which replace the order's own, and adds this program's version. */
 json_t *order_to_json(const struct order *order, const struct request *request, json_t *roots);
 
-/* An order, with what it names opened. Zero can be closed. */
+/* This is an order whose files are open. One that is all zeros can be closed. */
 struct opened_order {
     struct order order;
     json_t *json;
@@ -38,11 +38,11 @@ struct opened_order {
     int folder;
 };
 
-/* Takes `json`. Close it also after a failure. */
+/* It takes over `json`. The order must be closed after a failure too. */
 bool order_open(struct opened_order *opened, json_t *json, struct fault *fault);
 void order_close(struct opened_order *opened);
 
-/* The parts of a run's setup that the order decides. */
+/* Returns a run's setup with the parts that the order decides. */
 struct run_setup order_setup(const struct opened_order *opened);
 
 /* Refuses, with the reason, a request that ranks cannot carry out. */

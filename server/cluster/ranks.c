@@ -19,7 +19,7 @@ enum { MESSAGE_BYTES = 1 << 20 };
  * whoever needs it. Yielding would not do: beside a busy process it costs a time slice. */
 static const double SPIN_SECONDS = 3e-4, SLEEP_SHARE = 0.05, LONGEST_SLEEP_SECONDS = 1e-3;
 
-/* Of an equal share of the work that is left, a rank that asks gets one part in this many. */
+/* A rank that asks for work gets its equal share of what is left, divided by this. */
 enum { PARTS_OF_A_SHARE = 4 };
 
 static void name_rank(struct fault *fault, int rank) {
@@ -29,7 +29,7 @@ static void name_rank(struct fault *fault, int rank) {
     memcpy(fault->detail + kept, note, length + 1);
 }
 
-/* The rank that has sent such a message, or -1. */
+/* Returns the rank that has sent such a message, or -1. */
 static int find_sender(int from, enum tag tag) {
     int found;
     MPI_Status status;
@@ -83,7 +83,7 @@ enum transfer_kind { SEND, RECEIVE, BROADCAST, SUM, SUM_OF_EARLIER, LEAST };
 struct mpi_transfer {
     enum transfer_kind kind;
     enum element element;
-    int rank; /* the other end, or the root */
+    int rank; /* It is the other end, or the root. */
     enum tag tag;
 };
 

@@ -13,10 +13,11 @@
 
 struct ranks {
     struct peers peers;
-    struct team *team;                   /* that a failed call of `peers` aborts */
-    struct fault fault;                  /* that broke them */
-    int on_this_machine, on_these_cores; /* this rank included */
-    size_t next_piece, ranks_dismissed;  /* of the work that the first is dealing out */
+    struct team *team;                   /* A failed call of `peers` aborts it. */
+    struct fault fault;                  /* It is the fault that broke them. */
+    int on_this_machine, on_these_cores; /* These count this rank too. */
+    /* These follow the work that the first rank is dealing out. */
+    size_t next_piece, ranks_dismissed;
 };
 
 void ranks_open(struct ranks *ranks);
@@ -28,7 +29,7 @@ static inline bool ranks_is_first(const struct ranks *ranks) {
     return ranks->peers.rank == 0;
 }
 
-/* False once they are broken. */
+/* Returns false once they are broken. */
 bool ranks_are_well(struct ranks *ranks);
 
 /* Breaks them, unless they are broken already. Only on the first rank does it return. */
@@ -44,20 +45,20 @@ bool ranks_broadcast_json(struct ranks *ranks, json_t **object);
 /* Replaces each value with the least that any rank has. */
 bool ranks_find_least(struct ranks *ranks, int64_t *values, size_t count);
 
-/* Whether all have the same value. */
+/* Tells whether all have the same value. */
 bool ranks_agree(struct ranks *ranks, int64_t value);
 
-/* The same, where ranks that do not have lost step, which breaks them. */
+/* Does the same, but takes a difference to mean that the ranks have lost step, and breaks them. */
 bool ranks_keep_step(struct ranks *ranks, int64_t value);
 
-/* Whether all are `ok`. If not, all get the fault of the first that is not. */
+/* Tells whether all are `ok`. If not, all get the fault of the first that is not. */
 bool ranks_all_ok(struct ranks *ranks, bool ok, struct fault *fault);
 
-/* Adds those of all earlier ranks. */
+/* Adds the values of all earlier ranks to this one's. */
 bool ranks_add_earlier(struct ranks *ranks, double *values, size_t count);
 
 bool ranks_send(struct ranks *ranks, int to, const void *bytes, size_t count);
 bool ranks_receive(struct ranks *ranks, int from, void *bytes, size_t count);
 
-/* Whether something has come from that rank by the monotonic `deadline`. */
+/* Tells whether something has come from that rank by the monotonic `deadline`. */
 bool ranks_await(struct ranks *ranks, int from, double deadline);

@@ -41,7 +41,8 @@ struct round rounds_plan(const struct rounds *rounds) {
                           run_join(rounds->run).frames_left, run_can_guess(rounds->run)};
 }
 
-/* The index of the frame that is so many frames into the round; the largest if it is beyond all. */
+/* Returns the index of the frame that is so many frames into the round, or the largest index if
+ * that would overflow. */
 static int64_t index_of(const struct rounds *rounds, struct round round, double frames) {
     bool fits = (double)round.first + frames * (double)rounds->step < 0x1p62;
     return fits ? round.first + (int64_t)frames * rounds->step : INT64_MAX;

@@ -7,27 +7,27 @@
 #include "server/cluster/ranks.h"
 
 struct round {
-    int64_t first;   /* index in the source */
-    int64_t frames;  /* of each stretch */
-    int64_t extra;   /* of the first's, to reach a place where the frames may be cut */
-    int64_t guesses; /* whether the later parts guess the atoms' images */
+    int64_t first;   /* It is an index in the source. */
+    int64_t frames;  /* Each stretch has so many. */
+    int64_t extra;   /* The first stretch has so many more, to finish a window. */
+    int64_t guesses; /* It says whether the later parts guess the atoms' images. */
 };
 
 struct rounds {
     struct ranks *ranks;
     struct run *run;
     int64_t step;
-    const char *folder; /* of the job */
-    int part_folder;    /* of a later rank; -1 at first */
+    const char *folder; /* It is the job's folder. */
+    int part_folder;    /* A later rank keeps its spools here. It is -1 at first. */
 
     bool under_way;
-    int64_t frames;   /* of a later rank's stretch */
-    int64_t goal;     /* frames done, at the end of this rank's stretch */
-    int64_t distance; /* to the rank whose part comes next */
+    int64_t frames;   /* A later rank's stretch has so many. */
+    int64_t goal;     /* So many frames are done at the end of this rank's stretch. */
+    int64_t distance; /* The next part to merge comes from the rank so far on. */
     double fraction_before, fraction;
 };
 
-/* The first rank's choice. */
+/* The first rank plans each round. */
 struct round rounds_plan(const struct rounds *rounds);
 
 /* All ranks begin a round together. */
@@ -36,5 +36,5 @@ bool rounds_begin(struct rounds *rounds, struct round round, struct fault *fault
 /* Works until the round is over or the monotonic `deadline` has passed. */
 bool rounds_go_on(struct rounds *rounds, double deadline, struct fault *fault);
 
-/* The first rank's, with the others taken to be as far through their stretches as it is. */
+/* Returns the first rank's progress, taking the others to be as far through their stretches. */
 struct progress rounds_progress(struct rounds *rounds);

@@ -39,7 +39,7 @@ static void add_shared(uint32_t *count, uint32_t more) {
     }
 }
 
-/* Any number of species, and half searches. */
+/* This serves any number of species, and half searches too. */
 static void count_each_hit(struct search *search, void *context) {
     const struct counting *counting = context;
     const uint16_t *class = search->task.grid->class;

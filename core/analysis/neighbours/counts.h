@@ -8,8 +8,8 @@ struct counting {
     /* Each slot's count is added to. A half search also adds beyond its range, atomically. */
     uint32_t *of_slot;
     size_t species; /* They are the grid's classes. With only one, `around` is left alone. */
-    int64_t
-        *around; /* At species_pair(a, b), the atoms of b around those of a. It is not shared. */
+    /* At species_pair(a, b) it counts the atoms of b around those of a. It is not shared. */
+    int64_t *around;
 };
 
 /* The task's visitor is not used. */

@@ -5,7 +5,7 @@
 #include "core/neighbours/neighbour_list.h"
 #include "core/store/spool.h"
 
-/* The frame, two ids, the shift and the distance. */
+/* A row has the frame, two ids, the shift and the distance. */
 #define PAIR_ROW_LAYOUT "qqqiiid"
 enum { PAIR_ROW_BYTES = 3 * 8 + 3 * 4 + 8 };
 
@@ -21,19 +21,19 @@ struct chunk {
     bool out_of_memory;
 };
 
-/* Zero is ready. It is kept from one frame to the next. */
+/* One that is all zeros is ready. It is kept from one frame to the next. */
 struct lister {
     struct chunk chunks[LISTING_CHUNKS];
 };
 
 struct listing {
     const struct search_task *task;
-    size_t k;    /* 0 for the pairs within the cutoff */
-    size_t most; /* neighbours of an atom */
+    size_t k;    /* It is 0 for the pairs within the cutoff. */
+    size_t most; /* No atom has more neighbours. */
     struct spool *pairs;
 };
 
-/* Uses the grid's spare array. */
+/* It uses the grid's spare array. */
 bool list_frame(struct lister *lister, const struct listing *listing, struct subteam subteam,
                 struct fault *fault);
 void lister_free(struct lister *lister);

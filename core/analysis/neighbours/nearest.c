@@ -12,7 +12,7 @@ static const double DIGIT = (double)((int64_t)1 << SUM_DIGIT_BITS);
 struct nearest_search {
     struct nearest_sums sums;
     struct neighbour_list *neighbour_list;
-    size_t found[MAX_TILE]; /* above MAX_FOUND where they did not fit */
+    size_t found[MAX_TILE]; /* It is above MAX_FOUND where they did not fit. */
     double distance[MAX_TILE][MAX_FOUND + AT_ONCE];
 };
 

@@ -13,15 +13,14 @@ enum { SUM_DIGITS = 3, SUM_DIGIT_BITS = 33 };
 
 struct nearest_sums {
     size_t k;
-    double unit;     /* from nearest_unit */
-    int64_t *digits; /* SUM_DIGITS for each rank, which are added to. Not shared */
+    double unit;     /* It comes from nearest_unit. */
+    int64_t *digits; /* Each of the k has SUM_DIGITS to add to. They are not shared. */
 };
 
-/* A power of two above any distance to the kth nearest. It depends on the frame alone. */
+/* Returns a power of two above any distance to the kth nearest. It depends on the frame alone. */
 double nearest_unit(const struct frame *frame, size_t k);
 
-/* Of the task, the grid, the kernels and the team are used. `neighbour_list` notes if memory runs
- * out. */
+/* It uses the task's grid, kernels and team. `neighbour_list` notes if memory runs out. */
 void nearest_sum_slots(const struct search_task *task, struct nearest_sums sums,
                        struct neighbour_list *neighbour_list, size_t first, size_t end);
 

@@ -47,7 +47,7 @@ struct neighbours_frame {
     const struct frame_task *task;
     const struct neighbours_options *options;
     struct search_task search;
-    double unit; /* That of nearest_sums. */
+    double unit; /* It is the unit of nearest_sums. */
 };
 
 static bool list_pairs(const struct neighbours_frame *frame, size_t most, double rows,

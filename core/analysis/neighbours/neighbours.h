@@ -13,10 +13,10 @@ enum neighbour_algorithm {
     ALGORITHM_HALF_BRUTE_FORCE
 };
 
-/* In the order of the enum, and then NULL. */
+/* The names are in the order of the enum, and end with NULL. */
 extern const char *const neighbour_algorithm_names[];
 
-/* For an atom. The histogram has an entry for every count up to the largest. */
+/* These limits are for one atom. The histogram has an entry for every count up to the largest. */
 enum { MAX_NEIGHBOURS = 10000000, MAX_NEAREST = 100000 };
 
 /* Numbers that are not given are 0. */
@@ -28,7 +28,7 @@ struct neighbours_options {
     enum schedule schedule;
 };
 
-/* The rows of neighbours_outputs. */
+/* These are the rows of neighbours_outputs. */
 enum {
     NEIGHBOURS_MEAN,
     NEIGHBOURS_MIN,
@@ -43,8 +43,7 @@ enum {
     NEIGHBOURS_PAIRS
 };
 
-/* The sums. SUM_SAMPLES counts the atoms over all frames, and SUM_AROUND their neighbours by
- * species. */
+/* SUM_SAMPLES counts the atoms over all frames, and SUM_AROUND their neighbours by species. */
 enum { SUM_SAMPLES, SUM_SPECIES_ATOMS, SUM_AROUND, SUM_DISTANCES };
 
 extern const struct output neighbours_outputs[];

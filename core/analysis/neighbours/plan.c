@@ -10,10 +10,10 @@
 
 /* Up to here sorting into cells costs more than it saves. */
 enum { MAX_BRUTE_FORCE_ATOMS = 150 };
-/* What a number of `by_type` takes in the result's tree. */
+/* A number of `by_type` takes so much in the result's tree. */
 enum { REPORTED_NUMBER_BYTES = 128 };
 
-/* Nanoseconds of one core. */
+/* These are nanoseconds of one core. */
 static const struct {
     double atom, neighbour, test;
 } SPEEDS[INSTRUCTION_SETS] = {{130, 2.5, 0.4}, {55, 0.55, 0.14}, {50, 0.4, 0.08}};

@@ -7,11 +7,11 @@ bool neighbours_check(const void *options, struct fault *fault);
 bool neighbours_plan(const struct analysis_context *context, const struct frame *first,
                      int64_t frames, struct plan *plan, struct fault *fault);
 
-/* Never auto. */
+/* Returns the algorithm to use, which is never `auto`. */
 enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *options,
                                               size_t atoms);
 
-/* These hold for the first frame, and are asked again for each later one. */
+/* These check the first frame, and then each later one. */
 bool neighbours_check_count(double neighbours, struct fault *fault);
 bool neighbours_check_nearest(const struct frame *frame, int64_t k, struct fault *fault);
 bool neighbours_check_rows(double rows, const struct analysis_context *context,

@@ -9,28 +9,28 @@ enum { SIDE_A = 1, SIDE_B = 2, SIDE_SETS = 4, NO_CLASS = UINT16_MAX };
 
 struct classes {
     size_t count;
-    uint16_t of_type[MAX_TYPES]; /* NO_CLASS for atoms that no curve needs */
-    uint16_t of_species[MAX_TYPES]
-                       [SIDE_SETS]; /* by its sides. Without partials all are of species 0 */
+    uint16_t of_type[MAX_TYPES]; /* Atoms that no curve needs have NO_CLASS. */
+    /* A species has a class for each set of sides. Without partials, all are of species 0. */
+    uint16_t of_species[MAX_TYPES][SIDE_SETS];
     uint8_t sides[MAX_TYPES];
 };
 
-/* For all the types that `species` knows. */
+/* Finds the classes of all the types that `species` knows. */
 void classes_find(struct classes *classes, const struct species *species,
                   const struct rdf_setup *setup);
 
-/* Whether some curve has pairs of these two classes. */
+/* Tells whether some curve has pairs of these two classes. */
 bool classes_pair_is_used(const struct classes *classes, const struct rdf_options *options,
                           size_t a, size_t b);
 
-/* One frame's counts. Ranges of its slots give tallies to add up. */
+/* It holds one frame's counts. The tallies of ranges of its slots can be added up. */
 struct tally {
     size_t classes, stride;
-    int64_t *atoms; /* of each class */
+    int64_t *atoms; /* It counts those of each class. */
     /* Row a * classes + b has a count for each bin, and one to spare. A pair of atoms is in one of
      * the rows (a, b) and (b, a). In the grid's bins it is a pair of grid points. */
     int64_t *pairs;
-    int64_t *vectors; /* of the grid, in each bin */
+    int64_t *vectors; /* It counts the grid's vectors in each bin. */
     double volume, grid_points;
 };
 
@@ -38,6 +38,6 @@ static inline int64_t *tally_row(const struct tally *tally, size_t a, size_t b) 
     return tally->pairs + (a * tally->classes + b) * tally->stride;
 }
 
-/* How many numbers it holds; whole cache lines. */
+/* Returns how many numbers a tally holds, rounded up to whole cache lines. */
 size_t tally_length(size_t classes, size_t bins);
 struct tally tally_in(int64_t *numbers, size_t classes, size_t bins);

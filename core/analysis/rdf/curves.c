@@ -18,7 +18,7 @@ size_t curves_list_sums(const void *given, struct sum sums[MAX_SUMS]) {
     return CURVE_SUMS;
 }
 
-/* The classes on one side of a curve, and their atoms in this frame. */
+/* It holds the classes on one side of a curve, and their atoms in this frame. */
 struct side {
     size_t count;
     uint16_t class[MAX_TYPES];
@@ -67,8 +67,8 @@ static int64_t sum_classes(const struct tally *tally, const struct side sides[2]
     return shared;
 }
 
-/* The pairs in the grid's bins: the mean over a bin's grid vectors, scaled to its shell. Bins with
- * no vector lie on a line between their neighbours. Returns whether there are any. */
+/* Estimates the pairs in each of the grid's bins as the mean over its vectors, scaled to its shell.
+ * Bins with no vector are interpolated, and it returns whether there are any. */
 static bool estimate_far_bins(const struct rdf_setup *setup, const struct tally *tally,
                               const int64_t *pairs, double *estimates) {
     size_t known = setup->direct_bins - 1;

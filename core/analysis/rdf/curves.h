@@ -6,12 +6,12 @@
 #include "core/driver/accumulators.h"
 
 enum curve_sum {
-    SUM_OPEN_FRAMES, /* The frames with no volume. This is one number, and has no rows. */
-    SUM_CENTRES,     /* The centres. For a partial, it is right only where both species are one. */
-    SUM_FRAMES,      /* The frames that have a volume and pairs. */
-    SUM_COUNTED,     /* For each bin, the ordered pairs that were counted directly. */
-    SUM_ESTIMATED,   /* For each bin, those that the hybrid method took from its grid. */
-    SUM_WEIGHTED,    /* For each bin, both of those, each times its frame's V / P. */
+    SUM_OPEN_FRAMES, /* It is one number, of the frames with no volume. */
+    SUM_CENTRES,     /* It counts the centres, but for a partial only if it is A-A. */
+    SUM_FRAMES,      /* It counts the frames that have a volume and pairs. */
+    SUM_COUNTED,     /* It has each bin's ordered pairs that were counted directly. */
+    SUM_ESTIMATED,   /* It has those that the hybrid method took from its grid. */
+    SUM_WEIGHTED,    /* It has both of those, each times its frame's V / P. */
     CURVE_SUMS
 };
 

@@ -4,13 +4,13 @@
 #include "core/analysis/rdf/classes.h"
 #include "core/neighbours/search.h"
 
-/* How far the search must reach. */
+/* Returns how far the search must reach. */
 double direct_cutoff(const struct rdf_setup *setup);
 
 /* Adds to the direct bins of a tally that is not shared. The task's visitor is not used. */
 void direct_count_slots(const struct search_task *task, const struct rdf_setup *setup,
                         const struct tally *tally, size_t first, size_t end);
 
-/* Once all ranges are added up: leaves each pair in the tally once. */
+/* Once all ranges are added up, this leaves each pair in the tally once. */
 void direct_finish(const struct search_task *task, const struct rdf_setup *setup,
                    const struct tally *tally);

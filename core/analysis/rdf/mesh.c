@@ -5,16 +5,16 @@
 
 #include <math.h>
 
-/* On an axis, and within r_max. */
+/* These limit the points on an axis, and the vectors within r_max. */
 static const double MAX_POINTS = 1 << 20, MAX_VECTORS = 1e11;
 
 /* The grid follows the shortest cell vectors. A flat one has its single layer in the middle, so
  * that both its planes and its pencils can be shared out. */
 struct mesh_layout {
     size_t shape[3];
-    double step[3][3];     /* from one point to the next */
-    double per_step[3][3]; /* the reciprocal vectors */
-    int64_t reach[3];      /* in steps */
+    double step[3][3];     /* These lead from one point to the next. */
+    double per_step[3][3]; /* These are the reciprocal vectors. */
+    int64_t reach[3];      /* It is counted in steps. */
     double r_max;
     const double *correlation;
 };
@@ -136,7 +136,7 @@ static void add_line(const struct mesh_layout *layout, int64_t a, int64_t b,
     }
 }
 
-/* One of each two opposite vectors: the correlation holds the pairs of both. */
+/* It takes one of each two opposite vectors, since the correlation holds the pairs of both. */
 static void walk_lines(const void *context, size_t first, size_t end, const struct shells *shells) {
     const struct mesh_layout *layout = context;
     const int64_t *reach = layout->reach, across = 2 * reach[1] + 1;

@@ -1,12 +1,13 @@
-/* The far part of the hybrid method. Each atom goes to its nearest grid point; the correlation of
- * those counts says how many pairs each grid vector joins, and the vectors are binned by length. */
+/* The far part of the hybrid method. Each atom goes to its nearest grid point, which gives the
+ * counts a(x) and b(x) of two classes. The grid vector d then joins the sum over x of a(x) b(x + d)
+ * pairs. That correlation is found by FFT, and the vectors are binned by length. */
 #pragma once
 
 #include "core/analysis/rdf/classes.h"
 #include "core/analysis/rdf/transform.h"
 #include "core/radial/shell_sums.h"
 
-/* Zero is empty. It is kept from one frame to the next. */
+/* One that is all zeros is empty. It is kept from one frame to the next. */
 struct mesh {
     struct transform transform;
     struct storage grids, shells;
@@ -16,7 +17,7 @@ struct mesh_size {
     double points, vectors, bytes;
 };
 
-/* For a cell from rdf_cell. Fails where the grids pass the memory limit. */
+/* The cell comes from rdf_cell. It fails where the grids pass the memory limit. */
 bool mesh_measure(const struct rdf_setup *setup, const struct cell *cell, size_t classes,
                   struct mesh_size *size, struct fault *fault);
 

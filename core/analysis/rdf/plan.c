@@ -7,12 +7,12 @@
 
 #include <inttypes.h>
 
-/* What a partial takes in the result's tree. */
+/* A partial takes so much in the result's tree. */
 enum { REPORTED_CURVE_BYTES = 2048 };
-/* Its planner's tables, its buffers and the pages of its code. */
+/* This covers the planner's tables, the buffers and the pages of FFTW's code. */
 enum { FFTW_BYTES = 2 << 20 };
 
-/* Nanoseconds of one core. */
+/* These are nanoseconds of one core. */
 static const struct {
     double atom, pair;
 } SPEEDS[INSTRUCTION_SETS] = {{150, 5}, {100, 1.7}, {100, 1.2}};
@@ -70,8 +70,8 @@ static bool check_side(const struct type_table *types, const struct species *spe
 
 struct type_survey {
     struct classes classes;
-    struct frame frame; /* borrows the positions */
-    double kept;        /* atoms */
+    struct frame frame; /* It borrows the positions. */
+    double kept;        /* So many atoms are kept. */
 };
 
 static bool survey_types(struct type_survey *survey, const struct rdf_setup *setup,

@@ -9,7 +9,7 @@ enum { FEW_CENTRES = 4 };
 
 struct rdf_workspace {
     struct classes classes;
-    size_t known_types; /* How many the species had when the classes were found. */
+    size_t known_types; /* So many types were known when the classes were found. */
     struct storage tally;
     struct mesh mesh;
     struct frame copy;
@@ -96,7 +96,7 @@ static size_t count_atoms(const struct classes *classes, const struct frame *fra
     return kept;
 }
 
-/* Only the atoms that have a class, and in two dimensions without their z. */
+/* Copies the atoms that have a class, and in two dimensions leaves out their z. */
 static bool copy_kept(const struct classes *classes, bool flat, const struct frame *frame,
                       size_t kept, struct frame *copy, struct fault *fault) {
     if (!frame_reserve(copy, kept, fault)) {

@@ -8,7 +8,7 @@ struct rdf_setup {
     const struct analysis_context *context;
     double r_max, grid_spacing;
     size_t bins;
-    size_t direct_bins; /* those that begin below the hybrid method's cutoff, or all */
+    size_t direct_bins; /* These begin below the hybrid method's cutoff, or else are all bins. */
 };
 
 bool rdf_check(const void *options, struct fault *fault);
@@ -18,8 +18,9 @@ bool rdf_settle_r_max(struct rdf_options *options, const struct frame *first, st
 
 struct rdf_setup rdf_setup_of(const struct analysis_context *context);
 
-/* The cell that the frame is analysed in, and its volume or area: NaN where an axis in use is open.
- * Fails for a cell that has no section in the xy plane, and for one that the method cannot use. */
+/* Gives the cell that the frame is analysed in, and its volume or area, which is NaN where an axis
+ * in use is open. It fails for a cell that has no section in the xy plane, and for one that the
+ * method cannot use. */
 bool rdf_cell(const struct rdf_options *options, const struct frame *frame, struct cell *cell,
               double *volume, struct fault *fault);
 
@@ -27,5 +28,5 @@ static inline double rdf_edge(const struct rdf_setup *setup, double bins) {
     return setup->r_max * bins / (double)setup->bins;
 }
 
-/* The volume of a bin's shell, or the area of its ring. */
+/* Returns the volume of a bin's shell, or the area of its ring. */
 double rdf_shell(const struct rdf_setup *setup, size_t bin);

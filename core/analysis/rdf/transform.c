@@ -64,7 +64,7 @@ bool transform_prepare(struct transform *transform, const size_t shape[3], doubl
 
 struct pass {
     const struct transform *transform;
-    size_t row, plane; /* their lengths */
+    size_t row, plane; /* A row and a plane hold so many numbers. */
     double *out;
     const double *a, *b;
 };

@@ -7,7 +7,7 @@
 
 #include <fftw3.h>
 
-/* Zero has no plans. */
+/* One that is all zeros has no plans. */
 struct transform {
     size_t shape[3];
     fftw_plan plane_forward, plane_back, pencils_forward, pencils_back;
@@ -22,7 +22,7 @@ static inline size_t transform_grid_length(const size_t shape[3]) {
     return shape[0] * shape[1] * transform_row_length(shape);
 }
 
-/* The least length from `wanted` up that is quick to transform. */
+/* Returns the least length from `wanted` up that is quick to transform. */
 size_t transform_fast_length(size_t wanted);
 
 /* Keeps the plans that it has for this shape. `grid` is not written. Any thread may call these. */

@@ -12,7 +12,7 @@ enum { LANES = 16 };
 #define floats_larger _mm512_max_ps
 #define floats_rough_reciprocal _mm512_rcp14_ps
 
-/* One Newton step from 14 bits, which is within 0.6 of the last place. The root of 0 is 0. */
+/* One Newton step from 14 bits comes within 0.6 of the last place. The root of 0 is 0. */
 static inline floats floats_root_by_products(floats square) {
     floats inverse = _mm512_rsqrt14_ps(square + floats_fill(FLT_MIN)), root = square * inverse;
     return floats_multiply_add(_mm512_fnmadd_ps(root, root, square), inverse * 0.5F, root);

@@ -9,48 +9,51 @@
 enum { BLOCK_ATOMS = 16, TILE_PAIRS = BLOCK_ATOMS * BLOCK_ATOMS, MAX_SEGMENT = 64 };
 enum { BLOCK_FLOATS = 3 * BLOCK_ATOMS };
 
-/* Welford's accumulators of each pair's distance: the mean, and the sum of squares about it. */
+/* It holds the mean of each pair's distance, and M2, the sum of squares about that mean. The nth
+ * distance r adds d / n to the mean and d * (r - the new mean) to M2, where d is r - the old mean.
+ * B. P. Welford, Technometrics 4, 419 (1962). */
 struct tile {
     double mean[TILE_PAIRS], m2[TILE_PAIRS];
 };
 
-/* A segment in double precision. */
+/* These are a segment's frames in double precision. */
 struct wide_frames {
-    const double *positions; /* [frame][axis][stride] */
+    const double *positions; /* They are laid out as [frame][axis][stride]. */
     size_t stride, count;
-    const struct lattice *lattices; /* one a frame for the minimum image, else NULL */
+    const struct lattice *lattices; /* Each frame has one for the minimum image, or it is NULL. */
 
-    /* For listed pairs, whose atoms lie anywhere: the same positions as [atom][frame][axis]. */
+    /* Listed pairs, whose atoms lie anywhere, read the positions here as [atom][frame][axis]. */
     const double *tracks;
     size_t track_stride;
 };
 
-/* 16 atoms of a segment in single precision, about an origin near the middle of all atoms. */
+/* It holds 16 atoms of a segment as floats, measured from near the middle of all atoms. */
 struct narrow_block {
-    float reach[BLOCK_ATOMS]; /* each atom's largest coordinate, which bounds its rounding error */
-    float positions[];        /* [frame][axis][atom] */
+    float reach[BLOCK_ATOMS]; /* Each atom's largest coordinate bounds its rounding error. */
+    float positions[];        /* They are laid out as [frame][axis][atom]. */
 };
 
 struct listed_pair {
     uint32_t first, second;
 };
 
-/* The atoms of a tile: a list, or else those from `first_row` against those from `first_column`. */
+/* A tile's pairs are listed, or else join the atoms from `first_row` to those from
+ * `first_column`. */
 struct tile_atoms {
-    const struct listed_pair *listed; /* followed by the next tile's, which are fetched ahead */
+    const struct listed_pair *listed; /* The next tile's follow, and are fetched ahead. */
     size_t rows, first_row, first_column;
 };
 
-/* Welford's accumulators in single precision, as changes since the start of a segment. */
+/* It holds the changes to a tile since the start of a segment, in single precision. */
 struct running_tile {
     float base_mean[TILE_PAIRS], base_m2[TILE_PAIRS];
     float mean[TILE_PAIRS], m2[TILE_PAIRS];
 };
 
-/* Where a tile's sum of each row and of each column go, each times `weight` and through round_term.
- */
+/* The sums of a tile's rows and columns are added here, each times `weight` and through
+ * round_term. */
 struct tile_sums {
-    double *of_rows; /* may be NULL */
+    double *of_rows; /* It may be NULL. */
     double *of_columns;
     double weight, shifter;
 };
@@ -68,14 +71,16 @@ struct lindemann_kernels {
     void (*fold_wide)(const struct wide_frames *frames, const struct tile_atoms *atoms,
                       struct tile *tile, float *distances);
 
-    /* Chan's formula. `into` may be `earlier`, which is not read if it has no frames. */
+    /* Joins the moments of m earlier and n later frames, whose means differ by d, as M2 = M2' +
+     * M2'' + d^2 m n / (m + n). T. F. Chan, G. H. Golub and R. J. LeVeque, Am. Stat. 37, 242
+     * (1983). `into` may be `earlier`, which is not read if it has no frames. */
     void (*merge)(struct tile *into, const struct tile *earlier, int64_t earlier_frames,
                   const struct tile *later, int64_t later_frames, size_t rows);
 
-    /* Each pair's standard deviation over its mean. Returns how many have a mean of 0. */
+    /* Gives each pair's standard deviation over its mean, and returns how many have a mean of 0. */
     size_t (*ratios)(const struct tile *tile, int64_t frames, size_t rows, double *ratios);
 
-    /* Frame by frame. `frames` counts the new one. `ratios` may be NULL. */
+    /* These go frame by frame. `frames` counts the new one, and `ratios` may be NULL. */
     void (*begin_running)(struct running_tile *running, const struct tile *earlier,
                           int64_t earlier_frames, const float *first_distances, size_t rows);
     void (*step_running)(struct running_tile *running, const float *distances, int64_t frames,

@@ -54,7 +54,7 @@ static void narrow(const struct wide_frames *frames, const double *origins, size
     }
 }
 
-/* The median of three frames, since any one of them may be far from the rest. */
+/* A shift is the median of three frames, since any one of them may be far from the rest. */
 static void choose_shifts(const float *row_atoms, const float *column_atoms, size_t rows,
                           size_t frames, struct deviations *deviations) {
     float *samples[3] = {deviations->shift, deviations->sum, deviations->squares};

@@ -7,7 +7,7 @@
 
 #include <float.h>
 
-/* Enough to hide the latency of the root, and few enough to keep their sums in registers. */
+/* So many rows hide the latency of the root, and their sums still fit in registers. */
 enum { ROWS_AT_ONCE = 4 };
 
 /* Roots keep the divider busy while the multipliers idle, so those take one row in four. */
@@ -65,7 +65,7 @@ static void sum_deviations(const float *row_atoms, const float *column_atoms, si
     for (size_t row = 0; row < rows; row += ROWS_AT_ONCE) {
         for (size_t column = 0; column < BLOCK_ATOMS; column += LANES) {
             size_t pair = row * BLOCK_ATOMS + column;
-            /* Two copies, so that the usual one has no test in its loop. */
+            /* The loop is compiled twice, so that the usual case has no test in it. */
             if (distances) {
                 sum_strip(row_atoms + row, column_atoms + column, pair, frames, deviations,
                           distances);

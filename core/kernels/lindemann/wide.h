@@ -8,7 +8,7 @@
 
 struct separations {
     _Alignas(64) double along[3][TILE_PAIRS];
-    double length[TILE_PAIRS]; /* squared, until it is summed */
+    double length[TILE_PAIRS]; /* It is squared until it is summed. */
     double shift[TILE_PAIRS];
 };
 

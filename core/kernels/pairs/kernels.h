@@ -15,7 +15,7 @@ enum {
     CANDIDATE_CAPACITY = MAX_CANDIDATES + PAIR_PADDING
 };
 
-/* Atoms that may be near a few centres. It fits the first-level cache. An atom whose x is infinite
+/* These atoms may be near a few centres, and fit the first-level cache. An atom whose x is infinite
  * is near nothing, and PAIR_PADDING of those follow the last before `count` or `select` is used. */
 struct candidates {
     _Alignas(64) float position[3][CANDIDATE_CAPACITY];
@@ -23,18 +23,18 @@ struct candidates {
     size_t count;
 };
 
-/* Some of the candidates, each with its squared distance. */
+/* These are some of the candidates, each with its squared distance. */
 struct hits {
     _Alignas(64) float square[CANDIDATE_CAPACITY];
     uint32_t place[CANDIDATE_CAPACITY];
 };
 
-/* What `gather` keeps: atoms within a distance of a box around the origin. */
+/* `gather` keeps the atoms that are within a distance of a box around the origin. */
 struct box_filter {
     const double *position[3];
     double origin[3], scale;
     float half_edge[3], square;
-    uint32_t image; /* is passed on */
+    uint32_t image; /* The candidates are marked with it. */
 };
 
 /* A squared distance below `inner` is surely within the cutoff, and one above `outer` is not. */
@@ -55,20 +55,19 @@ typedef size_t pair_selector(const struct candidates *candidates, size_t from,
                              const float centre[3], float outer, struct hits *hits);
 
 struct pair_kernels {
-    /* Appends those of the slots first to end - 1 that pass the box filter. There is room for all.
-     */
+    /* Appends the slots from first to end - 1 that pass the filter. All of them must fit. */
     void (*gather)(const struct box_filter *box_filter, size_t first, size_t end,
                    struct candidates *candidates);
 
-    /* The candidates within the cutoff, or COUNT_IN_DOUBT. */
+    /* Returns how many candidates are within the cutoff, or COUNT_IN_DOUBT. */
     uint32_t (*count)(const struct candidates *candidates, const float centre[3],
                       struct doubt doubt);
 
     /* The second is the faster where few are found. */
     pair_selector *select, *select_rare;
 
-    /* The bin of each hit, or `bins` where it is within the margin of an edge or beyond the last.
-     * Returns whether any is. */
+    /* Gives the bin of each hit, or `bins` where it is within the margin of an edge or beyond the
+     * last. It returns whether any hit is. */
     bool (*bin)(const struct hits *hits, size_t count, struct binning binning, uint32_t *bins);
 };
 

@@ -41,7 +41,7 @@ static double ratio_of(const double *distances, size_t frames) {
 const struct reference *reference_of(const struct movie *movie, struct definition definition) {
     static struct reference reference;
     size_t frames = definition.frames ? definition.frames : movie->frames, counted = 0;
-    double *distances = calloc(frames, sizeof *distances), partners[MAX_REFERENCE_ATOMS] = {0};
+    double *distances = calloc(frames, sizeof *distances), neighbours[MAX_REFERENCE_ATOMS] = {0};
     ck_assert(distances && movie->atoms <= MAX_REFERENCE_ATOMS);
     memset(&reference, 0, sizeof reference);
     for (size_t a = 0; a < movie->atoms; a++) {
@@ -56,12 +56,12 @@ const struct reference *reference_of(const struct movie *movie, struct definitio
             double ratio = ratio_of(distances, frames);
             reference.per_atom[a] += ratio;
             reference.per_atom[b] += ratio;
-            partners[a]++;
-            partners[b]++;
+            neighbours[a]++;
+            neighbours[b]++;
         }
-        reference.per_atom[a] = partners[a] > 0 ? reference.per_atom[a] / partners[a] : NAN;
-        reference.index += partners[a] > 0 ? reference.per_atom[a] : 0;
-        counted += partners[a] > 0;
+        reference.per_atom[a] = neighbours[a] > 0 ? reference.per_atom[a] / neighbours[a] : NAN;
+        reference.index += neighbours[a] > 0 ? reference.per_atom[a] : 0;
+        counted += neighbours[a] > 0;
     }
     reference.index /= (double)counted;
     free(distances);
