@@ -229,6 +229,10 @@ bool request_inherit(const struct analysis *analysis, json_t *given, const char 
     return true;
 }
 
+struct parameter_files request_files(const struct request *request) {
+    return files_named(request->analysis->parameters, request->options, &request->read);
+}
+
 struct run_setup request_setup(const struct request *request) {
     return (struct run_setup){.analyses = {1, {{request->analysis, request->options}}},
                               .read = request->read,

@@ -48,5 +48,8 @@ void request_close(struct request *request);
 bool request_inherit(const struct analysis *analysis, json_t *given, const char *other_id,
                      const json_t *asked, const json_t *used, struct fault *fault);
 
+/* Returns the files that the request's parameters name, without their sources. */
+struct parameter_files request_files(const struct request *request);
+
 /* Returns a run's setup with the parts that the request decides. It borrows from the request. */
 struct run_setup request_setup(const struct request *request);

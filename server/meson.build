@@ -45,6 +45,7 @@ server_sources = files(
   'sources/live.c',
   'sources/pattern.c',
   'sources/roots.c',
+  'sources/side_files.c',
   'sources/web.c',
 )
 server_dependencies = [api, dependency('libcurl'), dependency('libmicrohttpd'), dependency('sqlite3')]

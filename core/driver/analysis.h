@@ -16,7 +16,7 @@
 #include "core/driver/views.h"
 #include "core/driver/windows.h"
 #include "core/kernels/instructions.h"
-#include "core/parameters/parameter.h"
+#include "core/parameters/files.h"
 #include "core/trajectory/reader.h"
 
 /* What an analysis asks of the driver, given its options. Zeros ask for nothing. */
@@ -51,6 +51,7 @@ struct analysis_context {
     const struct read_options *read;
     /* It is NULL for frames from memory, and holds only in `plan`, `create` and `load`. */
     const struct source *source;
+    struct parameter_files files; /* Read them through context_file. */
 
     /* The driver fills in the rest for each analysis. */
     const struct analysis *analysis;
@@ -62,6 +63,13 @@ struct analysis_context {
     const struct boundary_rule *boundary; /* It holds only with `tracks`. */
     struct searcher *searchers;           /* Each worker has one; see frame_search.h. */
 };
+
+/* Returns the file that a parameter with `names_file` names, or NULL if it was not given. Each time
+ * that it is opened, it is as long as it has grown by then. */
+static inline const struct source *context_file(const struct analysis_context *context,
+                                                const char *parameter) {
+    return parameter_files_find(&context->files, parameter);
+}
 
 /* Opens a spool whose name, layout and repeat are set: empty, or with the rows of `saved`. */
 static inline bool spool_begin(struct spool *spool, const struct analysis_context *context,

@@ -4,6 +4,7 @@
 #include "core/base/file.h"
 #include "core/driver/run_state.h"
 #include "core/driver/split.h"
+#include "core/parameters/reading.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
@@ -39,6 +40,7 @@ void run_note_progress(struct run *run) {
 bool run_open_reader(struct run *run, struct fault *fault) {
     const struct run_setup *setup = &run->setup;
     struct read_options read = setup->read;
+    read_options_take_files(&read, &setup->files);
     read.prefer_unwrapped = analysis_list_prefers_unwrapped(&setup->analyses, &setup->read);
     bool resumed = run->at.progress.frames_done > 0;
     read.slice.start = resumed ? run->at.last_frame : read.slice.start;
@@ -166,6 +168,7 @@ struct run *run_open(const struct run_setup *setup, struct fault *fault) {
                                         .max_output = setup->max_output,
                                         .can_reread = setup->source && !setup->source->live,
                                         .source = setup->source,
+                                        .files = setup->files,
                                         .peers = setup->peers,
                                         .read = &run->setup.read},
                             .at = {.progress.frames_total = -1, .stop = -1},

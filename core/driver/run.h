@@ -25,6 +25,7 @@ struct run_setup {
     struct analysis_list analyses;
     const struct source *source; /* It is NULL for a merge. */
     struct read_options read;
+    struct parameter_files files; /* with their sources */
     enum run_origin origin;
     const struct stored *stored;
     size_t stored_count;

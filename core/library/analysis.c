@@ -5,6 +5,7 @@
 #include "core/library/one_file.h"
 #include "core/library/options.h"
 #include "core/library/result.h"
+#include "core/parameters/reading.h"
 
 #include <fcntl.h>
 #include <fenv.h>
@@ -24,7 +25,7 @@ struct trajd_analysis {
     struct budget budget;
     struct team team;
     struct warnings warnings;
-    struct one_file topology;
+    struct one_file files[MAX_PARAMETER_FILES];
     struct reader_context reading;
     struct analysis_context context;
     struct driver *driver; /* It is NULL until there is a frame. */
@@ -165,8 +166,13 @@ static bool prepare(trajd_analysis *analysis) {
     budget_init(&analysis->budget, (int)options->threads);
     team_init(&analysis->team, &analysis->budget, (int)options->threads);
     warnings_init(&analysis->warnings);
-    analysis->topology = one_file_at(options->read.topology_name);
-    options->read.topology = options->read.topology_name ? &analysis->topology.source : NULL;
+    struct parameter_files files =
+        files_named(options->analysis->parameters, options->own, &options->read);
+    for (size_t f = 0; f < files.count; f++) {
+        analysis->files[f] = one_file_at(files.items[f].given);
+        files.items[f].source = &analysis->files[f].source;
+    }
+    read_options_take_files(&options->read, &files);
     analysis->reading = (struct reader_context){&analysis->team, type_table_new(),
                                                 &analysis->warnings, (uint64_t)options->max_memory};
     analysis->context = (struct analysis_context){.team = &analysis->team,
@@ -174,6 +180,7 @@ static bool prepare(trajd_analysis *analysis) {
                                                   .types = analysis->reading.types,
                                                   .warnings = &analysis->warnings,
                                                   .folder = -1,
+                                                  .files = files,
                                                   .read = &options->read,
                                                   .max_memory = (uint64_t)options->max_memory,
                                                   .memory_setting = (uint64_t)options->max_memory,

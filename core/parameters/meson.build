@@ -1,1 +1,1 @@
-core_sources += files('parameter.c', 'parse.c', 'reading.c', 'spelling.c')
+core_sources += files('files.c', 'parameter.c', 'parse.c', 'reading.c', 'spelling.c')

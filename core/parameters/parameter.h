@@ -45,6 +45,8 @@ struct parameter {
     const char *const *choices; /* ends with NULL */
     const char *alias;          /* another spelling of the name, or NULL */
     bool may_differ;            /* between jobs that are continued or merged */
+    bool names_file;            /* a text that names a file to read; see files.h */
+    bool read_once;             /* that file must not change before a job is resumed */
     struct form_field form;
 };
 

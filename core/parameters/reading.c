@@ -6,7 +6,8 @@
 
 const struct parameter atom_parameters[] = {
     {"topology", PARAMETER_TEXT, FIELD(topology_name),
-     "A path or an upload's id: a file that gives the atoms' types.", .may_differ = true},
+     "A path or an upload's id: a file that gives the atoms' types.", .may_differ = true,
+     .names_file = true, .read_once = true},
     {"types", PARAMETER_TEXTS, FIELD(selection.types),
      "Keeps only atoms with one of these names or type numbers."},
     {"ids", PARAMETER_RANGES, FIELD(selection.ids),
@@ -29,6 +30,19 @@ const struct parameter frame_parameters[] = {
     {"step", PARAMETER_INTEGER, FIELD(slice.step), "Uses one frame in this many.", "1", .min = 1,
      .max = INFINITY},
     {0}};
+
+struct parameter_files files_named(const struct parameter *table, const void *options,
+                                   const struct read_options *read) {
+    struct parameter_files files = {0};
+    parameter_files_add(&files, table, options);
+    parameter_files_add(&files, atom_parameters, read);
+    parameter_files_add(&files, frame_parameters, read);
+    return files;
+}
+
+void read_options_take_files(struct read_options *read, const struct parameter_files *files) {
+    read->topology = parameter_files_find(files, "topology");
+}
 
 bool read_options_complete(struct read_options *read, struct fault *fault) {
     struct number_list numbers = read->cell;

@@ -143,7 +143,7 @@ static json_t *make_mark(const struct opened_order *opened) {
     }
     return json_pack("{s:s, s:o, s:[I, I]}", "version", TRAJD_VERSION, "parameters", parameters,
                      "source", (json_int_t)files_digest(&opened->source),
-                     (json_int_t)files_digest(&opened->topology));
+                     (json_int_t)side_files_digest(&opened->side));
 }
 
 static bool keep_or_check_mark(const struct opened_order *opened, const json_t *mark,

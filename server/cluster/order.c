@@ -19,7 +19,7 @@
 static const struct parameter fields[] = {
     TEXT(job),           TEXT(folder),           TEXT(stored),
     TEXT(source_name),   TEXT(kernel),           TEXT(kept_source),
-    TEXT(kept_topology), TEXT(kept_source_name), TEXT(kept_topology_name),
+    TEXTS(kept_files),   TEXT(kept_source_name), TEXTS(kept_file_names),
     TEXTS(roots),        TEXTS(hidden),          INTEGER(most_threads),
     INTEGER(max_memory), INTEGER(max_output),    {0}};
 
@@ -110,6 +110,10 @@ static bool open_stored(struct opened_order *opened, struct fault *fault) {
     return stored->fd >= 0 || FAIL_ERRNO(fault, "open the accumulators");
 }
 
+static const char *text_at(struct text_list list, size_t index) {
+    return index < list.count ? list.items[index] : NULL;
+}
+
 static bool open_files(struct opened_order *opened, struct fault *fault) {
     const struct order *order = &opened->order;
     const struct request *request = &opened->request;
@@ -124,11 +128,17 @@ static bool open_files(struct opened_order *opened, struct fault *fault) {
               : files_find(&opened->source, &opened->roots, request->path, "path", fault))) {
         return false;
     }
-    return order->kept_topology ? files_kept(&opened->topology, order->kept_topology,
-                                             order->kept_topology_name, fault)
-                                : !request->read.topology_name ||
-                                      files_find(&opened->topology, &opened->roots,
-                                                 request->read.topology_name, "topology", fault);
+    struct side_files *side = &opened->side;
+    side->list = request_files(request);
+    bool ok = true;
+    for (size_t f = 0; ok && f < side->list.count; f++) {
+        const struct parameter_file *file = &side->list.items[f];
+        const char *kept = text_at(order->kept_files, f);
+        ok = kept
+                 ? files_kept(&side->files[f], kept, text_at(order->kept_file_names, f), fault)
+                 : files_find(&side->files[f], &opened->roots, file->given, file->row->name, fault);
+    }
+    return ok;
 }
 
 bool order_open(struct opened_order *opened, json_t *json, struct fault *fault) {
@@ -155,7 +165,7 @@ void order_close(struct opened_order *opened) {
         return;
     }
     files_close(&opened->source);
-    files_close(&opened->topology);
+    side_files_close(&opened->side);
     roots_close(&opened->roots);
     if (opened->stored.folder != opened->folder) {
         file_close_if_open(&opened->stored.folder);
@@ -163,6 +173,8 @@ void order_close(struct opened_order *opened) {
     file_close_if_open(&opened->stored.fd);
     file_close_if_open(&opened->folder);
     request_close(&opened->request);
+    free(opened->order.kept_files.items);
+    free(opened->order.kept_file_names.items);
     free(opened->order.roots.items);
     free(opened->order.hidden.items);
     json_decref(opened->json);
@@ -171,7 +183,7 @@ void order_close(struct opened_order *opened) {
 struct run_setup order_setup(const struct opened_order *opened) {
     struct run_setup setup = request_setup(&opened->request);
     setup.source = &opened->source.source;
-    setup.read.topology = opened->topology.source.parts ? &opened->topology.source : NULL;
+    setup.files = side_files_sources(&opened->side);
     setup.origin = opened->stored.folder == opened->folder ? RUN_RESUME : setup.origin;
     setup.stored = &opened->stored;
     setup.stored_count = opened->order.stored != NULL;

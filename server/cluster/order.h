@@ -3,7 +3,7 @@
 #pragma once
 
 #include "api/request.h"
-#include "server/sources/files.h"
+#include "server/sources/side_files.h"
 
 /* The ranks keep their working files here, inside the job's folder. */
 #define RANKS_FOLDER "ranks"
@@ -14,8 +14,9 @@ struct order {
     const char *folder; /* It holds the spools and the checkpoint. */
     const char *stored; /* It holds the accumulators to go on from, and is `folder` to resume. */
     const char *source_name, *kernel;
-    /* These files, which the daemon keeps, replace the request's `path` and `topology`. */
-    const char *kept_source, *kept_source_name, *kept_topology, *kept_topology_name;
+    /* The daemon keeps these files, which replace `path` and each of the request_files. */
+    const char *kept_source, *kept_source_name;
+    struct text_list kept_files, kept_file_names;
     struct text_list roots, hidden;
     int64_t most_threads;
     int64_t max_memory; /* It is for each rank. With 0, a rank gets its share of the machine. */
@@ -33,7 +34,8 @@ struct opened_order {
     json_t *json;
     struct request request;
     struct roots roots;
-    struct files source, topology;
+    struct files source;
+    struct side_files side;
     struct stored stored;
     int folder;
 };

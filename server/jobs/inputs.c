@@ -35,15 +35,23 @@ static bool open_source(struct files *files, const struct service *service,
            files_kept(files, path, request->name, fault);
 }
 
+static bool open_side_file(struct files *files, const struct service *service,
+                           const struct parameter_file *file, struct fault *fault) {
+    return id_is_valid(file->given)
+               ? open_upload(files, &service->state, file->given, file->row->name, fault)
+               : files_find(files, &service->roots, file->given, file->row->name, fault);
+}
+
 bool inputs_open(struct inputs *inputs, const struct service *service,
                  const struct request *request, const char *job_id, struct fault *fault) {
-    *inputs = (struct inputs){.ranks.count = (int)request->ranks};
-    const char *topology = request->read.topology_name;
-    return open_source(&inputs->files, service, request, job_id, fault) &&
-           (!topology ||
-            (id_is_valid(topology)
-                 ? open_upload(&inputs->topology, &service->state, topology, "topology", fault)
-                 : files_find(&inputs->topology, &service->roots, topology, "topology", fault)));
+    *inputs =
+        (struct inputs){.side.list = request_files(request), .ranks.count = (int)request->ranks};
+    struct side_files *side = &inputs->side;
+    bool ok = open_source(&inputs->files, service, request, job_id, fault);
+    for (size_t f = 0; ok && f < side->list.count; f++) {
+        ok = open_side_file(&side->files[f], service, &side->list.items[f], fault);
+    }
+    return ok;
 }
 
 bool inputs_add_stored(struct inputs *inputs, const struct service *service, const char *job_id,
@@ -81,7 +89,7 @@ bool inputs_add_parts(struct inputs *inputs, const struct service *service,
 
 void inputs_close(struct inputs *inputs) {
     files_close(&inputs->files);
-    files_close(&inputs->topology);
+    side_files_close(&inputs->side);
     while (inputs->stored_count > 0) {
         struct stored *stored = &inputs->stored[--inputs->stored_count];
         file_close_if_open(&stored->fd);
@@ -94,7 +102,7 @@ struct run_setup inputs_setup(const struct inputs *inputs, const struct service 
                               struct warnings *warnings) {
     struct run_setup setup = request_setup(request);
     setup.source = inputs->files.source.parts ? &inputs->files.source : NULL;
-    setup.read.topology = inputs->topology.source.parts ? &inputs->topology.source : NULL;
+    setup.files = side_files_sources(&inputs->side);
     setup.stored = inputs->stored;
     setup.stored_count = inputs->stored_count;
     setup.peers = request->ranks > 1 ? (struct peers *)&inputs->ranks : NULL;
@@ -110,7 +118,7 @@ struct run_setup inputs_setup(const struct inputs *inputs, const struct service 
 static int64_t digest_of(const struct inputs *inputs, bool growing, int64_t bytes) {
     uint32_t source = growing ? files_digest_start(&inputs->files, (uint64_t)bytes)
                               : files_digest(&inputs->files);
-    return (int64_t)source + ((int64_t)(files_digest(&inputs->topology) >> 1) << 32);
+    return (int64_t)source + ((int64_t)(side_files_digest(&inputs->side) >> 1) << 32);
 }
 
 void inputs_mark(const struct inputs *inputs, bool growing, struct job_notes *notes) {

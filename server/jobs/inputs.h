@@ -1,13 +1,14 @@
-/* Finds and opens what a request reads: its files, its topology and other jobs' accumulators. */
+/* Finds and opens what a request reads: its source, its parameters' files and other jobs'
+ * accumulators. */
 #pragma once
 
 #include "server/jobs/service.h"
-#include "server/sources/files.h"
+#include "server/sources/side_files.h"
 
 /* One that is all zeros can be closed. */
 struct inputs {
     struct files files; /* none for a merge, and for a source that is not on disk */
-    struct files topology;
+    struct side_files side;
     struct stored stored[MAX_MERGED_JOBS];
     size_t stored_count;
     struct peers ranks; /* only the count is set, for planning */

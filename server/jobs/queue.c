@@ -204,8 +204,11 @@ static bool has_id(const struct job *job, const char *id) {
 
 static bool uses(const struct job *job, const char *id) {
     const struct request *request = &job->request;
-    bool used = is_same(request->trajectory, id) || is_same(request->read.topology_name, id) ||
-                is_same(request->continue_from, id);
+    bool used = is_same(request->trajectory, id) || is_same(request->continue_from, id);
+    struct parameter_files files = request_files(request);
+    for (size_t f = 0; f < files.count; f++) {
+        used = used || is_same(files.items[f].given, id);
+    }
     for (size_t m = 0; m < request->merge.count; m++) {
         used = used || is_same(request->merge.items[m], id);
     }

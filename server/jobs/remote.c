@@ -70,6 +70,11 @@ static json_t *make_order(const struct attempt *attempt, bool resuming) {
             hidden[count++] = secrets[h];
         }
     }
+    const char *kept[MAX_PARAMETER_FILES], *kept_names[MAX_PARAMETER_FILES];
+    for (size_t f = 0; f < MAX_PARAMETER_FILES; f++) {
+        kept[f] = kept_path(&inputs->side.files[f]);
+        kept_names[f] = inputs->side.files[f].name;
+    }
     struct order order = {.job = id,
                           .folder = folder,
                           .stored = earlier ? stored : NULL,
@@ -77,8 +82,8 @@ static json_t *make_order(const struct attempt *attempt, bool resuming) {
                           .kernel = settings->kernel,
                           .kept_source = kept_path(&inputs->files),
                           .kept_source_name = inputs->files.name,
-                          .kept_topology = kept_path(&inputs->topology),
-                          .kept_topology_name = inputs->topology.name,
+                          .kept_files = {kept, inputs->side.list.count},
+                          .kept_file_names = {kept_names, inputs->side.list.count},
                           .hidden = {hidden, count},
                           .most_threads = settings->threads,
                           .max_memory = (int64_t)settings->max_memory,

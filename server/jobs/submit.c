@@ -170,9 +170,8 @@ static bool open_pipe(struct job *job, int *writing_end, struct fault *fault) {
  * checks. */
 static bool check_still_there(struct service *service, const struct submission *submission,
                               const struct request *request, struct fault *fault) {
-    bool is_kept = request->trajectory ||
-                   (request->read.topology_name && id_is_valid(request->read.topology_name)) ||
-                   request_parts(request).count > 0;
+    bool is_kept =
+        request->trajectory || request_files(request).count > 0 || request_parts(request).count > 0;
     return !is_kept ||
            (inherit(service, submission, "continue_from", fault) &&
             inherit(service, submission, "merge", fault) && check_reach(service, request, fault));

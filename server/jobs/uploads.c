@@ -101,13 +101,18 @@ bool uploads_delete(struct service *service, const char *id, struct fault *fault
     return ok;
 }
 
-void uploads_touch(struct service *service, const struct request *request) {
+static void touch(struct service *service, const char *id) {
     struct fault unused;
-    if (request->trajectory || request->read.topology_name) {
-        database_write(service->state.database, false,
-                       "UPDATE uploads SET used = ? WHERE id IN (?, ?)",
-                       json_pack("[f, s?, s?]", wall_seconds(), request->trajectory,
-                                 request->read.topology_name),
-                       &unused);
+    if (id && id_is_valid(id)) {
+        database_write(service->state.database, false, "UPDATE uploads SET used = ? WHERE id = ?",
+                       json_pack("[f, s]", wall_seconds(), id), &unused);
+    }
+}
+
+void uploads_touch(struct service *service, const struct request *request) {
+    touch(service, request->trajectory);
+    struct parameter_files files = request_files(request);
+    for (size_t f = 0; f < files.count; f++) {
+        touch(service, files.items[f].given);
     }
 }

@@ -137,7 +137,6 @@ static void add_stored(struct test_run *attempt, const char *name) {
 static void run_request(struct test_run *attempt) {
     struct trial trial = attempt->trial;
     struct named_file source = named_file(attempt->request.path);
-    struct named_file topology = named_file(attempt->request.read.topology_name);
     source.opened = trial.opened;
     struct budget budget;
     struct team team;
@@ -157,7 +156,12 @@ static void run_request(struct test_run *attempt) {
             request_setup(&attempt->beside[k]).analyses.items[0];
     }
     setup->source = trial.merge[0] ? NULL : &source.source;
-    setup->read.topology = topology.path ? &topology.source : NULL;
+    struct named_file files[MAX_PARAMETER_FILES];
+    setup->files = request_files(&attempt->request);
+    for (size_t f = 0; f < setup->files.count; f++) {
+        files[f] = named_file(setup->files.items[f].given);
+        setup->files.items[f].source = &files[f].source;
+    }
     setup->origin = trial.merge[0] ? RUN_MERGE : trial.continue_from ? RUN_CONTINUE : RUN_FRESH;
     setup->stored = attempt->stored;
     setup->team = &team;
