@@ -1,5 +1,6 @@
 # Each is a folder here that defines `const struct analysis NAME_analysis`.
 analyses = [
+  'melting',
   'lindemann',
   'neighbours',
   'rdf',

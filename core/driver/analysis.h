@@ -116,7 +116,8 @@ struct state_method {
     bool (*report)(void *state, bool final, struct report *report, struct fault *fault);
 
     bool (*save)(void *state, struct archive *archive, struct fault *fault);
-    /* Adds the frames of `later`, which follow those of `state`. It may spoil `later`. */
+    /* Adds the frames of `later`, which follow those of `state`. It may spoil `later`. This and the
+     * next may be NULL where `frames_in_order` is always set. */
     bool (*merge)(void *state, void *later, struct fault *fault);
     /* Drops all frames but keeps what the first one settled, and begins the spools again in the
      * context's folder. A rank does this before each part that it takes. */

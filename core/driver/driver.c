@@ -257,12 +257,7 @@ static bool check_atoms(const struct driver *driver, const struct frame *frames,
         if (!atom_list_check(&driver->atom_list, frame, why, fault)) {
             return false;
         }
-        if (frame->order_is_unsure) {
-            warn(shared_context(driver)->warnings, "no_atom_ids",
-                 "the file has no id column, and its writer may list the atoms in another order in "
-                 "each frame; the result follows each atom, so it is right only if the order "
-                 "stays. Dump the ids too");
-        }
+        warn_if_order_is_unsure(frame, shared_context(driver)->warnings);
     }
     return true;
 }
@@ -356,7 +351,7 @@ static bool check_mergeable(const struct driver *driver, const struct driver *la
     }
     if (needs->frames_in_order) {
         return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "merge",
-                              "%s, so parts with them cannot be merged; use continue_from",
+                              "%s, so its parts cannot be merged; use continue_from",
                               needs->frames_in_order);
     }
     return windows_check_join(needs->windows, frames_added(driver), fault) &&

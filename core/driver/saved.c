@@ -54,3 +54,12 @@ bool atom_list_check_same(const struct atom_list *atom_list, const struct atom_l
     }
     return true;
 }
+
+void warn_if_order_is_unsure(const struct frame *frame, struct warnings *warnings) {
+    if (frame->order_is_unsure) {
+        warn(warnings, "no_atom_ids",
+             "the file has no id column, and its writer may list the atoms in another order in "
+             "each frame; the result follows each atom, so it is right only if the order stays. "
+             "Dump the ids too");
+    }
+}

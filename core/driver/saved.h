@@ -1,6 +1,7 @@
 /* Accumulators that are being loaded from an archive. */
 #pragma once
 
+#include "core/base/warnings.h"
 #include "core/store/archive.h"
 #include "core/trajectory/frame.h"
 
@@ -19,3 +20,6 @@ bool atom_list_load(struct atom_list *atom_list, const struct saved *saved, stru
 /* Fails with atoms_changed unless two parts that are to be merged have the same ids. */
 bool atom_list_check_same(const struct atom_list *atom_list, const struct atom_list *other,
                           struct fault *fault);
+
+/* For an analysis that follows each atom: warns of a file whose atoms may change their order. */
+void warn_if_order_is_unsure(const struct frame *frame, struct warnings *warnings);

@@ -15,7 +15,12 @@ bool split_check(const struct run_setup *setup, struct fault *fault) {
     if (!setup->peers) {
         return true;
     }
-    if (needs.frames_in_order && (setup->split == SPLIT_FRAMES || needs.whole_frames)) {
+    if (needs.frames_in_order && needs.whole_frames) {
+        return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "ranks",
+                              "%s, and %s, so ranks cannot share this job; leave ranks out",
+                              needs.frames_in_order, needs.whole_frames);
+    }
+    if (needs.frames_in_order && setup->split == SPLIT_FRAMES) {
         return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "split",
                               "%s, so the ranks cannot split the frames; leave split out",
                               needs.frames_in_order);

@@ -42,6 +42,7 @@ struct parameter {
     double min, max;            /* of each number; both 0 for no bounds */
     bool above_min;             /* min itself is refused */
     bool accepts_auto;          /* a number may be `auto`; the bounds must exclude AUTOMATIC */
+    bool takes_numbers;         /* the items of a list of texts may be any numbers */
     const char *const *choices; /* ends with NULL */
     const char *alias;          /* another spelling of the name, or NULL */
     bool may_differ;            /* between jobs that are continued or merged */

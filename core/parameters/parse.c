@@ -140,6 +140,10 @@ static bool parse_text(const struct parameter *row, struct parameter_value value
         snprintf(digits, sizeof digits, "%" PRId64, value.integer);
         value = (struct parameter_value){VALUE_TEXT, digits};
     }
+    if (row->kind == PARAMETER_TEXTS && value.kind == VALUE_NUMBER && row->takes_numbers) {
+        snprintf(digits, sizeof digits, "%.15g", value.number);
+        value = (struct parameter_value){VALUE_TEXT, digits};
+    }
     if (value.kind != VALUE_TEXT || !*value.text || strlen(value.text) > MAX_TEXT_BYTES) {
         return refuse(row, value, "text of 1 to 4096 bytes", fault);
     }

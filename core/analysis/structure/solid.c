@@ -58,7 +58,9 @@ static void judge_tile(struct search *search, void *context) {
         size_t atom = search->task.grid->atom[slot];
         tile->atoms->solid[atom] = search->task.grid->spare[slot];
         tile->atoms->likeness[atom] =
-            neighbours ? (float)((double)tile->sum[centre] / FIXED_ONE / (double)neighbours) : 0;
+            neighbours >= FEWEST_NEIGHBOURS
+                ? (float)((double)tile->sum[centre] / FIXED_ONE / (double)neighbours)
+                : NAN;
         tile->atoms->parent[slot] = (uint32_t)slot;
         tile->sum[centre] = tile->neighbours[centre] = 0;
     }

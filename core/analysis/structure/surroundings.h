@@ -12,7 +12,7 @@
 struct atom_orders {
     uint8_t *kind;
     bool *solid;
-    float *likeness; /* The mean product by which solid.h judges it, or 0 with no neighbour. */
+    float *likeness; /* The mean product by which solid.h judges it, or NaN with too few bonds. */
     struct bond_order *order;
     struct orientation *orientation; /* By slot. */
     uint32_t *parent;                /* By slot; the forest of solid clusters. */

@@ -1,0 +1,144 @@
+#include "core/analysis/melting/thermal.h"
+
+#include "core/analysis/melting/protocol.h"
+#include "core/thermo/thermo.h"
+
+/* No simulated solid is stated to melt below this many kelvin, so lower ones are in reduced units.
+ */
+static const double LEAST_KELVIN = 20;
+
+static struct thermo *read_log(const struct analysis_context *context, struct fault *fault) {
+    return thermo_read(context_file(context, "thermo"), context->memory_setting, context->warnings,
+                       fault);
+}
+
+bool thermal_check_log(const struct analysis_context *context, struct fault *fault) {
+    if (!((const struct melting_options *)context->options)->thermo) {
+        return true;
+    }
+    struct thermo *log = read_log(context, fault);
+    thermo_free(log);
+    return log;
+}
+
+/* Returns the frames of all sources so far, or -1 while that is not known. */
+static int64_t all_frames(const struct melting_record *record, bool final) {
+    struct slice slice = record->context->read->slice;
+    if (final && slice.stop < 0 && slice.step == 1) {
+        return record->last_index + 1;
+    }
+    int64_t counted = record->index_offset + record->source_frames;
+    return record->source_frames >= 0 && counted > record->last_index ? counted : -1;
+}
+
+static bool take_from_log(struct thermal *thermal, const struct melting_record *record,
+                          const struct frame_note *notes, bool final, struct fault *fault) {
+    size_t count = (size_t)record->frames;
+    struct frame_stamp *stamps = array_new(count, sizeof *stamps);
+    struct thermo *log = stamps || FAIL_MEMORY(fault) ? read_log(record->context, fault) : NULL;
+    for (size_t f = 0; log && f < count; f++) {
+        stamps[f] = (struct frame_stamp){notes[f].index, notes[f].timestep, notes[f].time,
+                                         (size_t)notes[f].file};
+    }
+    struct thermo_facts facts;
+    bool ok = log && thermo_match(log, stamps, count, all_frames(record, final), final,
+                                  thermal->temperature, thermal->energy, &facts,
+                                  record->context->warnings, fault);
+    if (ok) {
+        thermo_check_atoms(&facts, record->cohort.list.atoms, record->context->warnings);
+        thermal->source = facts.has_temperature ? "thermo" : NULL;
+        thermal->is_measured = true;
+        thermal->in_kelvin = facts.in_kelvin;
+        thermal->in_electronvolts = facts.in_electronvolts;
+        thermal->energy_is_per_atom = facts.energy_is_per_atom;
+        thermal->energy_atoms = facts.atoms > 0 ? (double)facts.atoms : thermal->energy_atoms;
+    }
+    thermo_free(log);
+    array_free(stamps);
+    return ok;
+}
+
+static void take_from_frames(struct thermal *thermal, const struct frame_note *notes, size_t count,
+                             bool are_files) {
+    bool is_stated = false;
+    for (size_t f = 0; f < count; f++) {
+        is_stated |= !isnan(notes[f].stated_temperature);
+        thermal->is_measured |= !isnan(notes[f].measured_temperature);
+    }
+    thermal->is_measured &= !is_stated;
+    for (size_t f = 0; f < count; f++) {
+        thermal->temperature[f] =
+            is_stated ? notes[f].stated_temperature : notes[f].measured_temperature;
+    }
+    thermal->source = are_files                           ? "file_temperatures"
+                      : is_stated || thermal->is_measured ? "frames"
+                                                          : NULL;
+}
+
+static void take_stated(struct thermal *thermal, const struct melting_record *record,
+                        const struct frame_note *notes, bool final) {
+    const struct melting_options *options = record->context->options;
+    size_t count = (size_t)record->frames;
+    if (options->temperature.count > 0) {
+        const double *ends = options->temperature.items;
+        int64_t frames = all_frames(record, final);
+        for (size_t f = 0; f < count; f++) {
+            thermal->temperature[f] =
+                frames > 1
+                    ? ends[0] + (ends[1] - ends[0]) * thermal->frame[f] / (double)(frames - 1)
+                    : NAN;
+        }
+        thermal->source = frames > 1 ? "temperature" : NULL;
+    } else if (options->ramp.count > 0) {
+        protocol_ramp(options->ramp, thermal->frame, count, thermal->temperature,
+                      record->context->warnings);
+        thermal->source = "ramp";
+    } else {
+        take_from_frames(thermal, notes, count, record->file_temperatures);
+    }
+    for (size_t f = 0; f < count; f++) {
+        thermal->energy[f] = notes[f].energy;
+        thermal->in_kelvin |= thermal->temperature[f] >= LEAST_KELVIN;
+    }
+}
+
+bool thermal_find(struct thermal *thermal, const struct melting_record *record, bool final,
+                  struct fault *fault) {
+    const struct analysis_context *context = record->context;
+    const struct selection *selection = &context->read->selection;
+    size_t count = (size_t)record->frames;
+    double bytes = (double)count *
+                   (sizeof(struct frame_note) + sizeof(struct frame_stamp) + 3 * sizeof(double));
+    if (bytes > (double)context->max_memory) {
+        return FAIL_LIMIT(fault, LIMIT_MEMORY, NULL,
+                          "the temperatures of %zu frames need %s, and the memory limit is %s; use "
+                          "fewer with step",
+                          count, describe_size(bytes).text,
+                          describe_size((double)context->memory_setting).text);
+    }
+    struct frame_note *notes = array_new(count, sizeof *notes);
+    double *numbers = array_new(3 * count, sizeof *numbers);
+    bool is_selected = selection->types.count > 0 || selection->ids.count > 0;
+    *thermal = (struct thermal){numbers, .energy_atoms =
+                                             is_selected ? NAN : (double)record->cohort.list.atoms};
+    bool ok = ((notes && numbers) || FAIL_MEMORY(fault)) &&
+              spool_read_at(&record->spools[RECORD_FRAMES], notes, count * sizeof *notes, 0, fault);
+    if (ok) {
+        thermal->temperature = numbers + count;
+        thermal->energy = numbers + 2 * count;
+        for (size_t f = 0; f < count; f++) {
+            thermal->frame[f] = (double)notes[f].index;
+        }
+        if (((const struct melting_options *)context->options)->thermo) {
+            ok = take_from_log(thermal, record, notes, final, fault);
+        } else {
+            take_stated(thermal, record, notes, final);
+        }
+    }
+    array_free(notes);
+    return ok;
+}
+
+void thermal_free(struct thermal *thermal) {
+    array_free(thermal->frame);
+}
