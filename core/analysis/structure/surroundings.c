@@ -43,7 +43,8 @@ static bool describe_alone(const struct describing *describing, const struct sea
     struct neighbour_list *found = &finder->found;
     struct search_task nearer = *task, further = *task;
     nearer.cutoff = describing->cutoff;
-    further.cutoff *= is_crowded ? 1 : 1.25;
+    /* A reach that suits a vapour holds thousands in a droplet, so there it starts from less. */
+    further.cutoff = 1.25 * (is_crowded ? fmax(nearer.cutoff, task->cutoff / 32) : task->cutoff);
     found->count = 0;
     struct fault unused;
     if ((is_crowded && !neighbour_list_within(found, &nearer, slot)) ||
@@ -82,7 +83,8 @@ static inline void find_bond(const struct search *search, size_t centre, size_t 
 static void collect_block(struct search *search, void *context) {
     struct describing *describing = context;
     for (size_t centre = 0; centre < search->centres; centre++) {
-        size_t hits = search_select(search, centre), found = describing->found[centre];
+        size_t found = describing->found[centre];
+        size_t hits = found <= MAX_TILED_BONDS ? search_select(search, centre) : 0;
         if (found + hits > MAX_TILED_BONDS) {
             describing->found[centre] = MAX_TILED_BONDS + 1;
             continue;
