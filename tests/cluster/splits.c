@@ -35,7 +35,11 @@ static const int RANKS[] = {2, 3, 5};
 static const char *const FULL_JOBS[] = {
     "'lindemann', 'per_atom': true, 'window': 7, 'shells': 3, 'temperature': [300, 900]",
     "'neighbours', 'cutoff': 3.5, 'per_atom': true, 'per_frame': true, 'pairs': true",
-    "'rdf', 'bins': 30, 'partials': true"};
+    "'rdf', 'bins': 30, 'partials': true",
+    "'structure', 'per_atom': true, 'per_frame': true, 'per_atom_per_frame': true, 'every': 7"};
+
+/* Its frames cannot be split. */
+enum { STRUCTURE = 3 };
 
 START_TEST(each_analysis_agrees_on_2_3_and_5_ranks) {
     write_liquid("data/liquid", 70, 171);
@@ -44,20 +48,38 @@ START_TEST(each_analysis_agrees_on_2_3_and_5_ranks) {
     json_t *expected = run(job, 1, "auto");
     for (size_t r = 0; r < sizeof RANKS / sizeof *RANKS; r++) {
         compare(expected, run(job, RANKS[r], "frames"));
-        compare(expected, run(job, RANKS[r], "pairs"));
+        if (_i != STRUCTURE) {
+            compare(expected, run(job, RANKS[r], "pairs"));
+        }
     }
 }
 
 START_TEST(ranks_may_outnumber_frames_and_atoms) {
     write_liquid("data/liquid", 4, 3);
     START(MPIRUN);
-    static const char *const jobs[] = {"'lindemann'", "'neighbours', 'cutoff': 3.5", "'rdf'"};
+    static const char *const jobs[] = {"'lindemann'", "'neighbours', 'cutoff': 3.5", "'rdf'",
+                                       "'structure'"};
     check_split(text_of("%s, 'path': 'liquid'", jobs[_i]), 5, "frames");
-    check_split(text_of("%s, 'path': 'liquid'", jobs[_i]), 5, "pairs");
+    check_split(text_of("%s, 'path': 'liquid'", jobs[_i]), 5, _i == STRUCTURE ? "auto" : "pairs");
+}
+
+/* The copper melts, so a rank that chose a cutoff from its own frames would choose another. */
+START_TEST(structure_is_split_by_frames_with_the_first_frames_cutoff) {
+    shell(NULL, "cp " SAMPLE " data/copper");
+    START(MPIRUN);
+    const char *job = "'structure', 'path': 'copper', 'per_frame': true, 'per_atom': true";
+    json_t *expected = run(job, 1, "auto"), *found = run(job, 3, "auto");
+    assert_ran_on(found, 3, "frames");
+    compare(expected, found);
+    ck_assert(json_equal(json_at(expected, "per_frame"), json_at(found, "per_frame")));
+    ck_assert_double_eq(number_at(found, "parameters/cutoff"),
+                        number_at(expected, "parameters/cutoff"));
+    expect_problem(422, "impossible_request", "a solid cluster may reach through the whole frame",
+                   CALL("POST", "/v1/structure?path=copper&ranks=2&split=pairs"));
 }
 
 /* Two atoms in a cell of 10, of which one moves 3 a frame: unwrapped, r is 1, 4, 7 and so on. */
-START_TEST(unwrapping_across_seams_gives_the_closed_form) {
+START_TEST(unwrapping_across_parts_gives_the_closed_form) {
     enum { FRAMES = 41 };
     const char *text = "";
     for (int frame = 0; frame < FRAMES; frame++) {
@@ -94,8 +116,8 @@ static void write_particle(const char *path, int frames, int escape) {
     ck_assert_int_eq(fclose(out), 0);
 }
 
-/* Ranks guess a particle's images. The escapes make the guess wrong at each seam in turn. */
-START_TEST(a_wrong_guess_of_the_images_is_noticed_at_any_seam) {
+/* Ranks guess a particle's images. The escapes make the guess wrong in each part in turn. */
+START_TEST(a_wrong_guess_of_the_images_is_noticed_in_any_part) {
     enum { FRAMES = 200 };
     static const int escapes[] = {FRAMES, 0, 8, 17, 40, 75, 110, 145, 190};
     static const char *const jobs[] = {
@@ -155,8 +177,8 @@ START_TEST(every_algorithm_and_schedule_counts_the_same) {
     check_split("'rdf', 'path': 'liquid', 'type_a': ['2'], 'schedule': 'balanced'", 2, "pairs");
 }
 
-/* The first round's stretches are one frame each, so every fault here lies on a seam. */
-START_TEST(warnings_at_seams_are_those_of_one_process) {
+/* The first round's stretches are one frame each, so every fault here lies where two parts meet. */
+START_TEST(warnings_between_parts_are_those_of_one_process) {
     write_liquid("data/liquid", 20, 9);
     shell(NULL, "sed '31s/1/0/' data/liquid | head -c -100 | gzip > data/untidy.gz");
     START(MPIRUN);
@@ -204,12 +226,13 @@ void add_tests(TCase *tests) {
     use_ranks(tests);
     tcase_add_loop_test(tests, each_analysis_agrees_on_2_3_and_5_ranks, 0, ANALYSES);
     tcase_add_loop_test(tests, ranks_may_outnumber_frames_and_atoms, 0, ANALYSES);
-    tcase_add_test(tests, unwrapping_across_seams_gives_the_closed_form);
-    tcase_add_loop_test(tests, a_wrong_guess_of_the_images_is_noticed_at_any_seam, 0,
+    tcase_add_test(tests, structure_is_split_by_frames_with_the_first_frames_cutoff);
+    tcase_add_test(tests, unwrapping_across_parts_gives_the_closed_form);
+    tcase_add_loop_test(tests, a_wrong_guess_of_the_images_is_noticed_in_any_part, 0,
                         sizeof RANKS / sizeof *RANKS);
     tcase_add_test(tests, what_the_first_frame_settles_holds_on_all_ranks);
     tcase_add_test(tests, every_algorithm_and_schedule_counts_the_same);
-    tcase_add_test(tests, warnings_at_seams_are_those_of_one_process);
+    tcase_add_test(tests, warnings_between_parts_are_those_of_one_process);
     tcase_add_test(tests, files_that_a_pattern_joins_are_split_as_one);
     tcase_add_test(tests, the_choice_follows_the_size_and_the_request);
     tcase_add_test(tests, ranks_hold_together_what_one_process_needs_passes_for);

@@ -100,7 +100,8 @@ START_TEST(merging_equals_one_run) {
     static const char *const jobs[][2] = {
         {"'lindemann', 'per_atom': true, 'boundary': 'minimum_image'", "per_atom"},
         {"'neighbours', 'per_atom': true, 'cutoff': 3.6", "per_atom"},
-        {"'rdf', 'r_max': 4", "g"}};
+        {"'rdf', 'r_max': 4", "g"},
+        {"'structure', 'per_frame': true, 'cutoff': 3", "per_frame/q6"}};
     write_text("data/a.xyz", crystal(4, 0, 100));
     START(NULL);
     const char *form = text_of("{'analysis': %s, 'path': 'a.xyz'", jobs[_i][0]);
@@ -126,7 +127,8 @@ START_TEST(parts_that_overlap_or_are_spaced_otherwise_are_told_so) {
                                            {"start=5", "timestep_goes_back"},
                                            {"start=20&step=2", "step_differs"}};
     const char *route =
-        text_of("/v1/%s", (const char *[]){"lindemann?", "neighbours?k=1&", "rdf?r_max=4&"}[_i]);
+        text_of("/v1/%s", (const char *[]){"lindemann?", "neighbours?k=1&", "rdf?r_max=4&",
+                                           "structure?cutoff=3&"}[_i]);
     json_t *first = expect(200, CALL("POST", text_of("%spath=a&stop=20", route)));
     ck_assert_str_eq(text_at(first, "parameters/periodic"), "xyz");
     for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) {

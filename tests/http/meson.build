@@ -24,6 +24,7 @@ http_tests = {
   'parameters': false,
   'recovery': true,
   'requests': false,
+  'structure': false,
   'client': false,
   'exports': false,
 }

@@ -188,8 +188,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_killed_job_goes_on_from_its_checkpoint, 0, ANALYSES);
     tcase_add_loop_test(tests, sigterm_saves_the_job_where_it_stands, 0, ANALYSES);
     tcase_add_loop_test(tests, random_kills_lose_no_accepted_job, 0, ANALYSES);
-    tcase_add_loop_test(tests, a_damaged_checkpoint_or_a_changed_source_restarts_the_job, 0,
-                        ANALYSES);
+    tcase_add_loop_test(tests, a_damaged_checkpoint_or_a_changed_source_restarts_the_job, 0, 3);
     tcase_add_test(tests, a_job_that_was_running_in_three_crashes_is_failed);
     tcase_add_test(tests, a_full_disk_fails_only_what_does_not_fit);
     tcase_add_test(tests, with_no_room_even_for_a_row_the_daemon_still_answers);

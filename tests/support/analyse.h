@@ -25,5 +25,5 @@ struct trial {
 
 /* The query is as in a URL, without escapes: "path=a.xyz&per_atom=true". `path` and `topology` are
  * plain file names. Returns the result, or the problem object. The test's end frees it. */
-__attribute__((format(printf, 3, 4))) json_t *analyse(const char *analysis, struct trial trial,
+__attribute__((format(printf, 3, 4))) json_t *analyse(const char *name, struct trial trial,
                                                       const char *query, ...);

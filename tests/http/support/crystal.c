@@ -40,7 +40,9 @@ static const struct {
      "'lindemann', 'per_atom': true, 'per_frame': true, 'window': 10"},
     {"neighbours?cutoff=3.6&per_atom=true&per_frame=true",
      "'neighbours', 'cutoff': 3.6, 'per_atom': true, 'per_frame': true"},
-    {"rdf?r_max=7&bins=20&partials=true", "'rdf', 'r_max': 7, 'bins': 20, 'partials': true"}};
+    {"rdf?r_max=7&bins=20&partials=true", "'rdf', 'r_max': 7, 'bins': 20, 'partials': true"},
+    {"structure?per_atom=true&per_frame=true&every=3",
+     "'structure', 'per_atom': true, 'per_frame': true, 'every': 3"}};
 
 const char *analysis_route(int analysis, const char *more) {
     return text_of("/v1/%s%s", analyses[analysis].route, more);

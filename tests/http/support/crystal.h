@@ -9,7 +9,7 @@ const char *crystal(int edge, int first, int end);
 
 /* For each analysis, parameters that fill all of its accumulators: as a query and as JSON members.
  */
-enum { ANALYSES = 3 };
+enum { ANALYSES = 4 };
 const char *analysis_route(int analysis, const char *more);
 const char *analysis_job(int analysis, const char *more);
 

@@ -18,11 +18,13 @@ static const struct {
     {"neighbours", SAMPLE, "k=12", true},
     {"neighbours", SAMPLE, "cutoff=3.1&ids=90,5-60&per_atom=yes", true},
     {"rdf", SAMPLE, "r_max=8&partials=true", true},
+    {"structure", SAMPLE, "per_atom=true&per_frame=true&per_atom_per_frame=true&every=50", true},
     {"lindemann", SAMPLE, "start=100&stop=160&step=2&window=30&boundary=none"},
     {"lindemann", DATA "alloy-unwrapped.lammpstrj", "per_atom=true"},
     {"lindemann", DATA "alloy-hdf5.nc", "periodic=xy"},
     {"neighbours", DATA "alloy.extxyz.bz2", "cutoff=1.5&pairs=true&start=1&types=Cu"},
     {"neighbours", DATA "alloy-lammps.xyz", "cutoff=2&cell=4,5,6&format=xyz"},
+    {"structure", DATA "alloy.extxyz.bz2", "cutoff=auto&start=1"},
     {"rdf", DATA "alloy.xtc", "topology=alloy.gro&type_a=Zn&normalization=density"},
     {"rdf", DATA "alloy.dcd", "method=hybrid&cutoff=0.8&bins=10"},
 };
