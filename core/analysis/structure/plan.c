@@ -8,7 +8,7 @@
 enum { MAX_BONDS = 100000 };
 
 /* These are nanoseconds of one core. An atom with very many bonds sorts them more slowly. */
-static const double ATOM_COST[INSTRUCTION_SETS] = {1300, 900, 800}, BOND_COST = 35,
+static const double ATOM_COST[INSTRUCTION_SETS] = {1650, 1250, 1200}, BOND_COST = 35,
                     SORTED_BOND_COST = 200;
 
 bool structure_check(const void *given, struct fault *fault) {
