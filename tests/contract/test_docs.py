@@ -19,7 +19,8 @@ from harness import Daemon  # noqa: E402
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Their examples need no files but the sample.
-RUNNABLE = ["README.md", "docs/api.md", "docs/lindemann.md", "docs/melting.md"]
+RUNNABLE = ["README.md", "docs/api.md", "docs/lindemann.md", "docs/melting.md",
+            "docs/structure.md"]
 
 
 def anchors(page):
@@ -95,6 +96,14 @@ class Examples(unittest.TestCase):
         self.assertAlmostEqual(sections["kinds.around"][0] / sections["samples"][0], result["mean"])
         sections, result = self.accumulators("rdf", r_max=8)
         self.assertEqual(list(sections["curves.counted"]), result["counts"])
+
+    def test_structure_sums_are_laid_out_as_described(self):
+        sections, result = self.accumulators("structure", per_atom=True, stop=9)
+        self.assertEqual(sections["cutoff"][0], result["parameters"]["cutoff"])
+        self.assertEqual(sections["q6"][0] / sections["q6.frames"][0], result["q6"])
+        self.assertEqual(sections["by_type.*.fcc"][0] / 9, result["by_type"]["Cu"]["fcc"])
+        counts = np.reshape(sections["per_atom.kind"], (-1, 5))
+        self.assertEqual(counts.argmax(axis=1).tolist(), result["per_atom"]["kind"])
 
 
 if __name__ == "__main__":

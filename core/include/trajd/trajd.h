@@ -1,4 +1,5 @@
-/* libtrajd: the Lindemann index, neighbours and the RDF, over frames from memory or from files.
+/* libtrajd: the Lindemann index, neighbours, the RDF and crystal structure, over frames from memory
+ * or from files.
  *
  * Make an analysis, set its options, add frames, and take its value or a result whenever you like.
  * Options and results go by the names that the daemon uses, so this header stays as it is when more
@@ -36,7 +37,7 @@ enum {
 /* Of the library that is running, such as "1.2.3". */
 const char *trajd_version(void);
 
-/* `name` is "lindemann", "neighbours" or "rdf".
+/* `name` is "lindemann", "neighbours", "rdf" or "structure".
  *
  * An analysis keeps the first failure of trajd_new, trajd_set_* or trajd_add_*, and answers every
  * later call with it, so one check at the end is enough. trajd_new returns NULL only when memory is
