@@ -146,6 +146,18 @@ static json_t *make_mark(const struct opened_order *opened) {
                      (json_int_t)side_files_digest(&opened->side));
 }
 
+/* A checkpoint that was written before a parameter existed has that parameter's default. */
+static void add_later_defaults(const struct analysis *analysis, json_t *kept, const json_t *now) {
+    const char *name;
+    json_t *value;
+    json_object_foreach((json_t *)now, name, value) {
+        const struct parameter *row = request_find(analysis, name);
+        if (row && !json_object_get(kept, name)) {
+            json_object_set_new(kept, name, parameter_canonical(row, NULL, &(struct fault){0}));
+        }
+    }
+}
+
 static bool keep_or_check_mark(const struct opened_order *opened, const json_t *mark,
                                struct fault *fault) {
     char path[PATH_MAX + sizeof MARK_FILE];
@@ -154,6 +166,8 @@ static bool keep_or_check_mark(const struct opened_order *opened, const json_t *
         return json_dump_file(mark, path, 0) == 0 || FAIL_ERRNO(fault, "write to --state-dir");
     }
     json_t *kept = json_load_file(path, 0, NULL);
+    add_later_defaults(opened->request.analysis, json_object_get(kept, "parameters"),
+                       json_object_get(mark, "parameters"));
     bool same = json_equal(kept, mark);
     json_decref(kept);
     return same || FAIL(fault, FAULT_CONFLICT,

@@ -1,6 +1,6 @@
 """Scores `melting` against the jump in potential energy in LAMMPS runs, and times it.
 
-The runs of one seed take about eight minutes of one core, and are kept for the next time.
+The runs of one seed take about five minutes of one core, and are kept for the next time.
 """
 
 import argparse
@@ -73,10 +73,10 @@ class Score:
         """Pairs each true transition with the nearest one found in its direction."""
         left, verdicts = list(transitions), []
         for true in record["transitions"]:
-            alike = [found for found in left if found["direction"] == true["direction"]]
+            alike = [(abs(found["frame"] - true["frame"]), place)
+                     for place, found in enumerate(left) if found["direction"] == true["direction"]]
             if alike:
-                nearest = min(alike, key=lambda found: abs(found["frame"] - true["frame"]))
-                left.remove(nearest)
+                nearest = left.pop(min(alike)[1])
                 verdicts.append(self.add_pair(true, nearest, record["kelvin"]))
             else:
                 self.missed += 1

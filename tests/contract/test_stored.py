@@ -7,10 +7,12 @@ import unittest
 from pathlib import Path
 
 from places import BUILD
-from release.compare import assert_kept
+from release.compare import assert_kept, warning_codes
 from store_interrupted import INTERRUPTED, go_on, go_on_with_mpi
 from store_state import STORED, Daemon
 
+# Warnings that later releases give about the settings of these jobs. Any other new one is a fault.
+ADDED_WARNINGS = {"ramp_spans_slice", "shells_favour_core", "width_at_bound", "few_windows"}
 ORIGIN = ("job", "parameters", "source", "provenance")
 
 
@@ -28,6 +30,10 @@ class Releases(unittest.TestCase):
             self.assertLessEqual(abs(found - expected), tolerance * (0.2 + abs(expected)), place)
         else:
             self.assertEqual(found, expected, place)
+
+    def assert_ends_alike(self, found, expected):
+        codes = warning_codes([found, expected]) - ADDED_WARNINGS
+        assert_kept(found, expected, known_warnings=codes)
 
     def check(self, folder, daemon):
         kept = json.loads((folder / "data/expected.json").read_text())
@@ -68,10 +74,11 @@ class Releases(unittest.TestCase):
                 expected = json.loads((folder / "expected.json").read_text())
                 for scene, kept in expected["scenes"].items():
                     with self.subTest(f"{path.name} {scene}"):
-                        assert_kept(go_on(build, folder, scene, kept), kept["answers"])
+                        self.assert_ends_alike(go_on(build, folder, scene, kept),
+                                               kept["answers"])
                 if (build / "server/trajd-mpi").exists():
                     with self.subTest(f"{path.name} trajd-mpi"):
-                        assert_kept(go_on_with_mpi(build, folder), expected["mpi"])
+                        self.assert_ends_alike(go_on_with_mpi(build, folder), expected["mpi"])
 
 
 if __name__ == "__main__":

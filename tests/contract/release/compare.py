@@ -66,7 +66,7 @@ def differences(found, expected, place="", known_warnings=None):
                 yield from (f"{place} lacks {item!r}" for item in value if item not in found[key])
             else:
                 item = found[key][:len(value)] if key == "$starts" else found[key]
-                if key == "warnings" and known_warnings and isinstance(item, list):
+                if key == "warnings" and known_warnings is not None and isinstance(item, list):
                     item = [warning for warning in item if warning["code"] in known_warnings]
                 yield from differences(item, value, f"{place}/{key}", known_warnings)
     elif isinstance(expected, list) and isinstance(found, list) and len(found) == len(expected):
