@@ -109,7 +109,8 @@ static bool add_run(struct lammps_log *log, struct fault *fault) {
                                   run->script.opened_dump};
         ok = thermo_add_row(thermo, row, place, fault);
     }
-    if (!ok) {
+    if (!ok || (has_steps &&
+                !buffer_append(&thermo->run_starts, &rows->key[BY_STEP], sizeof(double), fault))) {
         return false;
     }
     struct stretch *stretch = &thermo_stretches(thermo)[thermo_stretch_count(thermo) - 1];

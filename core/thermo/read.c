@@ -89,8 +89,14 @@ void thermo_free(struct thermo *thermo) {
         buffer_free(&thermo->rows);
         buffer_free(&thermo->stretches);
         buffer_free(&thermo->dumps);
+        buffer_free(&thermo->run_starts);
     }
     free(thermo);
+}
+
+size_t thermo_run_starts(const struct thermo *thermo, const double **steps) {
+    *steps = (const double *)(const void *)thermo->run_starts.data;
+    return thermo->run_starts.size / sizeof **steps;
 }
 
 const char *thermo_format(const struct thermo *thermo) {

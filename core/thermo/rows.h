@@ -38,6 +38,7 @@ struct dump_span {
 struct thermo {
     const char *format;
     struct buffer rows, stretches, dumps; /* These are arrays of the three structs above. */
+    struct buffer run_starts; /* The first step of each of a LAMMPS log's runs, as doubles. */
     struct thermo_facts facts;
     bool has_key[THERMO_KEYS]; /* Every row has it, and it rises within each stretch. */
     bool time_in_ps;           /* If false, the unit of time is unknown. */

@@ -16,6 +16,9 @@ void thermo_free(struct thermo *thermo);
 /* Returns the kind of file, such as "lammps-log", as a constant. It is NULL if there is no row. */
 const char *thermo_format(const struct thermo *thermo);
 
+/* Gives the first step of each run of a LAMMPS log, and returns how many there are. */
+size_t thermo_run_starts(const struct thermo *thermo, const double **steps);
+
 #define NO_TIMESTEP INT64_MIN
 
 struct frame_stamp {

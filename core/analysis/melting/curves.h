@@ -13,6 +13,7 @@ struct melting_curves {
     /* These are of the whole system. */
     double frame[MAX_POINTS_OF_CURVES], temperature[MAX_POINTS_OF_CURVES],
         energy[MAX_POINTS_OF_CURVES], parted[MAX_POINTS_OF_CURVES];
+    bool is_measured;
     bool is_stepwise; /* Every temperature is that of a hold, however short. */
     /* These are of one set of atoms, as in struct set_means. */
     double lindemann[MAX_POINTS_OF_CURVES], solid[MAX_POINTS_OF_CURVES],
@@ -25,3 +26,7 @@ double curve_at(const double *values, size_t count, double place);
 /* Returns the value that this share of those from `first` up to `end` lie below, or NaN with none.
  */
 double curve_quantile(const double *values, size_t first, size_t end, double share);
+
+static inline double curves_typical_atoms(const struct melting_curves *curves) {
+    return curve_quantile(curves->atoms, 0, curves->count, 0.5);
+}

@@ -1,5 +1,6 @@
 core_sources += files(
   'bonds.c',
+  'changes.c',
   'cohort.c',
   'curves.c',
   'holds.c',
@@ -9,6 +10,7 @@ core_sources += files(
   'outputs.c',
   'parameters.c',
   'phases.c',
+  'placing.c',
   'plan.c',
   'protocol.c',
   'record.c',

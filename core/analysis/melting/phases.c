@@ -17,8 +17,10 @@ enum { FEW_POINTS = 20 };
 static const double FLOWING_SHARE_PARTED = 0.04;
 static const double WHOLLY_SOLID_SHARE = 0.7;
 
-/* Evidence runs from -1 for ordered to 1 for molten. This is Viterbi's algorithm for two states. */
-static void label(const double *evidence, size_t count, bool *is_molten) {
+/* This is Viterbi's algorithm for two states. */
+static void label(struct phase_labels *labels, size_t count) {
+    const double *evidence = labels->evidence;
+    bool *is_molten = labels->is_molten;
     double price = count < FEW_POINTS ? PRICE_WITH_FEW_POINTS : PRICE_OF_CHANGE;
     /* It is how much better the best labelling that ends molten is than the best that does not. */
     double lead[MAX_POINTS_OF_CURVES] = {0};
@@ -36,23 +38,23 @@ static double likeness_border(const struct melting_curves *curves) {
                 SHARE_OF_CRYSTAL * curve_quantile(curves->likeness, 0, curves->count, 0.95));
 }
 
-void phases_by_order(const struct melting_curves *curves, bool *is_molten) {
-    double border = likeness_border(curves), evidence[MAX_POINTS_OF_CURVES];
+void phases_by_order(const struct melting_curves *curves, struct phase_labels *labels) {
+    double border = likeness_border(curves);
     for (size_t k = 0; k < curves->count; k++) {
-        evidence[k] = (border - curves->likeness[k]) /
-                      fmax(LIKENESS_MARGIN, ATOM_SCATTER / sqrt(curves->atoms[k]));
+        labels->evidence[k] = (border - curves->likeness[k]) /
+                              fmax(LIKENESS_MARGIN, ATOM_SCATTER / sqrt(curves->atoms[k]));
     }
-    label(evidence, curves->count, is_molten);
+    label(labels, curves->count);
 }
 
-void phases_by_index(const struct melting_curves *curves, bool *is_molten) {
+void phases_by_index(const struct melting_curves *curves, struct phase_labels *labels) {
     double border = sqrt(curve_quantile(curves->lindemann, 0, curves->count, 0.1) *
                          curve_quantile(curves->lindemann, 0, curves->count, 0.97));
-    double evidence[MAX_POINTS_OF_CURVES];
+
     for (size_t k = 0; k < curves->count; k++) {
-        evidence[k] = log(curves->lindemann[k] / border) / INDEX_MARGIN;
+        labels->evidence[k] = log(curves->lindemann[k] / border) / INDEX_MARGIN;
     }
-    label(evidence, curves->count, is_molten);
+    label(labels, curves->count);
 }
 
 /* The pairs that `parted` watches are of any age up to a few windows, and the oldest tell most. */

@@ -12,10 +12,16 @@ enum phase { PHASE_SOLID, PHASE_LIQUID, PHASE_MIXED, PHASE_AMORPHOUS };
 
 extern const char *const phase_names[];
 
-void phases_by_order(const struct melting_curves *curves, bool *is_molten);
+struct phase_labels {
+    double evidence[MAX_POINTS_OF_CURVES]; /* It is 1 or more for molten, and -1 or less for
+                                              ordered. */
+    bool is_molten[MAX_POINTS_OF_CURVES];
+};
+
+void phases_by_order(const struct melting_curves *curves, struct phase_labels *labels);
 
 /* For a solid that q6 cannot tell from its liquid: whether the local index is high or low. */
-void phases_by_index(const struct melting_curves *curves, bool *is_molten);
+void phases_by_index(const struct melting_curves *curves, struct phase_labels *labels);
 
 /* Whether neighbours part somewhere from `first` up to `end`, as they do in a liquid. */
 bool phases_flow(const struct melting_curves *curves, size_t first, size_t end);

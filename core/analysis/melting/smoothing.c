@@ -8,7 +8,12 @@
 /* Longer pieces would gain nothing, and take time that grows with the square of their length. */
 enum { LONGEST_PIECE = 1000 };
 /* A parameter costs this much times the logarithm of the count, in units of the variance. */
-static const double PRICE_OF_PARAMETER = 1;
+static const double PRICE_OF_PARAMETER = 1.5;
+/* Where a stage begins, a new piece is so many parameters cheaper. */
+static const double STAGE_DISCOUNT = 1.8;
+
+/* A piece pays for its start and its level, and a ramp this much more for its slope. */
+static const double SLOPE_PARAMETERS = 0.7;
 
 struct line_sums {
     double count, x, y, xx, xy, yy;
@@ -44,13 +49,15 @@ static void consider(const struct line_sums *sums, double offset, double scatter
     double xx = sums->xx - sums->x * choice.middle, xy = sums->xy - sums->y * choice.middle;
     double variance = pow(scatter * choice.mean, 2),
            squares = sums->yy - sums->y * sums->y / sums->count;
-    bool is_ramp = xx > 0 && xy * xy / xx > price * variance;
+    bool is_ramp = xx > 0 && xy * xy / xx > SLOPE_PARAMETERS * price * variance;
     choice.slope = is_ramp ? xy / xx : 0;
-    choice.cost += fmax(0, squares - choice.slope * xy) / variance + price * (is_ramp ? 3 : 2);
+    choice.cost += fmax(0, squares - choice.slope * xy) / variance +
+                   price * (is_ramp ? 2 + SLOPE_PARAMETERS : 2);
     *best = choice.cost < best->cost ? choice : *best;
 }
 
-bool smooth_temperatures(double *temperatures, size_t count, struct fault *fault) {
+bool smooth_temperatures(double *temperatures, const bool *begins_stage, size_t count,
+                         struct fault *fault) {
     double scatter = relative_scatter(temperatures, count),
            price = PRICE_OF_PARAMETER * log((double)count);
     if (!(scatter > 1e-9)) {
@@ -71,7 +78,11 @@ bool smooth_temperatures(double *temperatures, size_t count, struct fault *fault
             sums = (struct line_sums){sums.count + 1,  sums.x + x,      sums.y + y,
                                       sums.xx + x * x, sums.xy + x * y, sums.yy + y * y};
             consider(&sums, offset, scatter, price,
-                     (struct piece_choice){best[first].cost, .first = first}, &best[end]);
+                     (struct piece_choice){best[first].cost - (begins_stage && begins_stage[first]
+                                                                   ? STAGE_DISCOUNT * price
+                                                                   : 0),
+                                           .first = first},
+                     &best[end]);
         }
     }
     for (size_t end = count; end > 0; end = best[end].first) {

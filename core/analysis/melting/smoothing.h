@@ -8,5 +8,7 @@
 
 #include <stddef.h>
 
-/* It works in place, and leaves NaN as it is. */
-bool smooth_temperatures(double *temperatures, size_t count, struct fault *fault);
+/* It works in place, and leaves NaN as it is. `begins_stage`, which may be NULL, marks the places
+ * where the thermostat is likely to have changed. */
+bool smooth_temperatures(double *temperatures, const bool *begins_stage, size_t count,
+                         struct fault *fault);

@@ -7,6 +7,8 @@
  */
 static const double LEAST_KELVIN = 20;
 
+enum { MOST_HINTED_RUNS = 500 };
+
 static struct thermo *read_log(const struct analysis_context *context, struct fault *fault) {
     return thermo_read(context_file(context, "thermo"), context->memory_setting, context->warnings,
                        fault);
@@ -31,6 +33,19 @@ static int64_t all_frames(const struct melting_record *record, bool final) {
     return record->source_frames >= 0 && counted > record->last_index ? counted : -1;
 }
 
+/* Steps that a reset has made come twice can only add a hint too many. */
+static void mark_runs(const struct thermo *log, const struct frame_note *notes, size_t count,
+                      bool *begins_stage) {
+    const double *steps;
+    size_t runs = thermo_run_starts(log, &steps);
+    for (size_t f = 1; runs <= MOST_HINTED_RUNS && f < count; f++) {
+        for (size_t run = 0; run < runs; run++) {
+            begins_stage[f] |= (double)notes[f - 1].timestep <= steps[run] &&
+                               steps[run] < (double)notes[f].timestep;
+        }
+    }
+}
+
 static bool take_from_log(struct thermal *thermal, const struct melting_record *record,
                           const struct frame_note *notes, bool final, struct fault *fault) {
     size_t count = (size_t)record->frames;
@@ -48,6 +63,7 @@ static bool take_from_log(struct thermal *thermal, const struct melting_record *
         thermo_check_atoms(&facts, record->cohort.list.atoms, record->context->warnings);
         thermal->source = facts.has_temperature ? "thermo" : NULL;
         thermal->is_measured = true;
+        mark_runs(log, notes, count, thermal->begins_stage);
         thermal->in_kelvin = facts.in_kelvin;
         thermal->in_electronvolts = facts.in_electronvolts;
         thermal->energy_is_per_atom = facts.energy_is_per_atom;
@@ -119,15 +135,17 @@ bool thermal_find(struct thermal *thermal, const struct melting_record *record, 
     struct frame_note *notes = array_new(count, sizeof *notes);
     double *numbers = array_new(3 * count, sizeof *numbers);
     bool is_selected = selection->types.count > 0 || selection->ids.count > 0;
-    *thermal = (struct thermal){numbers, .energy_atoms =
-                                             is_selected ? NAN : (double)record->cohort.list.atoms};
-    bool ok = ((notes && numbers) || FAIL_MEMORY(fault)) &&
+    *thermal =
+        (struct thermal){numbers, .begins_stage = array_new(count, sizeof(bool)),
+                         .energy_atoms = is_selected ? NAN : (double)record->cohort.list.atoms};
+    bool ok = ((notes && numbers && thermal->begins_stage) || FAIL_MEMORY(fault)) &&
               spool_read_at(&record->spools[RECORD_FRAMES], notes, count * sizeof *notes, 0, fault);
     if (ok) {
         thermal->temperature = numbers + count;
         thermal->energy = numbers + 2 * count;
         for (size_t f = 0; f < count; f++) {
             thermal->frame[f] = (double)notes[f].index;
+            thermal->begins_stage[f] = f > 0 && notes[f].file != notes[f - 1].file;
         }
         if (((const struct melting_options *)context->options)->thermo) {
             ok = take_from_log(thermal, record, notes, final, fault);
@@ -141,4 +159,5 @@ bool thermal_find(struct thermal *thermal, const struct melting_record *record, 
 
 void thermal_free(struct thermal *thermal) {
     array_free(thermal->frame);
+    array_free(thermal->begins_stage);
 }

@@ -7,6 +7,7 @@
 struct thermal {
     double *frame; /* The source's number of each. */
     double *temperature, *energy;
+    bool *begins_stage; /* A file or a run of the log begins here, so the thermostat may change. */
     const char *source; /* The parameter that gave the temperatures, "frames", or NULL. */
     bool is_measured, in_kelvin, in_electronvolts, energy_is_per_atom;
     double energy_atoms; /* How many atoms the energy is of at the start, or NaN. */

@@ -61,6 +61,28 @@ static void average_windows(struct timeline *timeline, const struct thermal *the
     }
 }
 
+/* A stage begins with the first window whose middle lies in it. Stages that are hardly longer than
+ * a window, as with a file for each frame, tell nothing. */
+static bool smooth(struct timeline *timeline, const struct thermal *thermal, struct fault *fault) {
+    bool *begins_stage = array_new(timeline->count, sizeof *begins_stage);
+    if (!begins_stage) {
+        return FAIL_MEMORY(fault);
+    }
+    size_t stages = 0;
+    for (size_t w = 0, frame = 0; w < timeline->count; w++) {
+        const struct window_row *row = timeline_row(timeline, w);
+        for (; frame <= (size_t)(row->first + row->frames / 2); frame++) {
+            begins_stage[w] |= thermal->begins_stage[frame];
+        }
+        stages += begins_stage[w];
+    }
+    bool ok = smooth_temperatures(timeline->temperature,
+                                  3 * stages < timeline->count ? begins_stage : NULL,
+                                  timeline->count, fault);
+    array_free(begins_stage);
+    return ok;
+}
+
 static double slope_of(const double *x, const double *y, size_t first, size_t end) {
     double mean_x = mean_of(x, first, end, 1), mean_y = mean_of(y, first, end, 1), xx = 0, xy = 0;
     for (size_t k = first; k < end; k++) {
@@ -113,11 +135,11 @@ bool timeline_read(struct timeline *timeline, struct melting_record *record, boo
         check_rows(timeline, record->frames, fault) && thermal_find(&thermal, record, final, fault);
     if (ok) {
         average_windows(timeline, &thermal, &record->cohort);
-        ok = !thermal.is_measured ||
-             smooth_temperatures(timeline->temperature, timeline->count, fault);
+        ok = !thermal.is_measured || smooth(timeline, &thermal, fault);
         find_heat_capacity(timeline);
         timeline->temperature_source = thermal.source;
         timeline->is_stepwise = record->file_temperatures;
+        timeline->is_measured = thermal.is_measured;
         timeline->in_kelvin = thermal.in_kelvin;
         timeline->in_electronvolts = thermal.in_electronvolts;
     }
@@ -130,6 +152,7 @@ void timeline_curves(const struct timeline *timeline, size_t group, struct melti
     const struct window_row *rows = timeline_row(timeline, 0);
     const struct set_means *set = &rows->group[group];
     curves->count = divide_up(timeline->count, each);
+    curves->is_measured = timeline->is_measured;
     curves->is_stepwise = timeline->is_stepwise && each == 1;
     for (size_t point = 0; point < curves->count; point++) {
         size_t first = point * each, end = min_size(first + each, timeline->count);

@@ -15,7 +15,7 @@ struct timeline {
     double *energy, *heat_capacity; /* For an atom. */
 
     const char *temperature_source; /* It is NULL where there are no temperatures. */
-    bool is_stepwise, in_kelvin, in_electronvolts;
+    bool is_measured, is_stepwise, in_kelvin, in_electronvolts;
 };
 
 bool timeline_read(struct timeline *timeline, struct melting_record *record, bool final,

@@ -1,7 +1,6 @@
 #include "core/analysis/melting/transitions.h"
 
-#include "core/analysis/melting/holds.h"
-#include "core/analysis/melting/joined_lines.h"
+#include "core/analysis/melting/placing.h"
 #include "core/base/common.h"
 
 #include <math.h>
@@ -9,203 +8,66 @@
 
 const char *const signal_names[] = {"solid", "lindemann", "energy", NULL};
 
-/* Only so few atoms can flicker. A phase that spans less than the first share of the temperature is
- * flicker, and with no temperatures one that lasts less than the second share of the run. */
-static const double MAX_FLICKERING_ATOMS = 1000, FLICKER_TEMPERATURES = 0.12,
-                    FLICKER_DURATION = 0.1;
-/* The fit takes in this share of the run on each side, and at least so many points. */
-static const double FITTED_SHARE = 0.2, FEWEST_FITTED = 6;
-/* A curve shows a step that is so many standard errors high. */
-static const double SIGNIFICANCE = 3;
-/* The interval reaches this share of the step's width to each side, and at least so many points. */
-static const double INTERVAL_WIDTHS = 0.4, LEAST_INTERVAL = 1;
-/* A wider interval, as a share of the temperature or else of the run, is a gradual change. */
-static const double GRADUAL_TEMPERATURES = 0.12, GRADUAL_DURATION = 0.15;
+/* The centre of a step is looked for within this share of the run from its change of phase. */
+static const double CENTRE_REACH = 0.05;
 /* With no change of order, the index must jump by this factor while the temperature does not. */
 static const double LEAST_INDEX_JUMP = 1.6, MOST_TEMPERATURE_JUMP = 1.25;
+/* So small a cluster melts over a wide range, where it is enough that the index rises this much. */
+static const double MAX_CLUSTER_ATOMS = 100, LEAST_CLUSTER_RISE = 2.4;
+/* In a crystal with this solid share, a jump of the index is only its surface beginning to flow. */
+static const double CRYSTAL_SHARE = 0.5;
 /* The phases at the start and the end are those of this share of the run. */
 static const double INITIAL_SHARE = 0.1, FINAL_SHARE = 0.03;
 enum { FEWEST_END_POINTS = 4 };
 
-/* The points at which the first and the last of some changes in a row take effect, and the part of
- * the curves between the changes before and after them. */
-struct change {
-    size_t first, last, count;
-    size_t from, end;
-};
-
-static double typical_atoms(const struct melting_curves *curves) {
-    return curve_quantile(curves->atoms, 0, curves->count, 0.5);
+static bool flows_when_molten(const struct melting_curves *curves, struct change change,
+                              bool is_melting) {
+    return is_melting ? phases_flow(curves, change.last, change.end)
+                      : phases_flow(curves, change.from, change.first);
 }
 
-static bool is_flicker(const struct melting_curves *curves, size_t first, size_t end) {
-    double low = curve_quantile(curves->temperature, first, end, 0),
-           high = curve_quantile(curves->temperature, first, end, 1);
-    return typical_atoms(curves) <= MAX_FLICKERING_ATOMS &&
-           (isnan(low) ? (double)(end - first) < FLICKER_DURATION * (double)curves->count
-                       : high - low < FLICKER_TEMPERATURES * fabs(high));
-}
-
-static size_t next_change(const bool *is_molten, size_t count, size_t after) {
-    size_t k = after + 1;
-    while (k < count && is_molten[k] == is_molten[k - 1]) {
-        k++;
-    }
-    return min_size(k, count);
-}
-
-/* Takes the next change after `change`, with the flicker that follows it. */
-static bool advance(const struct melting_curves *curves, const bool *is_molten,
-                    struct change *change) {
-    size_t first = next_change(is_molten, curves->count, change->last);
-    *change = (struct change){first, first, 1, change->last,
-                              next_change(is_molten, curves->count, first)};
-    while (change->end < curves->count && is_flicker(curves, change->last - 1, change->end + 1)) {
-        change->last = change->end;
-        change->end = next_change(is_molten, curves->count, change->last);
-        change->count++;
-    }
-    return first < curves->count;
-}
-
-static struct curve_part part_around(const struct melting_curves *curves, struct change change,
-                                     const double *values) {
-    size_t side = (size_t)fmax(FEWEST_FITTED, FITTED_SHARE * (double)curves->count);
-    /* It stops short of the neighbouring steps, whose flanks would bend the lines. */
-    size_t from = change.from > 0 ? change.from + (change.first - change.from) / 3 : 0;
-    size_t end =
-        change.end < curves->count ? change.end - (change.end - change.last) / 3 : change.end;
-    return (struct curve_part){values, max_size(from, change.first - min_size(side, change.first)),
-                               min_size(end, change.last + side)};
-}
-
-/* Energy follows the temperature, which need not follow time. */
-static struct curve_part energy_around(const struct melting_curves *curves, struct change change) {
-    struct curve_part part = part_around(curves, change, curves->energy);
-    part.against = isnan(curves->temperature[change.first]) ? NULL : curves->temperature;
-    return part;
-}
-
-static bool shows_step(struct joined_lines fit, int sign) {
-    return fmax(sign * (fit.after - fit.before), sign * fit.rise) > SIGNIFICANCE * fit.error;
-}
-
-static struct step_shape place_step(const struct melting_curves *curves, struct change change,
-                                    struct joined_lines fit, int sign, double places[2]) {
-    struct step_shape shape = fit.shape;
-    double reach = fmax(LEAST_INTERVAL, INTERVAL_WIDTHS * shape.width);
-    places[0] = fmin(shape.centre - reach,
-                     change.count > 1 ? (double)change.first - 0.5 - LEAST_INTERVAL : INFINITY);
-    places[1] = fmax(shape.centre + reach,
-                     change.count > 1 ? (double)change.last - 0.5 + LEAST_INTERVAL : -INFINITY);
-    struct joined_lines energy = joined_lines_find(energy_around(curves, change), shape.centre,
-                                                   (places[1] - places[0]) / 2, sign);
-    return shows_step(energy, sign) ? energy.shape : shape;
-}
-
-static void read_signals(const struct melting_curves *curves, struct change change,
-                         struct step_shape shape, struct transition *transition) {
-    int sign = transition->is_melting ? 1 : -1;
-    struct joined_lines solid = joined_lines_fit(part_around(curves, change, curves->solid), shape);
-    struct joined_lines index =
-        joined_lines_fit(part_around(curves, change, curves->lindemann), shape);
-    struct joined_lines energy = joined_lines_fit(energy_around(curves, change), shape);
-    transition->shows[SIGNAL_SOLID] = shows_step(solid, -sign);
-    transition->shows[SIGNAL_LINDEMANN] = shows_step(index, sign);
-    transition->shows[SIGNAL_ENERGY] = shows_step(energy, sign);
-    transition->latent_heat = sign * (energy.after - energy.before) > SIGNIFICANCE * energy.error
-                                  ? fabs(energy.after - energy.before)
-                                  : NAN;
-    transition->index_before =
-        curve_at(curves->lindemann, curves->count, floor(transition->places[0]));
-    transition->index_after =
-        curve_at(curves->lindemann, curves->count, ceil(transition->places[1]));
-    if (!transition->shows[SIGNAL_SOLID] || !transition->shows[SIGNAL_LINDEMANN] ||
-        (!transition->shows[SIGNAL_ENERGY] && isfinite(energy.squares))) {
-        transition->doubt = DOUBT_DISAGREEMENT;
-    }
-}
-
-static void read_frames_and_temperatures(const struct melting_curves *curves,
-                                         struct transition *transition) {
-    size_t count = curves->count;
-    transition->frame = curve_at(curves->frame, count, transition->place);
-    transition->temperature = curve_at(curves->temperature, count, transition->place);
-    double *range = transition->temperatures;
-    range[0] = range[1] = transition->temperature;
-    for (int end = 0; end < 2; end++) {
-        transition->frames[end] = curve_at(curves->frame, count, transition->places[end]);
-    }
-    for (size_t k = (size_t)fmax(0, transition->places[0]); (double)k < transition->places[1] + 1;
-         k++) {
-        double temperature =
-            curve_at(curves->temperature, count,
-                     fmax(transition->places[0], fmin((double)k, transition->places[1])));
-        range[0] = fmin(range[0], temperature);
-        range[1] = fmax(range[1], temperature);
-    }
-    bool is_gradual =
-        isnan(transition->temperature)
-            ? transition->places[1] - transition->places[0] >
-                  fmax(2 * LEAST_INTERVAL, GRADUAL_DURATION * (double)count)
-            : range[1] - range[0] > GRADUAL_TEMPERATURES * fabs(transition->temperature);
-    double holds[2];
-    if (holds_around(curves, transition->place, transition->is_melting, holds)) {
-        range[0] = fmin(holds[0], holds[1]);
-        range[1] = fmax(holds[0], holds[1]);
-        transition->temperature = (holds[0] + holds[1]) / 2;
-    } else if (is_gradual) {
-        transition->doubt = DOUBT_GRADUAL;
-    }
+static double ratio_of(double a, double b) {
+    return fmax(a, b) / fmin(a, b);
 }
 
 /* A glass stops flowing too, but with no jump unless the temperature has one. */
-static bool is_jump_in_flow(const struct melting_curves *curves, struct change change,
-                            struct joined_lines index, bool is_melting) {
-    struct curve_part part = part_around(curves, change, NULL);
-    double before = curve_at(curves->temperature, curves->count, (double)change.first - 2),
-           after = curve_at(curves->temperature, curves->count, (double)change.last + 1);
-    bool may_be_quench = isnan(before)
-                             ? !is_melting && typical_atoms(curves) > MAX_FLICKERING_ATOMS / 10
-                             : fmax(before, after) > MOST_TEMPERATURE_JUMP * fmin(before, after);
-    return !may_be_quench &&
-           fmax(index.before, index.after) > LEAST_INDEX_JUMP * fmin(index.before, index.after) &&
-           fabs(index.after - index.before) > SIGNIFICANCE * index.error &&
-           (is_melting ? phases_flow(curves, change.last, part.end)
-                       : phases_flow(curves, part.first, change.first));
+static bool is_jump_in_index(const struct melting_curves *curves, struct change change,
+                             struct curve_part part, struct joined_lines fit, bool is_melting) {
+    bool is_cluster = curves_typical_atoms(curves) <= MAX_CLUSTER_ATOMS;
+    double heating = ratio_of(curve_at(curves->temperature, curves->count, fit.shape.centre - 2),
+                              curve_at(curves->temperature, curves->count, fit.shape.centre + 2));
+    bool may_be_quench =
+        isnan(heating) ? !is_melting && !is_cluster : heating > MOST_TEMPERATURE_JUMP;
+    double rise = ratio_of(curve_quantile(part.values, part.first, change.first, 0.5),
+                           curve_quantile(part.values, change.last, part.end, 0.5));
+    return !may_be_quench && (fmin(ratio_of(fit.before, fit.after), rise) > LEAST_INDEX_JUMP ||
+                              (is_cluster && rise > LEAST_CLUSTER_RISE));
 }
 
-static void add_transitions(const struct melting_curves *curves, const bool *is_molten,
+static void add_transitions(const struct melting_curves *curves, const struct phase_labels *labels,
                             bool by_order, struct transitions *found) {
-    for (struct change change = {0}; advance(curves, is_molten, &change);) {
-        if (change.count % 2 == 0) {
+    for (struct change labelled = {0}; change_advance(curves, labels->is_molten, &labelled);) {
+        if (labelled.count % 2 == 0) {
             found->flickers_back |= by_order;
             continue;
         }
-        struct transition transition = {is_molten[change.first]};
-        int sign = transition.is_melting ? 1 : -1;
-        double middle = (double)(change.first + change.last - 1) / 2,
-               reach = (double)(change.last - change.first) / 2 +
-                       fmax(2, FITTED_SHARE * (double)curves->count / 4);
+        struct transition transition = {labels->is_molten[labelled.first]};
+        struct change change = change_with_brief_visits(curves, labels, labelled);
         struct curve_part part =
-            part_around(curves, change, by_order ? curves->likeness : curves->lindemann);
-        struct joined_lines fit = joined_lines_find(part, middle, reach, by_order ? -sign : sign);
-        if (!by_order && !is_jump_in_flow(curves, change, fit, transition.is_melting)) {
-            continue;
-        }
-        struct step_shape shape = place_step(curves, change, fit, sign, transition.places);
-        transition.place = shape.centre;
-        transition.places[0] = fmin(transition.places[0], shape.centre - LEAST_INTERVAL);
-        transition.places[1] = fmax(transition.places[1], shape.centre + LEAST_INTERVAL);
-        read_signals(curves, change, fit.shape, &transition);
+            change_surroundings(curves, change, by_order ? curves->likeness : curves->lindemann);
+        double reach = (double)(change.last - change.first) / 2 +
+                       fmax(2, CENTRE_REACH * (double)curves->count);
+        struct joined_lines fit = joined_lines_find(part, change_middle(change), reach,
+                                                    transition.is_melting == by_order ? -1 : 1);
         transition.shows[by_order ? SIGNAL_SOLID : SIGNAL_LINDEMANN] = true;
-        read_frames_and_temperatures(curves, &transition);
-        if (change.count > 1) {
-            transition.doubt = DOUBT_FLICKER;
-        } else if (transition.places[0] <= 0 || transition.places[1] >= (double)curves->count - 1) {
-            transition.doubt = transition.doubt ? transition.doubt : DOUBT_AT_END;
+        transition_place(curves, change, fit, &transition);
+        /* A crystal that only loses its order, as under radiation, has not melted. */
+        bool flows = flows_when_molten(curves, change, transition.is_melting);
+        if (by_order
+                ? flows || transition.shows[SIGNAL_LINDEMANN]
+                : flows && is_jump_in_index(curves, change, part, fit, transition.is_melting)) {
+            found->items[found->count++] = transition;
         }
-        found->items[found->count++] = transition;
     }
 }
 
@@ -237,15 +99,15 @@ static void find_end_phases(const struct melting_curves *curves, struct transiti
 }
 
 void transitions_find(const struct melting_curves *curves, struct transitions *found) {
-    bool is_molten[MAX_POINTS_OF_CURVES];
+    struct phase_labels labels;
     found->count = 0;
     found->flickers_back = false;
-    phases_by_order(curves, is_molten);
-    add_transitions(curves, is_molten, true, found);
-    /* In a crystal, a jump of the index is its surface beginning to diffuse. */
-    if (found->count == 0 && curve_quantile(curves->solid, 0, curves->count, 0.5) < 0.5) {
-        phases_by_index(curves, is_molten);
-        add_transitions(curves, is_molten, false, found);
+    phases_by_order(curves, &labels);
+    add_transitions(curves, &labels, true, found);
+
+    if (found->count == 0 && curve_quantile(curves->solid, 0, curves->count, 0.5) < CRYSTAL_SHARE) {
+        phases_by_index(curves, &labels);
+        add_transitions(curves, &labels, false, found);
     }
     find_end_phases(curves, found);
 }

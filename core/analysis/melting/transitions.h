@@ -1,9 +1,7 @@
 /* Finds the transitions of one set of atoms.
  *
- * A transition is a change of phase (phases.h). Changes that follow each other at nearly the same
- * temperature in a small system are flicker, and make one transition or none. Each is then placed
- * by a step fitted to the energy, or without one to the order (joined_lines.h), and the other
- * curves are asked whether they have a step there too. */
+ * A transition is a change of phase (phases.h, changes.h) that the atoms' motion bears out. It is
+ * looked for in their order, and only where that shows nothing in the local index alone. */
 #pragma once
 
 #include "core/analysis/melting/phases.h"

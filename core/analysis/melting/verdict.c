@@ -137,6 +137,11 @@ static void warn_of_doubts(const struct transitions *found, struct warnings *war
         warn(warnings, code, "the run %s partly molten, so a transition may lie %s it",
              found->final == PHASE_MIXED ? "ends" : "begins",
              found->final == PHASE_MIXED ? "beyond" : "before");
+    } else if (found->count == 0 && found->initial != found->final) {
+        warn(
+            warnings, code,
+            "the system goes from %s to %s with no clear step, as a glass does; look at the curves",
+            phase_names[found->initial], phase_names[found->final]);
     }
 }
 
