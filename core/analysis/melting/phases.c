@@ -16,6 +16,9 @@ enum { FEW_POINTS = 20 };
 
 static const double FLOWING_SHARE_PARTED = 0.04;
 static const double WHOLLY_SOLID_SHARE = 0.7;
+/* A particle that was cut from a crystal often rearranges at first, so the start of a run is judged
+ * by its better points. */
+static const double SETTLED_QUANTILE = 0.75;
 
 /* This is Viterbi's algorithm for two states. */
 static void label(struct phase_labels *labels, size_t count) {
@@ -69,7 +72,8 @@ enum phase phase_of(const struct melting_curves *curves, size_t first, size_t en
     if (!(likeness > LIKENESS_BORDER)) {
         return flows ? PHASE_LIQUID : PHASE_AMORPHOUS;
     }
-    return flows && curve_quantile(curves->solid, first, end, 0.5) < WHOLLY_SOLID_SHARE
+    return flows && curve_quantile(curves->solid, first, end, first == 0 ? SETTLED_QUANTILE : 0.5) <
+                        WHOLLY_SOLID_SHARE
                ? PHASE_MIXED
                : PHASE_SOLID;
 }
