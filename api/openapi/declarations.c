@@ -21,11 +21,11 @@ static json_t *colours_json(const struct output *output) {
 }
 
 static json_t *output_json(const struct output *output) {
-    static const char *const units[] = {[UNIT_LENGTH] = "length",
-                                        [UNIT_TEMPERATURE] = "temperature",
-                                        [UNIT_FRAMES] = "frames",
-                                        [UNIT_ATOMS] = "atoms",
-                                        [UNIT_SHARE] = "share"};
+    static const char *const units[] = {
+        [UNIT_LENGTH] = "length", [UNIT_TEMPERATURE] = "temperature",
+        [UNIT_ENERGY] = "energy", [UNIT_HEAT_CAPACITY] = "heat_capacity",
+        [UNIT_FRAMES] = "frames", [UNIT_SOURCE_FRAMES] = "source_frames",
+        [UNIT_ATOMS] = "atoms",   [UNIT_SHARE] = "share"};
     static const char *const placements[] = {
         [X_UPPER_EDGE] = "upper_edge", [X_WINDOW_MIDDLE] = "window_middle"};
     struct span column = output_column(output);
@@ -81,6 +81,16 @@ static json_t *form_json(const struct parameter *table) {
     return fields;
 }
 
+static json_t *warnings_json(const struct warning_view *warning) {
+    json_t *by_code = json_object();
+    for (; warning && warning->code; warning++) {
+        json_object_set_new(
+            by_code, warning->code,
+            json_pack("{s:s, s:b}", "title", warning->title, "is_late", warning->is_late));
+    }
+    return by_code;
+}
+
 json_t *openapi_declarations(const struct analysis *analysis) {
     const struct views *views = analysis->views;
     json_t *outputs = json_array(), *tables = json_array(), *plots = json_array();
@@ -101,10 +111,10 @@ json_t *openapi_declarations(const struct analysis *analysis) {
         json_array_append_new(headline,
                               json_pack("{s:s, s:s}", "name", fact->name, "text", fact->text));
     }
-    return json_pack("{s:s, s:s, s:s, s:s, s:o, s:o, s:o, s:o, s:o, s:s*, s:s*, s:s*, s:s*}",
+    return json_pack("{s:s, s:s, s:s, s:s, s:o, s:o, s:o, s:o, s:o, s:s*, s:s*, s:o, s:s*}",
                      "title", views->title, "brief", views->brief, "purpose", views->purpose,
                      "value_name", views->value_name, "form", form_json(analysis->parameters),
                      "outputs", outputs, "tables", tables, "plots", plots, "headline", headline,
-                     "key_frame", views->key_frame, "ramp", views->ramp, "late_warnings",
-                     views->late_warnings, "sample", views->sample);
+                     "key_frame", views->key_frame, "ramp", views->ramp, "warnings",
+                     warnings_json(views->warnings), "sample", views->sample);
 }

@@ -7,12 +7,28 @@ static json_t *type_of(const char *name, bool nullable) {
     return nullable ? json_pack("[s, s]", name, "null") : json_string(name);
 }
 
+static json_t *field_schema(const struct output *output);
+
+static json_t *list_schema(const struct output *fields) {
+    json_t *properties = json_object(), *required = json_array();
+    for (; fields->path; fields++) {
+        json_object_set_new(properties, fields->path, field_schema(fields));
+        json_array_append_new(required, json_string(fields->path));
+    }
+    return json_pack("{s:s, s:{s:s, s:o, s:o}}", "type", "array", "items", "type", "object",
+                     "properties", properties, "required", required);
+}
+
 static json_t *value_schema(const struct output *output) {
+    if (output->items) {
+        return list_schema(output->items);
+    }
     if (!output->layout) {
         return json_pack("{s:o}", "type", type_of("object", output->null_without));
     }
     if (strcmp(output->layout, "s") == 0) {
-        return json_pack("{s:s, s:o*}", "type", "string", "enum", json_names(output->categories));
+        return json_pack("{s:o, s:o*}", "type", type_of("string", output->null_without), "enum",
+                         json_names(output->categories));
     }
     bool is_real = output_is_real(output);
     return json_pack("{s:o}", "type",

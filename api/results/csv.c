@@ -5,6 +5,7 @@
 #include "api/results/tables.h"
 #include "api/text.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 struct column {
@@ -42,6 +43,17 @@ static bool append_text(struct buffer *into, const char *text, struct fault *fau
     return true;
 }
 
+/* A list of words is one field, with spaces between them. */
+static bool append_words(struct buffer *into, const json_t *words, struct fault *fault) {
+    char text[200] = "";
+    for (size_t w = 0; json_is_string(json_array_get(words, w)); w++) {
+        size_t used = strlen(text);
+        snprintf(text + used, sizeof text - used, "%s%s", w ? " " : "",
+                 json_string_value(json_array_get(words, w)));
+    }
+    return !*text || append_text(into, text, fault);
+}
+
 bool csv_append_field(struct buffer *into, const json_t *value, char after, struct fault *fault) {
     char text[NUMBER_TEXT_BYTES + 1], *end = text;
     if (json_is_integer(value)) {
@@ -53,6 +65,7 @@ bool csv_append_field(struct buffer *into, const json_t *value, char after, stru
     }
     *end++ = after;
     return (!json_is_string(value) || append_text(into, json_string_value(value), fault)) &&
+           append_words(into, value, fault) &&
            buffer_append(into, text, (size_t)(end - text), fault);
 }
 
@@ -70,16 +83,19 @@ static void end_line(struct buffer *text) {
 static bool write_from_tree(struct csv_document *csv, const struct analysis *analysis,
                             const struct table_view *table, struct fault *fault) {
     json_t *rows = table_rows(analysis, table, csv->result.tree, fault), *unused;
+    json_t *names = json_array_size(rows) > 0 ? json_incref(json_array_get(rows, 0))
+                                              : table_blank_row(analysis, table);
     bool ok = rows;
     for (size_t line = 0; ok && line <= json_array_size(rows); line++) {
         const char *name;
-        json_object_foreach(json_array_get(rows, 0), name, unused) {
+        json_object_foreach(names, name, unused) {
             const json_t *value = json_object_get(json_array_get(rows, line - 1), name);
             ok = ok && (line == 0 ? append_name(&csv->head, name, fault)
                                   : csv_append_field(&csv->head, value, ',', fault));
         }
         end_line(&csv->head);
     }
+    json_decref(names);
     json_decref(rows);
     return ok;
 }

@@ -35,7 +35,7 @@ static void set_cell(json_t *row, struct span name, const json_t *value) {
 
 static void set_single_values(json_t *row, const json_t *tree, struct span list) {
     for (struct span name, path; list_take_column(&list, &name, &path);) {
-        set_cell(row, name_or_last_key(name, path), value_at_span(tree, path));
+        set_cell(row, name_or_last_key(name, path), reference_value(tree, path));
     }
 }
 
@@ -78,12 +78,41 @@ static bool add_rows_of_types(json_t *rows, const struct analysis *analysis,
     return ok;
 }
 
+static json_t *row_of_object(const struct table_view *table, const char *type,
+                             const json_t *object) {
+    json_t *row = json_pack("{s:s*}", "type", type);
+    set_single_values(row, object, columns_of(table));
+    return row;
+}
+
+json_t *table_blank_row(const struct analysis *analysis, const struct table_view *table) {
+    return row_of_object(table, main_output(analysis, table)->axes[0] == AXIS_TYPE ? "" : NULL,
+                         NULL);
+}
+
+static bool add_rows_of_objects(json_t *rows, const struct analysis *analysis,
+                                const struct table_view *table, const json_t *tree,
+                                struct fault *fault) {
+    struct fields lists;
+    bool ok = fields_find(&lists, analysis, tree, span_of(table_path(table)), fault);
+    for (const struct field *list = lists.items; list < lists.items + lists.count; list++) {
+        for (size_t k = 0; k < json_array_size(list->node); k++) {
+            json_array_append_new(
+                rows, row_of_object(table, list->types[0], json_array_get(list->node, k)));
+        }
+    }
+    fields_free(&lists);
+    return ok;
+}
+
 json_t *table_rows(const struct analysis *analysis, const struct table_view *table,
                    const json_t *tree, struct fault *fault) {
     const struct output *main = main_output(analysis, table);
     json_t *rows = json_array();
     bool ok = rows || FAIL_MEMORY(fault);
-    if (ok && main && main->axes[0] != AXIS_NONE) {
+    if (ok && main && main->items) {
+        ok = add_rows_of_objects(rows, analysis, table, tree, fault);
+    } else if (ok && main && main->axes[0] != AXIS_NONE) {
         ok = add_rows_of_types(rows, analysis, table, tree, fault);
     } else if (ok) {
         json_t *row = json_object();
@@ -114,6 +143,12 @@ static bool add_column(const struct table_work *work, struct span name, const ch
     return buffer_append(&work->layout->storage, &column, sizeof column, work->fault);
 }
 
+static enum pace pace_of(const struct table_work *work, const struct output *output) {
+    return output_array_axis(output, 1) != AXIS_NONE                          ? PACE_EACH
+           : output_array_axis(output, 0) == output_array_axis(work->main, 0) ? PACE_OUTER
+                                                                              : PACE_INNER;
+}
+
 static bool add_field(const struct table_work *work, struct span name, const struct field *field) {
     const struct output *output = field->output;
     if (field->siblings > MAX_TYPES_ACROSS) {
@@ -129,17 +164,18 @@ static bool add_field(const struct table_work *work, struct span name, const str
     struct span names = span_size(name) > 0 ? name : output_column(output);
     bool ok = true;
     while (ok && span_size(name = span_take_word(&names)) > 0) {
-        ok = add_column(work, name, field->types[0], field->node,
-                        is_nested ? PACE_EACH : PACE_OUTER);
+        ok = add_column(work, name, field->types[0], field->node, pace_of(work, output));
     }
     return ok;
 }
 
 /* An object may also hold outputs that do not run along the table, which are passed over. */
 static bool runs_along(const struct table_work *work, const struct output *output) {
-    return output_array_axis(output, 0) == output_array_axis(work->main, 0) &&
-           (output_array_axis(output, 1) == AXIS_NONE ||
-            output_array_axis(output, 1) == output_array_axis(work->main, 1));
+    enum output_axis outer = output_array_axis(work->main, 0),
+                     inner = output_array_axis(work->main, 1);
+    enum output_axis first = output_array_axis(output, 0), second = output_array_axis(output, 1);
+    return second == AXIS_NONE ? first != AXIS_NONE && (first == outer || first == inner)
+                               : first == outer && second == inner;
 }
 
 static bool add_listed(const struct table_work *work, struct span list) {

@@ -11,6 +11,9 @@ bool table_has_arrays(const struct analysis *analysis, const struct table_view *
 json_t *table_rows(const struct analysis *analysis, const struct table_view *table,
                    const json_t *tree, struct fault *fault);
 
+/* A row of a table of objects with every value null, which names the columns of an empty list. */
+json_t *table_blank_row(const struct analysis *analysis, const struct table_view *table);
+
 /* How a column goes through its values, where the table has a row for each value of an array of
  * rows. */
 enum pace {

@@ -22,7 +22,18 @@ enum output_axis {
     AXIS_TYPE_PAIR /* Each ordered pair of types, as A-B and row by row, also for a *. */
 };
 
-enum output_unit { UNIT_NONE, UNIT_LENGTH, UNIT_TEMPERATURE, UNIT_FRAMES, UNIT_ATOMS, UNIT_SHARE };
+/* A result that knows its units of temperature and energy names them in its object `units`. */
+enum output_unit {
+    UNIT_NONE,
+    UNIT_LENGTH,
+    UNIT_TEMPERATURE,
+    UNIT_ENERGY,        /* It is for one atom. */
+    UNIT_HEAT_CAPACITY, /* It is for one atom. */
+    UNIT_FRAMES,        /* They are counted among those used. */
+    UNIT_SOURCE_FRAMES, /* They are counted in the source, whichever were used. */
+    UNIT_ATOMS,
+    UNIT_SHARE
+};
 
 /* How the driver turns the values of single frames into the field. */
 enum reduction {
@@ -42,8 +53,8 @@ enum x_placement {
     X_WINDOW_MIDDLE /* `x` has the first frames of windows as long as the parameter `window`. */
 };
 
-/* A table ends with a row that has no path. The layout "s" is a text. A row with no layout is an
- * object, which needs a row only to be described or to be nullable. */
+/* A table ends with a row that has no path. The layout "s" is a text, and "o" is a list of objects.
+ * A row with no layout is an object, which needs a row only to be described or to be nullable. */
 struct output {
     const char *path; /* The keys that lead to it, with dots between them. */
     const char *label;
@@ -58,8 +69,9 @@ struct output {
     const char *help;           /* Sentences for OpenAPI, where the label is not enough. */
     const char *const *colours; /* One for each category, as #rrggbb. */
     bool never_null;            /* Other reals are null where they are undefined. */
-    const char *null_without;   /* What the whole array or object is null without, in words. */
-    bool symmetric;             /* It has the same values for the types A-B and B-A. */
+    const char
+        *null_without; /* What a text, or a whole array or object, is null without, in words. */
+    bool symmetric;    /* It has the same values for the types A-B and B-A. */
 
     /* The output that gives each entry's place along the array's outer axis. The default is `ids`
      * for atoms, and `series_frames` for frames where the result has it. Other entries are
@@ -74,6 +86,8 @@ struct output {
     /* What an exported trajectory has for an atom with no value. The default is "nan". Give "-1"
      * only to an output that cannot be negative. */
     const char *no_value;
+
+    const struct output *items; /* For a list of objects, the table of each one's fields. */
 };
 
 static inline size_t output_categories(const struct output *output) {

@@ -24,6 +24,7 @@
 
 /* One form of result.csv. Its rows run along the axes of the output at `path`, or of the first in
  * the object there. A table of single values has one row, which begins with facts about the job.
+ * A list of objects gives a row for each, and the columns are then references within the object.
  *
  * `keys` and `columns` are lists of NAME=PATH with spaces between them, where NAME= may be left to
  * the output. A column that the result lacks is left out, unless it is a single value. Among the
@@ -86,6 +87,12 @@ struct headline_fact {
     const char *name, *text;
 };
 
+/* A warning of the analysis, as the dashboard heads it. */
+struct warning_view {
+    const char *code, *title;
+    bool is_late; /* It means nothing until the job ends. */
+};
+
 /* Each list ends with a row that has no name. The first table or plot that a result has is its
  * default, so what a job must ask for comes before what every job has. */
 struct views {
@@ -99,8 +106,8 @@ struct views {
     const char *comparison; /* Its columns in trajctl's table of several jobs, as NAME=REFERENCE. */
 
     /* The rest is optional, and only for the dashboard. */
-    const char *key_frame;     /* A reference to the frame at which the particle opens. */
-    const char *ramp;          /* The path of the temperatures at the first and the last frame. */
-    const char *late_warnings; /* The codes of warnings that mean nothing until the job ends. */
-    const char *sample;        /* The query of the job that "Try the sample" runs. */
+    const char *key_frame; /* A reference to the frame at which the particle opens. */
+    const char *ramp;      /* The path of the temperatures at the first and the last frame. */
+    const struct warning_view *warnings;
+    const char *sample; /* The query of the job that "Try the sample" runs. */
 };

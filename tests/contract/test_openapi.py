@@ -28,6 +28,7 @@ QUERIES = {
     "lindemann": ["per_atom=true&per_frame=true&per_atom_per_frame=true&every=70&window=10"
                   "&temperature=500,1200&shells=3",
                   "stop=40&window=20&cutoff=2.5&per_atom=true&per_atom_per_window=true"],
+    "melting": ["temperature=500,1200&per_atom=true", "stop=20&layers=z"],
     "neighbours": ["stop=2&cutoff=3&per_atom=true&per_frame=true&pairs=true", "stop=2&k=3"],
     "rdf": ["stop=2&partials=true", "stop=2&periodic=none&r_max=5&partials=true"],
 }

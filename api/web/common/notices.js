@@ -24,17 +24,11 @@ const HEADLINES = new Map(
     coarse_sampling: 'The frames are too far apart to unwrap safely',
     coincident_atoms: 'Some atoms lie on top of each other',
     empty_frame: 'A frame has no atoms',
-    few_windows: 'The step rests on few windows',
     no_atom_ids: 'The atoms have no ids',
-    no_transition: 'No melting point was found',
     no_volume: 'Without a periodic cell there is no g(r)',
-    ramp_spans_slice: 'The ramp spans only the chosen frames',
     repeated_timestep: 'A timestep comes twice',
-    shells_favour_core: 'Shells with no cutoff favour the core',
-    step_against_ramp: 'The step goes against the ramp',
     truncated_frame: 'The file ends inside a frame',
     types_changed: 'An atom changes its type',
-    width_at_bound: 'The width of the step is only a limit',
     wrapped_coordinates: 'Atoms jump across the cell',
   }),
 );
@@ -45,11 +39,11 @@ function capitalised(text) {
 }
 
 /** @param {'error' | 'warning'} kind @param {string} code @param {string} text */
-export function notice(kind, code, text, place = '') {
+export function notice(kind, code, text, { place = '', title = HEADLINES.get(code) } = {}) {
   return element(
     'div',
     { class: `notice ${kind}`, 'data-code': code },
-    element('strong', {}, HEADLINES.get(code) ?? capitalised(code.replaceAll('_', ' '))),
+    element('strong', {}, title ?? capitalised(code.replaceAll('_', ' '))),
     element('span', {}, text),
     place && element('small', {}, place),
   );
@@ -57,12 +51,9 @@ export function notice(kind, code, text, place = '') {
 
 /** @param {Problem} problem */
 export function problemNotice({ code, detail, frame, line }) {
-  return notice(
-    'error',
-    code,
-    detail,
-    joined(frame !== undefined && `Frame ${frame}`, line !== undefined && `Line ${line}`),
-  );
+  return notice('error', code, detail, {
+    place: joined(frame !== undefined && `Frame ${frame}`, line !== undefined && `Line ${line}`),
+  });
 }
 
 /** @param {unknown} error */

@@ -93,7 +93,7 @@ type Axis = 'frame' | 'window' | 'atom' | 'bin' | 'type' | 'pair' | 'type_pair';
 interface Output {
   path: string;
   label: string;
-  unit?: 'length' | 'temperature' | 'frames' | 'atoms' | 'share';
+  unit?: 'length' | 'temperature' | 'energy' | 'heat_capacity' | 'frames' | 'source_frames' | 'atoms' | 'share';
   axes: Axis[];
   needs?: string;
   categories?: string[];
@@ -149,7 +149,7 @@ interface Declarations {
   headline: { name: string; text: string }[];
   key_frame?: string;
   ramp?: string;
-  late_warnings?: string;
+  warnings: Record<string, { title: string; is_late: boolean }>;
   sample?: string;
 }
 

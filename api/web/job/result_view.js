@@ -42,12 +42,14 @@ export class ResultView {
   /** @param {Result} result @param {Job} job */
   show(result, job) {
     this.root.hidden = false;
-    const late = ANALYSES[result.analysis].late_warnings?.split(' ') ?? [];
+    const { warnings } = ANALYSES[result.analysis];
     refill(
       this.warnings,
       ...result.warnings
-        .filter(({ code }) => !late.includes(code) || !isActive(job))
-        .map(({ code, message }) => notice('warning', code, message.replace(/^\w+ is null: /, ''))),
+        .filter(({ code }) => !warnings[code]?.is_late || !isActive(job))
+        .map(({ code, message }) =>
+          notice('warning', code, message.replace(/^\w+ is null: /, ''), warnings[code]),
+        ),
     );
     refill(this.facts, ...headline(result));
     refill(this.types, ...byType(result));

@@ -52,6 +52,15 @@ static const struct headline_fact headline[] = {
      "|{?parameters.window}no transition found"},
     {"", "the index steps from {melting.index_before:.3g} to {melting.index_after:.3g}"},
     {0}};
+
+static const struct warning_view warnings[] = {
+    {"no_transition", "No melting point was found", .is_late = true},
+    {"few_windows", "The step rests on few windows", .is_late = true},
+    {"width_at_bound", "The width of the step is only a limit", .is_late = true},
+    {"ramp_spans_slice", "The ramp spans only the chosen frames"},
+    {"shells_favour_core", "Shells with no cutoff favour the core"},
+    {"step_against_ramp", "The step goes against the ramp"},
+    {0}};
 /* clang-format on */
 
 const struct views lindemann_views = {
@@ -66,7 +75,7 @@ const struct views lindemann_views = {
                   "at_temperature=melting.temperature",
     .key_frame = "melting.frame",
     .ramp = "parameters.temperature",
-    .late_warnings = "no_transition few_windows width_at_bound",
+    .warnings = warnings,
     .sample = "window=10&temperature=500,1200&per_frame=true&per_atom=true&per_atom_per_frame=true"
               "&label=Melting a copper particle",
 };

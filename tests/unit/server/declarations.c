@@ -5,7 +5,20 @@
 #include "api/results/template.h"
 #include "tests/support/suite.h"
 
+/* The fields of a list's objects, while references within them are checked. */
+static const struct output *item_fields;
+
+static void look_within(const struct analysis *analysis, const char *list) {
+    const struct output *output = list ? output_at_path(analysis, span_of(list)) : NULL;
+    item_fields = output ? output->items : NULL;
+}
+
 static bool is_known(const struct analysis *analysis, struct span path) {
+    for (const struct output *field = item_fields; field && field->path; field++) {
+        if (span_is(path, field->path)) {
+            return true;
+        }
+    }
     if (span_starts_with(path, "parameters.")) {
         char name[80];
         span_take_until(&path, '.');
@@ -91,7 +104,9 @@ START_TEST(every_path_leads_somewhere) {
     for (const struct table_view *table = views->tables; table->name; table++) {
         check_list(analysis, table_path(table));
         check_list(analysis, table->keys);
+        look_within(analysis, table_path(table));
         check_list(analysis, table->columns);
+        look_within(analysis, NULL);
     }
     for (const struct plot_view *plot = views->plots; plot->name; plot++) {
         check_plot(analysis, plot);
