@@ -50,7 +50,7 @@ ON_CARBON = Material(
     "pair_coeff 1 2 lj/cut/opt 0.03 3.0\npair_coeff 2 2 none\nmass 2 12\n", "fcc", 4.09, 0.01, 2)
 # The support is a Lennard-Jones crystal that melts far above silver, and that silver does not wet.
 ON_CRYSTAL = replace(ON_CARBON, pairs=ON_CARBON.pairs.replace("none", "lj/cut/opt 0.5 2.63")
-                     + "mass 2 150\n")
+                     + "pair_coeff 1 2 lj/cut/opt 0.05 3.0\nmass 2 150\n")
 
 
 def box(material: Material, boundary: str, region: str) -> str:
@@ -89,7 +89,8 @@ FROZEN_SHEET = ("create_atoms 1 region ball\nlattice sc 2.045\n"
                 "region sheet block INF INF INF INF -13 -11 units box\n"
                 "create_atoms 2 region sheet\ngroup mobile type 1\n")
 FREE_FILM = ("create_atoms 1 region ball\nregion film block INF INF INF INF -17 -11 units box\n"
-             "create_atoms 2 region film\n")
+             "create_atoms 2 region film\ngroup film type 2\n"
+             "displace_atoms film move 0 0 1.2 units box\n")
 
 
 @dataclass(frozen=True)
