@@ -23,6 +23,7 @@ server_sources = files(
   'http/route_uploads.c',
   'http/routes.c',
   'http/submission.c',
+  'jobs/attachments.c',
   'jobs/attempt.c',
   'jobs/callbacks.c',
   'jobs/control.c',

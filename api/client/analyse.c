@@ -3,6 +3,7 @@
 #include "api/client/output.h"
 #include "api/client/show.h"
 #include "api/client/terminal.h"
+#include "api/request.h"
 #include "api/results/fields.h"
 #include "api/text.h"
 #include "core/base/common.h"
@@ -108,10 +109,9 @@ static bool check_series(struct file_series *series, struct fault *fault) {
            (!outputs_want_trajectory(options) || ask_for_atoms(options, fault));
 }
 
-/* Beside local trajectories, a topology that is a local file is sent too. */
-static bool send_topology(const struct file_series *series) {
+static bool send_if_local(const struct file_series *series, const struct parameter *row) {
     json_t *given = series->options->parameters;
-    const char *path = json_text_of(given, "topology");
+    const char *path = json_text_of(given, row->name);
     if (!path || !series->has_files || access(path, F_OK) != 0) {
         return true;
     }
@@ -120,13 +120,25 @@ static bool send_topology(const struct file_series *series) {
     struct link_request call = {.query = query, .upload = path, .subject = path};
     json_t *upload = link_call(series->link, call, &fault, "/v1/trajectories");
     if (upload) {
-        json_object_set_new(given, "topology", json_string(string_in(upload, "id")));
+        json_object_set_new(given, row->name, json_string(string_in(upload, "id")));
     } else {
         complain("%s: %s", path, fault.detail);
     }
     json_decref(query);
     json_decref(upload);
     return upload;
+}
+
+/* Beside local trajectories, the local files that parameters name are sent too. */
+static bool send_named_files(const struct file_series *series) {
+    bool ok = true;
+    for (size_t t = 0; t < REQUEST_TABLES; t++) {
+        for (const struct parameter *row = request_table(series->options->analysis, t); row->name;
+             row++) {
+            ok = ok && (!row->names_file || send_if_local(series, row));
+        }
+    }
+    return ok;
 }
 
 static bool submit(const struct file_series *series, size_t t, struct fault *fault) {
@@ -222,7 +234,7 @@ static void cancel_all(const struct file_series *series) {
 static bool run_series(const struct file_series *series) {
     const struct client_options *options = series->options;
     interrupts_catch();
-    bool ok = send_topology(series) && submit_all(series);
+    bool ok = send_named_files(series) && submit_all(series);
     for (struct task *task = series->tasks; task < series->tasks + series->count; task++) {
         if (*task->id && !interrupted()) {
             ok &= options->detach ? puts(task->id) >= 0 : finish(task, series->link);

@@ -67,6 +67,24 @@ static void add_common_parameters(json_t *document, json_t *of_analysis_path) {
     }
 }
 
+/* Returns the shared body of a trajectory, with a field of its form for each parameter's file. */
+static json_t *body_with_files(json_t *document, const struct analysis *analysis) {
+    json_t *body = json_deep_copy(node_at(document, "components requestBodies Trajectory"));
+    json_t *fields = node_at(body, "content multipart/form-data schema properties");
+    for (size_t t = 0; t < REQUEST_TABLES; t++) {
+        for (const struct parameter *row = request_table(analysis, t); row->name; row++) {
+            if (row->names_file) {
+                json_t *field = json_deep_copy(json_object_get(fields, "file"));
+                json_object_set_new(field, "description",
+                                    json_string("The file itself, which is kept with the job. With "
+                                                "store=false it must come before `file`."));
+                json_object_set_new(fields, row->name, field);
+            }
+        }
+    }
+    return body;
+}
+
 /* Makes a copy of the shared path into that of the analysis. */
 static void complete_path(json_t *document, json_t *path, const struct analysis *analysis) {
     struct schema_name group = name_between("", analysis, "Parameters");
@@ -87,6 +105,7 @@ static void complete_path(json_t *document, json_t *path, const struct analysis 
         json_t *operation = json_object_get(path, *method);
         json_object_set_new(operation, "operationId",
                             json_string(name_between(*method, analysis, "").text));
+        json_object_set_new(operation, "requestBody", body_with_files(document, analysis));
         json_object_set_new(operation, "summary", json_string(analysis->views->purpose));
         json_object_set_new(node_at(operation, "responses 200 content application/json"), "schema",
                             schema_reference(name_between("", analysis, "Result").text));

@@ -100,5 +100,5 @@ size_t thermo_run_starts(const struct thermo *thermo, const double **steps) {
 }
 
 const char *thermo_format(const struct thermo *thermo) {
-    return thermo_row_count(thermo) > 0 ? thermo->format : NULL;
+    return thermo->format;
 }

@@ -21,6 +21,7 @@ struct thermo_table {
     char separator;
     struct thermo_columns columns;
     struct thermo_columns wide; /* The same header, if its names have single spaces in them. */
+    bool has_legends;
     char legend_unit[16];
     double numbers[MAX_THERMO_COLUMNS];
     size_t last_width; /* The length of the last field of the row before. */
@@ -134,7 +135,7 @@ static void read_legend(struct thermo_table *table, struct span rest) {
         table->separator = ANY_SPACE;
         table->header_line = table->in->number;
         table->has_header = names_values(columns);
-        table->in->thermo->format = "xvg";
+        table->has_legends = true;
     }
 }
 
@@ -167,6 +168,7 @@ static bool begin_rows(struct thermo_table *table, struct span line, struct faul
     columns_warn(columns, table->in->warnings);
     thermo->steps_are_frames =
         columns_have(columns, QUANTITY_FRAME) && !columns_have(columns, QUANTITY_STEP);
+    thermo->format = table->has_legends ? "xvg" : "table";
     table->has_rows = true;
     return thermo_set_units(thermo, facts, columns->of[QUANTITY_TIME].factor > 0,
                             table->header_line, fault);
@@ -275,7 +277,6 @@ bool thermo_table_read(struct thermo_input *in, struct fault *fault) {
     if (!table) {
         return FAIL_MEMORY(fault);
     }
-    in->thermo->format = "table";
     table->in = in;
     columns_clear(&table->columns);
     /* A header comes near the top, so a trajectory given by mistake is not read to its end. */

@@ -13,7 +13,8 @@ struct thermo *thermo_read(const struct source *source, uint64_t max_memory,
                            struct warnings *warnings, struct fault *fault);
 void thermo_free(struct thermo *thermo);
 
-/* Returns the kind of file, such as "lammps-log", as a constant. It is NULL if there is no row. */
+/* Returns the kind of file, such as "lammps-log", as a constant. It is NULL if too little is there
+ * to tell. */
 const char *thermo_format(const struct thermo *thermo);
 
 /* Gives the first step of each run of a LAMMPS log, and returns how many there are. */

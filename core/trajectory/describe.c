@@ -1,6 +1,9 @@
 #include "core/trajectory/describe.h"
 
+#include "core/thermo/thermo.h"
+
 #include <stdio.h>
+#include <string.h>
 
 bool reader_describe(const struct source *source, const struct format *format,
                      const struct reader_context *context, struct description *description,
@@ -17,4 +20,29 @@ bool reader_describe(const struct source *source, const struct format *format,
     }
     reader_close(reader);
     return ok;
+}
+
+bool describe_any_file(const struct source *source, const struct format *format,
+                       const struct reader_context *context, struct description *description,
+                       struct fault *fault) {
+    if (reader_describe(source, format, context, description, fault)) {
+        return true;
+    }
+    if (format ||
+        (fault->code != FAULT_UNKNOWN_FORMAT && fault->code != FAULT_MALFORMED_TRAJECTORY)) {
+        return false;
+    }
+    struct fault as_log;
+    struct thermo *log = thermo_read(source, context->max_memory, context->warnings, &as_log);
+    const char *kind = log ? thermo_format(log) : NULL;
+    if (kind) {
+        *description = (struct description){0};
+        snprintf(description->format, sizeof description->format, "%s", kind);
+    } else if (!log && fault->code == FAULT_UNKNOWN_FORMAT) {
+        size_t size = strlen(fault->detail);
+        snprintf(fault->detail + size, sizeof fault->detail - size, "; nor can it serve as %s",
+                 as_log.detail);
+    }
+    thermo_free(log);
+    return kind;
 }

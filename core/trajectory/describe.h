@@ -1,4 +1,4 @@
-/* Describes a file from its first frame alone. */
+/* Describes a trajectory from its first frame alone, or else a log. */
 #pragma once
 
 #include "core/trajectory/reader.h"
@@ -13,3 +13,9 @@ struct description {
 bool reader_describe(const struct source *source, const struct format *format,
                      const struct reader_context *context, struct description *description,
                      struct fault *fault);
+
+/* The same, but a log or a table that core/thermo can read is described too, with no atoms. The
+ * fault of a file that is neither is that of the trajectory's reader. */
+bool describe_any_file(const struct source *source, const struct format *format,
+                       const struct reader_context *context, struct description *description,
+                       struct fault *fault);

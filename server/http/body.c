@@ -49,7 +49,9 @@ static bool hold_memory(struct exchange *exchange, size_t bytes, struct fault *f
 static bool begin_file(struct exchange *exchange, struct fault *fault) {
     struct body *body = &exchange->body;
     if (body->has_file) {
-        return FAIL_INVALID(fault, "file", "the form has two files; send one a request");
+        return FAIL_INVALID(fault, "file",
+                            "the form has two files; send one trajectory a request, and any other "
+                            "file under the name of a parameter that takes one");
     }
     body->has_file = true;
     return submission_is_streamed(exchange)
@@ -87,16 +89,41 @@ static bool receive_file(struct exchange *exchange, const char *bytes, size_t co
     if (exchange_header(exchange, "Idempotency-Key")) {
         body->digest = (uint32_t)crc32_z(body->digest, (const Bytef *)bytes, count);
     }
-    return draft_append(&body->draft, bytes, count, exchange->service->settings->max_upload, fault);
+    return draft_append(body->attachment ? body->attachment : &body->draft, bytes, count,
+                        exchange->service->settings->max_upload, fault);
 }
 
-static void name_file(struct exchange *exchange, const char *name) {
+static const char *without_folders(const char *name) {
     for (const char *slash; (slash = strpbrk(name, "/\\"));) {
         name = slash + 1;
     }
+    return name;
+}
+
+static void name_file(struct exchange *exchange, const char *path) {
+    const char *name = without_folders(path);
     if (*name && !json_object_get(exchange->query, "name")) {
         json_object_set_new(exchange->query, "name", json_text(name));
     }
+}
+
+static bool begin_attachment(struct exchange *exchange, const struct parameter *row,
+                             const struct part *part, struct fault *fault) {
+    struct body *body = &exchange->body;
+    if (body->is_streamed) {
+        return FAIL_INVALID(fault, row->name,
+                            "with store=false the job starts when its trajectory does, so the form "
+                            "must have %s before file",
+                            row->name);
+    }
+    body->attachment = attachments_add(&body->attachments, row, &exchange->service->state, fault);
+    char value[sizeof ATTACHMENT_MARK + sizeof part->file_name];
+    snprintf(value, sizeof value, ATTACHMENT_MARK "%s", without_folders(part->file_name));
+    json_t *text = json_text(value);
+    bool ok = body->attachment && (text || FAIL_MEMORY(fault)) &&
+              exchange_add_parameter(exchange, row->name, json_string_value(text), fault);
+    json_decref(text);
+    return ok;
 }
 
 static bool begin_part(void *context, const struct part *part, struct fault *fault) {
@@ -105,15 +132,16 @@ static bool begin_part(void *context, const struct part *part, struct fault *fau
     body->part = *part;
     body->part.is_file = part->is_file || strcmp(part->name, "file") == 0;
     body->text.size = 0;
+    body->attachment = NULL;
+    const struct parameter *row =
+        exchange->analysis ? request_find(exchange->analysis, part->name) : NULL;
+    if (part->is_file && row && row->names_file) {
+        return begin_attachment(exchange, row, part, fault);
+    }
     if (!body->part.is_file) {
         return !body->has_file || (!body->is_streamed && strcmp(part->name, "store") != 0) ||
                FAIL_INVALID(fault, "store",
                             "with store=false, the form's fields must precede its file");
-    }
-    if (strcmp(part->name, "topology") == 0) {
-        return FAIL_INVALID(fault, "topology",
-                            "topology is a path or an upload's id; send that file to "
-                            "/v1/trajectories first");
     }
     if (submission_is_streamed(exchange)) {
         name_file(exchange, part->file_name);
@@ -217,6 +245,7 @@ void body_close(struct exchange *exchange) {
     struct body *body = &exchange->body;
     file_close_if_open(&body->pipe);
     job_release(body->job);
+    attachments_close(&body->attachments, &exchange->service->state);
     draft_close(&body->draft, &exchange->service->state);
     multipart_close(&body->form);
     buffer_free(&body->text);

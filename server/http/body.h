@@ -3,6 +3,7 @@
 #pragma once
 
 #include "server/http/multipart.h"
+#include "server/jobs/attachments.h"
 #include "server/jobs/job.h"
 
 struct exchange;
@@ -20,10 +21,12 @@ struct body {
     bool is_form;
     struct multipart form;
     struct part part;
+    struct attachments attachments;
+    struct draft *attachment; /* takes the current part, or is NULL */
 
     bool has_file;
     struct draft draft;
-    uint32_t digest; /* the file's checksum, if there is an Idempotency-Key */
+    uint32_t digest; /* the files' checksum, if there is an Idempotency-Key */
 
     /* The rest is used with store=false. */
     bool is_streamed;

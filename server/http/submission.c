@@ -22,6 +22,7 @@ bool submission_of_call(struct exchange *exchange, struct submission *submission
     submission->has_body = body->has_file;
     submission->body = body->draft.fd >= 0 ? &body->draft : NULL;
     submission->body_digest = body->digest;
+    submission->attachments = &body->attachments;
     submission->pipe = &body->pipe;
     return ok;
 }

@@ -35,23 +35,45 @@ static bool open_source(struct files *files, const struct service *service,
            files_kept(files, path, request->name, fault);
 }
 
-static bool open_side_file(struct files *files, const struct service *service,
-                           const struct parameter_file *file, struct fault *fault) {
-    return id_is_valid(file->given)
-               ? open_upload(files, &service->state, file->given, file->row->name, fault)
-               : files_find(files, &service->roots, file->given, file->row->name, fault);
+static bool open_named(struct files *files, const struct service *service,
+                       const struct parameter_file *file, struct fault *fault) {
+    const char *parameter = file->row->name;
+    if (id_is_valid(file->given)) {
+        return open_upload(files, &service->state, file->given, parameter, fault);
+    }
+    return files_find(files, &service->roots, file->given, parameter, fault) ||
+           (attachment_name(file) &&
+            FAIL_PARAMETER(fault, FAULT_NOT_FOUND, parameter,
+                           "%s names the file %.200s of another job's form; send it again",
+                           parameter, attachment_name(file)));
 }
 
-bool inputs_open(struct inputs *inputs, const struct service *service,
-                 const struct request *request, const char *job_id, struct fault *fault) {
+static bool open_all(struct inputs *inputs, const struct service *service,
+                     const struct request *request, const char *job_id,
+                     const struct attachments *attachments, struct fault *fault) {
     *inputs =
         (struct inputs){.side.list = request_files(request), .ranks.count = (int)request->ranks};
     struct side_files *side = &inputs->side;
     bool ok = open_source(&inputs->files, service, request, job_id, fault);
     for (size_t f = 0; ok && f < side->list.count; f++) {
-        ok = open_side_file(&side->files[f], service, &side->list.items[f], fault);
+        const struct parameter_file *file = &side->list.items[f];
+        char path[PATH_MAX];
+        ok = attachment_find(file, attachments, job_id, request, &service->state, path)
+                 ? files_kept(&side->files[f], path, attachment_name(file), fault)
+                 : open_named(&side->files[f], service, file, fault);
     }
     return ok;
+}
+
+bool inputs_open(struct inputs *inputs, const struct service *service,
+                 const struct request *request, const char *job_id, struct fault *fault) {
+    return open_all(inputs, service, request, job_id, NULL, fault);
+}
+
+bool inputs_open_new(struct inputs *inputs, const struct service *service,
+                     const struct request *request, const struct attachments *attachments,
+                     struct fault *fault) {
+    return open_all(inputs, service, request, NULL, attachments, fault);
 }
 
 bool inputs_add_stored(struct inputs *inputs, const struct service *service, const char *job_id,

@@ -2,6 +2,7 @@
  * accumulators. */
 #pragma once
 
+#include "server/jobs/attachments.h"
 #include "server/jobs/service.h"
 #include "server/sources/side_files.h"
 
@@ -14,10 +15,15 @@ struct inputs {
     struct peers ranks; /* only the count is set, for planning */
 };
 
-/* `job_id` is the job whose folder may hold the body, or NULL. Call inputs_close even after a
- * failure. */
+/* `job_id` is the job whose folder may hold the body and the attachments. Call inputs_close even
+ * after a failure. */
 bool inputs_open(struct inputs *inputs, const struct service *service,
                  const struct request *request, const char *job_id, struct fault *fault);
+
+/* The same for a request that has no job yet, and whose form may have brought these files. */
+bool inputs_open_new(struct inputs *inputs, const struct service *service,
+                     const struct request *request, const struct attachments *attachments,
+                     struct fault *fault);
 
 /* Adds the accumulators of one job. */
 bool inputs_add_stored(struct inputs *inputs, const struct service *service, const char *job_id,

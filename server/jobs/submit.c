@@ -66,14 +66,14 @@ static void name_after_url(json_t *given) {
 }
 
 static bool check_reach(struct service *service, const struct request *request,
-                        struct fault *fault) {
+                        const struct attachments *attachments, struct fault *fault) {
     struct text_list allowed = service->settings->allowed_urls;
     struct inputs inputs = {0};
     bool ok = (!request->url || web_check(allowed, request->url, "url", fault)) &&
               (!request->callback || web_check(allowed, request->callback, "callback", fault)) &&
               (request->ranks == 1 || (launcher_check(service->settings, request->ranks, fault) &&
                                        order_check_request(request, fault))) &&
-              inputs_open(&inputs, service, request, NULL, fault) &&
+              inputs_open_new(&inputs, service, request, attachments, fault) &&
               inputs_add_parts(&inputs, service, request, fault);
     inputs_close(&inputs);
     return ok;
@@ -89,7 +89,7 @@ bool submit_check(struct service *service, const struct submission *submission,
                       fault)) {
         return false;
     }
-    if (!check_reach(service, request, fault)) {
+    if (!check_reach(service, request, submission->attachments, fault)) {
         request_close(request);
         return false;
     }
@@ -144,6 +144,10 @@ static bool prepare_folder(struct service *service, const struct submission *sub
     if (mkdirat(state->jobs, job->id.text, 0700) != 0) {
         return FAIL_ERRNO(fault, "make the job's folder");
     }
+    if (!attachments_place(submission->attachments, &job->request, state, job->id,
+                           submission->durable, fault)) {
+        return false;
+    }
     if (!submission->body) {
         return true;
     }
@@ -172,9 +176,9 @@ static bool check_still_there(struct service *service, const struct submission *
                               const struct request *request, struct fault *fault) {
     bool is_kept =
         request->trajectory || request_files(request).count > 0 || request_parts(request).count > 0;
-    return !is_kept ||
-           (inherit(service, submission, "continue_from", fault) &&
-            inherit(service, submission, "merge", fault) && check_reach(service, request, fault));
+    return !is_kept || (inherit(service, submission, "continue_from", fault) &&
+                        inherit(service, submission, "merge", fault) &&
+                        check_reach(service, request, submission->attachments, fault));
 }
 
 static bool enqueue(struct service *service, const struct submission *submission, struct job *job,
@@ -253,7 +257,7 @@ json_t *submit_estimate(struct service *service, const struct submission *submis
     struct planning planning = {.fault = fault};
     if ((!request.url || FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "url",
                                         "an estimate fetches no url; give a path or an upload")) &&
-        inputs_open(&inputs, service, &request, NULL, fault) &&
+        inputs_open_new(&inputs, service, &request, NULL, fault) &&
         inputs_add_parts(&inputs, service, &request, fault)) {
         struct team team;
         struct warnings warnings;

@@ -1,6 +1,7 @@
 /* Turns a user's parameters into a job in the queue. */
 #pragma once
 
+#include "server/jobs/attachments.h"
 #include "server/jobs/service.h"
 
 struct submission {
@@ -13,6 +14,7 @@ struct submission {
     struct draft *body;   /* the stored body, or NULL */
     uint32_t body_digest; /* the body's checksum, needed with a key */
     int *pipe;            /* gets the write end for a streamed body, or -1 for a repeated key */
+    struct attachments *attachments; /* the form's other files, or NULL */
 };
 
 /* Makes the checks of submit_job that need no body, so that a refusal can come before an upload. */

@@ -19,8 +19,8 @@ struct look {
 
 static void look_inside(void *context) {
     struct look *look = context;
-    look->ok = reader_describe(look->source, look->format, &look->context, &look->description,
-                               look->fault);
+    look->ok = describe_any_file(look->source, look->format, &look->context, &look->description,
+                                 look->fault);
 }
 
 static bool describe(struct service *service, const struct draft *draft, const char *name,

@@ -73,15 +73,15 @@ static bool download(struct attempt *attempt) {
     return ok;
 }
 
-static bool remove_unless_body(void *folder, const char *name) {
-    if (strcmp(name, BODY_FILE) != 0) {
+static bool remove_unless_input(void *folder, const char *name) {
+    if (strcmp(name, BODY_FILE) != 0 && !is_attachment_file(name)) {
         folder_remove(*(int *)folder, name);
     }
     return true;
 }
 
 static void forget_progress(struct attempt *attempt) {
-    folder_each(attempt->folder, remove_unless_body, &attempt->folder);
+    folder_each(attempt->folder, remove_unless_input, &attempt->folder);
     attempt->status.progress = attempt->saved_progress = (struct progress){.frames_total = -1};
     attempt->status.value = attempt->saved_value = NAN;
     attempt->seconds_before = attempt->job->notes.seconds = 0;
