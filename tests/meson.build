@@ -21,6 +21,7 @@ subdir('unit/driver')
 subdir('unit/formats')
 subdir('unit/lindemann')
 subdir('unit/pairs')
+subdir('unit/thermo')
 subdir('unit/structure')
 foreach name, sources : unit_tests
   test(name, executable('test-' + name, sources, dependencies: support), suite: 'unit', timeout: 900)

@@ -112,6 +112,8 @@ void lammps_script_read(struct lammps_script *script, struct span line) {
         *script = (struct lammps_script){.from_the_top = true};
     } else if (span_is(command, "clear") && span_is_blank(rest)) {
         *script = (struct lammps_script){.units = script->units, .was_reset = true};
+    } else if (span_is(command, "Total") && span_take_words(&rest, "wall time:")) {
+        script->has_ended = true;
     } else if (span_is(command, "units")) {
         set_units(script, span_take_word(&rest));
     } else if (span_is(command, "Unit") && span_take_words(&rest, "style :")) {
@@ -119,6 +121,7 @@ void lammps_script_read(struct lammps_script *script, struct span line) {
     } else if (span_is_among(command, "include echo read_restart")) {
         script->from_the_top = false;
     } else if (span_is_among(command, "create_box read_data")) {
+        script->is_echoed = true;
         script->units = script->units || !script->from_the_top ? script->units : &styles[0];
     } else if (span_is(command, "thermo_style")) {
         script->norm = NORM_BY_UNITS;

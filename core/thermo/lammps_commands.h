@@ -28,7 +28,9 @@ enum normalising { NORM_BY_UNITS, NORM_YES, NORM_NO };
 /* Zero is the state in which nothing is known. */
 struct lammps_script {
     const struct lammps_units *units;
-    bool from_the_top; /* No box is defined yet, and no command can have gone unseen. */
+    bool from_the_top; /* The log began with the job, and no command can have gone unseen. */
+    bool is_echoed;    /* The command that defines the box was seen. */
+    bool has_ended;
     enum normalising norm;
     /* The reader clears these at each run. */
     bool was_reset, opened_dump, minimises;

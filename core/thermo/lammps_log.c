@@ -344,6 +344,15 @@ static bool read_line(struct lammps_log *log, struct span line, struct fault *fa
     return read_other_line(log, line, fault);
 }
 
+static void note_ending(const struct lammps_log *log) {
+    const struct lammps_script *script = &log->script, *begun = &log->run.script;
+    struct thermo *thermo = log->in->thermo;
+    thermo->shows_all_dumps = script->from_the_top && script->is_echoed;
+    thermo->ends_before_run =
+        !script->has_ended && (script->was_reset || script->opened_dump ||
+                               (held_rows(log) == 0 && (begun->was_reset || begun->opened_dump)));
+}
+
 bool lammps_log_read(struct thermo_input *in, struct fault *fault) {
     struct lammps_log *log = calloc(1, sizeof *log);
     if (!log) {
@@ -357,6 +366,7 @@ bool lammps_log_read(struct thermo_input *in, struct fault *fault) {
         ok = read_line(log, in->line, fault);
     }
     ok = ok && finish_multi_row(log, fault) && (held_rows(log) == 0 || add_run(log, fault));
+    note_ending(log);
     buffer_free(&log->rows);
     free(log);
     return ok;

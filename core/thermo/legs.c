@@ -225,13 +225,40 @@ static bool assign_later_of_two(struct assignment *all, struct warnings *warning
     return true;
 }
 
-static void warn_of_other_dump(struct assignment *all, struct warnings *warnings) {
-    if (all->frames->key == BY_STEP && thermo_dump_count(all->thermo) > 0 &&
-        !(score_leg(all, 0) & IS_DUMPED)) {
+/* A restart repeats some steps of a stretch, but only a new run begins where another did. */
+static bool check_not_shared(const struct assignment *all, struct fault *fault) {
+    const struct keyed_frames *frames = all->frames;
+    for (const struct leg *leg = all->legs + 1; leg < all->legs + all->leg_count; leg++) {
+        if (leg->stretch == leg[-1].stretch &&
+            frames->keys[leg->first] == frames->keys[leg[-1].first]) {
+            return FAIL_THERMO(fault,
+                               "thermo does not fit the trajectory: at frame %" PRId64
+                               " the %s go back to %.15g, but thermo has no further run from there",
+                               frames->stamps[leg->first].index,
+                               frames->key == BY_STEP ? "steps" : "times",
+                               frames->keys[leg->first]);
+        }
+    }
+    return true;
+}
+
+static bool check_is_dumped(struct assignment *all, struct warnings *warnings,
+                            struct fault *fault) {
+    const struct thermo *thermo = all->thermo;
+    if (all->frames->key != BY_STEP || thermo->steps_are_frames || score_leg(all, 0) & IS_DUMPED) {
+        return true;
+    }
+    if (thermo->ends_before_run) {
+        return FAIL_THERMO(fault,
+                           "thermo does not fit the trajectory: it breaks off after a dump or "
+                           "reset_timestep command, before the run that wrote the frames");
+    }
+    if (thermo->shows_all_dumps || thermo_dump_count(thermo) > 0) {
         warn(warnings, OTHER_DUMP_WARNING,
              "no dump command in thermo writes frames at these steps, so it may be the log of "
              "another run");
     }
+    return true;
 }
 
 static bool cut_legs(const struct keyed_frames *frames, struct buffer *legs, struct fault *fault) {
@@ -275,8 +302,9 @@ bool legs_assign(const struct thermo *thermo, const struct keyed_frames *frames,
     if (ok) {
         order_stretches(&all);
         ok = (leg_count == 1 && assign_later_of_two(&all, warnings)) ||
-             (assign_in_order(&all, 1, fault) && assign_in_order(&all, -1, fault));
-        warn_of_other_dump(&all, warnings);
+             (assign_in_order(&all, 1, fault) && assign_in_order(&all, -1, fault) &&
+              check_not_shared(&all, fault));
+        ok = ok && check_is_dumped(&all, warnings, fault);
     }
     free(all.reach);
     free(all.fits);

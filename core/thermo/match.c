@@ -1,5 +1,6 @@
 /* Chooses how rows meet frames, gives each frame its values, and checks that the two files fit. */
 #include "core/base/common.h"
+#include "core/thermo/lammps_commands.h"
 #include "core/thermo/legs.h"
 #include "core/thermo/sample.h"
 
@@ -271,6 +272,26 @@ static bool match_one_for_one(struct matching *m, struct fault *fault) {
     return true;
 }
 
+/* A conversion to another format loses the steps. If only one of the log's dumps wrote as many
+ * frames as the source has, this fills the keys with the steps of that one. */
+static bool recover_steps(struct matching *m) {
+    const struct dump_span *found = NULL;
+    size_t count = 0;
+    for (size_t d = 0; d < thermo_dump_count(m->thermo); d++) {
+        const struct dump_span *dump = &thermo_dumps(m->thermo)[d];
+        if (!dump->is_overwritten && dump->every > 0 && dump->frames_before == 0 &&
+            dump_span_frames_before(dump, dump->last + 1) == m->source_frames) {
+            found = dump;
+            count++;
+        }
+    }
+    for (size_t f = 0; count == 1 && f < m->count; f++) {
+        double every = (double)found->every;
+        m->keys[f] = (ceil(found->first / every) + (double)m->stamps[f].index) * every;
+    }
+    return count == 1;
+}
+
 static bool match(struct matching *m, struct fault *fault) {
     const struct thermo *thermo = m->thermo;
     if (!thermo->facts.has_temperature && !thermo->facts.has_energy) {
@@ -297,7 +318,8 @@ static bool match(struct matching *m, struct fault *fault) {
             return match_by_key(m, BY_TIME, fault);
         }
     }
-    return match_one_for_one(m, fault);
+    return has_steps && recover_steps(m) ? match_by_key(m, BY_STEP, fault)
+                                         : match_one_for_one(m, fault);
 }
 
 static void check_values(const struct matching *m, struct thermo_facts *facts) {

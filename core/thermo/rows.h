@@ -43,7 +43,9 @@ struct thermo {
     bool has_key[THERMO_KEYS]; /* Every row has it, and it rises within each stretch. */
     bool time_in_ps;           /* If false, the unit of time is unknown. */
     bool steps_are_frames;     /* The steps come from a column that numbers the frames. */
-    bool has_every_step;       /* The program writes a row at each step, but not always a frame. */
+    bool shows_all_dumps; /* It echoes its script from the top, so no dump can have gone unseen. */
+    bool ends_before_run; /* It breaks off after a reset or a dump command, before the next row. */
+    bool has_every_step;  /* The program writes a row at each step, but not always a frame. */
 };
 
 static inline size_t thermo_row_count(const struct thermo *thermo) {

@@ -202,7 +202,9 @@ static bool add_row(struct thermo_table *table, struct fault *fault) {
     struct thermo_row row = columns_row(columns, table->numbers);
     bool has_step = columns_have(columns, QUANTITY_STEP) || columns_have(columns, QUANTITY_FRAME);
     if (has_step && row.key[BY_STEP] != floor(row.key[BY_STEP])) {
-        return FAIL_THERMO_LINE(fault, line, "the step is missing, or is no whole number");
+        return FAIL_THERMO_LINE(fault, line,
+                                "the step is missing, or is no whole number; if this row holds "
+                                "units, put them in the header, as in T (K)");
     }
     if (!has_step && columns_have(columns, QUANTITY_TIME) && isnan(row.key[BY_TIME])) {
         return FAIL_THERMO_LINE(fault, line, "the time is missing");
@@ -228,7 +230,7 @@ static bool read_row(struct thermo_table *table, struct span line, struct fault 
                                     SPAN_EXCERPT(field));
         }
         note_marks(table, field);
-        table->last_width = span_size(field);
+        table->last_width = rest.begin ? table->last_width : span_size(field);
     }
     if (filled == 0 || (count < columns->count && !thermo_line_is_whole(table->in))) {
         return true;

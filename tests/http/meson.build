@@ -25,6 +25,7 @@ http_tests = {
   'recovery': true,
   'requests': false,
   'structure': false,
+  'side_files': false,
   'client': false,
   'exports': false,
 }

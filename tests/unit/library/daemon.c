@@ -159,7 +159,24 @@ START_TEST(the_result_is_the_daemons) {
 }
 END_TEST
 
+START_TEST(a_log_is_a_path_in_the_library) {
+    write_text("data/ramp.csv", "step,T (K)\n0,1500\n279000,2200\n");
+    START(NULL);
+    json_t *expected = json_keep(json_loads(
+        shell(NULL, "curl -sS -T " SAMPLE " \"$URL/v1/melting?thermo=ramp.csv\""), 0, NULL));
+    trajd_analysis *analysis = trajd_new("melting");
+    trajd_set_text(analysis, "thermo", "data/ramp.csv");
+    trajd_add_file(analysis, SAMPLE);
+    trajd_result *result = finish(analysis);
+    ck_assert_double_gt(trajd_result_number(result, "melting_temperature"), 1500);
+    ck_assert_double_eq_tol(trajd_result_number(result, "melting_temperature"),
+                            number_at(expected, "melting_temperature"), 1e-9);
+    trajd_result_free(result);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_daemon(tests);
+    tcase_add_test(tests, a_log_is_a_path_in_the_library);
     tcase_add_loop_test(tests, the_result_is_the_daemons, 0, COUNT_OF(jobs));
 }
