@@ -180,6 +180,22 @@ START_TEST(bodies_uploads_continuing_merging_and_exports) {
     expect_problem(422, "impossible_request", "merge", CALL("POST", text_of("%s&ranks=2", merge)));
 }
 
+START_TEST(ranks_find_a_parameters_file_by_path_upload_or_form) {
+    shell(NULL, "cd data && cp " SOURCE_ROOT "/tests/data/alloy.dcd " SOURCE_ROOT
+                "/tests/data/alloy.gro .");
+    START(MPIRUN);
+    const char *route = "/v1/neighbours?path=alloy.dcd&cutoff=3&types=Zn";
+    json_t *expected = expect(200, CALL("POST", text_of("%s&topology=alloy.gro", route)));
+    const char *ways[] = {"alloy.gro", upload("data/alloy.gro"), "@data/alloy.gro"};
+    for (size_t w = 0; w < 3; w++) {
+        const char *command =
+            text_of("curl -sS -F topology=%s \"$URL%s&ranks=2&split=pairs\"", ways[w], route);
+        json_t *found = parse(shell(NULL, command));
+        assert_ran_on(found, 2, "pairs");
+        assert_same_result(expected, found);
+    }
+}
+
 START_TEST(provenance_has_the_ranks_that_really_ran) {
     write_liquid("data/liquid", 40, 9);
     START("--launcher=env ASKED={ranks} mpirun -n 2 --tag-output");
@@ -223,6 +239,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, damage_that_one_rank_reads_is_named_with_its_place);
     tcase_add_loop_test(tests, ranks_are_confined_to_the_data_roots, 0, 2);
     tcase_add_loop_test(tests, bodies_uploads_continuing_merging_and_exports, 0, 2);
+    tcase_add_test(tests, ranks_find_a_parameters_file_by_path_upload_or_form);
     tcase_add_test(tests, provenance_has_the_ranks_that_really_ran);
     tcase_add_test(tests, what_cannot_run_is_refused_with_the_reason);
 }
