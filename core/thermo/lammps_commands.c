@@ -114,9 +114,8 @@ void lammps_script_read(struct lammps_script *script, struct span line) {
         *script = (struct lammps_script){.units = script->units, .was_reset = true};
     } else if (span_is(command, "Total") && span_take_words(&rest, "wall time:")) {
         script->has_ended = true;
-    } else if (span_is(command, "units")) {
-        set_units(script, span_take_word(&rest));
-    } else if (span_is(command, "Unit") && span_take_words(&rest, "style :")) {
+    } else if (span_is(command, "units") ||
+               (span_is(command, "Unit") && span_take_words(&rest, "style :"))) {
         set_units(script, span_take_word(&rest));
     } else if (span_is_among(command, "include echo read_restart")) {
         script->from_the_top = false;

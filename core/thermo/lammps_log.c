@@ -113,7 +113,7 @@ static bool add_run(struct lammps_log *log, struct fault *fault) {
                 !buffer_append(&thermo->run_starts, &rows->key[BY_STEP], sizeof(double), fault))) {
         return false;
     }
-    struct stretch *stretch = &thermo_stretches(thermo)[thermo_stretch_count(thermo) - 1];
+    struct log_stretch *stretch = &thermo_stretches(thermo)[thermo_stretch_count(thermo) - 1];
     stretch->atoms = stretch->atoms ? stretch->atoms : log->atoms;
     stretch->is_closed = run->stage == RUN_ENDED;
     stretch->is_cut_off = !stretch->is_closed;

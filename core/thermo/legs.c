@@ -48,7 +48,7 @@ double key_tolerance(enum thermo_key key, double value) {
 
 double stretch_spacing(const struct thermo *thermo, size_t stretch, enum thermo_key key,
                        bool at_end) {
-    const struct stretch *own = &thermo_stretches(thermo)[stretch];
+    const struct log_stretch *own = &thermo_stretches(thermo)[stretch];
     if (own->count < 2) {
         return 0;
     }
@@ -173,7 +173,7 @@ static ptrdiff_t next_best(const struct assignment *all, int best, ptrdiff_t fro
 static bool fail_ambiguous(const struct assignment *all, size_t index, size_t one, size_t other,
                            struct fault *fault) {
     struct leg_shape leg = shape_of(all, index);
-    const struct stretch *stretches = thermo_stretches(all->thermo);
+    const struct log_stretch *stretches = thermo_stretches(all->thermo);
     return FAIL_THERMO(fault,
                        "thermo has the %s %.15g to %.15g several times, as from line %" PRId64
                        " and from line %" PRId64
@@ -216,7 +216,7 @@ static bool assign_later_of_two(struct assignment *all, struct warnings *warning
     if (best == 0 || other < 0 || next_best(all, best, other + 1, 1) >= 0) {
         return false;
     }
-    const struct stretch *stretches = thermo_stretches(all->thermo);
+    const struct log_stretch *stretches = thermo_stretches(all->thermo);
     all->legs->stretch = all->order[other];
     warn(warnings, AMBIGUOUS_WARNING,
          "the frames fit both the run from line %" PRId64 " of thermo and that from line %" PRId64

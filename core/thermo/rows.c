@@ -9,7 +9,8 @@ static void merge_value(double *kept, double repeated, bool replaces) {
 }
 
 static bool begin_stretch(struct thermo *thermo, int64_t line, bool resumes, struct fault *fault) {
-    struct stretch stretch = {.first = thermo_row_count(thermo), .line = line, .resumes = resumes};
+    struct log_stretch stretch = {
+        .first = thermo_row_count(thermo), .line = line, .resumes = resumes};
     return (thermo_stretch_count(thermo) < MAX_STRETCHES ||
             FAIL_THERMO_LINE(fault, line, "the steps or times go back more than %d times",
                              MAX_STRETCHES)) &&
@@ -66,7 +67,7 @@ bool thermo_set_units(struct thermo *thermo, struct thermo_facts units, bool tim
 
 static bool key_rises(const struct thermo *thermo, enum thermo_key key) {
     for (size_t s = 0; s < thermo_stretch_count(thermo); s++) {
-        const struct stretch *stretch = &thermo_stretches(thermo)[s];
+        const struct log_stretch *stretch = &thermo_stretches(thermo)[s];
         const struct thermo_row *rows = thermo_rows(thermo) + stretch->first;
         for (size_t r = 0; r < stretch->count; r++) {
             if (isnan(rows[r].key[key]) || (r > 0 && rows[r].key[key] <= rows[r - 1].key[key])) {

@@ -16,7 +16,7 @@ struct thermo_row {
 };
 
 /* A new stretch begins wherever the steps go back, or a LAMMPS log resets them. */
-struct stretch {
+struct log_stretch {
     size_t first, count; /* These count rows. A stretch has at least one. */
     int64_t line;
     int64_t atoms;   /* It is 0 if the log does not say. */
@@ -53,7 +53,7 @@ static inline size_t thermo_row_count(const struct thermo *thermo) {
 }
 
 static inline size_t thermo_stretch_count(const struct thermo *thermo) {
-    return thermo->stretches.size / sizeof(struct stretch);
+    return thermo->stretches.size / sizeof(struct log_stretch);
 }
 
 static inline size_t thermo_dump_count(const struct thermo *thermo) {
@@ -64,7 +64,7 @@ static inline struct thermo_row *thermo_rows(const struct thermo *thermo) {
     return (void *)thermo->rows.data;
 }
 
-static inline struct stretch *thermo_stretches(const struct thermo *thermo) {
+static inline struct log_stretch *thermo_stretches(const struct thermo *thermo) {
     return (void *)thermo->stretches.data;
 }
 
@@ -79,7 +79,7 @@ static inline double stretch_first(const struct thermo *thermo, size_t stretch,
 
 static inline double stretch_last(const struct thermo *thermo, size_t stretch,
                                   enum thermo_key key) {
-    const struct stretch *own = &thermo_stretches(thermo)[stretch];
+    const struct log_stretch *own = &thermo_stretches(thermo)[stretch];
     return thermo_rows(thermo)[own->first + own->count - 1].key[key];
 }
 

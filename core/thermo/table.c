@@ -91,7 +91,9 @@ static bool read_header(struct thermo_table *table, struct span line) {
     }
     char separator = ANY_SPACE;
     for (const char *mark = "|,;\t"; *mark; mark++) {
-        separator = span_has(span_trim(line), *mark) ? *mark : separator;
+        if (span_has(span_trim(line), *mark)) {
+            separator = *mark;
+        }
     }
     struct thermo_columns columns;
     if (!read_names(line, separator, &columns) || !names_values(&columns)) {

@@ -62,7 +62,7 @@ bool attachment_find(const struct parameter_file *file, const struct attachments
     if (!attachment_name(file)) {
         return false;
     }
-    int place = place_of(own, file->row);
+    int place = own ? place_of(own, file->row) : -1;
     if (place >= 0 && *own->items[place].job.text) {
         return job_has(file, own->items[place].job.text, state, path);
     }

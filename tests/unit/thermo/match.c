@@ -4,8 +4,8 @@
 
 #define HEADER "step temp pe\n"
 #define RESET "reset_timestep 0\n"
-#define DUMP(file) "dump d all atom 10 " file "\n"
-#define AGAIN(file) "undump d\n" RESET DUMP(file)
+#define DUMP(file) JOIN("dump d all atom 10 ", file, "\n")
+#define AGAIN(file) JOIN("undump d\n", RESET, DUMP(file))
 
 static const char *run_at(int base) {
     return ramp_run(0, 10, 100, base);
@@ -33,12 +33,12 @@ END_TEST
 START_TEST(an_equilibration_before_a_reset_is_not_matched) {
     const char *longer = ramp_run(0, 10, 500, 1000);
     struct match_outcome got =
-        MATCH(JOIN(run_at(1000), RESET DUMP("a"), run_at(2000)), {{0, 10, 11}});
+        MATCH(JOIN(run_at(1000), RESET, DUMP("a"), run_at(2000)), {{0, 10, 11}});
     ASSERT_VALUES(got.temperature, 2000, 2010);
     ck_assert_str_eq(got.warnings, "");
     /* The dump may as well be of the first run. */
     ASSERT_VALUES(
-        MATCH(JOIN(DUMP("a"), run_at(1000), "undump d\n" RESET, run_at(2000)), {{0, 10, 11}})
+        MATCH(JOIN(DUMP("a"), run_at(1000), "undump d\n", RESET, run_at(2000)), {{0, 10, 11}})
             .temperature,
         1000);
     /* With no commands in the log, the run that ends with the frames is theirs. */
@@ -49,7 +49,7 @@ START_TEST(an_equilibration_before_a_reset_is_not_matched) {
     ASSERT_CONTAINS(got.warnings, "thermo_ambiguous: the frames fit both the run from line 1 ");
     /* A log that is too short is not made up for by the equilibration. */
     REFUSED("0 to 500, 0 to 100, the 31 frames have 0 to 300",
-            JOIN(longer, RESET DUMP("a"), run_at(2000)), {{0, 10, 31}});
+            JOIN(longer, RESET, DUMP("a"), run_at(2000)), {{0, 10, 31}});
     REFUSED("does not fit", JOIN(longer, "Step Temp PotEng \n", ramp_rows(0, 10, 100, 2000)),
             {{0, 10, 31}});
 }
@@ -79,7 +79,7 @@ START_TEST(frames_whose_steps_go_back_are_matched_run_by_run) {
 END_TEST
 
 START_TEST(a_slice_of_an_appended_dump_finds_its_run) {
-    const char *more = AGAIN("a") "dump_modify d append yes\n";
+    const char *more = JOIN(AGAIN("a"), "dump_modify d append yes\n");
     const char *log = JOIN(DUMP("a"), run_at(1000), more, run_at(2000), more, run_at(3000));
     ASSERT_VALUES(MATCH(log, {{30, 10, 4}}, .start = 14, .is_stopped = true).temperature, 2030);
     ASSERT_VALUES(MATCH(log, {{0, 10, 4}}, .is_growing = true).temperature, 1000);
@@ -171,7 +171,7 @@ START_TEST(one_for_one_goes_by_the_number_in_the_source) {
 END_TEST
 
 START_TEST(frames_without_steps_are_those_of_the_only_dump_of_their_length) {
-    const char *log = JOIN(run_at(1000), RESET "dump d all xyz 20 a\n", run_at(2000));
+    const char *log = JOIN(run_at(1000), RESET, "dump d all xyz 20 a\n", run_at(2000));
     struct match_outcome got = MATCH(log, {{.count = 6}}, WITH_NEITHER);
     ASSERT_VALUES(got.temperature + 1, 2020, 2040);
     REFUSED("one for one", log, {{.count = 7}}, WITH_NEITHER);
