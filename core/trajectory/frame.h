@@ -33,6 +33,7 @@ struct frame {
     int64_t index; /* in the source, from 0 */
     size_t file;   /* which file of a `*` set it came from, from 0 */
     size_t atoms, capacity;
+    size_t unselected;   /* so many more are in the file, and the selection dropped them */
     double *position[3]; /* x, y and z, each on a 64-byte boundary */
     int64_t *id;         /* read through frame_id */
     type_code *type;     /* read through frame_type */

@@ -30,6 +30,7 @@ void selection_apply(const struct selection *selection, const struct type_table 
             frame->type[kept++] = frame_type(frame, atom);
         }
     }
+    frame->unselected = frame->atoms - kept;
     frame->atoms = kept;
     frame->has_ids = true;
 }

@@ -81,7 +81,7 @@ static void align(struct cohort *cohort, const struct frame *frame) {
 static void notice_motion(struct cohort *cohort) {
     double *const *now = cohort->position, *const *then = cohort->first.position;
     for (size_t atom = 0; cohort->still > 0 && atom < cohort->list.atoms; atom++) {
-        if (!cohort->has_moved[atom] &&
+        if (!cohort->has_moved[atom] && !isnan(now[0][atom]) &&
             (now[0][atom] != then[0][atom] || now[1][atom] != then[1][atom] ||
              now[2][atom] != then[2][atom])) {
             cohort->has_moved[atom] = true;

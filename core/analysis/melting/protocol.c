@@ -123,22 +123,24 @@ static struct span next_number(const char *name, size_t *at) {
 }
 
 /* Finds the one number of `name` that differs from `other`'s. It may come twice, as in
- * 500/dump.500. Returns false where there is none, or there are several. */
-static bool find_differing_number(const char *name, const char *other, double *number) {
-    size_t at = 0, other_at = 0, found = 0;
-    for (struct span own; span_size(own = next_number(name, &at)) > 0;) {
+ * 500/dump.500. Returns which of the name's numbers it is, from 1, or 0 where there is none or
+ * there are several. */
+static size_t find_differing_number(const char *name, const char *other, double *number) {
+    size_t at = 0, other_at = 0, found = 0, place = 1;
+    for (struct span own; span_size(own = next_number(name, &at)) > 0; place++) {
         struct span theirs = next_number(other, &other_at);
         double value;
         if (span_size(own) == span_size(theirs) &&
             memcmp(own.begin, theirs.begin, span_size(own)) == 0) {
             continue;
         }
-        if (!read_temperature(own, &value) || (found++ > 0 && value != *number)) {
-            return false;
+        if (!read_temperature(own, &value) || (found > 0 && value != *number)) {
+            return 0;
         }
         *number = value;
+        found = place;
     }
-    return found > 0;
+    return found;
 }
 
 static bool read_from_names(const struct source *source, double *temperatures,
@@ -148,14 +150,29 @@ static bool read_from_names(const struct source *source, double *temperatures,
             fault, FAULT_IMPOSSIBLE_REQUEST, "file_temperatures",
             "file_temperatures=name needs a path with a * that matches several files");
     }
-    for (size_t part = 0; part < source->parts; part++) {
+    for (size_t part = 0, first_place = 0; part < source->parts; part++) {
         const char *name = source->name(source, part),
                    *other = source->name(source, part ? part - 1 : 1);
-        if (!find_differing_number(name, other, &temperatures[part])) {
+        size_t place = find_differing_number(name, other, &temperatures[part]);
+        first_place = part == 0 ? place : first_place;
+        if (place == 0) {
             return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "file_temperatures",
                                   "the names %.200s and %.200s do not differ in exactly one "
                                   "number; list the temperatures instead",
                                   name, other);
+        }
+        if (place != first_place) {
+            return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "file_temperatures",
+                                  "the names %.200s and %.200s differ in another number than "
+                                  "those before them; list the temperatures instead",
+                                  other, name);
+        }
+        /* Natural order takes decimals for whole numbers, so it puts 0.8 before 0.75. */
+        if (part > 0 && temperatures[part] < temperatures[part - 1]) {
+            return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "file_temperatures",
+                                  "%.200s is read before %.200s, which is colder; give all names "
+                                  "the same number of decimals",
+                                  other, name);
         }
     }
     return true;

@@ -37,6 +37,7 @@ static void transfer_counts(struct melting_record *record, struct archive *archi
     archive_transfer(archive, "last_file", ELEMENT_INT64, &record->last_file, 1);
     archive_transfer(archive, "index_offset", ELEMENT_INT64, &record->index_offset, 1);
     archive_transfer(archive, "file_windows", ELEMENT_INT64, &record->file_windows, 1);
+    archive_transfer(archive, "unselected", ELEMENT_INT64, &record->unselected, 1);
     archive_transfer(archive, "last_solid", ELEMENT_DOUBLE, &record->last_solid, 1);
 }
 
@@ -52,7 +53,7 @@ bool record_open(struct melting_record *record, const struct analysis_context *c
     const struct melting_options *options = context->options;
     *record = (struct melting_record){
         context, .window = {.length = options->window, .layers.layering = options->layers},
-        .last_index = -1, .last_solid = NAN};
+        .last_index = -1, .unselected = saved ? 0 : (int64_t)first->unselected, .last_solid = NAN};
     if (!(saved ? load(record, saved, fault)
                 : cohort_init(&record->cohort, context, first, fault) &&
                       window_init(&record->window, &record->cohort, fault)) ||
@@ -133,8 +134,37 @@ static bool end_window(struct melting_record *record, struct fault *fault) {
 }
 
 static bool measure(struct melting_record *record, int64_t place, struct fault *fault) {
-    return window_add(&record->window, place, fault) &&
+    return window_add(&record->window, place, record->file_windows == 0, fault) &&
            (record->window.frames < record->window.length || end_window(record, fault));
+}
+
+static bool end_file(struct melting_record *record, struct fault *fault) {
+    bool ok = end_window(record, fault);
+    record->file_windows = 0;
+    return ok;
+}
+
+static bool read_note(const struct melting_record *record, int64_t place, struct frame_note *note,
+                      struct fault *fault) {
+    const struct spool *spool = &record->spools[RECORD_FRAMES];
+    if ((uint64_t)place < spool->rows) {
+        return spool_read_at(spool, note, sizeof *note, (uint64_t)place * sizeof *note, fault);
+    }
+    memcpy(note, record->notes.data + ((uint64_t)place - spool->rows) * sizeof *note, sizeof *note);
+    return true;
+}
+
+/* Measures one of the frames in which nothing had moved yet. */
+static bool measure_still(struct melting_record *record, int64_t place, struct fault *fault) {
+    struct frame_note note, next;
+    if (!measure(record, place, fault) || !read_note(record, place, &note, fault) ||
+        !read_note(record, place + 1, &next, fault)) {
+        return false;
+    }
+    bool ends_file = record->file_temperatures &&
+                     (note.file != next.file || note.stated_temperature != next.stated_temperature);
+    return (!ends_file || end_file(record, fault)) &&
+           CHECK_NOT_STOPPED(record->context->team, fault);
 }
 
 /* Nothing is measured until atoms have moved, which tells the particle from a frozen support. The
@@ -154,7 +184,7 @@ static bool begin_measuring(struct melting_record *record, const struct frame *f
     }
     cohort_take_first(&record->cohort);
     for (int64_t place = 0; place < record->frames; place++) {
-        if (!measure(record, place, fault)) {
+        if (!measure_still(record, place, fault)) {
             return false;
         }
     }
@@ -177,11 +207,9 @@ static bool add_frame(struct melting_record *record, const struct frame *frame,
                       struct fault *fault) {
     bool is_new_source = record->index_offset + frame->index <= record->last_index;
     record->index_offset = is_new_source ? record->last_index + 1 : record->index_offset;
-    if (record->file_temperatures && (is_new_source || (int64_t)frame->file != record->last_file)) {
-        if (!end_window(record, fault)) {
-            return false;
-        }
-        record->file_windows = 0;
+    if (record->file_temperatures && (is_new_source || (int64_t)frame->file != record->last_file) &&
+        !end_file(record, fault)) {
+        return false;
     }
     struct frame_note note = note_of(record, frame);
     record->last_index = note.index;

@@ -37,6 +37,7 @@ struct melting_record {
     int64_t index_offset;  /* The frames of the sources that this job continues. */
     int64_t source_frames; /* All that the present source has, or -1 if that is not known. */
     int64_t file_windows;  /* The whole windows of the present file. */
+    int64_t unselected;    /* The atoms of the first frame that the selection dropped. */
     double last_solid;
 };
 

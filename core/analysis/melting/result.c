@@ -62,23 +62,27 @@ static void extend_histories(struct atom_history *histories, const float *solid,
 }
 
 static bool report_melts_at(const struct melting_record *record, const struct timeline *timeline,
-                            double last_molten, struct report *report, struct fault *fault) {
+                            struct melting_leg leg, struct report *report, struct fault *fault) {
     const struct spool *spool = &record->spools[RECORD_ATOM_SOLID];
     size_t atoms = record->cohort.list.atoms, bytes = spool_row_size(spool);
     struct atom_history *histories = array_new(atoms, sizeof *histories);
     float *row = array_new(atoms, sizeof *row);
     double *frames = array_new(atoms, sizeof *frames);
     bool ok = (histories && row && frames) || FAIL_MEMORY(fault);
-    for (size_t w = 0; ok && w < timeline->count && timeline->frame[w] <= last_molten; w++) {
+    size_t first = 0;
+    while (first + 1 < timeline->count && timeline->frame[first] < leg.first) {
+        first++;
+    }
+    for (size_t w = first; ok && w < timeline->count && timeline->frame[w] <= leg.last; w++) {
         ok = w == spool->rows || spool_read_at(spool, row, bytes, w * bytes, fault);
         extend_histories(histories,
                          w == spool->rows ? record_window_row(record, RECORD_ATOM_SOLID) : row,
-                         atoms, w);
+                         atoms, w - first);
     }
     for (size_t atom = 0; ok && atom < atoms; atom++) {
         struct atom_history history = histories[atom];
         frames[atom] = history.is_seen && !history.ends_solid
-                           ? (double)timeline->first_frame[history.solid_windows]
+                           ? (double)timeline->first_frame[first + history.solid_windows]
                            : NAN;
     }
     if (ok) {
@@ -91,10 +95,10 @@ static bool report_melts_at(const struct melting_record *record, const struct ti
 }
 
 static bool report_atoms(const struct melting_record *record, const struct timeline *timeline,
-                         double last_molten, struct report *report, struct fault *fault) {
+                         struct melting_leg leg, struct report *report, struct fault *fault) {
     report_array(report, "ids", ELEMENT_INT64, record->cohort.list.id, record->cohort.list.atoms);
     report_begin(report, "per_atom");
-    bool ok = report_melts_at(record, timeline, last_molten, report, fault);
+    bool ok = report_melts_at(record, timeline, leg, report, fault);
     report_end(report);
     report_begin(report, "per_atom_per_window");
     report_windows(record, timeline, "solid", RECORD_ATOM_SOLID, report);
@@ -161,15 +165,15 @@ bool melting_report(struct melting_record *record, bool final, struct report *re
                     struct fault *fault) {
     const struct melting_options *options = record->context->options;
     struct timeline timeline = {0};
-    double last_molten = INFINITY;
+    struct melting_leg leg = {0};
     bool ok = check_measured(record, fault) && timeline_read(&timeline, record, final, fault) &&
               warn_of_run(record, &timeline, fault);
     if (ok) {
         report_facts(record, &timeline, report);
-        ok = verdict_report(record, &timeline, &last_molten, report, fault);
+        ok = verdict_report(record, &timeline, &leg, report, fault);
         report_profile(record, &timeline, report);
     }
-    ok = ok && (!options->per_atom || report_atoms(record, &timeline, last_molten, report, fault));
+    ok = ok && (!options->per_atom || report_atoms(record, &timeline, leg, report, fault));
     timeline_free(&timeline);
     return ok;
 }

@@ -3,10 +3,12 @@
 #include "core/base/common.h"
 #include "core/base/memory.h"
 
+#include <float.h>
 #include <math.h>
 
-/* Longer pieces would gain nothing, and take time that grows with the square of their length. */
-enum { LONGEST_PIECE = 1000 };
+/* The time grows with the square of the places at which a piece may begin, so among more values
+ * than this they are spaced out. */
+enum { MOST_CUTS = 1000 };
 /* A parameter costs this much times the logarithm of the count, in units of the variance. */
 static const double PRICE_OF_PARAMETER = 1.5;
 /* Where a stage begins, a new piece is so many parameters cheaper. */
@@ -47,7 +49,8 @@ static void consider(const struct line_sums *sums, double offset, double scatter
     choice.middle = sums->x / sums->count;
     choice.mean = offset + sums->y / sums->count;
     double xx = sums->xx - sums->x * choice.middle, xy = sums->xy - sums->y * choice.middle;
-    double variance = pow(scatter * choice.mean, 2),
+    /* A run may begin at rest, where no scatter would make every cost 0 over 0. */
+    double variance = pow(scatter * choice.mean, 2) + 1e-12 * sums->yy + DBL_MIN,
            squares = sums->yy - sums->y * sums->y / sums->count;
     bool is_ramp = xx > 0 && xy * xy / xx > SLOPE_PARAMETERS * price * variance;
     choice.slope = is_ramp ? xy / xx : 0;
@@ -56,41 +59,63 @@ static void consider(const struct line_sums *sums, double offset, double scatter
     *best = choice.cost < best->cost ? choice : *best;
 }
 
-bool smooth_temperatures(double *temperatures, const bool *begins_stage, size_t count,
-                         struct fault *fault) {
-    double scatter = relative_scatter(temperatures, count),
-           price = PRICE_OF_PARAMETER * log((double)count);
-    if (!(scatter > 1e-9)) {
-        return true;
-    }
-    struct piece_choice *best = array_new(count + 1, sizeof *best);
-    if (!best) {
-        return FAIL_MEMORY(fault);
-    }
+/* The values between two cuts, with x and y counted from the first value of the whole series. */
+struct block_sums {
+    struct line_sums sums;
+    bool begins_stage;
+};
+
+static void add_sums(struct line_sums *sums, struct line_sums more) {
+    *sums = (struct line_sums){sums->count + more.count, sums->x + more.x,   sums->y + more.y,
+                               sums->xx + more.xx,       sums->xy + more.xy, sums->yy + more.yy};
+}
+
+/* Finds the best pieces up to the end of each block. No piece spans a block that has no value. */
+static void choose_pieces(const struct block_sums *blocks, size_t count, double offset,
+                          double scatter, double price, struct piece_choice *best) {
     for (size_t end = 1; end <= count; end++) {
-        double offset = temperatures[end - 1];
         struct line_sums sums = {0};
-        best[end] = (struct piece_choice){best[end - 1].cost, offset, 0, 0, end - 1};
-        best[end].cost += isnan(offset) ? 0 : 2 * price;
-        for (size_t first = end;
-             first-- > end - min_size(end, LONGEST_PIECE) && !isnan(temperatures[first]);) {
-            double x = (double)first - (double)end, y = temperatures[first] - offset;
-            sums = (struct line_sums){sums.count + 1,  sums.x + x,      sums.y + y,
-                                      sums.xx + x * x, sums.xy + x * y, sums.yy + y * y};
+        best[end] = (struct piece_choice){
+            blocks[end - 1].sums.count > 0 ? DBL_MAX : best[end - 1].cost, NAN, .first = end - 1};
+        for (size_t first = end; first-- > 0 && blocks[first].sums.count > 0;) {
+            double discount = blocks[first].begins_stage ? STAGE_DISCOUNT * price : 0;
+            add_sums(&sums, blocks[first].sums);
             consider(&sums, offset, scatter, price,
-                     (struct piece_choice){best[first].cost - (begins_stage && begins_stage[first]
-                                                                   ? STAGE_DISCOUNT * price
-                                                                   : 0),
-                                           .first = first},
+                     (struct piece_choice){best[first].cost - discount, .first = first},
                      &best[end]);
         }
     }
-    for (size_t end = count; end > 0; end = best[end].first) {
-        for (size_t k = best[end].first; k < end; k++) {
-            temperatures[k] =
-                best[end].mean + best[end].slope * ((double)k - (double)end - best[end].middle);
+}
+
+bool smooth_temperatures(double *temperatures, const bool *begins_stage, size_t count,
+                         struct fault *fault) {
+    double scatter = relative_scatter(temperatures, count), offset = NAN;
+    if (!(scatter > 1e-9)) {
+        return true;
+    }
+    size_t each = divide_up(count, MOST_CUTS), block_count = divide_up(count, each);
+    struct block_sums *blocks = array_new(block_count, sizeof *blocks);
+    struct piece_choice *best = array_new(block_count + 1, sizeof *best);
+    bool ok = (blocks && best) || FAIL_MEMORY(fault);
+    for (size_t k = 0; ok && k < count; k++) {
+        offset = isnan(offset) ? temperatures[k] : offset;
+        double x = (double)k, y = temperatures[k] - offset;
+        if (!isnan(y)) {
+            add_sums(&blocks[k / each].sums, (struct line_sums){1, x, y, x * x, x * y, y * y});
+        }
+        blocks[k / each].begins_stage |= begins_stage && begins_stage[k];
+    }
+    if (ok) {
+        choose_pieces(blocks, block_count, offset, scatter, PRICE_OF_PARAMETER * log((double)count),
+                      best);
+    }
+    for (size_t end = block_count; ok && end > 0; end = best[end].first) {
+        for (size_t k = best[end].first * each; k < min_size(count, end * each); k++) {
+            double fitted = best[end].mean + best[end].slope * ((double)k - best[end].middle);
+            temperatures[k] = isnan(temperatures[k] + fitted) ? temperatures[k] : fitted;
         }
     }
+    array_free(blocks);
     array_free(best);
-    return true;
+    return ok;
 }

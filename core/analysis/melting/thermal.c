@@ -46,6 +46,60 @@ static void mark_runs(const struct thermo *log, const struct frame_note *notes, 
     }
 }
 
+static bool reaches_kelvin(const double *temperatures, size_t count) {
+    bool reaches = false;
+    for (size_t f = 0; f < count; f++) {
+        reaches |= temperatures[f] >= LEAST_KELVIN;
+    }
+    return reaches;
+}
+
+static void take_frame_temperatures(struct thermal *thermal, const struct frame_note *notes,
+                                    size_t count) {
+    bool is_stated = false, is_measured = false;
+    for (size_t f = 0; f < count; f++) {
+        is_stated |= !isnan(notes[f].stated_temperature);
+        is_measured |= !isnan(notes[f].measured_temperature);
+    }
+    for (size_t f = 0; f < count; f++) {
+        thermal->temperature[f] =
+            is_stated ? notes[f].stated_temperature : notes[f].measured_temperature;
+    }
+    thermal->is_measured = is_measured && !is_stated;
+    thermal->source = is_stated || is_measured ? "frames" : NULL;
+    thermal->in_kelvin = reaches_kelvin(thermal->temperature, count);
+}
+
+static void take_frame_energies(struct thermal *thermal, const struct frame_note *notes,
+                                size_t count) {
+    for (size_t f = 0; f < count; f++) {
+        thermal->energy[f] = notes[f].energy;
+    }
+}
+
+/* What the log lacks comes from the frames. */
+static void take_log_facts(struct thermal *thermal, const struct melting_record *record,
+                           const struct frame_note *notes, const struct thermo *log,
+                           struct thermo_facts facts) {
+    size_t count = (size_t)record->frames;
+    if (facts.has_temperature) {
+        /* Of the kinds of file, only a LAMMPS log can say that its units are reduced. */
+        bool tells_units = strcmp(thermo_format(log), "lammps-log") == 0;
+        thermal->source = "thermo";
+        thermal->is_measured = true;
+        thermal->in_kelvin =
+            facts.in_kelvin || (!tells_units && reaches_kelvin(thermal->temperature, count));
+    } else {
+        take_frame_temperatures(thermal, notes, count);
+    }
+    if (!facts.has_energy) {
+        take_frame_energies(thermal, notes, count);
+        return;
+    }
+    thermal->in_electronvolts = facts.in_electronvolts;
+    thermal->energy_is_per_atom = facts.energy_is_per_atom;
+}
+
 static bool take_from_log(struct thermal *thermal, const struct melting_record *record,
                           const struct frame_note *notes, bool final, struct fault *fault) {
     size_t count = (size_t)record->frames;
@@ -60,35 +114,13 @@ static bool take_from_log(struct thermal *thermal, const struct melting_record *
                                   thermal->temperature, thermal->energy, &facts,
                                   record->context->warnings, fault);
     if (ok) {
-        thermo_check_atoms(&facts, record->cohort.list.atoms, record->context->warnings);
-        thermal->source = facts.has_temperature ? "thermo" : NULL;
-        thermal->is_measured = true;
+        thermo_check_atoms(&facts, (size_t)thermal->energy_atoms, record->context->warnings);
         mark_runs(log, notes, count, thermal->begins_stage);
-        thermal->in_kelvin = facts.in_kelvin;
-        thermal->in_electronvolts = facts.in_electronvolts;
-        thermal->energy_is_per_atom = facts.energy_is_per_atom;
-        thermal->energy_atoms = facts.atoms > 0 ? (double)facts.atoms : thermal->energy_atoms;
+        take_log_facts(thermal, record, notes, log, facts);
     }
     thermo_free(log);
     array_free(stamps);
     return ok;
-}
-
-static void take_from_frames(struct thermal *thermal, const struct frame_note *notes, size_t count,
-                             bool are_files) {
-    bool is_stated = false;
-    for (size_t f = 0; f < count; f++) {
-        is_stated |= !isnan(notes[f].stated_temperature);
-        thermal->is_measured |= !isnan(notes[f].measured_temperature);
-    }
-    thermal->is_measured &= !is_stated;
-    for (size_t f = 0; f < count; f++) {
-        thermal->temperature[f] =
-            is_stated ? notes[f].stated_temperature : notes[f].measured_temperature;
-    }
-    thermal->source = are_files                           ? "file_temperatures"
-                      : is_stated || thermal->is_measured ? "frames"
-                                                          : NULL;
 }
 
 static void take_stated(struct thermal *thermal, const struct melting_record *record,
@@ -110,34 +142,28 @@ static void take_stated(struct thermal *thermal, const struct melting_record *re
                       record->context->warnings);
         thermal->source = "ramp";
     } else {
-        take_from_frames(thermal, notes, count, record->file_temperatures);
+        take_frame_temperatures(thermal, notes, count);
+        thermal->source = record->file_temperatures ? "file_temperatures" : thermal->source;
     }
-    for (size_t f = 0; f < count; f++) {
-        thermal->energy[f] = notes[f].energy;
-        thermal->in_kelvin |= thermal->temperature[f] >= LEAST_KELVIN;
-    }
+    thermal->in_kelvin = reaches_kelvin(thermal->temperature, count);
+    take_frame_energies(thermal, notes, count);
+}
+
+size_t thermal_bytes_per_frame(void) {
+    return sizeof(struct frame_note) + sizeof(struct frame_stamp) + 3 * sizeof(double) +
+           sizeof(bool);
 }
 
 bool thermal_find(struct thermal *thermal, const struct melting_record *record, bool final,
                   struct fault *fault) {
     const struct analysis_context *context = record->context;
-    const struct selection *selection = &context->read->selection;
     size_t count = (size_t)record->frames;
-    double bytes = (double)count *
-                   (sizeof(struct frame_note) + sizeof(struct frame_stamp) + 3 * sizeof(double));
-    if (bytes > (double)context->max_memory) {
-        return FAIL_LIMIT(fault, LIMIT_MEMORY, NULL,
-                          "the temperatures of %zu frames need %s, and the memory limit is %s; use "
-                          "fewer with step",
-                          count, describe_size(bytes).text,
-                          describe_size((double)context->memory_setting).text);
-    }
     struct frame_note *notes = array_new(count, sizeof *notes);
     double *numbers = array_new(3 * count, sizeof *numbers);
-    bool is_selected = selection->types.count > 0 || selection->ids.count > 0;
-    *thermal =
-        (struct thermal){numbers, .begins_stage = array_new(count, sizeof(bool)),
-                         .energy_atoms = is_selected ? NAN : (double)record->cohort.list.atoms};
+    /* The count in a log would not do, since it is that at the end of a run, after any losses. */
+    *thermal = (struct thermal){numbers, .begins_stage = array_new(count, sizeof(bool)),
+                                .energy_atoms =
+                                    (double)record->cohort.list.atoms + (double)record->unselected};
     bool ok = ((notes && numbers && thermal->begins_stage) || FAIL_MEMORY(fault)) &&
               spool_read_at(&record->spools[RECORD_FRAMES], notes, count * sizeof *notes, 0, fault);
     if (ok) {

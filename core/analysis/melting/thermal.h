@@ -10,8 +10,11 @@ struct thermal {
     bool *begins_stage; /* A file or a run of the log begins here, so the thermostat may change. */
     const char *source; /* The parameter that gave the temperatures, "frames", or NULL. */
     bool is_measured, in_kelvin, in_electronvolts, energy_is_per_atom;
-    double energy_atoms; /* How many atoms the energy is of at the start, or NaN. */
+    double energy_atoms; /* The atoms of the first frame, whatever the selection. */
 };
+
+/* Returns the memory that thermal_find takes for each frame, without that of a log. */
+size_t thermal_bytes_per_frame(void);
 
 bool thermal_find(struct thermal *thermal, const struct melting_record *record, bool final,
                   struct fault *fault);

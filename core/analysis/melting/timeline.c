@@ -4,11 +4,27 @@
 #include "core/analysis/melting/thermal.h"
 #include "core/base/common.h"
 
+#include <inttypes.h>
+
 /* The slope of the caloric curve is taken over this share of the run to each side, and is left out
  * where the temperature spreads by less than the second share of itself. */
 static const double SLOPE_REACH = 0.03, LEAST_SPREAD = 0.002;
 /* A window in which fewer than this share of the atoms have neighbours is vapour, with no order. */
 static const double LEAST_CONDENSED = 0.1;
+
+static bool check_memory(const struct timeline *timeline, const struct melting_record *record,
+                         struct fault *fault) {
+    /* Beside its row, a window has six numbers here, and a copy of those in the report. */
+    double bytes = (double)record->frames * (double)thermal_bytes_per_frame() +
+                   (double)timeline->count * (double)(timeline->row_numbers + 12) * sizeof(double);
+    return bytes <= (double)record->context->max_memory ||
+           FAIL_LIMIT(fault, LIMIT_MEMORY, NULL,
+                      "the curves of %" PRId64
+                      " frames in %zu windows need %s, and the memory limit is %s; use "
+                      "fewer with step",
+                      record->frames, timeline->count, describe_size(bytes).text,
+                      describe_size((double)record->context->memory_setting).text);
+}
 
 static bool allocate(struct timeline *timeline, struct fault *fault) {
     size_t count = timeline->count;
@@ -54,10 +70,10 @@ static void average_windows(struct timeline *timeline, const struct thermal *the
         timeline->temperature[w] = mean_of(thermal->temperature, first, end, 1);
         /* The energy is shared among the atoms that move and are not lost. */
         double atoms = thermal->energy_atoms - ((double)cohort->list.atoms - row->present);
+        /* A log's mean for an atom has counted the frozen ones too. */
+        double counted = thermal->energy_is_per_atom ? atoms + (double)cohort->still : 1;
         timeline->energy[w] =
-            mean_of(thermal->energy, first, end, 1) / (thermal->energy_is_per_atom ? 1
-                                                       : atoms > 0                 ? atoms
-                                                                                   : NAN);
+            atoms > 0 ? mean_of(thermal->energy, first, end, 1) * counted / atoms : NAN;
     }
 }
 
@@ -124,7 +140,7 @@ bool timeline_read(struct timeline *timeline, struct melting_record *record, boo
     *timeline = (struct timeline){.row_numbers = spool->repeat,
                                   .has_unfinished = record_summarise_unfinished(record)};
     timeline->count = spool->rows + timeline->has_unfinished;
-    if (!allocate(timeline, fault) ||
+    if (!check_memory(timeline, record, fault) || !allocate(timeline, fault) ||
         !spool_read_at(spool, timeline->rows, spool->rows * row_bytes, 0, fault)) {
         return false;
     }

@@ -146,7 +146,7 @@ static void warn_of_doubts(const struct transitions *found, struct warnings *war
 }
 
 bool verdict_report(const struct melting_record *record, const struct timeline *timeline,
-                    double *last_molten, struct report *report, struct fault *fault) {
+                    struct melting_leg *leg, struct report *report, struct fault *fault) {
     struct verdict_work *work = array_new(1, sizeof *work + timeline->count * sizeof *work->column);
     if (!work) {
         return FAIL_MEMORY(fault);
@@ -162,7 +162,8 @@ bool verdict_report(const struct melting_record *record, const struct timeline *
                             *freezing = first_of(&work->whole, false, -1);
     const struct transition *refreezing =
         melting ? first_of(&work->whole, false, melting->frame) : NULL;
-    *last_molten = refreezing ? refreezing->frames[0] : INFINITY;
+    *leg = (struct melting_leg){freezing && freezing != refreezing ? freezing->frames[1] : 0,
+                                refreezing ? refreezing->frames[0] : INFINITY};
     report_number(report, "melting_temperature", melting ? melting->temperature : NAN);
     report_number(report, "freezing_temperature", freezing ? freezing->temperature : NAN);
     report_number(report, "hysteresis",

@@ -4,7 +4,11 @@
 
 #include "core/analysis/melting/timeline.h"
 
-/* Sets `last_molten` to the last frame before the system freezes again after its first melting, or
- * to infinity. */
+/* The frames in which each atom's melting is looked for. They begin once a system that starts as a
+ * liquid has frozen, and end before it freezes again after its first melting. */
+struct melting_leg {
+    double first, last;
+};
+
 bool verdict_report(const struct melting_record *record, const struct timeline *timeline,
-                    double *last_molten, struct report *report, struct fault *fault);
+                    struct melting_leg *leg, struct report *report, struct fault *fault);

@@ -39,7 +39,6 @@ void window_free(struct window *window) {
 
 static bool begin(struct window *window, const struct frame *moving, struct fault *fault) {
     const struct cohort *cohort = window->cohort;
-    memset(window->order, 0, cohort->list.atoms * sizeof *window->order);
     return pair_watch_begin(&window->pairs, cohort, moving, window->cutoff, fault) &&
            (window->begun++ % FLOW_WINDOWS != 0 ||
             pair_watch_sample(&window->older_pairs, &window->pairs, fault)) &&
@@ -69,9 +68,15 @@ static bool add_order(struct window *window, const struct frame *moving, struct 
     return true;
 }
 
-bool window_add(struct window *window, int64_t place, struct fault *fault) {
+bool window_add(struct window *window, int64_t place, bool counts_if_short, struct fault *fault) {
     int64_t stride = (window->length + MAX_ORDER_FRAMES - 1) / MAX_ORDER_FRAMES;
-    bool measures_order = window->frames % stride == (stride - 1) / 2;
+    int64_t first_due = (stride - 1) / 2;
+    /* The order in the first frame stands in until one is due, in case the window ends sooner. */
+    bool measures_order =
+        window->frames % stride == first_due || (counts_if_short && window->frames == 0);
+    if (window->frames == 0 || window->frames == first_due) {
+        memset(window->order, 0, window->cohort->list.atoms * sizeof *window->order);
+    }
     const struct frame *moving =
         window->frames == 0 || measures_order ? cohort_moving(window->cohort) : NULL;
     window->first = place - window->frames;

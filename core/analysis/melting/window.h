@@ -75,8 +75,9 @@ bool window_init(struct window *window, struct cohort *cohort, struct fault *fau
 void window_free(struct window *window);
 
 /* Adds the frame that the cohort took last, which has this place among the frames used. The caller
- * sets `frames` to 0 to begin another window. */
-bool window_add(struct window *window, int64_t place, struct fault *fault);
+ * sets `frames` to 0 to begin another window, and says whether it would use this one however few
+ * frames it got. */
+bool window_add(struct window *window, int64_t place, bool counts_if_short, struct fault *fault);
 
 /* Fills in `values` from the frames so far. */
 void window_summarise(struct window *window);
