@@ -13,7 +13,8 @@ static const double INTERVAL_WIDTHS = 0.4, LEAST_INTERVAL = 1.5;
 static const double BALANCE_WEIGHT = 0.4, LEAST_SOLID_LOSS = 0.4, SOLID_LEVEL_QUANTILE = 0.8;
 /* A measured temperature is known to this share of itself at best. */
 static const double MEASURED_ERROR = 0.015;
-/* A wider interval, as a share of the temperature or else of the run, is a gradual change. */
+/* A wider interval, as a share of the temperature or else of the run, is a gradual change. That of
+ * a sharp step may be a point wider than the least. */
 static const double GRADUAL_TEMPERATURES = 0.12, GRADUAL_DURATION = 0.15;
 
 /* Energy follows the temperature, which need not follow time. */
@@ -124,7 +125,7 @@ static void read_frames_and_temperatures(const struct melting_curves *curves, do
     bool is_gradual =
         isnan(transition->temperature)
             ? transition->places[1] - transition->places[0] >
-                  fmax(2 * LEAST_INTERVAL, GRADUAL_DURATION * (double)count)
+                  fmax(2 * LEAST_INTERVAL + 1, GRADUAL_DURATION * (double)count)
             : range[1] - range[0] > GRADUAL_TEMPERATURES * fabs(transition->temperature);
     double holds[2];
     if (holds_around(curves, core_step, transition->is_melting, holds)) {

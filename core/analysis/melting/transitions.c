@@ -16,6 +16,9 @@ static const double LEAST_INDEX_JUMP = 1.6, MOST_TEMPERATURE_JUMP = 1.25;
 static const double MAX_CLUSTER_ATOMS = 100, LEAST_CLUSTER_RISE = 2.4;
 /* In a crystal with this solid share, a jump of the index is only its surface beginning to flow. */
 static const double CRYSTAL_SHARE = 0.5;
+/* With a lower solid share than the first, a solid must show itself by its calm: at times, fewer
+ * neighbours part than the second share of those in its liquid. */
+static const double LEAST_SOLID_SHARE = 0.2, MOST_FLOW_IN_SOLID = 0.5;
 /* The phases at the start and the end are those of this share of the run. */
 static const double INITIAL_SHARE = 0.1, FINAL_SHARE = 0.03;
 enum { FEWEST_END_POINTS = 4 };
@@ -24,6 +27,17 @@ static bool flows_when_molten(const struct melting_curves *curves, struct change
                               bool is_melting) {
     return is_melting ? phases_flow(curves, change.last, change.end)
                       : phases_flow(curves, change.from, change.first);
+}
+
+/* The order of a gas and the index of a small droplet scatter widely, with no solid on either side.
+ */
+static bool has_solid_side(const struct melting_curves *curves, struct change change,
+                           bool is_melting) {
+    const size_t before[] = {change.from, change.first}, after[] = {change.last, change.end};
+    const size_t *solid = is_melting ? before : after, *molten = is_melting ? after : before;
+    return curve_quantile(curves->solid, solid[0], solid[1], 0.5) > LEAST_SOLID_SHARE ||
+           !(curve_quantile(curves->parted, solid[0], solid[1], 0.25) >
+             MOST_FLOW_IN_SOLID * curve_quantile(curves->parted, molten[0], molten[1], 0.5));
 }
 
 static double ratio_of(double a, double b) {
@@ -53,6 +67,9 @@ static void add_transitions(const struct melting_curves *curves, const struct ph
         }
         struct transition transition = {labels->is_molten[labelled.first]};
         struct change change = change_with_brief_visits(curves, labels, labelled);
+        if (!has_solid_side(curves, change, transition.is_melting)) {
+            continue;
+        }
         struct curve_part part =
             change_surroundings(curves, change, by_order ? curves->likeness : curves->lindemann);
         double reach = (double)(change.last - change.first) / 2 +
