@@ -23,6 +23,7 @@ subdir('unit/lindemann')
 subdir('unit/pairs')
 subdir('unit/thermo')
 subdir('unit/structure')
+subdir('unit/melting')
 foreach name, sources : unit_tests
   test(name, executable('test-' + name, sources, dependencies: support), suite: 'unit', timeout: 900)
 endforeach

@@ -25,13 +25,15 @@ http_tests = {
   'recovery': true,
   'requests': false,
   'structure': false,
+  'melting': false,
   'side_files': false,
   'client': false,
   'exports': false,
 }
 foreach name, threads : http_tests
   test(
-    'http-' + name, executable('test-' + name, name + '.c', dependencies: http_support),
+    'http-' + name,
+    executable('test-' + name, name + '.c', name == 'melting' ? movie : [], dependencies: http_support),
     suite: threads ? ['http', 'threads'] : 'http',
     depends: [trajd, trajctl],
     timeout: 900,
