@@ -3,14 +3,14 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-struct movie movie;
+struct melting_movie movie;
 
 void movie_begin(int planes, int side, int seed) {
     char letters[64] = "";
     for (int plane = 0; plane < planes; plane++) {
         letters[plane] = "ABC"[plane % 3];
     }
-    movie = (struct movie){.path = "a.xyz", .random = {(uint64_t)seed}};
+    movie = (struct melting_movie){.path = "a.xyz", .random = {(uint64_t)seed}};
     remove(movie.path);
     make_stack(&movie.sites, letters, side);
     set_shake(0, MAX_SCENE_ATOMS, SOLID_SHAKE);

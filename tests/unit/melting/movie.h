@@ -10,7 +10,7 @@
  */
 static const double SOLID_SHAKE = 0.04, LIQUID_SHAKE = 0.3;
 
-struct movie {
+struct melting_movie {
     struct scene sites, last; /* `last` is the frame that was last written, lost atoms and all. */
     double shake[MAX_SCENE_ATOMS];
     bool is_lost[MAX_SCENE_ATOMS];
@@ -19,7 +19,7 @@ struct movie {
     struct random random;
 };
 
-extern struct movie movie;
+extern struct melting_movie movie;
 
 /* Begins a.xyz as a periodic fcc solid, with so many close-packed planes of side * side atoms
  * along z. The atoms are in the order of their planes. */
