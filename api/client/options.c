@@ -17,7 +17,8 @@ enum { MAX_TOKEN_BYTES = 4096, MAX_NAME_BYTES = 64 };
 const struct own_option own_options[] = {
     {"output", "FILE", FIELD(outputs), "analysis result",
      "Saves the result as .json, .csv, .svg, .lammpstrj or .extxyz. An extension alone, such as "
-     "csv, prints it. With several jobs, {} in FILE stands for the name of each. Repeatable.",
+     "csv, prints it. With several jobs, {} in FILE stands for the name of each; without it, .svg "
+     "overlays them. Repeatable.",
      .letter = 'o'},
     {"table", "NAME", FIELD(table), "analysis result",
      "The table for .csv, such as windows, per_atom or summary."},

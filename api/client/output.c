@@ -3,6 +3,7 @@
 #include "api/client/grid.h"
 #include "api/client/show.h"
 #include "api/client/terminal.h"
+#include "api/results/chart.h"
 #include "api/text.h"
 #include "core/base/common.h"
 
@@ -66,6 +67,10 @@ static struct output_target output_at(const struct client_options *options, size
 
 static const char *choice_of(const struct client_options *options, const struct file_kind *kind) {
     return kind->choice ? *(const char *const *)((const char *)options + kind->offset) : NULL;
+}
+
+static bool is_drawing(const struct file_kind *kind) {
+    return strcmp(kind->extension, "svg") == 0;
 }
 
 static bool has_choice(const struct client_options *options, const char *choice) {
@@ -140,8 +145,10 @@ static bool check_output(const struct delivery *delivery, struct output_target o
         return FAIL(fault, FAULT_INVALID_PARAMETER,
                     "-o %.200s must end in .json, .csv, .svg, .lammpstrj or .extxyz", output.name);
     }
-    bool joins = span_is_among(span_of(output.kind->extension), "json csv") &&
-                 !choice_of(delivery->options, output.kind);
+    bool joins = is_drawing(output.kind)
+                     ? delivery->count <= MAX_SERIES
+                     : span_is_among(span_of(output.kind->extension), "json csv") &&
+                           !choice_of(delivery->options, output.kind);
     if (delivery->count > 1 && !output.is_for_each && !joins) {
         return FAIL(fault, FAULT_INVALID_PARAMETER,
                     "several jobs need a file each: put {} in the name, as in -o '{}-result.%s'",
@@ -190,10 +197,13 @@ static json_t *rows_of(const struct delivery *delivery) {
 }
 
 static bool download(const struct delivery *delivery, const struct file_kind *kind, size_t t,
-                     FILE *file, struct fault *fault) {
+                     const char *with, FILE *file, struct fault *fault) {
     const struct task *task = &delivery->tasks[t];
     const char *choice = choice_of(delivery->options, kind);
-    json_t *query = choice ? json_pack("{s:o}", kind->choice, json_text(choice)) : NULL;
+    json_t *query = json_pack("{s:s*}", "with", with);
+    if (choice) {
+        json_object_set_new(query, kind->choice, json_text(choice));
+    }
     struct link_request call = {
         .query = query, .download = file, .subject = isatty(fileno(file)) ? NULL : task->source};
     bool ok = link_call(delivery->link, call, fault, "/v1/jobs/%s/%s", task->id, kind->route);
@@ -202,9 +212,30 @@ static bool download(const struct delivery *delivery, const struct file_kind *ki
     return ok;
 }
 
-/* One table, or a JSON list with null for a job that has no result. */
+/* The jobs that have a result, of which there is at least one, share one drawing. */
+static bool write_overlay(const struct delivery *delivery, const struct file_kind *kind, FILE *file,
+                          struct fault *fault) {
+    size_t first = 0;
+    while (!delivery->tasks[first].summary) {
+        first++;
+    }
+    char with[MAX_SERIES * sizeof delivery->tasks->id] = "";
+    for (size_t t = first + 1; t < delivery->count; t++) {
+        size_t used = strlen(with);
+        if (delivery->tasks[t].summary) {
+            snprintf(with + used, sizeof with - used, "%s%s", used ? "," : "",
+                     delivery->tasks[t].id);
+        }
+    }
+    return download(delivery, kind, first, *with ? with : NULL, file, fault);
+}
+
+/* One drawing, one table, or a JSON list with null for a job that has no result. */
 static bool write_joined(const struct delivery *delivery, const struct file_kind *kind, FILE *file,
                          struct fault *fault) {
+    if (is_drawing(kind)) {
+        return write_overlay(delivery, kind, file, fault);
+    }
     bool ok = true;
     if (strcmp(kind->extension, "csv") == 0) {
         json_t *rows = rows_of(delivery);
@@ -214,7 +245,7 @@ static bool write_joined(const struct delivery *delivery, const struct file_kind
     }
     for (size_t t = 0; ok && t < delivery->count; t++) {
         fprintf(file, "%s\n%s", t ? "," : "[", delivery->tasks[t].summary ? "" : "null\n");
-        ok = !delivery->tasks[t].summary || download(delivery, kind, t, file, fault);
+        ok = !delivery->tasks[t].summary || download(delivery, kind, t, NULL, file, fault);
     }
     fputs(ok ? "]\n" : "", file);
     return ok;
@@ -224,7 +255,7 @@ static bool write_output(const struct delivery *delivery, struct output_target o
                          FILE *file, struct fault *fault) {
     return delivery->count > 1 && !output.is_for_each
                ? write_joined(delivery, output.kind, file, fault)
-               : download(delivery, output.kind, task, file, fault);
+               : download(delivery, output.kind, task, NULL, file, fault);
 }
 
 /* A plain file appears only once it is whole. A link or a pipe is written through. */

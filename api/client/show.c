@@ -15,7 +15,7 @@
 /* Longer tables are left to --json and -o. */
 enum { MAX_ROWS_SHOWN = 40 };
 
-enum { DIGITS = 6 };
+enum { DIGITS = 6, NAME_WIDTH = 17 };
 
 double number_in(const json_t *tree, const char *path) {
     const json_t *value = value_at(tree, path);
@@ -33,7 +33,8 @@ PRINTF_LIKE(2, 3) static void show_line(const char *name, const char *format, ..
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    printf("%-17s", name);
+    size_t width = print_plain(stdout, name);
+    printf("%*s", width < NAME_WIDTH ? (int)(NAME_WIDTH - width) : 1, "");
     print_plain(stdout, text);
     putchar('\n');
 }
@@ -54,13 +55,30 @@ static void show_rows(json_t *rows) {
     json_decref(rows);
 }
 
-static void show_headline(const struct views *views, const json_t *summary) {
-    for (const struct headline_fact *fact = views->headline; fact->name; fact++) {
+/* Shows a fact, and those that continue it. */
+static void show_fact(const struct headline_fact *fact, const json_t *scope) {
+    do {
         char name[80], text[400];
-        template_fill(name, sizeof name, fact->name, summary, DIGITS);
-        if (template_fill(text, sizeof text, fact->text, summary, DIGITS)) {
+        template_fill(name, sizeof name, fact->name, scope, DIGITS);
+        if (template_fill(text, sizeof text, fact->text, scope, DIGITS) && *text) {
             show_line(name, "%s", text);
         }
+    } while ((++fact)->name && !*fact->name);
+}
+
+static void show_headline(const struct analysis *analysis, const json_t *summary) {
+    char answer[600];
+    if (template_answer(answer, sizeof answer, analysis, summary)) {
+        putchar('\n');
+        print_plain(stdout, answer);
+        puts(".\n");
+    }
+    for (const struct headline_fact *fact = analysis->views->headline; fact->name; fact++) {
+        json_t *scopes = *fact->name ? template_scopes(analysis, summary, fact->each) : NULL;
+        for (size_t s = 0; s < json_array_size(scopes); s++) {
+            show_fact(fact, json_array_get(scopes, s));
+        }
+        json_decref(scopes);
     }
 }
 
@@ -88,7 +106,8 @@ static void show_tables(const struct analysis *analysis, const json_t *summary, 
         const struct output *output = output_at_path(analysis, span_of(table_path(table)));
         bool has_arrays = table_has_arrays(analysis, table);
         if (!result_has(summary, table_path(table)) ||
-            !(of_types ? !has_arrays && output && output->axes[0] == AXIS_TYPE : table->printed)) {
+            !(of_types ? !has_arrays && output && !output->items && output->axes[0] == AXIS_TYPE
+                       : table->printed)) {
             continue;
         }
         struct fault fault;
@@ -127,7 +146,7 @@ void show_result(const char *source, const json_t *summary) {
     /* A newer server may have analyses that this program lacks. */
     const struct analysis *analysis = analysis_named(string_in(summary, "analysis"));
     if (analysis) {
-        show_headline(analysis->views, summary);
+        show_headline(analysis, summary);
         show_tables(analysis, summary, true);
         show_tables(analysis, summary, false);
         show_left_out(analysis, summary);

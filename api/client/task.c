@@ -68,7 +68,7 @@ bool task_steer(struct task *task, struct link *link, const char *action, struct
 static bool is_long(const struct output *output) {
     enum output_axis axis = output_array_axis(output, 0);
     return axis == AXIS_ATOM || axis == AXIS_FRAME || axis == AXIS_PAIR ||
-           (axis != AXIS_NONE && output->axes[1] != AXIS_NONE);
+           (axis != AXIS_NONE && output->axes[1] != AXIS_NONE && output->axes[0] != AXIS_TYPE);
 }
 
 bool task_fetch_summary(struct task *task, struct link *link, struct fault *fault) {

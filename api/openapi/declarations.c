@@ -1,5 +1,6 @@
 #include "api/openapi/openapi.h"
 
+#include "api/request.h"
 #include "api/results/choice.h"
 #include "api/text.h"
 
@@ -29,17 +30,20 @@ static json_t *output_json(const struct output *output) {
     static const char *const placements[] = {
         [X_UPPER_EDGE] = "upper_edge", [X_WINDOW_MIDDLE] = "window_middle"};
     struct span column = output_column(output);
-    return json_pack("{s:s, s:s, s:s*, s:o, s:s*, s:o*, s:o*, s:b, s:s*, s:s*, s:i, s:s%, s:s*}",
-                     "path", output->path, "label", output->label, "unit", units[output->unit],
-                     "axes", axes_json(output->axes), "needs", output->needs, "categories",
-                     json_names(output->categories), "colours", colours_json(output), "symmetric",
-                     output->symmetric, "x", output->x, "placement", placements[output->placement],
-                     "first", output->first, "column", column.begin, span_size(column), "no_value",
-                     output->no_value);
+    return json_pack(
+        "{s:s, s:s, s:s*, s:o, s:s*, s:o*, s:o*, s:b, s:s*, s:s*, s:i, s:s%, s:s*, s:b}", "path",
+        output->path, "label", output->label, "unit", units[output->unit], "axes",
+        axes_json(output->axes), "needs", output->needs, "categories",
+        json_names(output->categories), "colours", colours_json(output), "symmetric",
+        output->symmetric, "x", output->x, "placement", placements[output->placement], "first",
+        output->first, "column", column.begin, span_size(column), "no_value", output->no_value,
+        "is_list", output->items != NULL);
 }
 
 static json_t *mark_json(const struct plot_mark *mark) {
-    return json_pack("{s:s*, s:s*, s:s*}", "text", mark->text, "x", mark->x, "width", mark->width);
+    return json_pack("{s:s*, s:s*, s:s*, s:s*, s:s*, s:s*}", "text", mark->text, "x", mark->x,
+                     "width", mark->width, "span", mark->span, "each", mark->each, "colour",
+                     mark->colour);
 }
 
 static json_t *plot_json(const struct plot_view *plot) {
@@ -58,13 +62,16 @@ static json_t *plot_json(const struct plot_view *plot) {
     for (size_t n = 0; n < MAX_PLOT_NOTES && plot->notes[n]; n++) {
         json_array_append_new(notes, json_string(plot->notes[n]));
     }
-    return json_pack(
-        "{s:s, s:s, s:s, s:o, s:s*, s:s*, s:b, s:s*, s:o, s:s*, s:o, s:[s*, s*], s:o, s:s}", "name",
-        plot->name, "title", plot->title, "style", styles[plot->style], "curves", curves, "x_label",
-        plot->x_label, "y_label", plot->y_label, "fits_y", plot->fits_y, "level", plot->level,
-        "mark", mark_json(&plot->mark), "better_x", plot->better_x, "better_mark",
-        mark_json(&plot->better_mark), "ends", plot->ends[0], plot->ends[1], "notes", notes,
-        "tables", plot->tables ? plot->tables : plot->name);
+    return json_pack("{s:s, s:s, s:s, s:o, s:s*, s:s*, s:b, s:s*, s:o, s:s*, s:o, s:[s*, s*], s:o, "
+                     "s:s, s:b, s:s*, s:s*, s:s*}",
+                     "name", plot->name, "title", plot->title, "style", styles[plot->style],
+                     "curves", curves, "x_label", plot->x_label, "y_label", plot->y_label, "fits_y",
+                     plot->fits_y, "level", plot->level, "mark", mark_json(&plot->mark), "better_x",
+                     plot->better_x, "better_mark", mark_json(&plot->better_mark), "ends",
+                     plot->ends[0], plot->ends[1], "notes", notes, "tables",
+                     plot->tables ? plot->tables : plot->name, "parts_cooling", plot->parts_cooling,
+                     "column_values", plot->column_values, "empty_without", plot->empty_without,
+                     "below", plot->below);
 }
 
 static json_t *form_json(const struct parameter *table) {
@@ -79,6 +86,22 @@ static json_t *form_json(const struct parameter *table) {
         }
     }
     return fields;
+}
+
+/* The names of the parameters that name files, with the analysis's own first. */
+static json_t *file_fields_json(const struct analysis *analysis) {
+    json_t *names = json_array();
+    for (size_t t = 0; t < REQUEST_TABLES; t++) {
+        const struct parameter *table = request_table(analysis, t);
+        for (const struct parameter *row = table; row->name; row++) {
+            if (row->names_file) {
+                json_array_insert_new(names,
+                                      table == analysis->parameters ? 0 : json_array_size(names),
+                                      json_string(row->name));
+            }
+        }
+    }
+    return names;
 }
 
 static json_t *warnings_json(const struct warning_view *warning) {
@@ -108,13 +131,16 @@ json_t *openapi_declarations(const struct analysis *analysis) {
         json_array_append_new(plots, plot_json(plot));
     }
     for (const struct headline_fact *fact = views->headline; fact->name; fact++) {
-        json_array_append_new(headline,
-                              json_pack("{s:s, s:s}", "name", fact->name, "text", fact->text));
+        json_array_append_new(headline, json_pack("{s:s, s:s, s:s*}", "name", fact->name, "text",
+                                                  fact->text, "each", fact->each));
     }
-    return json_pack("{s:s, s:s, s:s, s:s, s:o, s:o, s:o, s:o, s:o, s:s*, s:s*, s:o, s:s*}",
+    return json_pack("{s:s, s:s, s:s, s:s, s:o, s:o, s:o, s:o, s:o, s:s*, s:s*, s:o, s:s*, s:s, "
+                     "s:s*, s:s*, s:o}",
                      "title", views->title, "brief", views->brief, "purpose", views->purpose,
                      "value_name", views->value_name, "form", form_json(analysis->parameters),
                      "outputs", outputs, "tables", tables, "plots", plots, "headline", headline,
                      "key_frame", views->key_frame, "ramp", views->ramp, "warnings",
-                     warnings_json(views->warnings), "sample", views->sample);
+                     warnings_json(views->warnings), "sample", views->sample, "comparison",
+                     views->comparison, "answer", views->answer, "answer_each", views->answer_each,
+                     "file_fields", file_fields_json(analysis));
 }

@@ -1,292 +1,139 @@
 #include "api/results/chart.h"
 
-#include "api/results/pen.h"
+#include "api/results/panel.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { WIDTH = 760, HEIGHT = 480, LEFT = 84, TOP = 84, BOTTOM = 416, MARGIN = 28, LEGEND = 136 };
-enum { MAX_DOTS = 120 };
+/* These are lengths on the page. */
+enum { WIDTH = 760, LEFT = 100, MARGIN = 28, LEGEND = 136, HEADING = 84, BELOW_AXIS = 64 };
+enum { LONE_PANEL = 332, STACKED_PANEL = 160, BETWEEN_PANELS = 16, LINE = 18, BOLD_LETTER = 8 };
+enum { MAX_LABEL_ROWS = 4 };
 
-#define INK "#1f2933"
-#define FAINT_INK "#52606d"
-#define MARK_INK "#c2410c"
-
-/* Okabe and Ito's colours, which the colour-blind can tell apart, and then more. */
-static const char *const distinct[MAX_SERIES] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                                 "#e69f00", "#56b4e9", "#000000", "#882255",
-                                                 "#999933", "#888888"};
-static const char *const graded[MAX_SERIES] = {"#0d0887", "#41049d", "#6a00a8", "#8f0da4",
-                                               "#b12a90", "#cc4778", "#e16462", "#f2844b",
-                                               "#fca636", "#f2c318"};
-
-struct chart_axis {
-    double low, high, step;
-    double begin, end; /* on the page */
+struct chart_page {
+    struct chart_axis x;
+    double top, panel_height, bottom;
+    struct point labels[MAX_MARKS]; /* The middle of each mark's label, and its row or -1. */
 };
 
-struct drawing {
-    struct pen pen;
-    const struct chart *chart;
-    struct chart_axis x, y;
-};
-
-static double place(const struct chart_axis *axis, double value) {
-    return axis->begin + (value - axis->low) / (axis->high - axis->low) * (axis->end - axis->begin);
-}
-
-static void include(struct chart_axis *axis, double value) {
-    axis->low = fmin(axis->low, value);
-    axis->high = fmax(axis->high, value);
-}
-
-/* Gives the axis some length, and a step of 1, 2 or 5 times a power of ten. */
-static void choose_step(struct chart_axis *axis, double ticks, bool whole) {
-    const double largest = 1e300, least_share = 1e-6;
-    axis->low = isnan(axis->low) ? 0 : fmin(fmax(axis->low, -largest), largest);
-    axis->high = isnan(axis->high) ? 1 : fmin(fmax(axis->high, -largest), largest);
-    double size = fmax(fabs(axis->low), fabs(axis->high));
-    if (axis->high - axis->low <= least_share * size + 1 / largest) {
-        double room = whole || size < 1 / least_share / largest ? 1 : size / 10;
-        axis->low -= axis->low == 0 ? 0 : room;
-        axis->high += room;
-    }
-    double rough = (axis->high - axis->low) / ticks, power = pow(10, floor(log10(rough)));
-    double factor = rough > 5 * power ? 10 : rough > 2 * power ? 5 : rough > power ? 2 : 1;
-    axis->step = fmax(factor * power, whole);
-}
-
-static bool has_bars(const struct chart *chart) {
-    return chart->style == CHART_BARS || chart->style == CHART_NAMED_BARS;
-}
-
-static bool has_legend(const struct chart *chart) {
-    return !has_bars(chart) && chart->count > 1;
-}
-
-static void fit_axes(struct drawing *drawing) {
-    const struct chart *chart = drawing->chart;
-    struct chart_axis x = {NAN, NAN, 0, LEFT, WIDTH - MARGIN - (has_legend(chart) ? LEGEND : 0)};
-    struct chart_axis y = {NAN, NAN, 0, BOTTOM, TOP};
-    include(&y, chart->fits_y ? NAN : 0);
-    include(&y, chart->level != 0 ? chart->level : NAN);
-    for (const struct series *series = chart->series; series < chart->series + chart->count;
-         series++) {
-        for (size_t p = 0; p < series->count; p++) {
-            include(&x, series->points[p].x - 0.8 * chart->bar_width);
-            include(&x, series->points[p].x + 0.8 * chart->bar_width);
-            include(&y, series->points[p].y);
+static struct chart_axis fit_x(const struct chart *chart) {
+    struct chart_axis x = {NAN, NAN, 0, LEFT, WIDTH - MARGIN};
+    for (const struct panel *panel = chart->panels; panel < chart->panels + chart->panel_count;
+         panel++) {
+        x.end = panel_has_legend(chart, panel) ? WIDTH - MARGIN - LEGEND : x.end;
+        for (const struct series *series = panel->series; series < panel->series + panel->count;
+             series++) {
+            for (size_t p = 0; p < series->count; p++) {
+                axis_include(&x, series->points[p].x - 0.8 * panel->bar_width);
+                axis_include(&x, series->points[p].x + 0.8 * panel->bar_width);
+            }
         }
     }
-    choose_step(&x, 9, chart->whole_x);
-    /* An end that is near a tick goes out to it. */
-    double low = floor(x.low / x.step) * x.step, high = ceil(x.high / x.step) * x.step;
-    double near = has_bars(chart) ? 0 : x.step / 2;
-    x.low = x.low - low < near ? low : x.low;
-    x.high = high - x.high < near ? high : x.high;
-
-    y.high += (y.high - y.low) * (chart->mark.text[0] ? 0.1 : 0.04);
-    choose_step(&y, 7, false);
-    y.low = floor(y.low / y.step) * y.step;
-    y.high = ceil(y.high / y.step) * y.step;
-    drawing->x = x;
-    drawing->y = y;
+    axis_choose_step(&x, 9, chart->whole_x, panel_has_bars(chart->panels) ? 0 : 0.5);
+    return x;
 }
 
-/* Writes at most `letters`, and only what XML can hold. */
-static void write_escaped(struct pen *pen, const char *text, size_t letters) {
-    for (size_t length, written = 0; *text; text += length, written++) {
-        unsigned char first = (unsigned char)*text;
-        length = 1 + (size_t)(first >= 0xc0) + (first >= 0xe0) + (first >= 0xf0);
-        if (strnlen(text, length) < length || (written + 1 == letters && text[length])) {
-            pen_print(pen, "…");
-            return;
+static double half_width(const struct mark *mark) {
+    return BOLD_LETTER * (double)strlen(mark->text) / 2 + 4;
+}
+
+/* Puts each label above its mark, in the lowest row that has room. Returns the number of rows. */
+static int place_labels(const struct chart *chart, struct chart_page *page) {
+    int rows = 0;
+    for (size_t m = 0; m < chart->mark_count; m++) {
+        double half = half_width(&chart->marks[m]);
+        double x = fmax(LEFT + half, fmin(axis_place(&page->x, chart->marks[m].x), WIDTH - half));
+        bool is_taken[MAX_LABEL_ROWS + 1] = {false};
+        for (size_t other = 0; other < m; other++) {
+            struct point label = page->labels[other];
+            if (label.y >= 0 && fabs(label.x - x) < half + half_width(&chart->marks[other])) {
+                is_taken[(int)label.y] = true;
+            }
         }
-        bool no_letter = strncmp(text, "\xef\xbf", 2) == 0 && (unsigned char)text[2] >= 0xbe;
-        if (first < ' ' || no_letter) {
-            pen_print(pen, " ");
-        } else if (strchr("<>&\"'", first)) {
-            pen_print(pen, "&#%d;", first);
-        } else {
-            pen_print(pen, "%.*s", (int)length, text);
+        int row = 0;
+        while (is_taken[row]) {
+            row++;
         }
+        row = row < MAX_LABEL_ROWS && *chart->marks[m].text ? row : -1;
+        page->labels[m] = (struct point){x, row};
+        rows = row < rows ? rows : row + 1;
+    }
+    return rows;
+}
+
+static void draw_mark(struct pen *pen, const struct chart_page *page, const struct mark *mark,
+                      struct point label) {
+    const char *colour = *mark->colour ? mark->colour : HEATING_INK;
+    double at = axis_place(&page->x, mark->x);
+    char attributes[100];
+    if (mark->high > mark->low) {
+        snprintf(attributes, sizeof attributes, "fill=\"%s\" fill-opacity=\"0.1\"", colour);
+        draw_box(pen, fmax(LEFT, axis_place(&page->x, mark->low)),
+                 fmin(page->x.end, axis_place(&page->x, mark->high)), page->top, page->bottom,
+                 attributes);
+    }
+    draw_line(pen, (struct point){at, page->top}, (struct point){at, page->bottom}, colour,
+              "class=\"mark\" stroke-width=\"1.2\" stroke-dasharray=\"6 4\"");
+    if (label.y >= 0) {
+        snprintf(attributes, sizeof attributes,
+                 "fill=\"%s\" font-weight=\"bold\" text-anchor=\"middle\"", colour);
+        draw_text(pen, label.x, page->top - 7 - LINE * label.y, attributes, mark->text, 0);
     }
 }
 
-static void draw_text(struct pen *pen, double x, double y, const char *attributes, const char *text,
-                      size_t letters) {
-    pen_print(pen, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
-    write_escaped(pen, text, letters);
-    pen_print(pen, "</text>\n");
+static void draw_key(struct pen *pen, const struct job_key *key, double y, const char *attributes) {
+    draw_text(pen, 48, y, attributes, key->name, 26);
+    draw_text(pen, 284, y,
+              *attributes ? "font-weight=\"bold\" text-anchor=\"end\"" : "text-anchor=\"end\"",
+              key->atoms, 0);
+    draw_text(pen, 300, y, attributes, key->answer, 76);
 }
 
-static void draw_line(struct pen *pen, struct point from, struct point to, const char *colour,
-                      const char *attributes) {
-    pen_print(pen, "<line x1=\"%.1f\" y1=\"%.1f\" x2=\"%.1f\" y2=\"%.1f\" stroke=\"%s\" %s/>\n",
-              from.x, from.y, to.x, to.y, colour, attributes);
-}
-
-static void draw_box(struct pen *pen, double left, double right, double top, double bottom,
-                     const char *attributes) {
-    pen_print(pen, "<rect x=\"%.2f\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" %s/>\n", left, top,
-              right - left, bottom - top, attributes);
-}
-
-static void draw_ticks(struct drawing *drawing, const struct chart_axis *axis) {
-    struct pen *pen = &drawing->pen;
-    const double slack = 1e-6;
-    double first = ceil(axis->low / axis->step - slack);
-    int decimals = (int)fmax(0, ceil(-log10(axis->step) - slack));
-    bool plain = decimals <= 5 && fmax(-axis->low, axis->high) < 1e7;
-    for (int tick = 0; first + tick <= axis->high / axis->step + slack; tick++) {
-        double value = (first + tick) * axis->step, at = place(axis, value);
-        char text[32];
-        snprintf(text, sizeof text, plain ? "%.*f" : "%.*g", plain ? decimals : 7, value);
-        if (axis == &drawing->x) {
-            draw_line(pen, (struct point){at, BOTTOM}, (struct point){at, BOTTOM + 5}, INK, "");
-            draw_text(pen, at, BOTTOM + 21, "class=\"x\" text-anchor=\"middle\"", text, 0);
-        } else {
-            draw_line(pen, (struct point){LEFT, at}, (struct point){drawing->x.end, at}, "#e4e7eb",
-                      "");
-            draw_text(pen, LEFT - 8, at + 4, "class=\"y\" text-anchor=\"end\"", text, 0);
-        }
-    }
-}
-
-static void draw_axes(struct drawing *drawing) {
-    const struct chart *chart = drawing->chart;
-    struct pen *pen = &drawing->pen;
-    draw_ticks(drawing, &drawing->y);
-    if (chart->style != CHART_NAMED_BARS) {
-        draw_ticks(drawing, &drawing->x);
-    }
-    pen_print(pen, "<path d=\"M%d %dV%dH%.1f\" fill=\"none\" stroke=\"" INK "\"/>\n", LEFT, TOP,
-              BOTTOM, drawing->x.end);
-    draw_text(pen, (LEFT + drawing->x.end) / 2, BOTTOM + 47,
-              "font-size=\"14\" text-anchor=\"middle\"", chart->x_label, 0);
-    draw_text(pen, -(TOP + BOTTOM) / 2.0, 22,
-              "font-size=\"14\" text-anchor=\"middle\" transform=\"rotate(-90)\"", chart->y_label,
-              0);
-    if (chart->level != 0) {
-        double at = place(&drawing->y, chart->level);
-        draw_line(pen, (struct point){LEFT, at}, (struct point){drawing->x.end, at}, FAINT_INK,
-                  "stroke-dasharray=\"2 4\"");
-    }
-}
-
-static void draw_mark(struct drawing *drawing) {
-    const struct mark *mark = &drawing->chart->mark;
-    const struct chart_axis *x = &drawing->x;
-    struct pen *pen = &drawing->pen;
-    double at = place(x, mark->x);
-    if (mark->width > 0) {
-        draw_box(pen, fmax(LEFT, place(x, mark->x - mark->width / 2)),
-                 fmin(x->end, place(x, mark->x + mark->width / 2)), TOP, BOTTOM,
-                 "fill=\"" MARK_INK "\" fill-opacity=\"0.1\"");
-    }
-    draw_line(pen, (struct point){at, TOP}, (struct point){at, BOTTOM}, MARK_INK,
-              "class=\"mark\" stroke-width=\"1.5\" stroke-dasharray=\"6 4\"");
-    bool on_left = at > (LEFT + x->end) / 2;
-    draw_text(pen, at + (on_left ? -8 : 8), TOP + 17,
-              on_left ? "fill=\"" MARK_INK "\" font-weight=\"bold\" text-anchor=\"end\""
-                      : "fill=\"" MARK_INK "\" font-weight=\"bold\"",
-              mark->text, 0);
-}
-
-static void draw_bars(struct drawing *drawing, const struct series *series) {
-    const struct chart *chart = drawing->chart;
-    double half = chart->bar_width * (chart->style == CHART_BARS ? 0.45 : 0.3);
-    for (const struct point *point = series->points; point < series->points + series->count;
-         point++) {
-        double top = place(&drawing->y, fmax(point->y, 0));
-        double bottom = place(&drawing->y, fmin(point->y, 0));
-        double middle = place(&drawing->x, point->x);
-        if (bottom > top) {
-            draw_box(&drawing->pen, place(&drawing->x, point->x - half),
-                     place(&drawing->x, point->x + half), top, bottom,
-                     "class=\"bar\" fill=\"#0072b2\"");
-        }
-        if (chart->style == CHART_NAMED_BARS) {
-            char value[32];
-            snprintf(value, sizeof value, "%.3g", point->y);
-            draw_text(&drawing->pen, middle, top - 6, "text-anchor=\"middle\"",
-                      isnan(point->y) ? "none" : value, 0);
-            draw_text(&drawing->pen, middle, BOTTOM + 21, "text-anchor=\"middle\"", series->name,
-                      70 / (chart->count + 1));
-        }
-    }
-}
-
-static void draw_curve(struct drawing *drawing, const struct series *series, const char *colour) {
-    struct pen *pen = &drawing->pen;
-    const struct point *points = series->points;
-    pen_print(pen,
-              "<path class=\"curve\" fill=\"none\" stroke=\"%s\" stroke-width=\"%s\" "
-              "stroke-linejoin=\"round\" d=\"",
-              colour, series->faint ? "1" : "1.8");
-    for (size_t p = 0; p < series->count; p++) {
-        if (!isnan(points[p].y)) {
-            pen_print(pen, "%c%.2f %.2f", p == 0 || isnan(points[p - 1].y) ? 'M' : 'L',
-                      place(&drawing->x, points[p].x), place(&drawing->y, points[p].y));
-        }
-    }
-    pen_print(pen, "\"/>\n");
-    bool dotted = drawing->chart->style == CHART_DOTTED_LINES && series->count <= MAX_DOTS;
-    for (size_t p = 0; p < series->count; p++) {
-        bool alone = (p == 0 || isnan(points[p - 1].y)) &&
-                     (p + 1 == series->count || isnan(points[p + 1].y));
-        if (!isnan(points[p].y) && (dotted || alone)) {
-            pen_print(pen, "<circle cx=\"%.2f\" cy=\"%.2f\" r=\"3\" fill=\"%s\"/>\n",
-                      place(&drawing->x, points[p].x), place(&drawing->y, points[p].y), colour);
-        }
-    }
-}
-
-static void draw_series(struct drawing *drawing, size_t s) {
-    const struct chart *chart = drawing->chart;
-    if (has_bars(chart)) {
-        draw_bars(drawing, &chart->series[s]);
-        return;
-    }
-    const char *colour = chart->graded && chart->count > 1
-                             ? graded[s * (MAX_SERIES - 1) / (chart->count - 1)]
-                             : distinct[s];
-    if (chart->series[s].faint || chart->series[s].colour) {
-        colour = chart->series[s].faint ? "#9aa5b1" : chart->series[s].colour;
-    }
-    draw_curve(drawing, &chart->series[s], colour);
-    if (has_legend(chart)) {
-        double x = drawing->x.end + 16, y = TOP + 10 + 22 * (double)s;
-        draw_line(&drawing->pen, (struct point){x, y}, (struct point){x + 18, y}, colour,
+static void draw_keys(struct pen *pen, const struct chart *chart, double y) {
+    draw_key(pen, &(struct job_key){"Job", "Atoms"}, y, "font-weight=\"bold\"");
+    for (size_t k = 0; k < chart->key_count; k++) {
+        y += LINE;
+        draw_line(pen, (struct point){22, y - 4}, (struct point){40, y - 4}, series_colours[k],
                   "stroke-width=\"3\"");
-        draw_text(&drawing->pen, x + 24, y + 4, "class=\"legend\"", chart->series[s].name, 19);
+        draw_key(pen, &chart->keys[k], y, "");
+    }
+}
+
+static void draw_heading(struct pen *pen, const struct chart *chart, double height) {
+    pen_print(pen,
+              "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%.0f\" "
+              "viewBox=\"0 0 %d %.0f\" role=\"img\" font-family=\"Helvetica, Arial, sans-serif\" "
+              "font-size=\"13\" fill=\"" INK "\">\n<title>",
+              WIDTH, height, WIDTH, height);
+    write_escaped(pen, chart->title, 0);
+    pen_print(pen, "</title>\n<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n");
+    draw_text(pen, LEFT, 30, "font-size=\"18\" font-weight=\"bold\"", chart->title, 72);
+    draw_text(pen, LEFT, chart->source ? 68 : 51, "fill=\"#52606d\"", chart->subtitle, 0);
+    if (chart->source) {
+        draw_text(pen, LEFT, 51, "class=\"source\"", chart->source, 90);
     }
 }
 
 bool chart_draw(const struct chart *chart, struct buffer *into, struct fault *fault) {
-    struct drawing drawing = {{into, fault}, chart};
-    struct pen *pen = &drawing.pen;
-    fit_axes(&drawing);
-    pen_print(pen,
-              "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
-              "viewBox=\"0 0 %d %d\" role=\"img\" font-family=\"Helvetica, Arial, sans-serif\" "
-              "font-size=\"13\" fill=\"" INK "\">\n<title>",
-              WIDTH, HEIGHT, WIDTH, HEIGHT);
-    write_escaped(pen, chart->title, 0);
-    pen_print(pen, "</title>\n<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n");
-    draw_text(pen, LEFT, 30, "font-size=\"18\" font-weight=\"bold\"", chart->title, 0);
-    draw_text(pen, LEFT, chart->source ? 68 : 51, "fill=\"" FAINT_INK "\"", chart->subtitle, 0);
-    if (chart->source) {
-        draw_text(pen, LEFT, 51, "class=\"source\"", chart->source, 90);
+    struct pen pen = {into, fault};
+    struct chart_page page = {fit_x(chart),
+                              .panel_height = chart->panel_count > 1 ? STACKED_PANEL : LONE_PANEL};
+    double pitch = page.panel_height + BETWEEN_PANELS;
+    page.top = HEADING + LINE * place_labels(chart, &page) - (chart->source ? 0 : LINE);
+    page.bottom = page.top + pitch * (double)chart->panel_count - BETWEEN_PANELS;
+    double keys_height = chart->key_count ? LINE * (double)(chart->key_count + 2) : 0;
+    draw_heading(&pen, chart, page.bottom + BELOW_AXIS + keys_height);
+    for (size_t p = 0; p < chart->panel_count; p++) {
+        double top = page.top + pitch * (double)p;
+        panel_draw(&pen, chart, &chart->panels[p], &page.x, top, top + page.panel_height);
     }
-    draw_axes(&drawing);
-    for (size_t s = 0; s < chart->count; s++) {
-        draw_series(&drawing, s);
+    for (size_t m = 0; m < chart->mark_count; m++) {
+        draw_mark(&pen, &page, &chart->marks[m], page.labels[m]);
     }
-    if (chart->mark.text[0] && isfinite(chart->mark.x)) {
-        draw_mark(&drawing);
+    if (chart->key_count) {
+        draw_keys(&pen, chart, page.bottom + BELOW_AXIS + LINE);
     }
-    pen_print(pen, "</svg>\n");
-    return !pen->failed;
+    pen_print(&pen, "</svg>\n");
+    return !pen.failed;
 }

@@ -62,6 +62,34 @@ bool series_read_curve(struct series *series, const struct result *result, struc
     return close_checked(ys, fault) && ok;
 }
 
+void series_find_cooling(struct series *series) {
+    const struct point *points = series->points;
+    size_t lowest = 0, highest = 0, turn = 0;
+    double low = NAN, high = NAN;
+    for (size_t p = 0; p < series->count; p++) {
+        low = fmin(low, points[p].x);
+        high = fmax(high, points[p].x);
+    }
+    /* Each point is set when the next turn is known, and those after the last turn at the end. */
+    int direction = 0;
+    for (size_t p = 0; p < series->count; p++) {
+        lowest = points[p].x > points[lowest].x || isnan(points[p].x) ? lowest : p;
+        highest = points[p].x < points[highest].x || isnan(points[p].x) ? highest : p;
+        bool falls = direction >= 0 && points[highest].x - points[p].x > (high - low) / 5;
+        bool rises = direction <= 0 && points[p].x - points[lowest].x > (high - low) / 5;
+        if (falls || rises) {
+            for (; direction != 0 && turn <= (falls ? highest : lowest); turn++) {
+                series->is_cooling[turn] = rises;
+            }
+            direction = falls ? -1 : 1;
+            lowest = highest = p;
+        }
+    }
+    for (; turn < series->count; turn++) {
+        series->is_cooling[turn] = direction < 0;
+    }
+}
+
 bool series_read_histogram(struct series *series, const struct result *result, const json_t *counts,
                            double *width, struct fault *fault) {
     struct array *array = array_open(result, counts, fault);

@@ -16,6 +16,10 @@ struct array_column {
 bool series_read_curve(struct series *series, const struct result *result, struct array_column x,
                        struct array_column y, struct fault *fault);
 
+/* Sets `is_cooling`, taking x for a temperature. It turns only where it then goes back by a fifth
+ * of its range, which noise and the dip of a run that melts at constant power do not. */
+void series_find_cooling(struct series *series);
+
 /* The least and the greatest of an array's values. Both are NaN where it has none. */
 struct value_range {
     double low, high;

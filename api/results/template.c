@@ -1,5 +1,6 @@
 #include "api/results/template.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -30,7 +31,10 @@ const json_t *reference_value(const json_t *tree, struct span reference) {
     }
     struct span choice = span_take_until(&reference, ']');
     if (span_is(choice, "first") || span_is(choice, "last")) {
-        return json_array_get(value, span_is(choice, "first") ? 0 : json_array_size(value) - 1);
+        span_take_until(&reference, '.');
+        return value_at_span(
+            json_array_get(value, span_is(choice, "first") ? 0 : json_array_size(value) - 1),
+            reference);
     }
     span_take_until(&choice, '(');
     const json_t *other = value_at_span(tree, span_take_until(&choice, ')'));
@@ -58,7 +62,7 @@ PRINTF_LIKE(2, 3) static void append(const struct filled_text *filled, const cha
     va_end(arguments);
 }
 
-/* `format` is empty, or such as ".3g". */
+/* `format` is empty, or such as ".3g" or "and". */
 static void append_value(const struct filled_text *filled, const json_t *value,
                          struct span format) {
     double number = json_number_value(value);
@@ -67,7 +71,8 @@ static void append_value(const struct filled_text *filled, const json_t *value,
         append(filled, "%s", json_string_value(value));
     } else if (json_is_array(value)) {
         for (size_t k = 0; k < json_array_size(value); k++) {
-            append(filled, "%s", k ? "," : "");
+            const char *between = k + 1 < json_array_size(value) ? ", " : " and ";
+            append(filled, "%s", k == 0 ? "" : span_is(format, "and") ? between : ",");
             append_value(filled, json_array_get(value, k), format);
         }
     } else if (span_has(format, '%')) {
@@ -124,4 +129,46 @@ bool template_fill(char *text, size_t size, const char *template, const json_t *
         }
     }
     return false;
+}
+
+json_t *template_scopes(const struct analysis *analysis, const json_t *tree, const char *each) {
+    if (!each) {
+        return json_pack("[O]", tree);
+    }
+    json_t *scopes = json_array();
+    struct fields lists;
+    struct fault unused;
+    fields_find(&lists, analysis, tree, span_of(each), &unused);
+    for (const struct field *list = lists.items; list < lists.items + lists.count; list++) {
+        for (size_t k = 0; list->siblings != 1 && k < json_array_size(list->node); k++) {
+            json_t *scope = json_copy((json_t *)tree);
+            json_object_update(scope, json_array_get(list->node, k));
+            json_object_set_new(scope, "type",
+                                list->types[0] ? json_string(list->types[0]) : json_null());
+            json_array_append_new(scopes, scope);
+        }
+    }
+    fields_free(&lists);
+    return scopes;
+}
+
+bool template_answer(char *text, size_t size, const struct analysis *analysis, const json_t *tree) {
+    enum { MAX_CLAUSES = 4, DIGITS = 4 };
+    const struct views *views = analysis->views;
+    struct filled_text filled = {text, size};
+    json_t *scopes = template_scopes(analysis, tree, views->answer_each);
+    size_t count = json_array_size(scopes);
+    bool ok =
+        template_fill(text, size, views->answer, count ? json_array_get(scopes, 0) : tree, DIGITS);
+    for (size_t k = 1; k < count && k < MAX_CLAUSES; k++) {
+        char clause[200];
+        template_fill(clause, sizeof clause, views->answer, json_array_get(scopes, k), DIGITS);
+        append(&filled, ", %s%s", k + 1 == count ? "and " : "", clause);
+    }
+    if (count > MAX_CLAUSES) {
+        append(&filled, ", and %zu more", count - MAX_CLAUSES);
+    }
+    json_decref(scopes);
+    *text = (char)toupper((unsigned char)*text);
+    return ok;
 }

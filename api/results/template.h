@@ -20,3 +20,10 @@ bool list_take_column(struct span *list, struct span *name, struct span *path);
  * format of their own get `digits` significant ones. Returns false, with an empty text, where the
  * template is NULL or no alternative applies. */
 bool template_fill(char *text, size_t size, const char *template, const json_t *tree, int digits);
+
+/* The trees in which to fill a template that has this `each`, as a new list. With NULL, the list
+ * has only the result itself. */
+json_t *template_scopes(const struct analysis *analysis, const json_t *tree, const char *each);
+
+/* Writes the analysis's answer, with no full stop. Returns false where it declares none. */
+bool template_answer(char *text, size_t size, const struct analysis *analysis, const json_t *tree);

@@ -6,6 +6,7 @@
 #include "core/base/common.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 
 struct trajectory_document {
@@ -17,10 +18,14 @@ struct trajectory_document {
     struct array **values;       /* One for each column. */
     const struct array *series;  /* One of those that have a row for each frame, or NULL. */
     struct array *series_frames; /* The frames of its rows, or NULL where that is all of them. */
+    bool counts_in_source; /* Those frames are the source's, and not counted among those used. */
 
     /* The rows of the series, or with none the frames used, that are still to write. */
     uint64_t row, last_row, row_step;
     size_t atom;
+    uint64_t ids_read; /* So many of `ids` have been read for this frame. */
+    double last_id;
+    bool has_unused_id; /* The values of `last_id` have not been read yet. */
 
     struct team team;
     struct warnings warnings; /* the job has given them already */
@@ -60,18 +65,20 @@ static bool is_series(const struct field *field) {
     return field->output->axes[1] == AXIS_ATOM;
 }
 
-/* The place, among the frames used, of the frame in this row. */
-static int64_t frame_of_row(struct trajectory_document *copy, uint64_t row) {
-    if (!copy->series_frames) {
-        return (int64_t)row;
-    }
-    array_seek(copy->series_frames, row);
-    return (int64_t)array_next(copy->series_frames);
-}
-
+/* The frame that stands for a row. That of an earlier job lies before the slice's start. */
 static int64_t source_frame_of_row(struct trajectory_document *copy, uint64_t row) {
     struct slice slice = copy->replay.read.slice;
-    return slice.start + (frame_of_row(copy, row) - copy->replay.earlier_frames) * slice.step;
+    double frame = (double)row;
+    if (copy->series_frames) {
+        array_seek(copy->series_frames, row);
+        frame = array_next(copy->series_frames);
+    }
+    /* The middle of a window may lie between two of the frames used. */
+    double offset = json_number_value(value_at(copy->result.tree, "frame_offset"));
+    int64_t used = copy->counts_in_source
+                       ? (int64_t)floor((frame - offset - (double)slice.start) / (double)slice.step)
+                       : (int64_t)frame - copy->replay.earlier_frames;
+    return slice.start + used * slice.step;
 }
 
 static bool fail_changed(int64_t frame, struct fault *fault) {
@@ -81,14 +88,28 @@ static bool fail_changed(int64_t frame, struct fault *fault) {
                 frame);
 }
 
-/* From the wanted frame on, at the pace of the rows. Frames between them are not decoded. */
+/* The longest step that meets the frames of all rows from this one on. The last row is often out of
+ * step with the others, and is left to a reader of its own. */
+static int64_t common_step(struct trajectory_document *copy) {
+    int64_t step = 0;
+    for (uint64_t row = copy->row + copy->row_step;
+         row <= copy->last_row && step != 1 && (step == 0 || row < copy->last_row);
+         row += copy->row_step) {
+        for (int64_t rest = source_frame_of_row(copy, row) - copy->wanted; rest > 0;) {
+            int64_t smaller = step % rest;
+            step = rest;
+            rest = smaller;
+        }
+    }
+    return step ? step : 1;
+}
+
+/* Reads from the wanted frame on. Frames that no row can have are not decoded. */
 static bool open_reader(struct trajectory_document *copy) {
-    bool is_last = copy->row == copy->last_row;
     reader_close(copy->reader);
     copy->read = copy->replay.read;
-    copy->read.slice = (struct slice){
-        copy->wanted, source_frame_of_row(copy, copy->last_row) + 1,
-        is_last ? 1 : source_frame_of_row(copy, copy->row + copy->row_step) - copy->wanted};
+    copy->read.slice = (struct slice){copy->wanted, source_frame_of_row(copy, copy->last_row) + 1,
+                                      common_step(copy)};
     struct reader_context context = {&copy->team, copy->types, &copy->warnings,
                                      copy->replay.max_memory};
     copy->reader = reader_open(copy->replay.source, &copy->read, &context, &copy->fault);
@@ -96,8 +117,7 @@ static bool open_reader(struct trajectory_document *copy) {
     return copy->reader;
 }
 
-/* Makes the wanted frame the batch's next. The last frame of a thinned series is out of step with
- * the others, and takes a reader of its own. */
+/* Makes the wanted frame the batch's next. */
 static void read_wanted(void *context) {
     struct trajectory_document *copy = context;
     struct slice slice = copy->read.slice;
@@ -105,10 +125,16 @@ static void read_wanted(void *context) {
     if (!in_step && !open_reader(copy)) {
         return;
     }
-    if (copy->used == copy->batch.count) {
-        copy->used = 0;
-        if (reader_next(copy->reader, &copy->batch, &copy->fault) && copy->batch.count == 0) {
-            fail_changed(copy->wanted, &copy->fault);
+    for (;; copy->used++) {
+        if (copy->used == copy->batch.count) {
+            copy->used = 0;
+            if (!reader_next(copy->reader, &copy->batch, &copy->fault) ||
+                (copy->batch.count == 0 && !fail_changed(copy->wanted, &copy->fault))) {
+                return;
+            }
+        }
+        if (copy->batch.frames[copy->used].index >= copy->wanted) {
+            return;
         }
     }
 }
@@ -134,11 +160,33 @@ static bool find_frame(struct trajectory_document *copy, struct fault *fault) {
         return false;
     }
     const struct frame *frame = &copy->batch.frames[copy->used];
-    bool same = frame->index == copy->wanted && has_same_atoms(copy->ids, frame);
+    bool same = frame->index == copy->wanted && (copy->replay.analysis->views->atoms_may_change ||
+                                                 has_same_atoms(copy->ids, frame));
+    array_seek(copy->ids, 0);
+    copy->ids_read = 0;
+    copy->has_unused_id = false;
     for (size_t c = 0; c < copy->columns.count; c++) {
         array_seek(copy->values[c], is_series(&copy->columns.items[c]) ? copy->row : 0);
     }
     return array_check(copy->ids, fault) && (same || fail_changed(copy->wanted, fault));
+}
+
+/* Moves the columns on to this atom's values, past those of lost atoms. Returns false for an atom
+ * that the result lacks. Both it and the frame have their atoms in order of id. */
+static bool find_atom(struct trajectory_document *copy, double id) {
+    while (copy->has_unused_id ? copy->last_id < id : copy->ids_read < copy->ids->rows) {
+        for (size_t c = 0; copy->has_unused_id && c < copy->columns.count; c++) {
+            array_next(copy->values[c]);
+        }
+        copy->has_unused_id = copy->ids_read < copy->ids->rows;
+        if (copy->has_unused_id) {
+            copy->last_id = array_next(copy->ids);
+            copy->ids_read++;
+        }
+    }
+    bool is_found = copy->has_unused_id && copy->last_id == id;
+    copy->has_unused_id &= !is_found;
+    return is_found;
 }
 
 /* Writes the frame that was found, until it ends or the text reaches `full`. */
@@ -149,19 +197,24 @@ static bool write_frame(struct trajectory_document *copy, struct buffer *into, s
         return false;
     }
     size_t columns = copy->columns.count;
-    do {
+    while (copy->atom < frame->atoms) {
         if (!buffer_reserve(into, ATOM_LINE_BYTES + columns * (NUMBER_TEXT_BYTES + 1), fault)) {
             return false;
         }
+        bool is_known = find_atom(copy, (double)frame_id(frame, copy->atom));
         char *at = frame_writer_atom(&copy->writer, copy->atom++, into->data + into->size);
         for (size_t c = 0; c < columns; c++) {
             const char *no_value = copy->columns.items[c].output->no_value;
-            at = array_write_next(copy->values[c], at, no_value ? no_value : "nan");
+            no_value = no_value ? no_value : "nan";
+            at = is_known ? array_write_next(copy->values[c], at, no_value) : stpcpy(at, no_value);
             *at++ = c + 1 < columns ? ' ' : '\n';
         }
         into->size = (size_t)(at - into->data);
-    } while (copy->atom < frame->atoms && into->size < full);
-    bool ok = true;
+        if (into->size >= full) {
+            break;
+        }
+    }
+    bool ok = array_check(copy->ids, fault);
     for (size_t c = 0; ok && c < columns; c++) {
         ok = array_check(copy->values[c], fault);
     }
@@ -175,7 +228,7 @@ static bool trajectory_next(struct document *document, struct buffer *into, bool
         if (!write_frame(copy, into, full, fault)) {
             return false;
         }
-        if (copy->atom < copy->ids->rows) {
+        if (copy->atom < copy->batch.frames[copy->used].atoms) {
             break;
         }
         copy->atom = 0;
@@ -267,6 +320,8 @@ static bool open_arrays(struct trajectory_document *copy, struct fault *fault) {
             frames = output_x(field->output, result->tree);
         }
     }
+    const struct output *x = frames ? output_at_path(copy->replay.analysis, span_of(frames)) : NULL;
+    copy->counts_in_source = x && x->unit == UNIT_SOURCE_FRAMES;
     return (copy->ids = array_open(result, value_at(result->tree, "ids"), fault)) &&
            (!frames ||
             (copy->series_frames = array_open(result, value_at(result->tree, frames), fault)));
@@ -302,7 +357,8 @@ static bool choose_rows(struct trajectory_document *copy, struct fault *fault) {
     uint64_t rows = copy->series
                         ? copy->series->rows
                         : (uint64_t)json_integer_value(value_at(copy->result.tree, "frames"));
-    while (copy->row < rows && frame_of_row(copy, copy->row) < copy->replay.earlier_frames) {
+    while (copy->row < rows &&
+           source_frame_of_row(copy, copy->row) < copy->replay.read.slice.start) {
         copy->row++;
     }
     if (copy->row == rows) {

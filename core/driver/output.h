@@ -30,7 +30,7 @@ enum output_unit {
     UNIT_ENERGY,        /* It is for one atom. */
     UNIT_HEAT_CAPACITY, /* It is for one atom. */
     UNIT_FRAMES,        /* They are counted among those used. */
-    UNIT_SOURCE_FRAMES, /* They are counted in the source, whichever were used. */
+    UNIT_SOURCE_FRAMES, /* They are counted in the source, from the result's `frame_offset`. */
     UNIT_ATOMS,
     UNIT_SHARE
 };

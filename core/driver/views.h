@@ -6,18 +6,23 @@
  *
  * A *reference* is the path of a single value, or picks one from an array: r[first], r[last], or
  * r[argmax(g)], which is the entry of r where g is highest and above 0. Only the headline and the
- * comparison may pick from an array.
+ * comparison may pick from an array of numbers. A key may follow, as in steps[first].frame.
  *
  * A *template* is a text in which these are filled in:
  *
  *     {index}                        the value of a reference
  *     {index:.3g}, {frame:.1f}       with so many significant digits or decimals
  *     {solid:.1%}                    a share as a percentage
+ *     {words:and}                    a list, as "a, b and c"
  *     {Å}                            " Å", where the source's format fixes the unit of length
  *     {?partial}, {?boundary=none}   nothing, but the value must be true or set, or be this text
  *
  * A template may have alternatives with | between them. The first one whose references all have
- * values is used, and where there is none, whatever it would have said is left out. */
+ * values is used, and where there is none, whatever it would have said is left out.
+ *
+ * What has the member `each` is repeated for each object of the list at that path. References then
+ * look in that object first, and `type` is what a * in the path stands for. A lone type is passed
+ * over, since it would only repeat the whole. */
 #pragma once
 
 #include <stdbool.h>
@@ -54,10 +59,13 @@ struct plot_curve {
     bool faint;         /* It is thin and grey. */
 };
 
-/* A line across the x axis, in a band of this width. It is drawn where its text applies. */
+/* A line across the x axis, which is drawn where its text applies. It may lie in a band, which has
+ * either a width or a span, the list of its two ends. */
 struct plot_mark {
     const char *text;      /* A template. */
-    const char *x, *width; /* References. The width is optional. */
+    const char *x, *width; /* References. */
+    const char *span, *each;
+    const char *colour; /* A template of #rrggbb. */
 };
 
 enum { MAX_PLOT_CURVES = 8, MAX_PLOT_NOTES = 3 };
@@ -75,8 +83,18 @@ struct plot_view {
     const char *level; /* A number or a reference, at which a dotted line runs across. */
     struct plot_mark mark;
     const char *better_x; /* An output that is the x axis wherever its values are not all alike. */
-    struct plot_mark better_mark;      /* The mark on that axis. */
-    const char *ends[2];               /* What the first and the last of an array's columns are. */
+    struct plot_mark better_mark; /* The mark on that axis. */
+    /* `better_x` is a temperature. It serves only where it changes by a twentieth, and heating and
+     * cooling are drawn apart. */
+    bool parts_cooling;
+    const char *ends[2]; /* Templates for what the first and the last of an array's columns are. */
+    /* Outputs, of which the one that the result has names each column by its value. Columns that
+     * are mostly null are then left out. */
+    const char *column_values;
+    const char *empty_without; /* What its first curve is all null without, in words. */
+    /* The names of plots that result.svg stacks below this one, on its x axis. The dashboard shows
+     * those by themselves, and offers this one as a download. */
+    const char *below;
     const char *notes[MAX_PLOT_NOTES]; /* Templates. */
     const char *tables; /* The tables with its numbers, the best first. The default is `name`. */
 };
@@ -85,6 +103,7 @@ struct plot_view {
  * two asterisks in large type. Both are templates. One named "" continues the one before it. */
 struct headline_fact {
     const char *name, *text;
+    const char *each; /* The facts that continue this one are repeated with it. */
 };
 
 /* A warning of the analysis, as the dashboard heads it. */
@@ -105,9 +124,16 @@ struct views {
     const struct headline_fact *headline;
     const char *comparison; /* Its columns in trajctl's table of several jobs, as NAME=REFERENCE. */
 
-    /* The rest is optional, and only for the dashboard. */
+    /* The rest is optional. The answer is a sentence, which heads the result and lists the job. It
+     * has a clause from this template for each object of the list, or one alone where that is
+     * empty. */
+    const char *answer, *answer_each;
+    bool atoms_may_change; /* An exported frame need not have the atoms of `ids`. */
+
+    /* These are only for the dashboard. */
     const char *key_frame; /* A reference to the frame at which the particle opens. */
-    const char *ramp;      /* The path of the temperatures at the first and the last frame. */
+    /* The path of the temperatures of the windows, or of the first and the last frame. */
+    const char *ramp;
     const struct warning_view *warnings;
     const char *sample; /* The query of the job that "Try the sample" runs. */
 };

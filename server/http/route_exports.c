@@ -14,6 +14,7 @@ struct choices {
     const struct analysis *analysis;
     const char *view;
     struct frame_range frames;
+    struct text_list with; /* The ids of the jobs that share a plot with this one. */
 };
 
 struct export {
@@ -62,10 +63,41 @@ static struct document *open_csv(struct exchange *exchange, struct result result
     return csv_document(choices.analysis, result, choices.view, fault);
 }
 
+static bool open_other(struct exchange *exchange, const char *id, const struct analysis *analysis,
+                       struct result *result, struct fault *fault) {
+    json_t *problem = NULL;
+    struct fault cause;
+    if (!jobs_result(exchange->service, id, result, &problem, &cause)) {
+        fault_set(fault, problem ? FAULT_CONFLICT : cause.code, "with", 0,
+                  "with names '%.40s', which has no result: %.300s", id,
+                  problem ? "the job failed" : cause.detail);
+        json_decref(problem);
+        return false;
+    }
+    if (analysis_named(json_text_of(result->tree, "analysis")) != analysis) {
+        result_close(result);
+        return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "with",
+                              "with names '%.40s', which is not a job of %s", id, analysis->name);
+    }
+    return true;
+}
+
 static struct document *open_svg(struct exchange *exchange, struct result result,
                                  struct choices choices, struct fault *fault) {
-    (void)exchange;
-    return svg_document(choices.analysis, result, choices.view, fault);
+    struct result results[MAX_SERIES] = {result};
+    size_t count = 1;
+    bool ok = choices.with.count < MAX_SERIES ||
+              FAIL_INVALID(fault, "with", "a plot has room for %d jobs, and this has %zu",
+                           MAX_SERIES, choices.with.count + 1);
+    while (ok && count <= choices.with.count) {
+        ok = open_other(exchange, choices.with.items[count - 1], choices.analysis, &results[count],
+                        fault);
+        count += ok;
+    }
+    while (!ok && count > 0) {
+        result_close(&results[--count]);
+    }
+    return ok ? svg_document(choices.analysis, results, count, choices.view, fault) : NULL;
 }
 
 static struct document *open_lammpstrj(struct exchange *exchange, struct result result,
@@ -85,7 +117,8 @@ static const char *const frame_choices[] = {"all", "first", "last", NULL};
 #define FIELD(member) offsetof(struct choices, member)
 
 static const struct parameter csv_parameters[] = {{"table", PARAMETER_TEXT, FIELD(view), ""}, {0}};
-static const struct parameter svg_parameters[] = {{"plot", PARAMETER_TEXT, FIELD(view), ""}, {0}};
+static const struct parameter svg_parameters[] = {
+    {"plot", PARAMETER_TEXT, FIELD(view), ""}, {"with", PARAMETER_TEXTS, FIELD(with), ""}, {0}};
 static const struct parameter trajectory_parameters[] = {
     {"frames", PARAMETER_CHOICE, FIELD(frames.choice), "", .absent = FRAMES_DEFAULT,
      .choices = frame_choices},

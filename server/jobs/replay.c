@@ -125,7 +125,8 @@ struct document *replay_document(struct service *service, const char *id,
         return NULL;
     }
     holder->service = service;
-    bool by_window = json_object_get(json_object_get(result.tree, "windows"), "per_atom");
+    bool by_window = json_object_get(json_object_get(result.tree, "windows"), "per_atom") ||
+                     json_object_get(result.tree, "per_atom_per_window");
     holder->table = json_object_get(result.tree, "per_atom_per_frame") ? "per_atom_per_frame"
                     : by_window                                        ? "per_atom_per_window"
                                                                        : "per_atom";

@@ -18,6 +18,8 @@ with Daemon() as daemon:
     ANALYSES = daemon.call("GET", "/v1/info")["analyses"]
 SCHEMAS = DOCUMENT["components"]["schemas"]
 SAMPLE = (ROOT / "sample/copper.lammpstrj").read_bytes()
+LOG = ("T pe\n" + "".join(f"{500 + 2.5 * frame} {0.1 * frame + 10 * (frame > 158) - 450}\n"
+                          for frame in range(280))).encode()
 METHODS = {"get", "post", "put", "delete"}
 OPERATIONS = {(method.upper(), path) for path, item in DOCUMENT["paths"].items()
               for method in item if method in METHODS}
@@ -28,7 +30,7 @@ QUERIES = {
     "lindemann": ["per_atom=true&per_frame=true&per_atom_per_frame=true&every=70&window=10"
                   "&temperature=500,1200&shells=3",
                   "stop=40&window=20&cutoff=2.5&per_atom=true&per_atom_per_window=true"],
-    "melting": ["temperature=500,1200&per_atom=true", "stop=20&layers=z"],
+    "melting": ["thermo={log}&per_atom=true", "stop=20&layers=z"],
     "neighbours": ["stop=2&cutoff=3&per_atom=true&per_frame=true&pairs=true", "stop=2&k=3"],
     "rdf": ["stop=2&partials=true", "stop=2&periodic=none&r_max=5&partials=true"],
 }
@@ -125,9 +127,13 @@ class Answers(unittest.TestCase):
         jsonschema.validate(json.loads(text), closed(schema))
         return json.loads(text)
 
+    def queries(self, analysis):
+        log = self.call(201, "PUT", "/v1/trajectories", LOG)["id"]
+        return [query.format(log=log) for query in queries(analysis)]
+
     def try_analyses(self):
         for analysis in ANALYSES:
-            full, other = queries(analysis)
+            full, other = self.queries(analysis)
             self.call(200, "PUT", f"/v1/{analysis}?{full}", SAMPLE)
             self.call(200, "POST", f"/v1/{analysis}?{other}", SAMPLE)
             self.call(202, "POST", f"/v1/{analysis}?{other}", SAMPLE, Prefer="respond-async")
@@ -163,7 +169,7 @@ class Answers(unittest.TestCase):
 
     def results(self, analysis):
         return [self.call(200, "PUT", f"/v1/{analysis}?{query}", SAMPLE)
-                for query in queries(analysis)]
+                for query in self.queries(analysis)]
 
     def test_a_field_that_is_not_declared_is_noticed(self):
         for analysis in ANALYSES:

@@ -209,7 +209,7 @@ START_TEST(mistakes_are_caught_before_anything_is_sent) {
         {"rdf pair.xyz -o nowhere/a.csv", "cannot write"},
         {"rdf pair.xyz -o a.extxyz", "no value for each atom"},
         {"rdf pair.xyz --plot g", "goes with -o"},
-        {"rdf pair.xyz pair.xyz -o a.svg", "put {}"},
+        {"rdf pair.xyz pair.xyz -o a.csv --table g", "put {}"},
         {"rdf pair.xyz pair.xyz -o {}.svg", "two results"},
         {"lindemann pair.xyz -o ./pair.xyz", "would replace the source"},
         {"lindemann - -o pair.xyz < pair.xyz", "would replace the source"},

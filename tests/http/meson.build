@@ -6,7 +6,11 @@ http_arguments = [
 ]
 http_support = declare_dependency(
   link_with: static_library(
-    'http-support', files('support/call.c', 'support/crystal.c', 'support/daemon.c', 'support/wire.c'),
+    'http-support',
+    files(
+      'support/call.c', 'support/crystal.c', 'support/daemon.c', 'support/exported.c',
+      'support/wire.c',
+    ),
     c_args: http_arguments,
     dependencies: [support, dependency('libcurl')],
   ),
@@ -29,6 +33,7 @@ http_tests = {
   'side_files': false,
   'client': false,
   'exports': false,
+  'melting_exports': false,
 }
 foreach name, threads : http_tests
   test(

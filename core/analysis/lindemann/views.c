@@ -76,6 +76,4 @@ const struct views lindemann_views = {
     .key_frame = "melting.frame",
     .ramp = "parameters.temperature",
     .warnings = warnings,
-    .sample = "window=10&temperature=500,1200&per_frame=true&per_atom=true&per_atom_per_frame=true"
-              "&label=Melting a copper particle",
 };

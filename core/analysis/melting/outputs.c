@@ -31,6 +31,8 @@ const struct output melting_outputs[] = {
      .help = "The melting point less the freezing point."},
     {"initial", "At the start", UNIT_NONE, "s", .categories = phase_names},
     {"final", "At the end", UNIT_NONE, "s", .categories = phase_names},
+    {"frame_offset", "Number of the source's first frame", UNIT_NONE, "q",
+     .help = "It is 0, unless the job continues another on a new source."},
     {"temperature_source", "Source of the temperatures", UNIT_NONE, "s",
      .null_without = "temperatures", .help = "The parameter that gave them, or the word frames."},
     {"units.temperature", "Unit of temperature", UNIT_NONE, "s", .null_without = "a known unit"},

@@ -150,6 +150,7 @@ static void report_facts(const struct melting_record *record, const struct timel
                          struct report *report) {
     report_integer(report, "atoms", (int64_t)record->cohort.list.atoms);
     report_integer(report, "frames", record->frames);
+    report_integer(report, "frame_offset", record->index_offset);
     report_text_or_null(report, "temperature_source", timeline->temperature_source);
     report_begin(report, "units");
     report_text_or_null(report, "temperature", timeline->in_kelvin ? "K" : NULL);

@@ -15,7 +15,7 @@ static void look_within(const struct analysis *analysis, const char *list) {
 
 static bool is_known(const struct analysis *analysis, struct span path) {
     for (const struct output *field = item_fields; field && field->path; field++) {
-        if (span_is(path, field->path)) {
+        if (span_is(path, field->path) || span_is(path, "type")) {
             return true;
         }
     }
@@ -32,7 +32,13 @@ static bool is_known(const struct analysis *analysis, struct span path) {
 static void check_reference(const struct analysis *analysis, struct span reference) {
     struct span rest = reference, path = span_take_until(&rest, '[');
     bool ok = is_known(analysis, path);
-    if (span_size(rest) > 0 && !span_is_among(rest, "first] last]")) {
+    if (span_starts_with(rest, "first].")) {
+        const struct output *outer = item_fields;
+        item_fields = output_at_path(analysis, path)->items;
+        span_take_until(&rest, '.');
+        ok = is_known(analysis, rest);
+        item_fields = outer;
+    } else if (span_size(rest) > 0 && !span_is_among(rest, "first] last]")) {
         ok = ok && span_is(span_take_until(&rest, '('), "argmax") &&
              is_known(analysis, span_take_until(&rest, ')'));
     }
@@ -80,9 +86,25 @@ static void check_plot(const struct analysis *analysis, const struct plot_view *
     }
     for (int better = 0; better < 2; better++) {
         const struct plot_mark *mark = better ? &plot->better_mark : &plot->mark;
+        check_list(analysis, mark->each);
+        look_within(analysis, mark->each);
         check_template(analysis, mark->text);
+        check_template(analysis, mark->colour);
+        check_list(analysis, mark->span);
         check_list(analysis, mark->x);
         check_list(analysis, mark->width);
+        look_within(analysis, NULL);
+    }
+    check_list(analysis, plot->column_values);
+    check_template(analysis, plot->ends[0]);
+    check_template(analysis, plot->ends[1]);
+    for (struct span names = span_of(plot->below ? plot->below : ""), name;
+         span_size(name = span_take_word(&names)) > 0;) {
+        const struct plot_view *other = analysis->views->plots;
+        while (other->name && !span_is(name, other->name)) {
+            other++;
+        }
+        ck_assert_msg(other->name, "there is no plot %.*s", SPAN_EXCERPT(name));
     }
     check_list(analysis, plot->better_x);
     check_list(analysis, plot->level && is_letter(*plot->level) ? plot->level : NULL);
@@ -112,9 +134,16 @@ START_TEST(every_path_leads_somewhere) {
         check_plot(analysis, plot);
     }
     for (const struct headline_fact *fact = views->headline; fact->name; fact++) {
+        check_list(analysis, fact->each);
+        if (*fact->name) {
+            look_within(analysis, fact->each);
+        }
         check_template(analysis, fact->name);
         check_template(analysis, fact->text);
     }
+    look_within(analysis, views->answer_each);
+    check_template(analysis, views->answer);
+    look_within(analysis, NULL);
     check_list(analysis, views->comparison);
     check_list(analysis, views->key_frame);
     check_list(analysis, views->ramp);
@@ -128,11 +157,12 @@ START_TEST(a_template_takes_the_first_alternative_that_has_its_values) {
         {"{?off}a|{?deep.word=no}b|{?deep.word=yes}c", "c"},
         {"{r[first]} {r[last]} {r[argmax(g)]}", "1 4 3"},
         {"{r[argmax(flat)]}|no peak", "no peak"},
+        {"{types:and} {list[first].a}", "Cu and {n} 7"},
         {"{?n}|not this", ""}};
     json_t *tree = json_loads("{\"none\": null, \"off\": false, \"n\": 1234567, \"x\": 0.333333,"
                               "\"deep\": {\"word\": \"yes\"}, \"types\": [\"Cu\", \"{n}\"],"
                               "\"r\": [1, 2, 3, 4], \"g\": [0, null, 5, 5], \"flat\": [0, 0],"
-                              "\"source\": {\"format\": \"xtc\"}}",
+                              "\"list\": [{\"a\": 7}], \"source\": {\"format\": \"xtc\"}}",
                               0, NULL);
     char text[40];
     for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) {

@@ -137,7 +137,8 @@ END_TEST
 
 static const char *plot(const char *name) {
     struct fault fault;
-    return whole_text(svg_document(&charges, result_of_two_frames(true), name, &fault), &fault);
+    struct result result = result_of_two_frames(true);
+    return whole_text(svg_document(&charges, &result, 1, name, &fault), &fault);
 }
 
 static double number_after(const char *text, const char *before) {
