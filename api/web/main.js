@@ -1,4 +1,5 @@
-/* Starts the dashboard, and shows the page that the address names: #/ or #/jobs/ID. */
+/* Starts the dashboard, and shows the page that the address names: #/, #/jobs/ID or
+ * #/compare/ID,ID. */
 import { learnAnalyses } from './common/analyses.js';
 import { getJson } from './common/api.js';
 import { byId, fill, pause, refill } from './common/dom.js';
@@ -7,6 +8,7 @@ import { errorNotice } from './common/notices.js';
 import { followTheme } from './common/theme.js';
 import { forgetToken, hasToken } from './common/token.js';
 import { Composer } from './compose/composer.js';
+import { comparisonPage } from './job/comparison_page.js';
 import { JobPage } from './job/job_page.js';
 import { followJobs } from './shell/job_list.js';
 
@@ -45,15 +47,17 @@ async function start() {
   let leaving = new AbortController();
   const route = () => {
     const id = location.hash.match(/^#\/jobs\/([\w-]+)$/)?.[1];
+    const compared = location.hash.match(/^#\/compare\/(\w+(,\w+)+)$/)?.[1].split(',');
     leaving.abort();
     leaving = new AbortController();
     document.title = 'trajd';
     fill(byId('toast'));
-    fill(
-      byId('page'),
-      id ? new JobPage(id, (job) => composer.copy(job), leaving.signal).root : composer.root,
-    );
-    if (!id) {
+    if (id) {
+      fill(byId('page'), new JobPage(id, (job) => composer.copy(job), leaving.signal).root);
+    } else if (compared) {
+      fill(byId('page'), comparisonPage(compared, leaving.signal));
+    } else {
+      fill(byId('page'), composer.root);
       composer.refresh();
     }
   };

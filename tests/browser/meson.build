@@ -6,7 +6,7 @@ if not (has_selenium and find_program('chromedriver', required: false).found())
   subdir_done()
 endif
 
-foreach name : ['access', 'composing', 'jobs', 'particles', 'plots']
+foreach name : ['access', 'composing', 'jobs', 'melting', 'particles', 'plots']
   test(
     'browser-' + name, browser_python,
     args: ['-B', files('test_' + name + '.py')],

@@ -21,6 +21,7 @@ class Composing(BrowserTest):
         self.serve(data_root=False)
         self.visit()
         self.choose_file(SAMPLE)
+        self.click("Lindemann index", ".choices")
         self.type(window="10", temperature="500, 1200")
         self.assertIn("141", self.find("#estimate[aria-busy=false]", "280").text)
         self.click("Run")

@@ -4,6 +4,7 @@
 /** @typedef {string | number | boolean | undefined | ((event: any) => unknown)} Attribute */
 
 const UNSEEN_SECONDS = 15;
+const BLOB_MILLISECONDS = 60000;
 
 /**
  * An attribute that is a function listens for the event of that name.
@@ -93,6 +94,13 @@ export function confirmRemoval(title, text, verb) {
     );
     dialog.addEventListener('close', () => resolve(dialog.returnValue === 'yes'));
   });
+}
+
+/** @param {Blob} blob @param {string} name */
+export function saveBlob(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element('a', { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), BLOB_MILLISECONDS);
 }
 
 /** @param {string} text @param {() => string} copied */

@@ -65,9 +65,19 @@ export function joined(...parts) {
 }
 
 /**
- * A result numbers the frames that it used, which are then not the source's numbers.
+ * Whether a result numbers the frames that it used, and these are not the source's numbers.
  * @param {Result} result
  */
-export function skipsFrames({ parameters: { start, step } }) {
-  return Boolean(start) || Number(step) > 1;
+export function skipsFrames({ parameters: { start, step }, frame_offset: offset }) {
+  return offset === undefined && (Boolean(start) || Number(step) > 1);
+}
+
+/** @param {string} text */
+export function capitalised(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** @param {string[]} words */
+export function listed(words, beforeLast = ' and ') {
+  return [words.slice(0, -1).join(', '), words.at(-1)].filter(Boolean).join(beforeLast);
 }

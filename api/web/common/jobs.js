@@ -23,7 +23,7 @@ export function jobLink(id) {
 }
 
 /** @param {string} id */
-function uploadName(id) {
+export function uploadName(id) {
   if (!uploadNames.has(id)) {
     uploadNames.set(
       id,

@@ -1,7 +1,7 @@
 /* Errors and warnings: a plain headline for the code, over the daemon's own explanation. */
 import { problemOf } from './api.js';
 import { button, byId, element, fill } from './dom.js';
-import { joined } from './format.js';
+import { capitalised, joined } from './format.js';
 
 const HEADLINES = new Map(
   Object.entries({
@@ -32,11 +32,6 @@ const HEADLINES = new Map(
     wrapped_coordinates: 'Atoms jump across the cell',
   }),
 );
-
-/** @param {string} text */
-function capitalised(text) {
-  return text.charAt(0).toUpperCase() + text.slice(1);
-}
 
 /** @param {'error' | 'warning'} kind @param {string} code @param {string} text */
 export function notice(kind, code, text, { place = '', title = HEADLINES.get(code) } = {}) {

@@ -1,14 +1,19 @@
 /* Fills in the references and templates of core/driver/views.h, as api/results/template.c does. */
-import { isInAngstroms } from './analyses.js';
-import { valueAt } from './fields.js';
-import { count, figure } from './format.js';
+import { ANALYSES, isInAngstroms } from './analyses.js';
+import { fieldsOf, outputsAt, valueAt } from './fields.js';
+import { capitalised, count, figure, listed } from './format.js';
+
+const MOST_CLAUSES = 4;
 
 /** @param {Result} result @param {string} reference @returns {any} */
 export function valueOf(result, reference) {
-  const [, path, choice, other] = reference.match(/^([^[]*)(?:\[(\w+)(?:\((.*)\))?\])?$/) ?? [];
+  const [, path, choice, other, key] =
+    reference.match(/^([^[]*)(?:\[(\w+)(?:\((.*)\))?\](?:\.(.*))?)?$/) ?? [];
   const value = valueAt(result, path);
   if (choice !== 'argmax') {
-    return choice ? value?.at(choice === 'first' ? 0 : -1) : value;
+    const list = Array.isArray(value) ? value : [];
+    const picked = choice ? list.at(choice === 'first' ? 0 : -1) : value;
+    return key ? picked?.[key] : picked;
   }
   /** @type {Numbers} */
   const heights = valueAt(result, other) ?? [];
@@ -23,7 +28,7 @@ export function valueOf(result, reference) {
 /** @param {unknown} value @param {string} format such as ".3g", or empty */
 function formatted(value, format) {
   if (typeof value !== 'number') {
-    return String(value);
+    return format === 'and' && Array.isArray(value) ? listed(value) : String(value);
   }
   const precision = parseInt(format.slice(1), 10);
   if (format.endsWith('%')) {
@@ -82,4 +87,36 @@ export function filledParts(result, template) {
  */
 export function filled(result, template) {
   return filledParts(result, template)?.join('') ?? '';
+}
+
+/**
+ * The trees in which to fill a template that has this `each`.
+ * @param {Result} result
+ * @param {string} [each]
+ * @returns {Result[]}
+ */
+export function scopesOf(result, each) {
+  if (!each) {
+    return [result];
+  }
+  const lists = fieldsOf(result, outputsAt(result, each)[0]);
+  return lists
+    .filter(({ types }) => types.length === 0 || lists.length > 1)
+    .flatMap(({ types: [type], value }) =>
+      value.map((/** @type {object} */ item) => ({ ...result, ...item, type })),
+    );
+}
+
+/**
+ * The answer in a sentence with no full stop. It is empty where the analysis declares none.
+ * @param {Result} result
+ */
+export function answerOf(result) {
+  const { answer, answer_each: each } = ANALYSES[result.analysis];
+  const scopes = scopesOf(result, each);
+  const clauses = (scopes.length > 0 ? scopes : [result]).map((scope) => filled(scope, answer));
+  if (clauses.length > MOST_CLAUSES) {
+    clauses.splice(MOST_CLAUSES, Infinity, `${clauses.length - MOST_CLAUSES} more`);
+  }
+  return capitalised(listed(clauses, ', and '));
 }

@@ -84,6 +84,8 @@ interface Result {
   warnings: { code: string; message: string }[];
   provenance: { version: string; kernel: string; threads: number; seconds: number };
   left_out?: string[];
+  frame_offset?: number;
+  units?: { temperature: string | null; energy: string | null };
 }
 
 /* The rest mirrors core/driver/output.h and core/driver/views.h, which say what each member means. */
@@ -104,12 +106,16 @@ interface Output {
   first: number;
   column: string;
   no_value?: string;
+  is_list: boolean;
 }
 
 interface MarkView {
   text?: string;
   x?: string;
   width?: string;
+  span?: string;
+  each?: string;
+  colour?: string;
 }
 
 interface PlotView {
@@ -127,6 +133,10 @@ interface PlotView {
   ends: string[];
   notes: string[];
   tables: string;
+  parts_cooling: boolean;
+  column_values?: string;
+  empty_without?: string;
+  below?: string;
 }
 
 interface FormField {
@@ -146,7 +156,11 @@ interface Declarations {
   outputs: Output[];
   tables: { name: string; path: string }[];
   plots: PlotView[];
-  headline: { name: string; text: string }[];
+  headline: { name: string; text: string; each?: string }[];
+  comparison: string;
+  answer?: string;
+  answer_each?: string;
+  file_fields: string[];
   key_frame?: string;
   ramp?: string;
   warnings: Record<string, { title: string; is_late: boolean }>;

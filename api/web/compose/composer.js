@@ -50,10 +50,22 @@ export class Composer {
   constructor(info) {
     const analyses = Object.keys(ANALYSES);
     this.analysis = analyses[0];
-    this.forms = Object.fromEntries(
-      analyses.map((name) => [name, new SettingsForm(ANALYSES[name])]),
+    this.panel = new SourcePanel(
+      info,
+      () => this.followSource(),
+      (log) => this.takeLog(log),
     );
-    this.panel = new SourcePanel(info, () => this.estimateSoon());
+    this.forms = Object.fromEntries(
+      analyses.map((name) => [
+        name,
+        new SettingsForm(ANALYSES[name], (file, use) => this.panel.add(file, use)),
+      ]),
+    );
+    /**
+     * The source and the log of the job that was last run or copied.
+     * @type {{source: unknown, log: Value | undefined} | null}
+     */
+    this.pairing = null;
     this.estimating = new AbortController();
 
     this.choices = analyses.map((name) =>
@@ -138,6 +150,34 @@ export class Composer {
     this.estimateSoon();
   }
 
+  /** @param {Upload} log */
+  takeLog(log) {
+    const names = [this.analysis, ...Object.keys(this.forms)];
+    this.select(names.find((name) => this.forms[name].logField) ?? this.analysis);
+    if (this.form.logField) {
+      this.form.logField.value = log.id;
+    }
+    this.pairing = null;
+  }
+
+  notePairing() {
+    this.pairing = { source: this.panel.choice, log: this.form.logField?.value };
+  }
+
+  /** Another trajectory must not get the last job's log, which may fit it and yet be wrong. */
+  followSource() {
+    const { pairing, panel } = this;
+    if (pairing && panel.choice !== pairing.source) {
+      this.pairing = null;
+      for (const { logField } of Object.values(this.forms)) {
+        if (logField && logField.value === pairing.log) {
+          logField.value = null;
+        }
+      }
+    }
+    this.estimateSoon();
+  }
+
   body() {
     const label = this.label.value.trim();
     return {
@@ -199,6 +239,7 @@ export class Composer {
     try {
       await startJob(this.body());
       this.label.value = '';
+      this.notePairing();
     } catch (error) {
       this.object(error);
     }
@@ -213,7 +254,7 @@ export class Composer {
       await this.panel.refresh();
       const stored =
         this.panel.stored.find(({ name, bytes }) => name === file.name && bytes === file.size) ??
-        (await this.panel.add(file));
+        (await this.panel.add(file, (sample) => this.panel.take(sample)));
       if (stored) {
         await startJob({ ...sampleJob(), trajectory: stored.id });
       }
@@ -229,11 +270,13 @@ export class Composer {
   async copy(job) {
     const given = givenParameters(job);
     const key = ['path', 'trajectory', 'url'].find((name) => name in given);
+    this.pairing = null;
     this.select(job.analysis);
     this.form.fill(given);
     this.panel.choose(
       key ? { name: await sourceName(job), parameters: { [key]: given[key] } } : null,
     );
+    this.notePairing();
     location.hash = '#/';
   }
 }

@@ -1,6 +1,9 @@
 /* The fields of one analysis. The daemon alone judges the values, so they are sent as typed. */
-import { element } from '../common/dom.js';
+import { button, element } from '../common/dom.js';
+import { uploadName } from '../common/jobs.js';
 import { NOT_IN_FORM, SELECTION } from './layouts.js';
+
+/** @typedef {(file: File, use: (stored: Upload) => void) => unknown} Uploader */
 
 /** @param {Schema} schema @param {string | undefined} example */
 function controlFor(schema, example) {
@@ -50,6 +53,38 @@ class Field {
     this.root = this.isFlag
       ? element('label', { class: 'check' }, this.control, title, this.objection, help)
       : element('label', { class: 'field' }, title, this.control, this.objection, help);
+    this.fileName = element('strong', { class: 'file-name' });
+  }
+
+  /**
+   * Makes it the field of a file, which may be uploaded, or typed as a path or an upload's id.
+   * @param {Uploader} upload
+   */
+  takeFiles(upload) {
+    const picker = element('input', {
+      type: 'file',
+      hidden: true,
+      change: () => {
+        [...(picker.files ?? [])].forEach((file) => upload(file, ({ id }) => (this.value = id)));
+        picker.value = '';
+      },
+    });
+    const row = element('div', { class: 'file-field' });
+    this.control.replaceWith(row, this.fileName);
+    row.append(this.control, button('Upload', () => picker.click()), picker);
+    this.control.setAttribute('list', 'upload-ids');
+    this.control.placeholder = 'a path, or an upload';
+    this.control.addEventListener('input', () => this.nameFile());
+  }
+
+  /** An upload's id says nothing, so its name is shown below it. */
+  async nameFile() {
+    const { value } = this.control;
+    const isId = this.fileName.parentNode && /^[0-9a-f]{16}$/.test(value);
+    const name = isId ? await uploadName(value) : '';
+    if (value === this.control.value) {
+      this.fileName.textContent = name ?? '';
+    }
   }
 
   /**
@@ -72,13 +107,14 @@ class Field {
       this.control.checked = value === true;
     } else {
       this.control.value = Array.isArray(value) ? value.join(', ') : String(value ?? '');
+      this.nameFile();
     }
   }
 }
 
 export class SettingsForm {
-  /** @param {Analysis} analysis */
-  constructor({ parameters: schemas, form: main }) {
+  /** @param {Analysis} analysis @param {Uploader} upload */
+  constructor({ parameters: schemas, form: main, file_fields: files }, upload) {
     const wordings = { ...main, ...SELECTION };
     const names = Object.keys(schemas).filter(
       (name) => !NOT_IN_FORM.includes(name) && name !== 'label',
@@ -103,7 +139,9 @@ export class SettingsForm {
         ...this.grids(names.filter((name) => !(name in wordings))),
       ),
     );
-    this.fields.get('topology')?.control.setAttribute('list', 'upload-ids');
+    files.forEach((name) => this.fields.get(name)?.takeFiles(upload));
+    /** A log that is dropped goes to the analysis's own field for a file, if it has one. */
+    this.logField = this.fields.get(files.find((name) => name in main) ?? '');
     const ticked = Object.keys(main).filter((name) => main[name].ticked);
     this.fill(Object.fromEntries(ticked.map((name) => [name, true])));
   }

@@ -1,4 +1,5 @@
-/* Chooses the trajectory: a file to upload, an earlier upload, or a path under a data root. */
+/* Chooses the trajectory: a file to upload, an earlier upload, or a path under a data root. An
+ * upload with no atoms is a log, which is handed on. */
 import { ApiError, getJson, request, upload } from '../common/api.js';
 import { button, confirmRemoval, element, fill, progressBar, refill } from '../common/dom.js';
 import { counted, joined, progressWords, size } from '../common/format.js';
@@ -18,12 +19,15 @@ function carriesFiles(event) {
 }
 
 export class SourcePanel {
-  /** @param {Info} info @param {() => void} onChange */
-  constructor(info, onChange) {
+  /** @param {Info} info @param {() => void} onChange @param {(log: Upload) => void} onLog */
+  constructor(info, onChange, onLog) {
+    this.onLog = onLog;
+    /** While files go up there is no source, or a quick "Run" would go without them. */
+    this.pending = 0;
     this.info = info;
     this.onChange = onChange;
     /** @type {Source | null} */
-    this.source = null;
+    this.choice = null;
     /** @type {Upload[]} */
     this.stored = [];
     /**
@@ -51,7 +55,7 @@ export class SourcePanel {
       element(
         'div',
         { class: 'drop-zone' },
-        element('strong', {}, 'Drop a trajectory here'),
+        element('strong', {}, 'Drop a trajectory here, with its log if you have one'),
         element(
           'div',
           { class: 'row' },
@@ -97,9 +101,23 @@ export class SourcePanel {
     });
   }
 
-  /** @param {Source | null} source */
-  choose(source) {
-    this.source = source;
+  get source() {
+    return this.pending > 0 ? null : this.choice;
+  }
+
+  /** @param {Upload} stored */
+  take(stored) {
+    if (stored.atoms === 0) {
+      this.onLog(stored);
+    } else {
+      this.choose(sourceOf(stored));
+    }
+  }
+
+  /** @param {Source | null} choice */
+  choose(choice) {
+    this.choice = choice;
+    const { source } = this;
     fill(
       this.chosen,
       source && element('small', {}, 'Chosen'),
@@ -109,21 +127,26 @@ export class SourcePanel {
   }
 
   /**
-   * The last choice is dropped at once, or a quick "Run" would analyse that.
+   * A file that fails may have been meant to replace the last choice, so that is dropped.
    * @param {Iterable<File>} files
    */
   addAll(files) {
+    const before = this.choice;
     for (const file of files) {
-      this.choose(null);
-      this.add(file);
+      this.add(file, (stored) => this.take(stored)).then(
+        (stored) => stored || this.choice !== before || this.choose(null),
+      );
     }
   }
 
   /**
-   * Uploads the file and chooses it. A failure is shown, and gives null.
+   * Uploads the file. A failure is shown, and gives null.
    * @param {File} file
+   * @param {(stored: Upload) => void} use
    */
-  add(file) {
+  add(file, use) {
+    this.pending++;
+    this.choose(this.choice);
     const cancelling = new AbortController();
     const status = element(
       'div',
@@ -147,7 +170,7 @@ export class SourcePanel {
       .then(
         (stored) => {
           row.remove();
-          this.choose(sourceOf(stored));
+          use(stored);
           this.refresh();
           return stored;
         },
@@ -156,7 +179,11 @@ export class SourcePanel {
           fill(status, element('div', { role: 'alert' }, errorNotice(error)));
           return null;
         },
-      );
+      )
+      .finally(() => {
+        this.pending--;
+        this.choose(this.choice);
+      });
     this.turn = done;
     return done;
   }
@@ -199,7 +226,7 @@ export class SourcePanel {
     const text = `Jobs keep their results, but lose the particle view of “${sourceOf(stored).name}”.`;
     if (await confirmRemoval('Delete this upload?', text, 'Delete')) {
       await request(`v1/trajectories/${stored.id}`, { method: 'DELETE' });
-      if (this.source?.parameters.trajectory === stored.id) {
+      if (this.choice?.parameters.trajectory === stored.id) {
         this.choose(null);
       }
       await this.refresh();
@@ -226,12 +253,16 @@ export class SourcePanel {
             { class: 'small' },
             element(
               'button',
-              { type: 'button', 'data-id': stored.id, click: () => this.choose(sourceOf(stored)) },
+              { type: 'button', 'data-id': stored.id, click: () => this.take(stored) },
               element('span', {}, sourceOf(stored).name),
               element(
                 'small',
                 {},
-                joined(stored.format, counted(stored.atoms, 'atom'), size(stored.bytes)),
+                joined(
+                  stored.format,
+                  stored.atoms > 0 && counted(stored.atoms, 'atom'),
+                  size(stored.bytes),
+                ),
               ),
             ),
             button('Delete', () => attempt(() => this.remove(stored))),

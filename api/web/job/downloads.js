@@ -1,13 +1,12 @@
 /* Links to a result's files. */
 import { ANALYSES } from '../common/analyses.js';
 import { jobPath, overNetwork, request } from '../common/api.js';
-import { element } from '../common/dom.js';
+import { element, saveBlob } from '../common/dom.js';
 import { has, outputsAt } from '../common/fields.js';
+import { capitalised } from '../common/format.js';
 import { attempt } from '../common/notices.js';
 import { hasToken } from '../common/token.js';
 import { hasParticles } from '../particles/particle_view.js';
-
-const KEPT_MILLISECONDS = 60000;
 
 /**
  * The tables that no plot offers, by their axes.
@@ -17,6 +16,7 @@ const TABLE_TITLES = {
   '': 'Summary',
   atom: 'Each atom',
   'frame,atom': 'Each atom and frame',
+  'window,atom': 'Each atom and window',
   pair: 'Pair list',
 };
 
@@ -31,9 +31,7 @@ async function save(path, name) {
   const download =
     response.headers.get('Content-Disposition')?.match(/filename="(.*)"/)?.[1] ?? name;
   if (hasToken()) {
-    const href = URL.createObjectURL(await overNetwork(response.blob()));
-    element('a', { href, download }).click();
-    setTimeout(() => URL.revokeObjectURL(href), KEPT_MILLISECONDS);
+    saveBlob(await overNetwork(response.blob()), download);
   } else {
     await response.body?.cancel();
     element('a', { href: path, download }).click();
@@ -41,9 +39,9 @@ async function save(path, name) {
 }
 
 /** @param {Result} result @param {string} text @param {string} file @param {string} [query] */
-function link({ job, analysis }, text, file, query) {
+export function link({ job, analysis }, text, file, query) {
   const href = jobPath(job, `/${file}${query ? `?${query}` : ''}`);
-  const view = query ? `-${query.split('=')[1]}` : '';
+  const view = query ? `-${query.split(/[=&]/)[1]}` : '';
   const made = element(
     'a',
     {
@@ -73,11 +71,25 @@ export function plotDownloads(result, plot) {
 
 /** @param {Result} result */
 export function resultDownloads(result) {
-  const tables = ANALYSES[result.analysis].tables.filter(({ path }) => has(result, path));
+  const { tables: declared, plots } = ANALYSES[result.analysis];
+  const tables = declared.filter(({ path }) => has(result, path));
+  const lists = tables.filter(({ path }) => outputsAt(result, path)[0]?.is_list);
   return [
+    ...plots
+      .filter(({ below }) => below)
+      .map(({ name, title }) => link(result, `${title} (SVG)`, 'result.svg', `plot=${name}`)),
     link(result, 'Whole result (JSON)', 'result'),
+    ...lists.map(({ name }) =>
+      link(
+        result,
+        `${capitalised(name.replaceAll('_', ' '))} (CSV)`,
+        'result.csv',
+        `table=${name}`,
+      ),
+    ),
     ...Object.entries(TABLE_TITLES).flatMap(([axes, title]) =>
       tables
+        .filter((table) => !lists.includes(table))
         .filter(({ path }) => String(outputsAt(result, path)[0]?.axes ?? []) === axes)
         .map(({ name }) => link(result, `${title} (CSV)`, 'result.csv', `table=${name}`)),
     ),

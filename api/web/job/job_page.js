@@ -14,23 +14,13 @@ import {
 } from '../common/jobs.js';
 import { errorNotice, problemNotice } from '../common/notices.js';
 import { poll } from '../common/poll.js';
+import { fetchCurves } from '../common/results.js';
 import { curlCommand } from './curl.js';
 import { ResultView } from './result_view.js';
 import { table } from './summary.js';
 
 /** A partial result is fetched at most this share of the time, so that it does not slow the job. */
 const FETCHING_SHARE = 0.2;
-
-/**
- * Asks for the result without the values of each atom or pair, which can run to gigabytes.
- * @param {Job} job
- */
-function resultPath(job) {
-  const long = ANALYSES[job.analysis].outputs.filter(
-    ({ axes }) => axes.includes('atom') || axes.includes('pair'),
-  );
-  return jobPath(job.id, `/result?omit=${['ids', ...long.map(({ path }) => path)]}`);
-}
 
 export class JobPage {
   /**
@@ -168,7 +158,7 @@ export class JobPage {
     }
     this.isFetching = true;
     try {
-      this.showResult(await getJson(resultPath(job), this.signal), job);
+      this.showResult(await fetchCurves(job, this.signal), job);
       this.resultStage = stage;
       fill(this.trouble);
     } catch (error) {

@@ -3,6 +3,7 @@ import { ANALYSES } from '../common/analyses.js';
 import { element, refill } from '../common/dom.js';
 import { isActive } from '../common/jobs.js';
 import { notice } from '../common/notices.js';
+import { answerOf } from '../common/template.js';
 import { ParticleView, hasParticles } from '../particles/particle_view.js';
 import { Figure } from '../plots/figure.js';
 import { plotsOf, settingsForPlots } from '../plots/plots.js';
@@ -17,6 +18,7 @@ export class ResultView {
     /** @type {{view: ParticleView, closing: AbortController} | null} */
     this.particles = null;
     this.warnings = element('div', { class: 'stack' });
+    this.answer = element('p', { class: 'card answer', role: 'status' });
     this.facts = element('dl', { class: 'facts headline' });
     this.grid = element('div', { class: 'figures' });
     this.hint = element('p', { class: 'muted' });
@@ -25,6 +27,7 @@ export class ResultView {
     this.root = element(
       'div',
       { class: 'stack', hidden: true },
+      this.answer,
       this.warnings,
       this.facts,
       this.grid,
@@ -51,6 +54,8 @@ export class ResultView {
           notice('warning', code, message.replace(/^\w+ is null: /, ''), warnings[code]),
         ),
     );
+    const answer = answerOf(result);
+    refill(this.answer, answer && `${answer}${result.partial ? ', so far' : ''}.`);
     refill(this.facts, ...headline(result));
     refill(this.types, ...byType(result));
     refill(this.downloads, ...resultDownloads(result));
@@ -61,6 +66,10 @@ export class ResultView {
       this.particles = { view: new ParticleView(result, job, closing.signal), closing };
       this.grid.insertBefore(this.particles.view.root, this.grid.children[1] ?? null);
     }
+    // A particle that follows the curves stays in sight beside them.
+    const isBeside = Boolean(this.particles?.view.series) && this.figures.size > 2;
+    this.grid.classList.toggle('beside', isBeside);
+    this.grid.style.setProperty('--plots', String(this.figures.size));
     const settings = settingsForPlots(result).map((label) => `“${label}”`);
     refill(
       this.hint,
@@ -74,7 +83,11 @@ export class ResultView {
   /** @param {Result} result @param {Job} job */
   showPlots(result, job) {
     plotsOf(result, job.progress.frames_total).forEach((plot, place) => {
-      const figure = this.figures.get(plot.name) ?? new Figure(plot, plotDownloads(result, plot));
+      const figure =
+        this.figures.get(plot.name) ??
+        new Figure(plot, plotDownloads(result, plot), (frame) =>
+          this.particles?.view.moveTo(frame),
+        );
       if (!this.figures.has(plot.name)) {
         this.figures.set(plot.name, figure);
         this.grid.insertBefore(figure.root, this.grid.querySelectorAll('.plot')[place] ?? null);

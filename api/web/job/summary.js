@@ -3,7 +3,7 @@ import { ANALYSES } from '../common/analyses.js';
 import { element } from '../common/dom.js';
 import { fieldsOf } from '../common/fields.js';
 import { count, figure, joined, skipsFrames } from '../common/format.js';
-import { filled, filledParts } from '../common/template.js';
+import { filled, filledParts, scopesOf } from '../common/template.js';
 
 /** @typedef {{name: string, value: string, remarks: string[]}} Fact */
 
@@ -13,19 +13,25 @@ const MOST_TYPES = 24;
 function declaredFacts(result) {
   /** @type {Fact[]} */
   const facts = [];
-  for (const { name, text } of ANALYSES[result.analysis].headline) {
-    const parts = filledParts(result, text);
-    if (parts && !name) {
-      facts[facts.length - 1].remarks.push(parts.join(''));
-    } else if (parts) {
-      const [before, value, after] = parts.length > 1 ? parts : ['', '', parts[0]];
-      facts.push({
-        name: `${filled(result, name)} ${before}`.trim(),
-        value,
-        remarks: [joined(after.replace(/^,? */, ''), result.partial && 'so far')],
-      });
+  const declared = ANALYSES[result.analysis].headline;
+  declared.forEach(({ name, text, each }, place) => {
+    const next = declared.findIndex((fact, at) => at > place && fact.name);
+    const continuing = declared.slice(place + 1, next < 0 ? undefined : next);
+    for (const scope of name ? scopesOf(result, each) : []) {
+      const parts = filledParts(scope, text);
+      if (parts?.join('')) {
+        const [before, value, after] = parts.length > 1 ? parts : ['', '', parts[0]];
+        facts.push({
+          name: `${filled(scope, name)} ${before}`.trim(),
+          value,
+          remarks: [
+            joined(after.replace(/^,? */, ''), result.partial && 'so far'),
+            ...continuing.map((fact) => filled(scope, fact.text)),
+          ],
+        });
+      }
     }
-  }
+  });
   return facts;
 }
 
@@ -55,7 +61,10 @@ export function headline(result) {
   );
 }
 
-/** @param {string[]} heads @param {string[][]} rows the first cell of each names it */
+/**
+ * @param {string[]} heads
+ * @param {import('../common/dom.js').Child[][]} rows the first cell of each names it
+ */
 export function table(heads, rows) {
   return element(
     'div',
@@ -82,7 +91,8 @@ export function table(heads, rows) {
  */
 export function byType(result) {
   const outputs = ANALYSES[result.analysis].outputs.filter(
-    ({ axes }) => axes.length > 0 && axes.every((axis) => axis === 'type'),
+    ({ axes, is_list: isList }) =>
+      !isList && axes.length > 0 && axes.every((axis) => axis === 'type'),
   );
   const fields = outputs.map((output) => fieldsOf(result, output));
   const all = [...new Set(fields.flat().map(({ types }) => types[0]))];

@@ -12,6 +12,7 @@ function channelsOf(colour) {
 export class CategoryLegend {
   /** @param {string} quantity @param {string[]} names @param {string[]} [colours] */
   constructor(quantity, names, colours) {
+    this.quantity = quantity;
     this.names = names;
     this.palette = names.map((_, place) =>
       colours ? channelsOf(colours[place]) : colourAt(place / Math.max(names.length - 1, 1)),

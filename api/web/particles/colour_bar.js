@@ -9,13 +9,15 @@ const PALETTE = Array.from({ length: LEVELS }, (_, level) => colourAt(level / (L
 export const NO_VALUE = [150, 150, 150];
 
 export class ColourBar {
-  /** @param {string} quantity @param {() => void} onChange */
-  constructor(quantity, onChange) {
-    this.held = element('input', { type: 'checkbox', change: onChange });
-    this.ends = ['Low', 'High'].map((end) =>
+  /** @param {string} quantity @param {() => void} onChange @param {number[]} [range] to hold */
+  constructor(quantity, onChange, range) {
+    this.quantity = quantity;
+    this.held = element('input', { type: 'checkbox', checked: Boolean(range), change: onChange });
+    this.ends = ['Low', 'High'].map((end, place) =>
       element('input', {
         type: 'number',
         step: 'any',
+        value: range?.[place],
         'aria-label': `${end} end of the colour bar`,
         input: () => {
           this.held.checked = true;

@@ -35,10 +35,11 @@ export class Colouring {
     this.outputs = outputs;
     /** Each output keeps its own, so that a held range is still there on coming back to it. */
     this.keys = outputs.map((output) => {
-      const quantity = isSeries(output) ? output.label : `${output.label} over all frames`;
+      const isPlain = isSeries(output) || output.unit === 'source_frames';
+      const quantity = isPlain ? output.label : `${output.label} over all frames`;
       return output.categories
         ? new CategoryLegend(quantity, output.categories, output.colours)
-        : new ColourBar(quantity, onChange);
+        : new ColourBar(quantity, onChange, output.unit === 'share' ? [0, 1] : undefined);
     });
     this.key = element('div', {}, this.keys[0].root);
     this.chooser = element(
@@ -47,12 +48,16 @@ export class Colouring {
         'aria-label': 'Colour by',
         hidden: outputs.length < 2,
         change: () => {
-          fill(this.key, this.keys[this.chooser.selectedIndex].root);
+          fill(this.key, this.shownKey.root);
           onChange();
         },
       },
       ...outputs.map(({ label }) => element('option', {}, label)),
     );
+  }
+
+  get shownKey() {
+    return this.keys[this.chooser.selectedIndex];
   }
 
   /** @param {import('./extxyz.js').Frame} frame */
@@ -65,7 +70,7 @@ export class Colouring {
    * @param {import('./extxyz.js').Frame} frame
    */
   colour(frame) {
-    return this.keys[this.chooser.selectedIndex].colour(this.values(frame));
+    return this.shownKey.colour(this.values(frame));
   }
 
   /** @param {import('./extxyz.js').Frame} frame @param {number} atom */

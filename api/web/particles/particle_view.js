@@ -2,13 +2,15 @@
  * of the run does not matter. */
 import { ANALYSES } from '../common/analyses.js';
 import { jobPath, overNetwork, request } from '../common/api.js';
-import { button, element, fill, pause } from '../common/dom.js';
-import { pathOfX, valueAt } from '../common/fields.js';
+import { button, element, fill, pause, saveBlob } from '../common/dom.js';
+import { outputsAt, pathOfX, valueAt } from '../common/fields.js';
 import { count, counted, figure, joined } from '../common/format.js';
-import { errorNotice } from '../common/notices.js';
+import { attempt, errorNotice } from '../common/notices.js';
+import { filled, valueOf } from '../common/template.js';
 import { arrange, measure } from './arrangement.js';
 import { Colouring, isSeries, perAtomOutputs } from './colouring.js';
 import { identityOf, readFrame } from './extxyz.js';
+import { picture } from './picture.js';
 import { Stage } from './stage.js';
 
 const MOST_ATOMS_UNASKED = 300000;
@@ -22,8 +24,8 @@ export function hasParticles(result) {
 }
 
 /**
- * The frames, among those used, that have values of their own and are in this job's source. It is
- * null where all frames have the same values.
+ * The frames that have values of their own and are in this job's source, numbered as the plots
+ * number them. A window is at its middle. It is null where all frames have the same values.
  * @param {Result} result
  * @param {Job} job
  */
@@ -35,8 +37,11 @@ function framesOfSeries(result, job) {
   const path = pathOfX(result, series);
   /** @type {number[]} */
   const frames = path ? valueAt(result, path) : [...Array(result.frames).keys()];
-  const first = result.parameters.continue_from ? result.frames - job.progress.frames_done : 0;
-  return frames.filter((frame) => frame >= first);
+  const { continue_from: earlierJob, start, window } = result.parameters;
+  const earlier = earlierJob ? result.frames - job.progress.frames_done : 0;
+  const first = result.frame_offset === undefined ? earlier : result.frame_offset + Number(start);
+  const shift = series.placement === 'window_middle' ? (Number(window) - 1) / 2 : 0;
+  return frames.filter((frame) => frame >= first).map((frame) => frame + shift);
 }
 
 /** @param {string} text @param {HTMLElement} control */
@@ -69,8 +74,8 @@ export class ParticleView {
     this.stage = new Stage(
       (atom) => this.describe(atom),
       (atoms) => {
-        this.shown.textContent =
-          (atoms < result.atoms ? `${count(atoms)} of ` : '') + counted(result.atoms, 'atom');
+        const all = this.frame?.lines.length ?? result.atoms;
+        this.shown.textContent = (atoms < all ? `${count(atoms)} of ` : '') + counted(all, 'atom');
       },
     );
     this.colouring = new Colouring(perAtomOutputs(result), paint);
@@ -165,6 +170,7 @@ export class ParticleView {
             '+',
           ),
           button('Reset', () => stage.reset()),
+          button('PNG', () => attempt(() => this.save())),
         ),
       ),
       element('div', { class: 'canvas' }, stage.canvas, this.pointed, this.shown, this.message),
@@ -189,9 +195,32 @@ export class ParticleView {
    */
   firstRow(last) {
     const { key_frame: path } = ANALYSES[this.result.analysis];
-    const key = (path ? valueAt(this.result, path) : null) ?? Infinity;
+    const key = (path ? valueOf(this.result, path) : null) ?? Infinity;
     const row = this.series?.findIndex((frame) => frame >= key) ?? -1;
     return row < 0 ? last : row;
+  }
+
+  /**
+   * Shows the frame or window that is nearest to a point of a plot.
+   * @param {number} frame
+   */
+  moveTo(frame) {
+    const distances = this.series?.map((each) => Math.abs(each - frame));
+    if (this.slides && this.frame) {
+      this.isPlaying = false;
+      this.slider.valueAsNumber =
+        distances?.reduce((best, distance, row) => (distance < distances[best] ? row : best), 0) ??
+        Math.round(frame);
+      this.load();
+    }
+  }
+
+  async save() {
+    if (this.frame) {
+      const { stage, colouring, frameName } = this;
+      const blob = await picture(stage.snapshot(), colouring.shownKey, frameName.value);
+      saveBlob(blob, `${this.result.analysis}-${this.result.job}-frame-${this.frame.number}.png`);
+    }
   }
 
   /** Fetches the slider's frame. Moves made meanwhile are caught up with in one step. */
@@ -209,7 +238,7 @@ export class ParticleView {
           signal: this.signal,
         });
         this.frame = readFrame(await overNetwork(response.text()));
-        this.nameFrame(this.frame.number, this.series?.[row] ?? row);
+        this.nameFrame(this.frame.number, row);
         this.place();
       }
       fill(this.message);
@@ -224,15 +253,30 @@ export class ParticleView {
     this.isLoading = false;
   }
 
-  /** @param {number} inSource @param {number} amongUsed */
-  nameFrame(inSource, amongUsed) {
-    const { analysis, frames, partial } = this.result;
-    const { ramp: path } = ANALYSES[analysis];
-    const ramp = path && valueAt(this.result, path);
-    const [first, last] = Array.isArray(ramp) && !partial ? ramp.map(Number) : [];
+  /** @param {number} row @returns {number | null} */
+  temperatureAt(row) {
+    const { result, series } = this;
+    const { ramp: path } = ANALYSES[result.analysis];
+    const ramp = path && valueAt(result, path);
+    if (!path || !Array.isArray(ramp)) {
+      return null;
+    }
+    if (series && outputsAt(result, path)[0]?.axes[0] === 'window') {
+      return ramp[ramp.length - series.length + row];
+    }
+    const [first, last] = ramp.map(Number);
+    const share = (series?.[row] ?? row) / (result.frames - 1);
+    return result.partial ? null : first + (last - first) * share;
+  }
+
+  /** @param {number} inSource @param {number} row */
+  nameFrame(inSource, row) {
+    const temperature = this.temperatureAt(row);
+    const unit = filled(this.result, '{units.temperature}');
     this.frameName.value = joined(
       `Frame ${inSource}`,
-      last !== undefined && `T = ${figure(first + ((last - first) * amongUsed) / (frames - 1))}`,
+      temperature !== null &&
+        (unit ? `${temperature.toFixed(0)} ${unit}` : `T = ${figure(temperature)}`),
     );
     this.slider.setAttribute('aria-valuetext', this.frameName.value);
   }

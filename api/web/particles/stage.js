@@ -183,6 +183,16 @@ export class Stage {
       : (atom) => places[atom] <= plane;
   }
 
+  /** A copy of the view, with four pixels each way for one on the screen. */
+  snapshot() {
+    this.draw(4);
+    const copy = element('canvas', { width: this.canvas.width, height: this.canvas.height });
+    copy.getContext('2d')?.drawImage(this.canvas, 0, 0);
+    this.isSlow = false;
+    this.redraw();
+    return copy;
+  }
+
   /** @param {number} samples */
   draw(samples) {
     const {

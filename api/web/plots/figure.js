@@ -2,7 +2,7 @@
 import { button, element, refill } from '../common/dom.js';
 import { figure, joined } from '../common/format.js';
 import { themed } from '../common/theme.js';
-import { drawBand, drawLevel, drawMark } from './overlays.js';
+import { LABEL_HEIGHT, drawBand, drawLevel, drawMarks } from './overlays.js';
 
 /** @typedef {import('./plots.js').Plot} Plot */
 
@@ -12,11 +12,14 @@ const MOST_BARS = 400;
 const LEAST_DRAG = 8;
 const DASHES = [[], [6, 3], [2, 2]];
 
+/** @param {{colour?: string, tone?: number, faint?: boolean}} series @param {number} place */
+function colourOf({ colour, tone, faint }, place) {
+  return colour ?? themed(faint ? 'series-faint' : `series-${(tone ?? place) % SERIES_COLOURS}`);
+}
+
 /** @param {import('./plots.js').Series} series @param {number} place */
-function colourOf(series, place) {
-  return (
-    series.colour ?? themed(series.faint ? 'series-faint' : `series-${place % SERIES_COLOURS}`)
-  );
+function dashOf({ dashed, tone }, place) {
+  return dashed ? 1 : Math.floor((tone ?? place) / SERIES_COLOURS);
 }
 
 /** @param {string} text @param {object} ticks */
@@ -35,9 +38,14 @@ function axis(text, ticks) {
 }
 
 export class Figure {
-  /** @param {Plot} plot @param {import('../common/dom.js').Child[]} downloads */
-  constructor(plot, downloads) {
+  /**
+   * @param {Plot} plot
+   * @param {import('../common/dom.js').Child[]} downloads
+   * @param {(frame: number) => void} [onPick] is told the frame of a point that is clicked or read
+   */
+  constructor(plot, downloads, onPick) {
     this.plot = plot;
+    this.onPick = onPick;
     /** @type {Set<string>} */
     this.hidden = new Set();
     /** @type {number[] | null} */
@@ -83,8 +91,14 @@ export class Figure {
 
   /** @param {import('chart.js').Chart} chart */
   drawOverlays(chart) {
-    if (this.plot.mark && chart.scales.x) {
-      drawMark(chart, this.plot.mark);
+    if (chart.scales.x) {
+      drawMarks(
+        chart,
+        this.plot.marks.map((mark) => ({
+          ...mark,
+          colour: mark.colour || mark.tone !== undefined ? colourOf(mark, 0) : themed('mark'),
+        })),
+      );
     }
     if (this.plot.level && chart.scales.y) {
       drawLevel(chart, this.plot.level);
@@ -98,20 +112,29 @@ export class Figure {
     return this.plot.style === 'bars' && this.plot.series[0].x.length <= MOST_BARS;
   }
 
+  /**
+   * Unless it parses them, Chart.js looks points up by bisection, which needs them in order of x.
+   * @param {import('./plots.js').Series} series
+   */
+  pointsOf({ x, y, frames }) {
+    const points = y.map((value, at) => ({ x: x[at], y: value ?? NaN, frame: frames?.[at] }));
+    return this.plot.partsCooling ? points : points.sort((a, b) => a.x - b.x);
+  }
+
   /** @returns {any[]} */
   datasets() {
     return this.plot.series.map((series, place) => ({
       type: this.hasBars ? 'bar' : 'line',
       label: series.label,
       hidden: this.hidden.has(series.label),
-      // Chart.js looks points up by bisection, and a cooling ramp has them in falling order.
-      data: series.y.map((y, at) => ({ x: series.x[at], y: y ?? NaN })).sort((a, b) => a.x - b.x),
+      data: this.pointsOf(series),
       borderColor: colourOf(series, place),
       backgroundColor: colourOf(series, place),
       borderWidth: this.hasBars ? 0 : series.faint ? 1 : 2,
-      borderDash: DASHES[Math.floor(place / SERIES_COLOURS)],
+      borderDash: DASHES[dashOf(series, place)],
       borderJoinStyle: 'round',
-      pointRadius: series.y.length <= (this.plot.style === 'dots' ? MOST_DOTS : 1) ? 2.5 : 0,
+      pointRadius:
+        series.y.length <= (this.plot.style === 'dots' && !series.dashed ? MOST_DOTS : 1) ? 2.2 : 0,
       categoryPercentage: 1,
       barPercentage: 0.85,
     }));
@@ -119,13 +142,14 @@ export class Figure {
 
   /** @returns {any} */
   options() {
-    const { xLabel, yLabel, xEnd, wholeX, fitsY, level, mark } = this.plot;
+    const { xLabel, yLabel, xEnd, wholeX, fitsY, level, marks, partsCooling } = this.plot;
+    const labelRows = Math.min(marks.filter(({ label }) => label).length, 2);
     return {
       animation: false,
-      parsing: false,
+      parsing: Boolean(partsCooling),
       maintainAspectRatio: false,
-      layout: { padding: { top: mark ? 20 : 4, right: 6 } },
-      interaction: { mode: 'nearest', axis: 'x', intersect: false },
+      layout: { padding: { top: 4 + LABEL_HEIGHT * labelRows, right: 6 } },
+      interaction: { mode: 'nearest', axis: partsCooling ? 'xy' : 'x', intersect: false },
       scales: {
         x: {
           ...axis(xLabel, {
@@ -172,23 +196,27 @@ export class Figure {
       'aria-label',
       joined(
         `${plot.yLabel} against ${plot.xLabel}`,
-        plot.mark?.label,
+        ...plot.marks.map(({ label }) => label),
         'The arrow keys read the points, plus zooms in and minus resets',
       ),
     );
     this.unzoom.hidden = !this.zoom;
-    this.note.textContent = plot.note ?? '';
+    const hasDashes = plot.series.some(({ dashed }) => dashed);
+    this.note.textContent = joined(hasDashes && 'cooling is dashed', plot.note);
     refill(
       this.legend,
-      ...(plot.series.length > 1
-        ? plot.series.map((series, place) => this.legendEntry(series, place))
-        : []),
+      ...plot.series.map(
+        (series, place) =>
+          (plot.series.length > 1 || plot.partsCooling) &&
+          series.label !== plot.series[place - 1]?.label &&
+          this.legendEntry(series, place),
+      ),
     );
   }
 
   /** @param {import('./plots.js').Series} series @param {number} place */
   legendEntry(series, place) {
-    const line = ['solid', 'dashed', 'dotted'][Math.floor(place / SERIES_COLOURS)];
+    const line = ['solid', 'dashed', 'dotted'][dashOf(series, place)];
     const entry = element(
       'button',
       {
@@ -229,7 +257,7 @@ export class Figure {
         this.chart.draw();
       }
     });
-    canvas.addEventListener('pointerup', () => {
+    canvas.addEventListener('pointerup', (event) => {
       const [from, to] = (this.drag ?? [0, 0]).sort((a, b) => a - b);
       const {
         scales,
@@ -237,6 +265,10 @@ export class Figure {
       } = this.chart;
       const columns = [Math.max(from, left), Math.min(to, right)];
       this.drag = null;
+      if (to - from < LEAST_DRAG && event.button === 0) {
+        const { interaction = {} } = this.chart.options;
+        this.pick(this.chart.getElementsAtEventForMode(event, 'nearest', interaction, false)[0]);
+      }
       this.setZoom(
         columns[1] - columns[0] < LEAST_DRAG
           ? this.zoom
@@ -244,6 +276,15 @@ export class Figure {
       );
     });
     canvas.addEventListener('dblclick', () => this.setZoom(null));
+  }
+
+  /** @param {{datasetIndex: number, index: number}} [place] */
+  pick(place) {
+    /** @type {any} */
+    const point = place && this.chart.data.datasets[place.datasetIndex].data[place.index];
+    if (point?.frame !== undefined) {
+      this.onPick?.(point.frame);
+    }
   }
 
   /** @param {KeyboardEvent} event */
@@ -278,13 +319,15 @@ export class Figure {
       return;
     }
     event.preventDefault();
-    this.cursor = Math.min(Math.max(this.cursor + move, 0), shown[0].data.length - 1);
+    const longest = Math.max(...shown.map(({ data }) => data.length));
+    this.cursor = Math.min(Math.max(this.cursor + move, 0), longest - 1);
     const active = shown
       .filter((meta) => meta.data[this.cursor])
       .map((meta) => ({ datasetIndex: meta.index, index: this.cursor }));
     chart.setActiveElements(active);
     chart.tooltip?.setActiveElements(active, { x: 0, y: 0 });
     chart.render();
+    this.pick(active[0]);
     this.spoken.textContent = joined(
       ...(chart.tooltip?.title ?? []),
       ...(chart.tooltip?.body.flatMap((part) => part.lines) ?? []),

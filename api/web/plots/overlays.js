@@ -39,34 +39,46 @@ export function drawLevel({ ctx, chartArea: { left, right, top, bottom }, scales
   }
 }
 
+export const LABEL_HEIGHT = 16;
+
 /**
- * A labelled line, in a band as wide as the mark.
+ * Labelled lines, each in its band. A label that would cover another goes to the row above, and is
+ * left out where there is no such row.
  * @param {Chart} chart
- * @param {import('./plots.js').Mark} mark
+ * @param {(import('./plots.js').Mark & {colour: string})[]} marks
  */
-export function drawMark(chart, mark) {
+export function drawMarks(chart, marks) {
   const {
     ctx,
     chartArea: { left, right, top, bottom },
     scales,
   } = chart;
-  const [from, x, to] = [-0.5, 0, 0.5].map((side) =>
-    scales.x.getPixelForValue(mark.x + side * mark.width),
-  );
-  drawBand(chart, from, to, themed('mark'));
-  if (x < left || x > right) {
-    return;
+  /** @type {number[][][]} */
+  const rows = Array.from({ length: Math.floor(top / LABEL_HEIGHT) }, () => []);
+  for (const { label, colour, span, x: value } of marks) {
+    const [x, from, to] = [value, ...span].map((each) => scales.x.getPixelForValue(each));
+    drawBand(chart, from, to, colour);
+    if (x < left || x > right) {
+      continue;
+    }
+    ctx.save();
+    ctx.strokeStyle = ctx.fillStyle = colour;
+    ctx.lineWidth = 1.5;
+    ctx.setLineDash([5, 4]);
+    ctx.beginPath();
+    ctx.moveTo(x, top);
+    ctx.lineTo(x, bottom);
+    ctx.stroke();
+    ctx.font = `600 12px ${themed('font')}`;
+    const { width } = ctx.measureText(label);
+    const start = Math.min(Math.max(x - width / 2, left), right - width);
+    const row = rows.findIndex((taken) =>
+      taken.every(([begin, end]) => start > end + 6 || start + width < begin - 6),
+    );
+    if (row >= 0) {
+      rows[row].push([start, start + width]);
+      ctx.fillText(label, start, top - 6 - LABEL_HEIGHT * row);
+    }
+    ctx.restore();
   }
-  ctx.save();
-  ctx.strokeStyle = ctx.fillStyle = themed('mark');
-  ctx.lineWidth = 1.5;
-  ctx.setLineDash([5, 4]);
-  ctx.beginPath();
-  ctx.moveTo(x, top);
-  ctx.lineTo(x, bottom);
-  ctx.stroke();
-  ctx.font = `600 12px ${themed('font')}`;
-  const width = ctx.measureText(mark.label).width;
-  ctx.fillText(mark.label, Math.min(Math.max(x - width / 2, left), right - width), top - 6);
-  ctx.restore();
 }

@@ -2,12 +2,25 @@
 import { ANALYSES, isInAngstroms } from '../common/analyses.js';
 import { cssColourAt } from '../common/colour_scale.js';
 import { arrayAxes, fieldsOf, has, outputsAt, pathOfX, valueAt } from '../common/fields.js';
-import { joined, skipsFrames } from '../common/format.js';
-import { filled, valueOf } from '../common/template.js';
+import { figure, joined, skipsFrames } from '../common/format.js';
+import { filled, scopesOf, valueOf } from '../common/template.js';
+import { partCooling, rangeOf } from './cooling.js';
 
 /**
- * @typedef {{label: string, x: number[], y: Numbers, colour?: string, faint?: boolean}} Series
- * @typedef {{x: number, width: number, label: string}} Mark
+ * @typedef {object} Series
+ * @property {string} label series with the same one share their entry in the legend
+ * @property {number[]} x
+ * @property {Numbers} y
+ * @property {number[]} [frames] the frame that each point stands for
+ * @property {string} [colour]
+ * @property {number} [tone] which of the usual colours it has; the default is its place
+ * @property {boolean} [faint]
+ * @property {boolean} [dashed]
+ */
+
+/** @typedef {{x: number, span: number[], label: string, colour?: string, tone?: number}} Mark */
+
+/**
  * @typedef {object} Plot
  * @property {string} name
  * @property {string} table the name in result.csv?table=
@@ -21,7 +34,8 @@ import { filled, valueOf } from '../common/template.js';
  * @property {boolean} [fitsY] the axis need not begin at 0
  * @property {boolean} wide it has a curve for each type or pair, and so a long legend
  * @property {number} [level] where a dotted line runs across
- * @property {Mark} [mark]
+ * @property {Mark[]} marks
+ * @property {boolean} [partsCooling] x is a temperature, which may rise and fall
  * @property {string} [note]
  */
 
@@ -36,17 +50,49 @@ function places(list, first) {
   return list.map((_, place) => first + place);
 }
 
+/** @type {Partial<Record<string, string>>} */
+const UNITS = {
+  temperature: ' ({units.temperature})',
+  energy: ' ({units.energy}/atom)| (per atom)',
+  heat_capacity: ' ({units.energy}/{units.temperature}/atom)| (per atom)',
+};
+
 /** @param {Result} result @param {Output} output */
-function axisLabel(result, { label, unit }) {
-  return unit === 'length' ? `${label} (${isInAngstroms(result) ? 'Å' : 'file’s unit'})` : label;
+export function withUnit(result, { label, unit }) {
+  return unit === 'length'
+    ? `${label} (${isInAngstroms(result) ? 'Å' : 'file’s unit'})`
+    : label + filled(result, unit && UNITS[unit]);
 }
 
-/** @param {Result} result @param {MarkView} mark @returns {Mark | undefined} */
-function markOf(result, { text, x, width }) {
-  const label = filled(result, text);
-  return label && x
-    ? { label, x: valueOf(result, x), width: width ? valueOf(result, width) : 0 }
-    : undefined;
+/** @param {Result} result @param {MarkView} mark @returns {Mark[]} */
+function marksOf(result, { text, x: reference, width, span, each, colour }) {
+  return scopesOf(result, each).flatMap((scope) => {
+    const label = filled(scope, text);
+    if (!label || !reference) {
+      return [];
+    }
+    const x = valueOf(scope, reference);
+    const half = width ? valueOf(scope, width) / 2 : 0;
+    return {
+      label,
+      x,
+      span: (span && valueOf(scope, span)) || [x - half, x + half],
+      colour: filled(scope, colour) || undefined,
+    };
+  });
+}
+
+/**
+ * The plot's better x values, where they differ enough to serve.
+ * @param {Result} result
+ * @param {PlotView} view
+ */
+export function betterX(result, view) {
+  /** @type {Numbers} */
+  const values = (view.better_x && valueAt(result, view.better_x)) || [];
+  const [low, high] = rangeOf(values);
+  const least = view.parts_cooling ? Math.abs(high) / 20 : 0;
+  return high - low > least ? values.map((value) => value ?? NaN) : undefined;
 }
 
 /** @param {Result} result @param {number | null} framesTotal */
@@ -65,18 +111,10 @@ function frameAxis(result, framesTotal) {
  * @param {PlotView} view
  * @param {Output} y the output of its first curve
  * @param {number | null} framesTotal
- * @returns {{x: number[]} & Pick<Plot, 'xLabel' | 'xEnd' | 'wholeX' | 'mark'>}
+ * @returns {Pick<Series, 'x' | 'frames'> &
+ *   Pick<Plot, 'xLabel' | 'xEnd' | 'wholeX' | 'marks' | 'partsCooling'>}
  */
 function xAxis(result, view, y, framesTotal) {
-  /** @type {number[] | undefined} */
-  const better = view.better_x ? valueAt(result, view.better_x) : undefined;
-  if (view.better_x && better?.some((value) => value !== better[0])) {
-    return {
-      x: better,
-      xLabel: axisLabel(result, outputsAt(result, view.better_x)[0]),
-      mark: markOf(result, view.better_mark),
-    };
-  }
   const path = pathOfX(result, y);
   const output = path ? outputsAt(result, path)[0] : undefined;
   /** @type {number[]} */
@@ -88,34 +126,68 @@ function xAxis(result, view, y, framesTotal) {
   };
   const shift = y.placement ? shifts[y.placement] : 0;
   const countsFrames = output ? output.unit === 'frames' : arrayAxes(y)[0] === 'frame';
+  const x = given.map((value) => value + shift);
+  const frames = countsFrames || output?.unit === 'source_frames' ? x : undefined;
+  const better = betterX(result, view);
+  if (view.better_x && better) {
+    return {
+      x: better,
+      frames,
+      xLabel: withUnit(result, outputsAt(result, view.better_x)[0]),
+      marks: marksOf(result, view.better_mark),
+      partsCooling: view.parts_cooling,
+    };
+  }
   return {
-    x: given.map((value) => value + shift),
+    x,
+    frames,
     ...(countsFrames
       ? frameAxis(result, framesTotal)
-      : { xLabel: output ? axisLabel(result, output) : 'Place in the list', wholeX: !output }),
+      : { xLabel: output ? withUnit(result, output) : 'Place in the list', wholeX: !output }),
     ...(view.x_label && { xLabel: view.x_label }),
-    mark: markOf(result, view.mark),
+    marks: marksOf(result, view.mark),
   };
 }
 
 /**
+ * The columns of an array that are worth drawing, each with what it is called.
+ * @param {Result} result
+ * @param {PlotView} view
+ * @param {Output} output
+ * @param {Numbers[]} rows
+ */
+function namedColumns(result, view, output, rows) {
+  const path = view.column_values?.split(' ').find((each) => valueAt(result, each));
+  const isLength = path && outputsAt(result, path)[0].unit === 'length';
+  const unit = isLength ? filled(result, '{Å}') : '';
+  const known = (/** @type {number} */ column) => rows.filter((row) => row[column] !== null).length;
+  return places(rows[0], 0)
+    .filter((column) => !path || 2 * known(column) >= rows.length)
+    .map((column) => ({
+      column,
+      name: figure(path ? valueAt(result, path)[column] : output.first + column) + unit,
+    }));
+}
+
+/**
  * Where an array has too many columns, the curves are spread evenly from its first to its last.
+ * @param {Result} result
+ * @param {PlotView} view
+ * @param {Output} output
  * @param {Series} whole whose `y` has rows
- * @param {number} first the number of the first column
- * @param {string[]} ends
  * @returns {Series[]}
  */
-function columnSeries({ label, x, y }, first, ends) {
-  const rows = /** @type {Numbers[]} */ (/** @type {unknown} */ (y));
-  const columns = rows[0].length;
-  const shown = Math.min(columns, MOST_COLUMNS);
+function columnSeries(result, view, output, whole) {
+  const rows = /** @type {Numbers[]} */ (/** @type {unknown} */ (whole.y));
+  const columns = namedColumns(result, view, output, rows);
+  const shown = Math.min(columns.length, MOST_COLUMNS);
   return Array.from({ length: shown }, (_, place) => {
     const share = shown > 1 ? place / (shown - 1) : 0;
-    const column = Math.round(share * (columns - 1));
-    const end = shown > 1 && Number.isInteger(share) && ends[share];
+    const { column, name } = columns[Math.round(share * (columns.length - 1))];
+    const end = shown > 1 && Number.isInteger(share) && filled(result, view.ends[share]);
     return {
-      label: `${label} ${first + column}${end ? ` (${end})` : ''}`,
-      x,
+      ...whole,
+      label: `${whole.label} ${name}${end ? ` (${end})` : ''}`,
       y: rows.map((row) => row[column]),
       colour: cssColourAt(0.27 + 0.6 * share),
     };
@@ -148,18 +220,23 @@ function drawnFields(result, output) {
   return types > 1 ? [...distinct, ...(output.symmetric ? [] : mirrors)] : [];
 }
 
-/** @param {Result} result @param {PlotView} view @param {number[]} x @returns {Series[]} */
-function seriesOf(result, view, x) {
+/**
+ * @param {Result} result
+ * @param {PlotView} view
+ * @param {Pick<Series, 'x' | 'frames'>} along
+ * @returns {Series[]}
+ */
+function seriesOf(result, view, along) {
   return view.curves.flatMap(({ path, label, ...look }) =>
     outputsAt(result, path).flatMap((output) =>
       drawnFields(result, output).flatMap(({ types, value: y }) => {
         const name = types[0] ?? (filled(result, label) || output.label);
-        const series = { ...look, label: name, x, y };
+        const series = { ...look, ...along, label: name, y };
         if (!Array.isArray(y)) {
           return [];
         }
         if (arrayAxes(output).length > 1) {
-          return columnSeries(series, output.first, view.ends);
+          return columnSeries(result, view, output, series);
         }
         return view.style === 'counts' ? percentages(series) : series;
       }),
@@ -168,23 +245,27 @@ function seriesOf(result, view, x) {
 }
 
 /**
- * It is empty where the result lacks the plot, or the page does not draw its style.
+ * It is empty where the result lacks the plot, or the page does not draw it. A lone type would only
+ * repeat the whole.
  * @param {Result} result
  * @param {PlotView} view
  * @param {number | null} framesTotal
  * @returns {Plot[]}
  */
-function plotOf(result, view, framesTotal) {
+export function plotOf(result, view, framesTotal) {
   const style = STYLES[view.style];
   const [y] = outputsAt(result, view.curves[0].path);
-  const values = fieldsOf(result, y)[0]?.value;
-  if (!style || !values?.length) {
+  const fields = fieldsOf(result, y);
+  const values = fields[0]?.value;
+  const isEmpty = view.empty_without && values?.every((/** @type {unknown} */ at) => at === null);
+  const isLoneType = y.axes[0] === 'type' && fields.length === 1;
+  if (!style || view.below || !values?.length || isEmpty || isLoneType) {
     return [];
   }
-  const { x, ...axis } = xAxis(result, view, y, framesTotal);
-  const all = seriesOf(result, view, x);
+  const { x, frames, ...axis } = xAxis(result, view, y, framesTotal);
+  const all = seriesOf(result, view, { x, frames });
   const series = all.slice(0, MOST_CURVES);
-  const wanted = Math.max(all.length, values[0]?.length ?? 0);
+  const wanted = Math.max(all.length, view.column_values ? 0 : (values[0]?.length ?? 0));
   const tables = ANALYSES[result.analysis].tables
     .filter(({ path }) => has(result, path))
     .map(({ name }) => name);
@@ -194,9 +275,9 @@ function plotOf(result, view, framesTotal) {
       name: view.name,
       table: view.tables.split(' ').find((name) => tables.includes(name)) ?? '',
       title: view.title,
-      yLabel: view.y_label ?? axisLabel(result, y),
+      yLabel: view.y_label ?? withUnit(result, y),
       style,
-      series,
+      series: axis.partsCooling ? partCooling(series) : series,
       fitsY: view.fits_y,
       wide: view.curves.some(({ path }) => path.includes('*')),
       level: view.level ? Number(view.level) || valueOf(result, view.level) : undefined,

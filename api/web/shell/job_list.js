@@ -15,8 +15,11 @@ import {
 } from '../common/jobs.js';
 import { errorNotice } from '../common/notices.js';
 import { poll } from '../common/poll.js';
+import { fetchBrief } from '../common/results.js';
+import { answerOf } from '../common/template.js';
 
 const PAGE = 50;
+const PAGES_SEARCHED = 10;
 
 /** Its parts are refilled one by one, so that progress does not take the focus from a button. */
 class Row {
@@ -25,18 +28,42 @@ class Row {
     this.link = element('a', { href: jobLink(id) });
     this.progress = element('div', { class: 'job-progress' });
     this.buttons = element('div', { class: 'row small' });
-    this.root = element('li', {}, this.link, this.progress, this.buttons);
+    this.tick = element('input', { type: 'checkbox', value: id });
+    this.root = element('li', {}, this.tick, this.link, this.progress, this.buttons);
+    this.answer = '';
+    /** What a search looks in. */
+    this.words = '';
+    /**
+     * When the job ended that the answer is of.
+     * @type {string | null}
+     */
+    this.answered = null;
+  }
+
+  /** @param {Job} job */
+  async learnAnswer(job) {
+    const ended = job.state === 'succeeded' && ANALYSES[job.analysis].answer ? job.ended : null;
+    if (ended !== this.answered) {
+      // The job may have been deleted meanwhile, and otherwise the next look tries again.
+      this.answer = ended ? await fetchBrief(job).then(answerOf, () => '') : '';
+      this.answered = this.answer ? ended : null;
+    }
   }
 
   /** @param {Job} job @param {string} title */
   show(job, title) {
     const { brief: analysis, value_name: valueName } = ANALYSES[job.analysis];
     const { value, fraction } = job.progress;
-    const outcome = job.state === 'succeeded' && value !== null && `${valueName} ${figure(value)}`;
+    const hasSucceeded = job.state === 'succeeded';
+    const outcome =
+      hasSucceeded && !this.answer && value !== null && `${valueName} ${figure(value)}`;
+    this.tick.disabled = !hasSucceeded;
+    this.tick.setAttribute('aria-label', `Compare ${title}`);
     refill(
       this.link,
       element('strong', { title }, title),
       stateBadge(job),
+      this.answer && element('span', { class: 'outcome' }, this.answer),
       element('small', {}, joined(moment(job.created), analysis, outcome)),
     );
     refill(
@@ -75,12 +102,33 @@ function markCurrent() {
   }
 }
 
+function offerComparison() {
+  const ids = [...byId('job-list').querySelectorAll('input')]
+    .filter(({ checked }) => checked)
+    .map(({ value }) => value);
+  const link = byId('compare');
+  link.hidden = ids.length < 2;
+  link.textContent = `Compare ${ids.length} jobs`;
+  link.setAttribute('href', `#/compare/${ids}`);
+}
+
 export function followJobs() {
   const list = byId('job-list');
   const filter = /** @type {HTMLSelectElement} */ (byId('job-filter'));
   /** @type {Map<string, Row>} */
   let rows = new Map();
   let pages = 1;
+  const search = /** @type {HTMLInputElement} */ (byId('job-search'));
+
+  /** A row that is ticked stays, so that jobs from several searches can be compared. */
+  function showMatches() {
+    const words = search.value.toLowerCase().split(/\s+/);
+    for (const { root, tick, words: own } of rows.values()) {
+      root.hidden = !tick.checked && !words.every((word) => own.includes(word));
+    }
+    byId('no-match').hidden =
+      rows.size === 0 || [...rows.values()].some(({ root }) => !root.hidden);
+  }
 
   async function look() {
     const { jobs, hasMore } = await fetchJobs(filter.value, pages);
@@ -88,19 +136,32 @@ export function followJobs() {
     const old = rows;
     rows = new Map(jobs.map(({ id }) => [id, old.get(id) ?? new Row(id)]));
     old.forEach((row, id) => rows.has(id) || row.root.remove());
+    await Promise.all([...rows.values()].map((row, place) => row.learnAnswer(jobs[place])));
     [...rows.values()].forEach((row, place) => {
       row.show(jobs[place], jobTitle(jobs[place], sources[place]));
+      const shown = [...row.link.children].map((part) => part.textContent);
+      row.words = joined(...shown, sources[place], jobs[place].id).toLowerCase();
       if (list.children[place] !== row.root) {
         list.insertBefore(row.root, list.children[place] ?? null);
       }
     });
     markCurrent();
+    showMatches();
+    offerComparison();
     byId('no-jobs').hidden = jobs.length > 0;
     byId('more-jobs').hidden = !hasMore;
     fill(byId('connection'));
     return jobs.some(isActive) ? 0.7 : 2;
   }
 
+  list.addEventListener('change', offerComparison);
+  search.addEventListener('input', () => {
+    showMatches();
+    if (pages < PAGES_SEARCHED) {
+      pages = PAGES_SEARCHED;
+      announceChange();
+    }
+  });
   filter.addEventListener('change', announceChange);
   byId('more-jobs').addEventListener('click', () => {
     pages++;
