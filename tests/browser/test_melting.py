@@ -98,8 +98,9 @@ class Melting(BrowserTest):
             f" · freezing at {freezes['temperature']:.0f} K", canvas.get_attribute("aria-label"))
         self.assertEqual({tick % 50 for tick in self.browser.execute_script(X_TICKS, canvas)}, {0})
 
+        middle = min(curve["frame"], key=lambda frame: abs(frame - melts["frame"]))
+        self.find(".particles output", f"Frame {int(middle)} ·")
         # At about 850 K the particle is solid on the way up, and liquid on the way down.
-        self.find(".shown", "141 atoms")
         for leg, first, is_solid in [(0, 0, True), (1, turn, False)]:
             point = next(point for point, temperature in enumerate(curve["temperature"][first:])
                          if abs(temperature - 850) < 15)
@@ -133,8 +134,10 @@ class Melting(BrowserTest):
         whole = self.finished_job(path="copper.dump", temperature=[500, 1200], label="<b>whole")
         part = self.finished_job(path="copper.dump", temperature=[1500, 2200], ids="1-120",
                                  label="part")
-        self.finished_job(path="copper.dump", start=20, stop=120, label="cold")
+        (self.data / "cut.dump").write_text("".join(LINES[20 * 150:120 * 150 + 50]))
+        self.finished_job(path="cut.dump", label="cold")
         self.visit()
+        self.find("#job-list .outcome", "Stays solid, with no transition · 1 warning")
         self.await_listed(["cold", "part", "<b>whole"])
         search = self.find("#job-search")
         for words, titles in [("STAYS solid", ["cold"]), ("nickel", []),

@@ -1,7 +1,7 @@
 /* Fills in the references and templates of core/driver/views.h, as api/results/template.c does. */
 import { ANALYSES, isInAngstroms } from './analyses.js';
 import { fieldsOf, outputsAt, valueAt } from './fields.js';
-import { capitalised, count, figure, listed } from './format.js';
+import { capitalised, count, counted, figure, joined, listed } from './format.js';
 
 const MOST_CLAUSES = 4;
 
@@ -119,4 +119,13 @@ export function answerOf(result) {
     clauses.splice(MOST_CLAUSES, Infinity, `${clauses.length - MOST_CLAUSES} more`);
   }
   return capitalised(listed(clauses, ', and '));
+}
+
+/**
+ * For places that have no room for the warnings, which may put the answer in doubt.
+ * @param {Result} result
+ */
+export function answerInBrief(result) {
+  const { length } = result.warnings;
+  return joined(answerOf(result), length > 0 && counted(length, 'warning'));
 }

@@ -7,7 +7,7 @@ import { capitalised, count, figure } from '../common/format.js';
 import { jobLink, jobTitle, sourceName } from '../common/jobs.js';
 import { errorNotice } from '../common/notices.js';
 import { fetchCurves } from '../common/results.js';
-import { answerOf, valueOf } from '../common/template.js';
+import { answerInBrief, valueOf } from '../common/template.js';
 import { Figure } from '../plots/figure.js';
 import { betterX, plotOf, withUnit } from '../plots/plots.js';
 import { link } from './downloads.js';
@@ -74,7 +74,7 @@ function answersTable(entries) {
       ...columns.map(({ values: { [row]: value } }) =>
         typeof value === 'string' ? value : figure(value),
       ),
-      ...(answer ? [answerOf(result)] : []),
+      ...(answer ? [answerInBrief(result)] : []),
     ]),
   );
 }

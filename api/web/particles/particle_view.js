@@ -44,6 +44,16 @@ function framesOfSeries(result, job) {
   return frames.filter((frame) => frame >= first).map((frame) => frame + shift);
 }
 
+/**
+ * The place of the frame that is nearest to the wanted one.
+ * @param {number[]} frames
+ * @param {number} wanted
+ */
+function nearest(frames, wanted) {
+  const distances = frames.map((frame) => Math.abs(frame - wanted));
+  return distances.reduce((best, distance, row) => (distance < distances[best] ? row : best), 0);
+}
+
 /** @param {string} text @param {HTMLElement} control */
 function labelled(text, control) {
   return element('label', { class: 'check' }, control, text);
@@ -195,9 +205,8 @@ export class ParticleView {
    */
   firstRow(last) {
     const { key_frame: path } = ANALYSES[this.result.analysis];
-    const key = (path ? valueOf(this.result, path) : null) ?? Infinity;
-    const row = this.series?.findIndex((frame) => frame >= key) ?? -1;
-    return row < 0 ? last : row;
+    const key = path ? valueOf(this.result, path) : null;
+    return this.series && typeof key === 'number' ? nearest(this.series, key) : last;
   }
 
   /**
@@ -205,12 +214,9 @@ export class ParticleView {
    * @param {number} frame
    */
   moveTo(frame) {
-    const distances = this.series?.map((each) => Math.abs(each - frame));
     if (this.slides && this.frame) {
       this.isPlaying = false;
-      this.slider.valueAsNumber =
-        distances?.reduce((best, distance, row) => (distance < distances[best] ? row : best), 0) ??
-        Math.round(frame);
+      this.slider.valueAsNumber = this.series ? nearest(this.series, frame) : Math.round(frame);
       this.load();
     }
   }

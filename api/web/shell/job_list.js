@@ -16,7 +16,7 @@ import {
 import { errorNotice } from '../common/notices.js';
 import { poll } from '../common/poll.js';
 import { fetchBrief } from '../common/results.js';
-import { answerOf } from '../common/template.js';
+import { answerInBrief } from '../common/template.js';
 
 const PAGE = 50;
 const PAGES_SEARCHED = 10;
@@ -45,7 +45,7 @@ class Row {
     const ended = job.state === 'succeeded' && ANALYSES[job.analysis].answer ? job.ended : null;
     if (ended !== this.answered) {
       // The job may have been deleted meanwhile, and otherwise the next look tries again.
-      this.answer = ended ? await fetchBrief(job).then(answerOf, () => '') : '';
+      this.answer = ended ? await fetchBrief(job).then(answerInBrief, () => '') : '';
       this.answered = this.answer ? ended : null;
     }
   }

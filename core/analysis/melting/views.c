@@ -93,7 +93,7 @@ static const struct headline_fact headline[] = {
     {"{?transitions[first]}|Lindemann index", "{?transitions[first]}|*{curve.lindemann[first]:.3f} to "
      "{curve.lindemann[last]:.3f}*, local, in the first and the last window"},
     {"Type {type}", MELTS_OR_FREEZES, "by_type.*.transitions"},
-    {"Phase", "*{initial}* at the start, and {final} at the end"},
+    {"Phase", "*{initial} to {final}*, from start to end"},
     {0}};
 
 #define STAYS(phase) "{?initial=" phase "}{?final=" phase "}stays " phase ", with no transition|"
