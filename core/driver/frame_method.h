@@ -39,7 +39,8 @@ struct frame_method {
     /* Fills in the sums, and returns how many there are. It may be NULL. */
     size_t (*list_sums)(const void *options, struct sum sums[MAX_SUMS]);
 
-    /* Each worker has a workspace of this size, which begins as zeros and lasts for the job. */
+    /* Each worker has a workspace of this size, which begins as zeros and lasts for the job. A
+     * function that needs none leaves both out. */
     size_t workspace_size;
     void (*free_workspace)(void *workspace);
 

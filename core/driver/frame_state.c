@@ -97,7 +97,9 @@ static bool analyse_frame(void *context, const struct frame *frame, size_t place
 
 static void destroy(void *opaque) {
     struct frame_state *state = opaque;
-    for (int worker = 0; state->workspaces && worker < state->runner.team->threads; worker++) {
+    for (int worker = 0; state->workspaces && method_of(state)->free_workspace &&
+                         worker < state->runner.team->threads;
+         worker++) {
         method_of(state)->free_workspace(workspace_of(state, worker));
     }
     array_free(state->workspaces);
