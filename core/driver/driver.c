@@ -27,7 +27,8 @@ struct driver {
     size_t searcher_count;
 };
 
-#define FOR_EACH_MEMBER(member, driver)                                                            \
+/* Runs the next block with each analysis of the list as `member`. */
+#define FOR_EACH_MEMBER(driver)                                                                    \
     for (struct member *member = (driver)->members; member < (driver)->members + (driver)->count;  \
          member++)
 
@@ -84,7 +85,7 @@ void driver_free(struct driver *driver) {
     if (!driver) {
         return;
     }
-    FOR_EACH_MEMBER(member, driver) {
+    FOR_EACH_MEMBER(driver) {
         if (member->state) {
             member->method->destroy(member->state);
         }
@@ -111,7 +112,7 @@ static bool take_context(struct driver *driver, const struct analysis_context *s
     }
     driver->tracker.team = shared->team;
     driver->tracker.warnings = shared->warnings;
-    FOR_EACH_MEMBER(member, driver) {
+    FOR_EACH_MEMBER(driver) {
         struct analysis_context own = *shared;
         /* The other analyses would get the frames of every pass. */
         own.can_reread &= driver->count == 1;
@@ -142,7 +143,7 @@ bool driver_plan(struct driver *driver, const struct analysis_context *context,
     *plan = (struct plan){
         .memory = (needs->same_atoms ? first->atoms * ATOM_LIST_BYTES_PER_ATOM : 0) +
                   (needs->tracks ? tracker_memory(&driver->tracker.rule, first->atoms) : 0)};
-    FOR_EACH_MEMBER(member, driver) {
+    FOR_EACH_MEMBER(driver) {
         const struct analysis *analysis = member->context.analysis;
         struct plan own = {.passes = 1};
         member->context.max_memory -= min_size(plan->memory, context->max_memory);
@@ -202,7 +203,7 @@ bool driver_start(struct driver *driver, const struct analysis_context *context,
          (tracker_allocate(&driver->tracker, fault) &&
           (!driver->tracker.rule.unwraps || unwrap_first(driver, &tracked, &positions, fault))));
     warn_of_first_frame(driver, first);
-    FOR_EACH_MEMBER(member, driver) {
+    FOR_EACH_MEMBER(driver) {
         const struct frame *given = member->context.needs.tracks ? &tracked : first;
         ok = ok && (member->state = member->method->create(&member->context, given, plan, fault));
     }
@@ -223,7 +224,7 @@ bool driver_load(struct driver *driver, const struct analysis_context *context,
         ok = tracker_allocate(&driver->tracker, fault) &&
              tracker_load(&driver->tracker, archive, fault);
     }
-    FOR_EACH_MEMBER(member, driver) {
+    FOR_EACH_MEMBER(driver) {
         archive_set_prefix(archive, member->prefix);
         ok = ok && (member->state = member->method->load(&member->context, saved, fault));
     }
@@ -242,7 +243,7 @@ bool driver_save(struct driver *driver, struct archive *archive, struct fault *f
         tracker_save(&driver->tracker, archive);
     }
     bool ok = true;
-    FOR_EACH_MEMBER(member, driver) {
+    FOR_EACH_MEMBER(driver) {
         archive_set_prefix(archive, member->prefix);
         ok = ok && member->method->save(member->state, archive, fault);
     }
@@ -265,7 +266,7 @@ static bool check_atoms(const struct driver *driver, const struct frame *frames,
 /* Lowers `count` to what every analysis can take, and gives those that need them the positions. */
 static bool prepare_frames(struct driver *driver, const struct frame *frames, size_t *count,
                            struct fault *fault) {
-    double *destinations[MAX_ANALYSES], *written = NULL;
+    double *destinations[MAX_ANALYSES] = {0}, *written = NULL;
     for (size_t m = 0; m < driver->count; m++) {
         destinations[m] = driver->members[m].method->prepare(driver->members[m].state, count);
     }
@@ -303,13 +304,13 @@ bool driver_add(struct driver *driver, const struct frame *frames, size_t count,
                 struct fault *fault) {
     *taken = count;
     if (driver->needs.species) {
-        FOR_EACH_MEMBER(member, driver) {
+        FOR_EACH_MEMBER(driver) {
             member->method->prepare(member->state, taken);
         }
         *taken = frames_of_known_species(driver, frames, *taken);
     }
     bool ok = prepare_frames(driver, frames, taken, fault);
-    FOR_EACH_MEMBER(member, driver) {
+    FOR_EACH_MEMBER(driver) {
         ok = ok && member->method->add(member->state, frames, *taken, fault);
     }
     return ok;
@@ -325,7 +326,7 @@ double driver_value(struct driver *driver) {
 }
 
 bool driver_report(struct driver *driver, bool final, struct report *report, struct fault *fault) {
-    FOR_EACH_MEMBER(member, driver) {
+    FOR_EACH_MEMBER(driver) {
         if (driver->count > 1) {
             report_begin(report, member->context.analysis->name);
         }
@@ -382,7 +383,7 @@ bool driver_clear(struct driver *driver, int folder, bool guesses, struct fault 
     driver->tracker.has_begun = false;
     driver->tracker.counts_from_zero = !guesses;
     bool ok = true;
-    FOR_EACH_MEMBER(member, driver) {
+    FOR_EACH_MEMBER(driver) {
         member->context.folder = folder;
         ok = ok && member->method->clear(member->state, fault);
     }

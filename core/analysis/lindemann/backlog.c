@@ -81,7 +81,7 @@ bool backlog_load(struct backlog *backlog, size_t most_frames, struct archive *a
     if (!archive_check(archive, fault)) {
         return false;
     }
-    for (size_t frame = 0; backlog->lattices && frame < backlog->count; frame++) {
+    for (size_t frame = 0; backlog->cell_vectors && frame < backlog->count; frame++) {
         struct cell cell = {.periodic = backlog->context->boundary->periodic};
         memcpy(cell.vector, backlog->cell_vectors[frame], sizeof cell.vector);
         if (!cell_prepare(&cell)) {

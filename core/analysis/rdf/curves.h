@@ -19,7 +19,7 @@ static inline size_t curve_of_species(size_t a, size_t b) {
     return 1 + species_pair(a, b);
 }
 
-size_t curves_list_sums(const void *options, struct sum sums[MAX_SUMS]);
+size_t curves_list_sums(const void *given, struct sum sums[MAX_SUMS]);
 
 /* Writes one frame's terms of the sums from its tally. */
 void curves_write_terms(const struct frame_task *task, const struct rdf_setup *setup,
