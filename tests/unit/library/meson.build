@@ -3,6 +3,7 @@ library_tests = {
   'library-daemon': files('daemon.c'),
   'library-errors': files('errors.c'),
   'library-frames': files('frames.c'),
+  'library-melting': files('melting.c'),
 }
 foreach name, sources : library_tests
   test(

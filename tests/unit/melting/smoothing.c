@@ -72,6 +72,19 @@ START_TEST(a_slope_must_pay_its_price) {
     ck_assert((values[95] > values[0]) == _i);
 }
 
+/* Beyond a gap, a seventh of the values scatter more. From about 8 times as much on, they are left
+ * out of the deviation, and a gentle slope in the rest can pay its price. */
+START_TEST(wild_values_do_not_count_as_scatter) {
+    double gain = 1.5 * 1.05 * log(115), spread = 96 * (96 * 96 - 1) / 12.0;
+    for (size_t k = 0; k < 115; k++) {
+        values[k] = 1000 + (k < 96 ? scatter(k) + SIGMA * sqrt(gain / spread) * (double)k
+                                   : (_i ? 11 : 6) * scatter(k));
+    }
+    values[96] = NAN;
+    smooth(115);
+    ck_assert((values[95] > values[0]) == _i);
+}
+
 /* Where a stage begins, 0.3 times that is enough for a step. */
 START_TEST(a_step_is_cheap_where_a_stage_begins) {
     double gain = 0.3 * log(96) * (_i ? 1.1 : 0.9);
@@ -97,6 +110,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, holds_come_out_level_and_ramps_straight, 0, 3);
     tcase_add_test(tests, gaps_zeros_and_exact_values_stay);
     tcase_add_loop_test(tests, a_slope_must_pay_its_price, 0, 2);
+    tcase_add_loop_test(tests, wild_values_do_not_count_as_scatter, 0, 2);
     tcase_add_loop_test(tests, a_step_is_cheap_where_a_stage_begins, 0, 2);
     tcase_add_loop_test(
         tests, a_step_is_placed_exactly_among_a_thousand_values_and_to_a_thousandth_among_more, 0,

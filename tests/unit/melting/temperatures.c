@@ -179,6 +179,33 @@ START_TEST(holds_bracket_the_answer) {
     ck_assert(!has_warning(result, "uncertain_transition"));
 }
 
+/* Each run of the log is a hold of 2.5 or of 3.5 windows, in steps that are small against the
+ * scatter. Only the longer ones are taken for stages of the thermostat, and the shorter for a ramp.
+ */
+START_TEST(the_runs_of_a_log_tell_where_holds_begin) {
+    int length = _i ? 7 : 5, level = 0;
+    movie_begin(3, 3, 1);
+    film(210);
+    FILE *file = fopen("log", "w");
+    ck_assert_ptr_nonnull(file);
+    fputs(LAMMPS "metal\n", file);
+    for (int first = 0; first < 210; first += length) {
+        fputs("Step Temp\n", file);
+        for (int f = first; f < first + length; f++) {
+            fprintf(file, "%d %g\n", 100 * f,
+                    1000 + 2.0 * first / length + random_normal(&movie.random));
+        }
+        fprintf(file, "Loop time of 1 on 1 procs for %d steps with 27 atoms\n", 100 * (length - 1));
+    }
+    ck_assert_int_eq(fclose(file), 0);
+    json_t *result = melting("thermo=log&window=2");
+    for (int w = 1; w < 105; w++) {
+        level += value_at(result, "curve/temperature/%d", w) ==
+                 value_at(result, "curve/temperature/%d", w - 1);
+    }
+    ck_assert_msg((level > 0) == _i, "%d windows are level with the one before", level);
+}
+
 /* With 200 windows, a slope takes in 6 to each side. It needs temperatures that spread by 0.2%, and
  * reaches four times as far for them. */
 START_TEST(a_heat_capacity_needs_temperatures_that_differ) {
@@ -241,6 +268,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, lost_atoms_give_up_their_share_once);
     tcase_add_loop_test(tests, temperatures_of_no_stated_unit_are_kelvin_from_twenty_on, 0, 2);
     tcase_add_loop_test(tests, holds_bracket_the_answer, 0, 2);
+    tcase_add_loop_test(tests, the_runs_of_a_log_tell_where_holds_begin, 0, 2);
     tcase_add_loop_test(tests, a_heat_capacity_needs_temperatures_that_differ, 0, 2);
     tcase_add_test(tests, a_short_ramp_holds_its_ends_and_warns);
     tcase_add_test(tests, a_protocol_that_makes_no_sense_is_refused);

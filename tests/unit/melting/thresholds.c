@@ -23,6 +23,21 @@ START_TEST(order_ends_at_a_fixed_likeness_or_half_that_of_a_good_crystal) {
     ck_assert(is_molten(99) == !ABOVE);
 }
 
+START_TEST(a_twentieth_of_the_run_shows_how_good_the_crystal_is) {
+    sketch_crystal(101, 1000);
+    fill(curves.likeness, 0, 101, 0.42);
+    fill(curves.likeness, 0, ABOVE ? 6 : 5, 0.9);
+    ck_assert(is_molten(99) == ABOVE);
+}
+
+START_TEST(the_middle_of_the_index_passes_over_its_extremes) {
+    sketch_crystal(101, 1000);
+    slope(curves.lindemann, 0, 101, 0.01, 1.01);
+    curves.lindemann[32] = NEAR(sqrt(0.11 * 0.98));
+    phases_by_index(&curves, &labels);
+    ck_assert_double_eq_tol(labels.evidence[32], log(NEAR(1)) / 0.2, 1e-9);
+}
+
 START_TEST(a_short_visit_needs_a_deep_dip_and_a_deeper_one_with_few_atoms) {
     sketch_crystal(100, 1000);
     fill(curves.likeness, 50, 54, 0.375 - NEAR(0.0525));
@@ -55,8 +70,16 @@ START_TEST(flow_parts_a_liquid_from_a_glass_and_a_mixture_from_a_solid) {
     fill(curves.solid, 0, 20, NEAR(0.7));
     ck_assert_int_eq(phase_of(&curves, 0, 20), ABOVE ? PHASE_SOLID : PHASE_MIXED);
     melt(0, 20);
-    fill(curves.parted, 0, 20, NEAR(0.04));
+    slope(curves.parted, 0, 20, 0, NEAR(0.04) / 0.8);
     ck_assert_int_eq(phase_of(&curves, 0, 20), ABOVE ? PHASE_LIQUID : PHASE_AMORPHOUS);
+}
+
+START_TEST(the_start_of_a_run_is_judged_by_its_upper_quartile) {
+    sketch_crystal(21, 1000);
+    fill(curves.parted, 0, 21, 0.1);
+    slope(curves.solid, 0, 21, NEAR(0.7) - 0.3, NEAR(0.7) + 0.1);
+    ck_assert_int_eq(phase_of(&curves, 0, 21), ABOVE ? PHASE_SOLID : PHASE_MIXED);
+    ck_assert_int_eq(phase_of(&curves, 1, 21), PHASE_MIXED);
 }
 
 static void sketch_visit(double atoms, size_t length) {
@@ -90,6 +113,15 @@ START_TEST(a_fit_takes_a_fifth_of_the_run_on_each_side_and_at_least_six_points) 
         change_surroundings(&curves, (struct change){half, half, 1, 0, 2 * half}, curves.solid);
     ck_assert_uint_eq(half - part.first, ABOVE ? 20 : 6);
     ck_assert_uint_eq(part.end - half, ABOVE ? 20 : 6);
+}
+
+START_TEST(a_fit_keeps_a_third_of_the_way_from_the_next_change) {
+    size_t way = ABOVE ? 24 : 12;
+    sketch_crystal(100, 1000);
+    struct curve_part part =
+        change_surroundings(&curves, (struct change){50, 50, 1, 50 - way, 50 + way}, curves.solid);
+    ck_assert_uint_eq(50 - part.first, ABOVE ? 16 : 8);
+    ck_assert_uint_eq(part.end - 50, ABOVE ? 16 : 8);
 }
 
 static const struct change MIDDLE = {50, 50, 1, 0, 100};
@@ -142,6 +174,22 @@ START_TEST(a_large_early_loss_of_solid_draws_the_transition_towards_it) {
     ck_assert_double_eq_tol(place(0.25).place, ABOVE ? 49.5 - 0.4 * 6.9 : 49.5, 0.01);
 }
 
+START_TEST(flicker_draws_the_transition_halfway_to_its_middle) {
+    struct transition found = {true};
+    sketch_step(0.25);
+    transition_place(&curves, (struct change){46, 54, 3, 0, 100},
+                     (struct joined_lines){{ABOVE ? 51.5 : 47.5, 1}}, &found);
+    ck_assert_double_eq(found.place, ABOVE ? 50.5 : 48.5);
+}
+
+START_TEST(the_energy_moves_the_transition_only_within_its_interval) {
+    sketch_step(0.25);
+    for (size_t k = 0; k < 100; k++) {
+        curves.energy[k] = step_at(k, ABOVE ? 51.5 : 50.75, 2);
+    }
+    ck_assert_double_eq(place(0.25).place, ABOVE ? 51 : 50.75);
+}
+
 START_TEST(a_measured_temperature_has_an_error_of_its_own) {
     sketch_step(0.25);
     slope(curves.temperature, 0, 100, 1000 - 49.5, 1000 + 49.5);
@@ -170,6 +218,34 @@ START_TEST(a_step_is_looked_for_only_near_the_change_of_phase) {
     ck_assert_msg(ABOVE ? found <= 109.5 : found == 108.5, "it is at %g", found);
 }
 
+START_TEST(among_few_points_a_step_is_looked_for_within_two) {
+    size_t drop = ABOVE ? 13 : 12;
+    sketch_crystal(20, 5000);
+    melt(10, 20);
+    fill(curves.solid, 0, 20, 0.5);
+    slope(curves.likeness, 0, 20, 0.425, 0.325);
+    slope(curves.likeness, drop, 20, 0.2, 0.16);
+    double found = detect()->items->place;
+    ck_assert_msg(ABOVE ? found <= 11.5 : found == 11.5, "it is at %g", found);
+}
+
+START_TEST(among_few_points_an_interval_of_four_is_gradual) {
+    struct transition found = {true};
+    sketch_crystal(20, 1000);
+    fill(curves.solid, 0, 20, 0.5);
+    transition_place(&curves, (struct change){10, 10, 1, 0, 20},
+                     (struct joined_lines){{9.5, NEAR(4) / 0.8}}, &found);
+    ck_assert((found.doubt == DOUBT_GRADUAL) == ABOVE);
+}
+
+START_TEST(intervals_further_apart_than_they_are_wide_are_two_events) {
+    static struct transitions whole, of_type;
+    whole = (struct transitions){1, {{true, 12, {10, 14}}}};
+    of_type = (struct transitions){1, {{true, 16 + NEAR(4), {14 + NEAR(4), 18 + NEAR(4)}}}};
+    transitions_adopt(&whole, &of_type);
+    ck_assert_uint_eq(whole.count, ABOVE ? 2 : 1);
+}
+
 /* The solid has no order that q6 can see. */
 static void sketch_index_jump(double atoms, double factor, bool is_melting) {
     sketch_crystal(100, atoms);
@@ -186,6 +262,16 @@ START_TEST(the_index_alone_must_jump_while_the_temperature_does_not) {
     fill(curves.temperature, 0, 50, 800);
     fill(curves.temperature, 50, 100, 800 * NEAR(1.25));
     ck_assert_uint_eq(detect()->count, !ABOVE);
+}
+
+START_TEST(a_jump_in_temperature_counts_within_two_points) {
+    for (int is_later = 0; is_later < 2; is_later++) {
+        size_t away = ABOVE ? 2 : 1;
+        sketch_index_jump(1000, 3, true);
+        fill(curves.temperature, 0, 100, 800);
+        fill(curves.temperature, is_later ? 50 + away : 50 - away, 100, 1100);
+        ck_assert_uint_eq(detect()->count, ABOVE);
+    }
 }
 
 START_TEST(the_index_alone_does_not_melt_a_crystal) {
@@ -267,6 +353,16 @@ START_TEST(a_fit_resolves_a_quarter_of_a_point_and_widths_a_third_apart) {
     ck_assert_double_eq_tol(fit.after - fit.before, 2, 1e-6);
 }
 
+START_TEST(a_wide_step_is_resolved_to_a_sixteenth_of_its_width) {
+    double width = 0.25 * pow(1.3, 12), centre = 15 + (ABOVE ? 13 : 11) * width / 16;
+    sketch_crystal(40, 1000);
+    for (size_t k = 0; k < 40; k++) {
+        curves.solid[k] = step_at(k, centre, width);
+    }
+    struct joined_lines fit = joined_lines_find((struct curve_part){curves.solid, 0, 40}, 20, 5, 1);
+    ck_assert_double_eq_tol(fit.shape.centre, centre, 1e-9);
+}
+
 /* Two points follow the step. They keep half of their slope where they spread as much as the
  * weight that holds it, which is at a fifth of the part's reach. */
 START_TEST(a_slope_that_rests_on_little_is_held_back) {
@@ -298,23 +394,33 @@ START_TEST(a_window_in_which_few_atoms_are_left_together_is_vapour) {
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, order_ends_at_a_fixed_likeness_or_half_that_of_a_good_crystal, 0, 2);
+    tcase_add_loop_test(tests, a_twentieth_of_the_run_shows_how_good_the_crystal_is, 0, 2);
+    tcase_add_loop_test(tests, the_middle_of_the_index_passes_over_its_extremes, 0, 2);
     tcase_add_loop_test(tests, a_short_visit_needs_a_deep_dip_and_a_deeper_one_with_few_atoms, 0,
                         2);
     tcase_add_loop_test(tests, a_short_rise_of_the_index_must_pass_well_beyond_its_middle, 0, 2);
     tcase_add_loop_test(tests, one_last_point_is_enough_only_among_few, 0, 2);
     tcase_add_loop_test(tests, flow_parts_a_liquid_from_a_glass_and_a_mixture_from_a_solid, 0, 2);
+    tcase_add_loop_test(tests, the_start_of_a_run_is_judged_by_its_upper_quartile, 0, 2);
     tcase_add_loop_test(tests, only_a_small_system_flickers_and_only_briefly, 0, 2);
     tcase_add_loop_test(tests, one_point_in_the_other_phase_widens_the_interval, 0, 2);
     tcase_add_loop_test(tests, a_fit_takes_a_fifth_of_the_run_on_each_side_and_at_least_six_points,
                         0, 2);
+    tcase_add_loop_test(tests, a_fit_keeps_a_third_of_the_way_from_the_next_change, 0, 2);
     tcase_add_loop_test(tests, a_latent_heat_must_be_three_standard_errors, 0, 2);
     tcase_add_loop_test(tests, the_interval_follows_the_width_of_the_step_down_to_three_points, 0,
                         2);
     tcase_add_loop_test(tests, a_large_early_loss_of_solid_draws_the_transition_towards_it, 0, 2);
+    tcase_add_loop_test(tests, flicker_draws_the_transition_halfway_to_its_middle, 0, 2);
+    tcase_add_loop_test(tests, the_energy_moves_the_transition_only_within_its_interval, 0, 2);
     tcase_add_loop_test(tests, a_measured_temperature_has_an_error_of_its_own, 0, 2);
     tcase_add_loop_test(tests, a_wide_interval_is_a_gradual_change, 0, 2);
     tcase_add_loop_test(tests, a_step_is_looked_for_only_near_the_change_of_phase, 0, 2);
+    tcase_add_loop_test(tests, among_few_points_a_step_is_looked_for_within_two, 0, 2);
+    tcase_add_loop_test(tests, among_few_points_an_interval_of_four_is_gradual, 0, 2);
+    tcase_add_loop_test(tests, intervals_further_apart_than_they_are_wide_are_two_events, 0, 2);
     tcase_add_loop_test(tests, the_index_alone_must_jump_while_the_temperature_does_not, 0, 2);
+    tcase_add_loop_test(tests, a_jump_in_temperature_counts_within_two_points, 0, 2);
     tcase_add_loop_test(tests, the_index_alone_does_not_melt_a_crystal, 0, 2);
     tcase_add_loop_test(tests, a_solid_has_solid_atoms_or_flows_less_than_its_liquid, 0, 2);
     tcase_add_loop_test(tests, in_a_small_cluster_a_steep_rise_of_the_index_is_enough, 0, 2);
@@ -322,6 +428,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_very_end_of_a_hold_belongs_to_the_next_step, 0, 2);
     tcase_add_loop_test(tests, a_long_ramp_between_holds_tells_more_than_they_do, 0, 2);
     tcase_add_loop_test(tests, a_fit_resolves_a_quarter_of_a_point_and_widths_a_third_apart, 0, 2);
+    tcase_add_loop_test(tests, a_wide_step_is_resolved_to_a_sixteenth_of_its_width, 0, 2);
     tcase_add_loop_test(tests, a_slope_that_rests_on_little_is_held_back, 0, 2);
     tcase_add_loop_test(tests, a_window_in_which_few_atoms_are_left_together_is_vapour, 0, 2);
 }
