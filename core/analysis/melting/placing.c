@@ -11,6 +11,8 @@ static const double INTERVAL_WIDTHS = 0.4, LEAST_INTERVAL = 1.5;
 /* The transition is moved this share of the way to the place of half loss, which needs a loss of at
  * least the second share. The solid's level is a high quantile, since the loss begins early. */
 static const double BALANCE_WEIGHT = 0.4, LEAST_SOLID_LOSS = 0.4, SOLID_LEVEL_QUANTILE = 0.8;
+/* The interval covers all of the change in the solid share but this much at each end. */
+static const double EDGE_OF_CHANGE = 0.2;
 /* A measured temperature is known to this share of itself at best. */
 static const double MEASURED_ERROR = 0.015;
 /* A wider interval, as a share of the temperature or else of the run, is a gradual change. That of
@@ -28,10 +30,17 @@ static bool shows_step(struct joined_lines fit, int sign) {
     return fmax(sign * (fit.after - fit.before), sign * fit.rise) > SIGNIFICANCE * fit.error;
 }
 
+/* The places among the points at which the solid share changes. */
+struct solid_change {
+    double begins, ends; /* Outside them lies only EDGE_OF_CHANGE of it on each side. */
+    double balance;      /* A sudden change here would leave the same solid share over time. */
+};
+
 /* A particle's surface gives way first, and takes up part of the latent heat before the core's
- * step. This returns where a sudden change would have lost the same solid share over time. */
-static double place_of_half_loss(const struct melting_curves *curves, struct change change,
-                                 struct step_shape shape, int sign) {
+ * step. Points are counted, and not searched, so that a stray one moves a place by one at most. */
+static struct solid_change solid_change_around(const struct melting_curves *curves,
+                                               struct change change, struct step_shape shape,
+                                               int sign) {
     struct curve_part part = change_surroundings(curves, change, curves->solid);
     size_t centre =
         (size_t)fmax((double)part.first + 1, fmin(ceil(shape.centre), (double)part.end - 1));
@@ -39,14 +48,20 @@ static double place_of_half_loss(const struct melting_curves *curves, struct cha
         curve_quantile(curves->solid, part.first, centre, sign > 0 ? SOLID_LEVEL_QUANTILE : 0.5);
     double after =
         curve_quantile(curves->solid, centre, part.end, sign > 0 ? 0.5 : SOLID_LEVEL_QUANTILE);
-    double place = (double)part.first - 0.5;
-    for (size_t k = part.first; k < part.end; k++) {
-        place +=
-            isnan(curves->solid[k]) ? k < centre : (curves->solid[k] - after) / (before - after);
+    if (!(fabs(before - after) > LEAST_SOLID_LOSS)) {
+        return (struct solid_change){shape.centre, shape.centre, shape.centre};
     }
-    return fabs(before - after) > LEAST_SOLID_LOSS
-               ? fmax((double)part.first, fmin(place, (double)part.end - 1))
-               : shape.centre;
+    double start = (double)part.first - 0.5;
+    struct solid_change found = {start, start, start};
+    for (size_t k = part.first; k < part.end; k++) {
+        double unchanged =
+            isnan(curves->solid[k]) ? k < centre : (curves->solid[k] - after) / (before - after);
+        found.begins += unchanged > 1 - EDGE_OF_CHANGE;
+        found.ends += unchanged > EDGE_OF_CHANGE;
+        found.balance += unchanged;
+    }
+    found.balance = fmax((double)part.first, fmin(found.balance, (double)part.end - 1));
+    return found;
 }
 
 static struct step_shape place_step(const struct melting_curves *curves, struct change change,
@@ -59,12 +74,11 @@ static struct step_shape place_step(const struct melting_curves *curves, struct 
     places[1] =
         fmax(shape.centre + reach,
              change.last > change.first ? (double)change.last - 0.5 + LEAST_INTERVAL : -INFINITY);
-    double balance = place_of_half_loss(curves, change, shape, sign),
-           margin = fmax(LEAST_INTERVAL, INTERVAL_WIDTHS * fabs(balance - shape.centre));
-    places[0] = fmin(places[0], balance - margin);
-    places[1] = fmax(places[1], balance + margin);
+    struct solid_change solid = solid_change_around(curves, change, shape, sign);
+    places[0] = fmin(places[0], fmin(solid.begins, solid.balance - LEAST_INTERVAL));
+    places[1] = fmax(places[1], fmax(solid.ends, solid.balance + LEAST_INTERVAL));
     shape.centre += change.last > change.first ? (change_middle(change) - shape.centre) / 2
-                                               : BALANCE_WEIGHT * (balance - shape.centre);
+                                               : BALANCE_WEIGHT * (solid.balance - shape.centre);
     struct joined_lines energy = joined_lines_find(energy_around(curves, change), shape.centre,
                                                    (places[1] - places[0]) / 2, sign);
     return shows_step(energy, sign) ? energy.shape : shape;

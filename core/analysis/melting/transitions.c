@@ -29,6 +29,18 @@ static bool flows_when_molten(const struct melting_curves *curves, struct change
                       : phases_flow(curves, change.from, change.first);
 }
 
+/* A crystal that only loses its order, as under radiation, has not melted. Nor has a particle that
+ * rearranges, which flows a little and keeps more order than a liquid, with no step in its energy.
+ */
+static bool is_more_than_disorder(const struct melting_curves *curves, struct change change,
+                                  const struct transition *transition) {
+    enum phase molten = transition->is_melting ? phase_of(curves, change.last, change.end)
+                                               : phase_of(curves, change.from, change.first);
+    return transition->shows[SIGNAL_LINDEMANN] || molten == PHASE_LIQUID ||
+           (transition->shows[SIGNAL_ENERGY] &&
+            flows_when_molten(curves, change, transition->is_melting));
+}
+
 /* The order of a gas and the index of a small droplet scatter widely, with no solid on either side.
  */
 static bool has_solid_side(const struct melting_curves *curves, struct change change,
@@ -78,11 +90,9 @@ static void add_transitions(const struct melting_curves *curves, const struct ph
                                                     transition.is_melting == by_order ? -1 : 1);
         transition.shows[by_order ? SIGNAL_SOLID : SIGNAL_LINDEMANN] = true;
         transition_place(curves, change, fit, &transition);
-        /* A crystal that only loses its order, as under radiation, has not melted. */
-        bool flows = flows_when_molten(curves, change, transition.is_melting);
-        if (by_order
-                ? flows || transition.shows[SIGNAL_LINDEMANN]
-                : flows && is_jump_in_index(curves, change, part, fit, transition.is_melting)) {
+        if (by_order ? is_more_than_disorder(curves, change, &transition)
+                     : flows_when_molten(curves, change, transition.is_melting) &&
+                           is_jump_in_index(curves, change, part, fit, transition.is_melting)) {
             found->items[found->count++] = transition;
         }
     }

@@ -174,6 +174,16 @@ START_TEST(a_large_early_loss_of_solid_draws_the_transition_towards_it) {
     ck_assert_double_eq_tol(place(0.25).place, ABOVE ? 49.5 - 0.4 * 6.9 : 49.5, 0.01);
 }
 
+/* The first stage of the loss comes 14 points before the second. */
+START_TEST(the_interval_covers_a_stage_that_is_a_fifth_of_the_change) {
+    sketch_step(0.25);
+    fill(curves.solid, 36, 50, 0.9 * (1 - NEAR(0.2)));
+    ck_assert_double_eq_tol(place(0.25).places[0], ABOVE ? 35.5 : 48 - 14 * NEAR(0.2), 0.01);
+    sketch_step(0.25);
+    fill(curves.solid, 50, 57, 0.9 * NEAR(0.2));
+    ck_assert_double_eq_tol(place(0.25).places[1], ABOVE ? 56.5 : 51 + 7 * NEAR(0.2), 0.01);
+}
+
 START_TEST(flicker_draws_the_transition_halfway_to_its_middle) {
     struct transition found = {true};
     sketch_step(0.25);
@@ -291,6 +301,18 @@ START_TEST(a_solid_has_solid_atoms_or_flows_less_than_its_liquid) {
     fill(curves.parted, 0, 50, 0.4);
     fill(curves.parted, 0, ABOVE ? 14 : 12, 0);
     ck_assert_uint_eq(detect()->count, ABOVE);
+}
+
+START_TEST(a_loss_of_order_that_nothing_else_shows_must_end_in_a_liquid) {
+    sketch_step(0.25);
+    fill(curves.lindemann, 0, 100, 0.0625);
+    fill(curves.likeness, 0, 50, 0.9);
+    fill(curves.likeness, 50, 100, NEAR(0.375));
+    ck_assert_uint_eq(detect()->count, !ABOVE);
+    ck_assert_int_eq(detect()->final, ABOVE ? PHASE_MIXED : PHASE_LIQUID);
+    fill(curves.temperature, 0, 100, 1000);
+    add_energy();
+    ck_assert_uint_eq(detect()->count, 1);
 }
 
 static void sketch_index_rise(double atoms, double factor) {
@@ -411,6 +433,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_interval_follows_the_width_of_the_step_down_to_three_points, 0,
                         2);
     tcase_add_loop_test(tests, a_large_early_loss_of_solid_draws_the_transition_towards_it, 0, 2);
+    tcase_add_loop_test(tests, the_interval_covers_a_stage_that_is_a_fifth_of_the_change, 0, 2);
     tcase_add_loop_test(tests, flicker_draws_the_transition_halfway_to_its_middle, 0, 2);
     tcase_add_loop_test(tests, the_energy_moves_the_transition_only_within_its_interval, 0, 2);
     tcase_add_loop_test(tests, a_measured_temperature_has_an_error_of_its_own, 0, 2);
@@ -423,6 +446,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_jump_in_temperature_counts_within_two_points, 0, 2);
     tcase_add_loop_test(tests, the_index_alone_does_not_melt_a_crystal, 0, 2);
     tcase_add_loop_test(tests, a_solid_has_solid_atoms_or_flows_less_than_its_liquid, 0, 2);
+    tcase_add_loop_test(tests, a_loss_of_order_that_nothing_else_shows_must_end_in_a_liquid, 0, 2);
     tcase_add_loop_test(tests, in_a_small_cluster_a_steep_rise_of_the_index_is_enough, 0, 2);
     tcase_add_loop_test(tests, the_end_phases_are_those_of_most_of_a_short_stretch, 0, 2);
     tcase_add_loop_test(tests, the_very_end_of_a_hold_belongs_to_the_next_step, 0, 2);
