@@ -1,6 +1,6 @@
 """Scores `melting` against the jump in potential energy in LAMMPS runs, and times it.
 
-The runs of one seed take about five minutes of one core, and are kept for the next time.
+The runs of one seed take about ten minutes of one core, and are kept for the next time.
 """
 
 import argparse
@@ -91,9 +91,10 @@ class Score:
 
         counts = [judged(count, 0) for count in (self.failed, self.missed, self.false)]
         if not self.errors:
-            return [*counts, *["-"] * 4]
+            return [*counts, *["-"] * 5]
         share = self.covered / len(self.errors)
-        return [*counts, judged(max(self.errors), WORST_ERROR),
+        close = sum(error <= WORST_ERROR for error in self.errors)
+        return [*counts, f"{close} of {len(self.errors)}", judged(max(self.errors), WORST_ERROR),
                 judged(median(self.errors), MEDIAN_ERROR),
                 f"{share:.2f} ({at_least(share, COVERED_SHARE)})", f"{median(self.widths):.3g}"]
 
@@ -118,8 +119,9 @@ def accuracy(daemon: Daemon, records: list[Json]) -> None:
                           for true in record["transitions"])
         table.row(record["name"], record["seed"], truth or "none", *verdicts)
     table = Table("All studies", "", "without `thermo`", "with `thermo`")
-    for row in zip(("failed jobs", "missed transitions", "false transitions", "worst error",
-                    "median error", "share of intervals that hold the truth", "median width"),
+    for row in zip(("failed jobs", "missed transitions", "false transitions",
+                    f"within {WORST_ERROR} K", "worst error", "median error",
+                    "share of intervals that hold the truth", "median width"),
                    *[score.summary() for score in scores.values()]):
         table.row(*row)
 
@@ -143,7 +145,8 @@ def main() -> None:
     parser.add_argument("--only", choices=("runs", "accuracy", "speed"),
                         help="make the runs and score nothing, or do one of the two sections")
     parser.add_argument("--studies", nargs="+", choices=names, default=names, metavar="NAME")
-    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2], metavar="N")
+    parser.add_argument("--seeds", nargs="+", type=int, default=[5, 6], metavar="N",
+                        help="the thresholds were chosen on seeds 1 to 4")
     parser.add_argument("--runs", type=Path, default=DATA / "melting", help="where runs are kept")
     parser.add_argument("--kept", action="store_true", help="skip runs that are not made yet")
     parser.add_argument("--build", type=Path, default=BUILD, help="the build to measure")
