@@ -31,7 +31,7 @@ struct search_task {
 
 /* It takes about 30 KiB, and is meant for the stack. */
 struct search {
-    struct candidates block;
+    _Alignas(ALIASING_BYTES) struct candidates block;
     struct hits hits;
     struct search_task task;
 

@@ -1,3 +1,5 @@
+#include "core/kernels/pairs/kernels.h"
+
 #include <immintrin.h>
 #include <stdint.h>
 
@@ -13,10 +15,15 @@ typedef __m256i integers;
 #define KEPT_4(m) KEPT_1(m), KEPT_1((m) + 1), KEPT_1((m) + 2), KEPT_1((m) + 3)
 #define KEPT_16(m) KEPT_4(m), KEPT_4((m) + 4), KEPT_4((m) + 8), KEPT_4((m) + 12)
 #define KEPT_64(m) KEPT_16(m), KEPT_16((m) + 16), KEPT_16((m) + 32), KEPT_16((m) + 48)
-static const uint64_t KEPT_LANES[256] = {KEPT_64(0U), KEPT_64(64U), KEPT_64(128U), KEPT_64(192U)};
+
+/* The table fills the second half of a page, and the first hits are stored in the first. */
+static const struct {
+    _Alignas(ALIASING_BYTES) char first_half[ALIASING_BYTES / 2];
+    uint64_t of_mask[256];
+} KEPT_LANES = {.of_mask = {KEPT_64(0U), KEPT_64(64U), KEPT_64(128U), KEPT_64(192U)}};
 
 static inline integers kept_lanes(unsigned kept) {
-    return _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)&KEPT_LANES[kept]));
+    return _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)&KEPT_LANES.of_mask[kept]));
 }
 
 #define splat _mm256_set1_ps

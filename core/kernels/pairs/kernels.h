@@ -23,6 +23,10 @@ struct candidates {
     size_t count;
 };
 
+/* A load waits for an earlier store whose address differs by a multiple of this. Left to chance,
+ * such clashes between the hits and a kernel's table can make a search take 1.5 times as long. */
+enum { ALIASING_BYTES = 4096 };
+
 /* These are some of the candidates, each with its squared distance. */
 struct hits {
     _Alignas(64) float square[CANDIDATE_CAPACITY];
