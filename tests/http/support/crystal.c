@@ -4,7 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-enum { LONG_EDGE = 11, FRAMES_A_PART = 50, FIRST_PARTS = 4 };
+/* Even the first parts fill several of the index's batches, so that on a slow machine there is
+ * still work left after the first checkpoint. */
+enum { LONG_EDGE = 11, FRAMES_A_PART = 50, FIRST_PARTS = 8 };
 
 static const double SPACING = 2.5, SHAKE = 0.1, DRIFT = 0.04;
 
