@@ -4,9 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Even the first parts fill several of the index's batches, so that on a slow machine there is
- * still work left after the first checkpoint. */
-enum { LONG_EDGE = 11, FRAMES_A_PART = 50, FIRST_PARTS = 8 };
+enum { LONG_EDGE = 11, FRAMES_A_PART = 50 };
 
 static const double SPACING = 2.5, SHAKE = 0.1, DRIFT = 0.04;
 
@@ -35,16 +33,19 @@ const char *crystal(int edge, int first, int end) {
     return kept;
 }
 
+/* The index takes 130 of these frames at a time. Its job needs more parts than the others, so that
+ * even on a slow machine there is work left after the first checkpoint. */
 static const struct {
     const char *route, *members;
+    int fewest_parts;
 } analyses[ANALYSES] = {
     {"lindemann?per_atom=true&per_frame=true&window=10",
-     "'lindemann', 'per_atom': true, 'per_frame': true, 'window': 10"},
+     "'lindemann', 'per_atom': true, 'per_frame': true, 'window': 10", 6},
     {"neighbours?cutoff=3.6&per_atom=true&per_frame=true",
-     "'neighbours', 'cutoff': 3.6, 'per_atom': true, 'per_frame': true"},
-    {"rdf?r_max=7&bins=20&partials=true", "'rdf', 'r_max': 7, 'bins': 20, 'partials': true"},
+     "'neighbours', 'cutoff': 3.6, 'per_atom': true, 'per_frame': true", 3},
+    {"rdf?r_max=7&bins=20&partials=true", "'rdf', 'r_max': 7, 'bins': 20, 'partials': true", 3},
     {"structure?per_atom=true&per_frame=true&every=3",
-     "'structure', 'per_atom': true, 'per_frame': true, 'every': 3"}};
+     "'structure', 'per_atom': true, 'per_frame': true, 'every': 3", 3}};
 
 const char *analysis_route(int analysis, const char *more) {
     return text_of("/v1/%s%s", analyses[analysis].route, more);
@@ -57,7 +58,7 @@ const char *analysis_job(int analysis, const char *more) {
 struct long_job prepare_long_job(int analysis, double seconds) {
     struct long_job job = {analysis_job(analysis, "'path': 'long.*'")};
     write_text("data/long.0", crystal(LONG_EDGE, 0, FRAMES_A_PART));
-    for (int parts = 1, wanted = FIRST_PARTS;;) {
+    for (int parts = 1, wanted = analyses[analysis].fewest_parts;;) {
         for (; parts < wanted; parts++) {
             ck_assert_int_eq(link("data/long.0", text_of("data/long.%d", parts)), 0);
         }
