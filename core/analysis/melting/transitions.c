@@ -23,33 +23,32 @@ static const double LEAST_SOLID_SHARE = 0.2, MOST_FLOW_IN_SOLID = 0.5;
 static const double INITIAL_SHARE = 0.1, FINAL_SHARE = 0.03;
 enum { FEWEST_END_POINTS = 4 };
 
-static bool flows_when_molten(const struct melting_curves *curves, struct change change,
-                              bool is_melting) {
-    return is_melting ? phases_flow(curves, change.last, change.end)
-                      : phases_flow(curves, change.from, change.first);
+/* These are the points before or after a change. */
+struct change_side {
+    size_t first, end;
+};
+
+static struct change_side side_of(struct change change, bool is_after) {
+    return is_after ? (struct change_side){change.last, change.end}
+                    : (struct change_side){change.from, change.first};
 }
 
 /* A crystal that only loses its order, as under radiation, has not melted. Nor has a particle that
- * rearranges, which flows a little and keeps more order than a liquid, with no step in its energy.
- */
-static bool is_more_than_disorder(const struct melting_curves *curves, struct change change,
+ * rearranges: it flows a little, keeps more order than a liquid, and its energy has no step. */
+static bool is_more_than_disorder(const struct melting_curves *curves, struct change_side molten,
                                   const struct transition *transition) {
-    enum phase molten = transition->is_melting ? phase_of(curves, change.last, change.end)
-                                               : phase_of(curves, change.from, change.first);
-    return transition->shows[SIGNAL_LINDEMANN] || molten == PHASE_LIQUID ||
-           (transition->shows[SIGNAL_ENERGY] &&
-            flows_when_molten(curves, change, transition->is_melting));
+    return transition->shows[SIGNAL_LINDEMANN] ||
+           phase_of(curves, molten.first, molten.end) == PHASE_LIQUID ||
+           (transition->shows[SIGNAL_ENERGY] && phases_flow(curves, molten.first, molten.end));
 }
 
 /* The order of a gas and the index of a small droplet scatter widely, with no solid on either side.
  */
-static bool has_solid_side(const struct melting_curves *curves, struct change change,
-                           bool is_melting) {
-    const size_t before[] = {change.from, change.first}, after[] = {change.last, change.end};
-    const size_t *solid = is_melting ? before : after, *molten = is_melting ? after : before;
-    return curve_quantile(curves->solid, solid[0], solid[1], 0.5) > LEAST_SOLID_SHARE ||
-           !(curve_quantile(curves->parted, solid[0], solid[1], 0.25) >
-             MOST_FLOW_IN_SOLID * curve_quantile(curves->parted, molten[0], molten[1], 0.5));
+static bool has_solid_side(const struct melting_curves *curves, struct change_side solid,
+                           struct change_side molten) {
+    return curve_quantile(curves->solid, solid.first, solid.end, 0.5) > LEAST_SOLID_SHARE ||
+           !(curve_quantile(curves->parted, solid.first, solid.end, 0.25) >
+             MOST_FLOW_IN_SOLID * curve_quantile(curves->parted, molten.first, molten.end, 0.5));
 }
 
 static double ratio_of(double a, double b) {
@@ -79,7 +78,8 @@ static void add_transitions(const struct melting_curves *curves, const struct ph
         }
         struct transition transition = {labels->is_molten[labelled.first]};
         struct change change = change_with_brief_visits(curves, labels, labelled);
-        if (!has_solid_side(curves, change, transition.is_melting)) {
+        struct change_side molten = side_of(change, transition.is_melting);
+        if (!has_solid_side(curves, side_of(change, !transition.is_melting), molten)) {
             continue;
         }
         struct curve_part part =
@@ -90,8 +90,8 @@ static void add_transitions(const struct melting_curves *curves, const struct ph
                                                     transition.is_melting == by_order ? -1 : 1);
         transition.shows[by_order ? SIGNAL_SOLID : SIGNAL_LINDEMANN] = true;
         transition_place(curves, change, fit, &transition);
-        if (by_order ? is_more_than_disorder(curves, change, &transition)
-                     : flows_when_molten(curves, change, transition.is_melting) &&
+        if (by_order ? is_more_than_disorder(curves, molten, &transition)
+                     : phases_flow(curves, molten.first, molten.end) &&
                            is_jump_in_index(curves, change, part, fit, transition.is_melting)) {
             found->items[found->count++] = transition;
         }
