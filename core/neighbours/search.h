@@ -47,6 +47,9 @@ struct search {
     int64_t first_image[3], images[3];
     uint64_t tests; /* With no visitor, it adds up the centres times the candidates. */
 };
+_Static_assert(offsetof(struct search, hits.square) % ALIASING_BYTES < ALIASING_BYTES / 4 &&
+                   offsetof(struct search, hits.place) % ALIASING_BYTES < ALIASING_BYTES / 4,
+               "the hits begin early in a page, away from the AVX2 kernel's table");
 
 /* This is the other end of a pair, in the frame's own numbering and cell. */
 struct neighbour {
