@@ -22,8 +22,8 @@ static const struct {
     double number;
     const char *mention;
 } bad_options[] = {
-    {"rfd", "bins", NULL, 1, "lindemann, neighbours, rdf, structure, not 'rfd'"},
-    {NULL, "bins", NULL, 1, "the analysis must be one of"},
+    {"rfd", "bins", NULL, 1, "one of melting, lindemann, neighbours, rdf, structure, not 'rfd'"},
+    {NULL, "bins", NULL, 1, "the analysis must be one of melting, lindemann"},
     {"rdf", "rmax", NULL, 1, "no parameter 'rmax'; the nearest is r_max"},
     {"rdf", NULL, NULL, 1, "no parameter"},
     {"rdf", "bins", NULL, 0, "bins must be a whole number of at least 1"},

@@ -217,25 +217,23 @@ START_TEST(a_wide_interval_is_a_gradual_change) {
     ck_assert((place(0.25).doubt == DOUBT_GRADUAL) == ABOVE);
 }
 
+/* The phase changes halfway through the points, and the order has its step later, at `drop`. */
+static double place_with_late_drop(size_t points, size_t drop) {
+    sketch_crystal(points, 5000);
+    melt(points / 2, points);
+    fill(curves.solid, 0, points, 0.5);
+    slope(curves.likeness, 0, points, 0.425, 0.325);
+    slope(curves.likeness, drop, points, 0.2, 0.16);
+    return detect()->items->place;
+}
+
 START_TEST(a_step_is_looked_for_only_near_the_change_of_phase) {
-    size_t drop = ABOVE ? 112 : 109;
-    sketch_crystal(200, 5000);
-    melt(100, 200);
-    fill(curves.solid, 0, 200, 0.5);
-    slope(curves.likeness, 0, 200, 0.425, 0.325);
-    slope(curves.likeness, drop, 200, 0.2, 0.16);
-    double found = detect()->items->place;
+    double found = place_with_late_drop(200, ABOVE ? 112 : 109);
     ck_assert_msg(ABOVE ? found <= 109.5 : found == 108.5, "it is at %g", found);
 }
 
 START_TEST(among_few_points_a_step_is_looked_for_within_two) {
-    size_t drop = ABOVE ? 13 : 12;
-    sketch_crystal(20, 5000);
-    melt(10, 20);
-    fill(curves.solid, 0, 20, 0.5);
-    slope(curves.likeness, 0, 20, 0.425, 0.325);
-    slope(curves.likeness, drop, 20, 0.2, 0.16);
-    double found = detect()->items->place;
+    double found = place_with_late_drop(20, ABOVE ? 13 : 12);
     ck_assert_msg(ABOVE ? found <= 11.5 : found == 11.5, "it is at %g", found);
 }
 
