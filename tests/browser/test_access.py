@@ -90,6 +90,8 @@ class Access(BrowserTest):
         self.press(Keys.RIGHT, Keys.RIGHT, Keys.TAB, "3.1", Keys.ENTER)
         self.assertEqual(self.result()["parameters"]["cutoff"], 3.1)
         self.tab_to(".particles canvas")
+        # The list hears of the job's end later than the page, and then replaces its buttons.
+        self.find("#job-list .state.succeeded")
         self.tab_to("#job-list button", "Delete")
         self.press(Keys.ENTER)
         self.tab_to("dialog button", "Delete")
