@@ -17,6 +17,18 @@ class Jobs(BrowserTest):
         self.until(lambda: len(self.plotted("windows")["Lindemann index"][0]) == count,
                    f"not {count} windows")
 
+    def test_a_button_keeps_the_focus_when_its_job_ends(self):
+        growing = self.data / "growing.dump"
+        growing.write_text(frames(0, 15))
+        self.serve()
+        self.visit_new_job("lindemann", path=growing.name, follow=True, stop=20)
+        self.find("#job-list .state.running")
+        self.browser.execute_script("arguments[0].focus()", self.find("#job-list button", "Delete"))
+        with growing.open("a") as file:
+            file.write(frames(15, 25))
+        self.find("#job-list .state.succeeded")
+        self.assertEqual(self.browser.switch_to.active_element.text, "Delete")
+
     def test_the_curve_grows_through_cancel_and_resume(self):
         growing = self.data / "growing.dump"
         growing.write_text(frames(0, 105))

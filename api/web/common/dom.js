@@ -33,7 +33,8 @@ export function fill(parent, ...children) {
 
 /**
  * Leaves the parent alone where nothing would change, which keeps any selection. Where a
- * focused button is replaced, the one in its place takes the focus.
+ * focused button is replaced, the only one with its words takes the focus, or else the one in
+ * its place.
  * @param {Element} parent
  * @param {Child[]} children
  */
@@ -45,9 +46,11 @@ export function refill(parent, ...children) {
     [...fresh.childNodes].every((node, place) => node.isEqualNode(old[place]));
   if (!same) {
     const buttons = () => [...parent.querySelectorAll('button')];
-    const focused = buttons().findIndex((each) => each === document.activeElement);
+    const place = buttons().findIndex((each) => each === document.activeElement);
+    const words = buttons()[place]?.textContent;
     fill(parent, ...fresh.childNodes);
-    buttons()[focused]?.focus();
+    const alike = buttons().filter((each) => each.textContent === words);
+    (alike.length === 1 ? alike[0] : buttons()[place])?.focus();
   }
 }
 
