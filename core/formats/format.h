@@ -4,6 +4,7 @@
 #pragma once
 
 #include "core/base/warnings.h"
+#include "core/formats/lengths.h"
 #include "core/io/input.h"
 #include "core/trajectory/frame.h"
 
@@ -90,9 +91,6 @@ struct format_names format_list_names(void);
 
 /* Finds the format that the `format` parameter names. A NULL name gives a NULL format. */
 bool format_choose(const char *name, const struct format **format, struct fault *fault);
-
-/* GROMACS lengths are converted; all others stay the file's own. */
-enum { ANGSTROMS_PER_NM = 10 };
 
 /* Refuses a count over MAX_ATOMS. */
 bool check_atom_count(uint64_t atoms, int64_t line, struct fault *fault);

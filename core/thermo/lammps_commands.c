@@ -9,24 +9,6 @@
 
 enum { MAX_DUMP_SPANS = 4 * MAX_STRETCHES };
 
-static const struct lammps_units styles[] = {{"lj", 0, 0},
-                                             {"metal", 1, 1},
-                                             {"real", EV_PER_KCAL_MOL, 1e-3},
-                                             {"si", EV_PER_JOULE, 1e12},
-                                             {"cgs", 1e-7 * EV_PER_JOULE, 1e12},
-                                             {"electron", EV_PER_HARTREE, 1e-3},
-                                             {"micro", 1e-15 * EV_PER_JOULE, 1e6},
-                                             {"nano", 1e-21 * EV_PER_JOULE, 1e3}};
-
-const struct lammps_units *lammps_units_named(struct span name) {
-    for (size_t s = 0; s < COUNT_OF(styles); s++) {
-        if (span_is(name, styles[s].name)) {
-            return &styles[s];
-        }
-    }
-    return NULL;
-}
-
 static void copy_word(char *into, size_t size, struct span word) {
     snprintf(into, size, "%.*s", (int)min_size(span_size(word), size), word.begin);
 }
@@ -121,7 +103,8 @@ void lammps_script_read(struct lammps_script *script, struct span line) {
         script->from_the_top = false;
     } else if (span_is_among(command, "create_box read_data")) {
         script->is_echoed = true;
-        script->units = script->units || !script->from_the_top ? script->units : &styles[0];
+        script->units = script->units || !script->from_the_top ? script->units
+                                                               : lammps_units_named(span_of("lj"));
     } else if (span_is(command, "thermo_style")) {
         script->norm = NORM_BY_UNITS;
     } else if (span_is(command, "thermo_modify")) {

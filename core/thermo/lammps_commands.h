@@ -2,18 +2,11 @@
  * none, or begin in the middle of a script, so all of it may be unknown. */
 #pragma once
 
+#include "core/formats/lammps/units.h"
 #include "core/io/span.h"
 #include "core/thermo/rows.h"
 
 enum { MAX_OPEN_DUMPS = 32, MAX_TEMPERATURE_COMPUTES = 64, MAX_ID_BYTES = 64 };
-
-struct lammps_units {
-    const char *name;
-    double electronvolts, picoseconds; /* These are 0 in reduced units. */
-};
-
-/* Returns the style of units with this name, or NULL. */
-const struct lammps_units *lammps_units_named(struct span name);
 
 struct open_dump {
     char id[MAX_ID_BYTES], name[MAX_DUMP_NAME_BYTES];

@@ -28,7 +28,7 @@ enum time_unit {
 };
 
 /* A zeroed struct is an empty frame. Its arrays are kept from one use to the next. Lengths are in
- * the file's own unit, except that those of GROMACS are converted to Å. */
+ * the file's own unit, except that those in nm or bohr are converted to Å. */
 struct frame {
     int64_t index; /* in the source, from 0 */
     size_t file;   /* which file of a `*` set it came from, from 0 */
@@ -87,6 +87,18 @@ static inline void frame_shift_atom(struct frame *frame, size_t atom, const doub
     for (int c = 0; c < 3; c++) {
         frame->position[c][atom] += cell_component(&frame->cell, steps, c);
     }
+}
+
+/* Turns fractions of the cell on the `scaled` axes into lengths, and adds whole cell vectors. */
+static inline void frame_place_atom(struct frame *frame, size_t atom, int scaled,
+                                    const int64_t image[3]) {
+    double steps[3];
+    for (int k = 0; k < 3; k++) {
+        bool is_scaled = (scaled >> k) & 1;
+        steps[k] = (double)image[k] + (is_scaled ? frame->position[k][atom] : 0);
+        frame->position[k][atom] = is_scaled ? frame->cell.origin[k] : frame->position[k][atom];
+    }
+    frame_shift_atom(frame, atom, steps);
 }
 
 /* Fails, naming the atom, where a position is not finite or beyond MAX_COORDINATE. */

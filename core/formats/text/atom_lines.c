@@ -57,15 +57,6 @@ static bool fail_word(const struct row *row, const int *place, int role, struct 
                      : "");
 }
 
-static void place_in_cell(struct frame *frame, size_t atom, bool scaled, const int64_t image[3]) {
-    double steps[3];
-    for (int k = 0; k < 3; k++) {
-        steps[k] = (double)image[k] + (scaled ? frame->position[k][atom] : 0);
-        frame->position[k][atom] = scaled ? frame->cell.origin[k] : frame->position[k][atom];
-    }
-    frame_shift_atom(frame, atom, steps);
-}
-
 /* Returns the decimal mark of the first position that has one. */
 static char find_decimal_mark(struct lines lines, const struct columns *columns, size_t atoms) {
     for (size_t atom = 0; atom < atoms; atom++) {
@@ -97,7 +88,7 @@ static inline bool read_row(const struct row *row, const struct columns *columns
             return fail_word(row, place, axis, fault);
         }
     }
-    if (!columns->scaled && !place[COLUMN_IMAGE_A]) {
+    if (!columns_need_cell(columns)) {
         return true;
     }
     int64_t image[3] = {0};
@@ -107,7 +98,7 @@ static inline bool read_row(const struct row *row, const struct columns *columns
             return fail_word(row, place, role, fault);
         }
     }
-    place_in_cell(frame, atom, columns->scaled, image);
+    frame_place_atom(frame, atom, columns->scaled, image);
     return true;
 }
 

@@ -3,7 +3,7 @@
  * sections, each under its name. Reading stops after the section Atoms, whose columns depend on the
  * atom style. */
 #include "core/base/common.h"
-#include "core/formats/text/atom_lines.h"
+#include "core/formats/lammps/header.h"
 #include "core/formats/text/table.h"
 #include "core/io/number.h"
 
@@ -218,6 +218,12 @@ static bool name_types(const struct header *header, struct type_table *types, st
     return true;
 }
 
+/* write_data ends its title with "units = metal". */
+static const struct lammps_units *units_in_title(struct span text) {
+    struct span rest = span_after(span_take_until(&text, '\n'), " units = ");
+    return rest.begin ? lammps_units_named(span_take_word(&rest)) : NULL;
+}
+
 static bool data_decode(const struct record *record, const struct decode_options *options,
                         struct frame *frame, struct fault *fault) {
     struct lines lines = {record->bytes, record->line - 1};
@@ -237,8 +243,11 @@ static bool data_decode(const struct record *record, const struct decode_options
         columns.place[COLUMN_X + k] = style->x + k;
         columns.place[COLUMN_IMAGE_A + k] = frame->unwrapped ? style->columns + 1 + k : 0;
     }
-    return read_atom_lines(lines, &columns, options->types, frame, fault) &&
-           name_types(&header, options->types, frame, fault);
+    if (!read_atom_lines(lines, &columns, options->types, frame, fault)) {
+        return false;
+    }
+    lammps_convert_lengths(units_in_title(record->bytes), &columns, options, frame);
+    return name_types(&header, options->types, frame, fault);
 }
 
 const struct format lammps_data_format = {.name = "lammps-data",

@@ -1,20 +1,16 @@
 /* LAMMPS text dumps of the styles atom and custom, as the manual's pages on dump and dump_modify
  * describe them. A frame is a run of "ITEM:" sections that ends with the table of atoms. */
-#include "core/base/common.h"
-#include "core/formats/text/atom_lines.h"
+#include "core/formats/lammps/header.h"
 #include "core/formats/text/table.h"
-#include "core/formats/times.h"
 #include "core/io/number.h"
-
-#include <math.h>
 
 enum { MAX_HEADER_LINES = 64 };
 
-/* The scanning state. Only a run's first frame names its units, so every record begins with a copy
- * of `time_unit_in_ps`, which is 0 for a unit that is unknown or reduced. */
+/* The scanning state. Only a run's first frame names its units, so every record begins with a copy.
+ */
 struct lammps_dump {
     size_t previous_rows;
-    double time_unit_in_ps;
+    const struct lammps_units *units;
 };
 
 /* Returns whether the line begins with "ITEM: <name>", and sets `rest` to what follows. */
@@ -72,17 +68,8 @@ static enum scan_result scan_header(struct input *input, struct buffer *bytes, s
 }
 
 static void note_units(struct lammps_dump *dump, struct span header) {
-    static const char *const time_units[][2] = {
-        {"real electron", "fs"}, {"metal", "ps"}, {"nano", "ns"}, {"micro", "us"}, {"si cgs", "s"}};
-    if (span_starts_with(header, "ITEM: TIME") || !span_take_words(&header, "ITEM: UNITS")) {
-        return;
-    }
-    struct span style = span_take_word(&header);
-    dump->time_unit_in_ps = 0;
-    for (size_t u = 0; u < COUNT_OF(time_units); u++) {
-        if (span_is_among(style, time_units[u][0])) {
-            dump->time_unit_in_ps = time_unit_in_ps(span_of(time_units[u][1]));
-        }
+    if (!span_starts_with(header, "ITEM: TIME") && span_take_words(&header, "ITEM: UNITS")) {
+        dump->units = lammps_units_named(span_take_word(&header));
     }
 }
 
@@ -102,7 +89,7 @@ static enum scan_result dump_scan(struct scan *scan, bool wanted, struct buffer 
     struct lammps_dump *dump = scan->state;
     struct table table = {
         .wanted = wanted, .previous_rows = &dump->previous_rows, .needs_final_newline = true};
-    if (!buffer_append(bytes, &dump->time_unit_in_ps, sizeof(double), fault)) {
+    if (!buffer_append(bytes, dump, sizeof *dump, fault)) {
         return SCAN_FAILED;
     }
     size_t header = bytes->size;
@@ -111,7 +98,7 @@ static enum scan_result dump_scan(struct scan *scan, bool wanted, struct buffer 
         return result;
     }
     note_units(dump, (struct span){bytes->data + header, bytes->data + bytes->size});
-    memcpy(bytes->data + header - sizeof(double), &dump->time_unit_in_ps, sizeof(double));
+    memcpy(bytes->data + header - sizeof *dump, dump, sizeof *dump);
     return scan_table(input, &table, bytes, record, fault);
 }
 
@@ -127,16 +114,6 @@ static bool read_box_rows(struct lines *lines, int count, double rows[3][4], str
         }
     }
     return true;
-}
-
-/* A tilted box is written as the bounds of the rectangular box around it. */
-static void cell_from_bounds(struct cell *cell, double rows[3][4]) {
-    double xy = rows[0][2], xz = rows[1][2], yz = rows[2][2];
-    double low[3] = {rows[0][0] - fmin(0, xy) - fmin(0, xz), rows[1][0] - fmin(0, yz), rows[2][0]};
-    double high[3] = {rows[0][1] - fmax(0, xy) - fmax(0, xz), rows[1][1] - fmax(0, yz), rows[2][1]};
-    *cell = (struct cell){
-        .vector = {{high[0] - low[0], 0, 0}, {xy, high[1] - low[1], 0}, {xz, yz, high[2] - low[2]}},
-        .origin = {low[0], low[1], low[2]}};
 }
 
 static bool read_box(struct span flags, struct lines *lines, struct cell *cell,
@@ -158,7 +135,7 @@ static bool read_box(struct span flags, struct lines *lines, struct cell *cell,
     if (!read_box_rows(lines, numbers, rows, fault)) {
         return false;
     }
-    cell_from_bounds(cell, rows);
+    lammps_cell_from_bounds(cell, rows);
     for (int k = 0; numbers < 4 && k < 3; k++) {
         if (cell->vector[k][k] < 0) {
             return FAIL_MALFORMED(fault, lines->number - 2 + k, "the box ends before it begins");
@@ -172,76 +149,13 @@ static bool read_box(struct span flags, struct lines *lines, struct cell *cell,
     return true;
 }
 
-enum position_kind { PLAIN, SCALED, UNWRAPPED, SCALED_UNWRAPPED, IMAGES, POSITION_KINDS };
-
-static void find_columns(struct span names, struct columns *columns,
-                         int places[POSITION_KINDS][3]) {
-    static const char *const position_names[POSITION_KINDS][3] = {{"x", "y", "z"},
-                                                                  {"xs", "ys", "zs"},
-                                                                  {"xu", "yu", "zu"},
-                                                                  {"xsu", "ysu", "zsu"},
-                                                                  {"ix", "iy", "iz"}};
-    for (struct span word; span_size(word = span_take_word(&names)) > 0;) {
-        int place = ++columns->required;
-        if (span_is(word, "id")) {
-            columns->place[COLUMN_ID] = place;
-        } else if (span_is(word, "type")) {
-            columns->place[COLUMN_TYPE] = place;
-        } else if (span_is(word, "element") ||
-                   (span_is(word, "typelabel") && !columns->place[COLUMN_NAME])) {
-            columns->place[COLUMN_NAME] = place;
-        }
-        for (int k = 0; k < 3 * POSITION_KINDS; k++) {
-            if (span_is(word, position_names[k / 3][k % 3])) {
-                places[k / 3][k % 3] = place;
-            }
-        }
-    }
-}
-
-static bool choose_columns(struct span names, int64_t line, bool prefer_unwrapped,
-                           struct columns *columns, struct frame *frame, struct fault *fault) {
-    int places[POSITION_KINDS][3] = {{0}};
-    find_columns(names, columns, places);
-    /* A two-dimensional run may have no z column of any kind. */
-    bool flat = !(places[PLAIN][2] || places[SCALED][2] || places[UNWRAPPED][2] ||
-                  places[SCALED_UNWRAPPED][2]);
-    bool complete[POSITION_KINDS];
-    for (int kind = 0; kind < POSITION_KINDS; kind++) {
-        complete[kind] = places[kind][0] && places[kind][1] && (places[kind][2] || flat);
-    }
-    int chosen = -1;
-    for (int tried = 0; tried < IMAGES && chosen < 0; tried++) {
-        int kind = (tried + (prefer_unwrapped ? UNWRAPPED : PLAIN)) % IMAGES;
-        chosen = complete[kind] ? kind : -1;
-    }
-    /* LAMMPS centres a two-dimensional box on z = 0. */
-    double z_low = frame->cell.origin[2], z_high = z_low + frame->cell.vector[2][2];
-    if (chosen < 0 || (flat && !(z_low <= 0 && z_high >= 0 && z_high - z_low <= 2))) {
-        return FAIL_MALFORMED(fault, line,
-                              "the columns '%.*s' hold no positions; dump x y z, xs ys zs, "
-                              "xu yu zu or xsu ysu zsu",
-                              SPAN_EXCERPT(span_trim(names)));
-    }
-    bool add_images = prefer_unwrapped && chosen < UNWRAPPED && complete[IMAGES];
-    for (int k = 0; k < 3; k++) {
-        columns->place[COLUMN_X + k] = places[chosen][k];
-        columns->place[COLUMN_IMAGE_A + k] = add_images ? places[IMAGES][k] : 0;
-    }
-    columns->scaled = chosen == SCALED || chosen == SCALED_UNWRAPPED;
-    frame->unwrapped = chosen >= UNWRAPPED || add_images;
-    frame->order_is_unsure = !columns->place[COLUMN_ID];
-    return (!columns->scaled && !add_images) || cell_axes(&frame->cell) != AXES_NONE ||
-           FAIL_MALFORMED(fault, line, "these columns need a box, and the frame has none");
-}
-
 /* A line that is not understood may be what is left of the box, so it is an error unless the box is
  * there too. Later versions may add items. */
 static bool dump_decode(const struct record *record, const struct decode_options *options,
                         struct frame *frame, struct fault *fault) {
-    double unit_in_ps, time;
-    memcpy(&unit_in_ps, record->bytes.begin, sizeof unit_in_ps);
-    struct span text = {record->bytes.begin + sizeof unit_in_ps, record->bytes.end};
+    const struct lammps_dump *dump = (const void *)record->bytes.begin;
+    struct span text = {record->bytes.begin + sizeof *dump, record->bytes.end};
+    double time;
     struct lines lines = {text, record->line - 1}, unknown = {0};
     bool has_box = false;
     struct span line = next_filled_line(&lines), rest;
@@ -264,7 +178,7 @@ static bool dump_decode(const struct record *record, const struct decode_options
             next_filled_line(&lines);
         } else if (is_item(line, "TIME", &rest)) {
             if (parse_decimal(span_trim(next_filled_line(&lines)), &time)) {
-                frame_set_time(frame, time, unit_in_ps);
+                frame_set_time(frame, time, dump->units ? dump->units->picoseconds : 0);
             }
         } else if (unknown.number == 0) {
             unknown = (struct lines){line, lines.number};
@@ -278,8 +192,12 @@ static bool dump_decode(const struct record *record, const struct decode_options
         return FAIL_MALFORMED(fault, lines.number, "an item before 'ITEM: ATOMS' lacks its values");
     }
     struct columns columns = {0};
-    return choose_columns(rest, lines.number, options->prefer_unwrapped, &columns, frame, fault) &&
-           read_atom_lines(lines, &columns, options->types, frame, fault);
+    if (!lammps_choose_columns(rest, lines.number, options, &columns, frame, fault) ||
+        !read_atom_lines(lines, &columns, options->types, frame, fault)) {
+        return false;
+    }
+    lammps_convert_lengths(dump->units, &columns, options, frame);
+    return true;
 }
 
 const struct format lammps_dump_format = {.name = "lammpstrj",

@@ -1,0 +1,1 @@
+core_sources += files('../lengths.c', 'header.c', 'units.c')
