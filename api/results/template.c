@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-const char ANGSTROM_FORMATS[] = "gro xtc trr pdb xdatcar";
+const char ANGSTROM_FORMATS[] = "gro xtc trr pdb xdatcar vasprun outcar ase-traj dlpoly";
 
 bool result_is_in_angstroms(const json_t *tree) {
     const char *format = json_string_value(value_at(tree, "source.format"));

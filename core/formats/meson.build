@@ -1,4 +1,8 @@
 core_sources += files(
+  'ase/dynamics.c',
+  'ase/json_text.c',
+  'ase/traj.c',
+  'ase/ulm.c',
   'binary/amber.c',
   'binary/arrays.c',
   'binary/dcd.c',
@@ -14,7 +18,10 @@ core_sources += files(
   'binary/xtc_packing.c',
   'detect.c',
   'format.c',
+  'periodic_table.c',
   'text/atom_lines.c',
+  'text/dlpoly.c',
+  'text/dlpoly_cell.c',
   'text/fixed_fields.c',
   'text/gro.c',
   'text/lammps_data.c',
@@ -26,5 +33,12 @@ core_sources += files(
   'text/xyz.c',
   'text/xyz_comment.c',
   'times.c',
+  'vasp/outcar.c',
+  'vasp/outcar_header.c',
+  'vasp/settings.c',
+  'vasp/vasprun.c',
+  'vasp/vasprun_header.c',
+  'vasp/xml_leaves.c',
+  'vasp/xml_tags.c',
 )
-core_dependencies += dependency('netcdf')
+core_dependencies += [dependency('expat'), dependency('netcdf')]

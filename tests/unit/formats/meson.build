@@ -1,6 +1,9 @@
 reading = files('memory_source.c', 'reading.c')
+streaming = files('streaming.c') + reading
 unit_tests += {
+  'ase-traj': files('ase_traj.c') + streaming,
   'binary-formats': files('binary_formats.c') + reading,
+  'dlpoly': files('dlpoly.c') + streaming,
   'isolate': files('isolate.c'),
   'numbers': files('numbers.c') + reading,
   'reader': files('reader.c') + reading,
@@ -8,4 +11,5 @@ unit_tests += {
   'text-formats': files('text_formats.c') + reading,
   'times': files('times.c') + reading,
   'untidy': files('untidy.c') + reading,
+  'vasp': files('vasp.c') + streaming,
 }
