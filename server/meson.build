@@ -45,6 +45,7 @@ server_sources = files(
   'sources/files.c',
   'sources/live.c',
   'sources/pattern.c',
+    'sources/rank_files.c',
   'sources/roots.c',
   'sources/side_files.c',
   'sources/web.c',

@@ -4,6 +4,7 @@
 #include "api/results/choice.h"
 #include "api/text.h"
 #include "core/base/common.h"
+#include "core/trajectory/survivors.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -30,6 +31,7 @@ struct trajectory_document {
     struct team team;
     struct warnings warnings; /* the job has given them already */
     struct type_table *types;
+    struct buffer survivors; /* With lost=drop, these are the ids of the result. */
     struct read_options read;
     struct reader *reader;
     struct batch batch;
@@ -108,6 +110,7 @@ static int64_t common_step(struct trajectory_document *copy) {
 static bool open_reader(struct trajectory_document *copy) {
     reader_close(copy->reader);
     copy->read = copy->replay.read;
+    survivors_select(&copy->survivors, &copy->read);
     copy->read.slice = (struct slice){copy->wanted, source_frame_of_row(copy, copy->last_row) + 1,
                                       common_step(copy)};
     struct reader_context context = {&copy->team, copy->types, &copy->warnings,
@@ -248,6 +251,7 @@ static bool trajectory_next(struct document *document, struct buffer *into, bool
 static void trajectory_close(struct document *document) {
     struct trajectory_document *copy = (struct trajectory_document *)document;
     reader_close(copy->reader);
+    buffer_free(&copy->survivors);
     type_table_free(copy->types);
     warnings_destroy(&copy->warnings);
     array_close(copy->ids);
@@ -327,6 +331,16 @@ static bool open_arrays(struct trajectory_document *copy, struct fault *fault) {
             (copy->series_frames = array_open(result, value_at(result->tree, frames), fault)));
 }
 
+static bool list_survivors(struct trajectory_document *copy, struct fault *fault) {
+    bool ok = true;
+    array_seek(copy->ids, 0);
+    for (uint64_t row = 0; ok && copy->replay.read.lost == LOST_DROP && row < copy->ids->rows;
+         row++) {
+        ok = survivors_add(&copy->survivors, (int64_t)array_next(copy->ids), fault);
+    }
+    return ok;
+}
+
 static bool narrow_rows(struct trajectory_document *copy, struct fault *fault) {
     struct slice slice = copy->replay.frames.slice;
     bool sliced = slice.start >= 0 || slice.stop >= 0 || slice.step >= 0;
@@ -386,7 +400,8 @@ struct document *trajectory_document(struct result result, const struct replay *
     copy->writer.table = copy->types = type_table_new();
     if (!(copy->types || FAIL_MEMORY(fault)) ||
         !trajectory_check(replay->analysis, &result, fault) || !choose_columns(copy, fault) ||
-        !open_arrays(copy, fault) || !choose_rows(copy, fault) || !find_frame(copy, fault)) {
+        !open_arrays(copy, fault) || !list_survivors(copy, fault) || !choose_rows(copy, fault) ||
+        !find_frame(copy, fault)) {
         trajectory_close(&copy->document);
         return NULL;
     }

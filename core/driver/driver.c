@@ -399,13 +399,13 @@ bool driver_lead_in(struct driver *driver, const struct frame *frames, size_t co
 struct join driver_join(struct driver *driver) {
     const struct unwrapper *unwrapper = &driver->tracker.unwrapper;
     return (struct join){windows_left(driver->needs.windows, frames_added(driver)),
-                         unwrapper->images, 3 * unwrapper->atoms};
+                         unwrapper->images, 3 * unwrapper->atoms, driver->tracker.flips};
 }
 
 bool driver_can_guess(const struct driver *driver) {
     return unwrapper_is_one_piece(&driver->tracker.unwrapper);
 }
 
-bool driver_guessed_right(const struct driver *driver, const struct driver *later) {
+bool driver_guessed_right(struct driver *driver, const struct driver *later) {
     return tracker_agrees_with(&driver->tracker, &later->tracker);
 }

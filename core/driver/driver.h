@@ -7,6 +7,7 @@
 #pragma once
 
 #include "core/driver/analysis.h"
+#include "core/geometry/flip.h"
 
 enum { MAX_ANALYSES = 4 };
 
@@ -79,6 +80,7 @@ struct join {
      * those of the parts before it, once it has been led in to its first frame. */
     double *images;
     size_t image_count;
+    struct flip flips; /* The cell made these during the lead-in, so earlier counts must too. */
 };
 
 struct join driver_join(struct driver *driver);
@@ -86,4 +88,4 @@ struct join driver_join(struct driver *driver);
 /* A part can guess the images of a particle by making it whole, and so needs no frames to lead up
  * to it. These say whether that is likely to work, and whether it has. */
 bool driver_can_guess(const struct driver *driver);
-bool driver_guessed_right(const struct driver *driver, const struct driver *later);
+bool driver_guessed_right(struct driver *driver, const struct driver *later);

@@ -5,6 +5,7 @@
 #include "core/driver/run_state.h"
 #include "core/driver/split.h"
 #include "core/parameters/reading.h"
+#include "core/trajectory/survivors.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
@@ -37,11 +38,33 @@ void run_note_progress(struct run *run) {
     }
 }
 
-bool run_open_reader(struct run *run, struct fault *fault) {
+static struct read_options options_to_read(const struct run *run) {
     const struct run_setup *setup = &run->setup;
     struct read_options read = setup->read;
     read_options_take_files(&read, &setup->files);
+    survivors_select(&run->survivors, &read);
     read.prefer_unwrapped = analysis_list_prefers_unwrapped(&setup->analyses, &setup->read);
+    return read;
+}
+
+static struct reader_context context_to_read(const struct run *run) {
+    const struct run_setup *setup = &run->setup;
+    return (struct reader_context){setup->team, run->context.types, setup->warnings,
+                                   setup->max_memory};
+}
+
+/* A run that is only planned is spared the pass, and counts all atoms of its first frame. */
+static bool find_survivors(struct run *run, struct fault *fault) {
+    const struct source *source = run->setup.source;
+    struct read_options read = options_to_read(run);
+    struct reader_context context = context_to_read(run);
+    return run->setup.folder < 0 ? survivors_check_source(source, &read, fault)
+                                 : survivors_find(source, &read, &context, &run->survivors, fault);
+}
+
+bool run_open_reader(struct run *run, struct fault *fault) {
+    const struct run_setup *setup = &run->setup;
+    struct read_options read = options_to_read(run);
     bool resumed = run->at.progress.frames_done > 0;
     read.slice.start = resumed ? run->at.last_frame : read.slice.start;
     read.slice.stop = run->at.stop >= 0 ? run->at.stop : read.slice.stop;
@@ -51,8 +74,7 @@ bool run_open_reader(struct run *run, struct fault *fault) {
     run->fraction_before_batch = 0;
 
     reader_close(run->reader);
-    struct reader_context context = {setup->team, run->context.types, setup->warnings,
-                                     setup->max_memory};
+    struct reader_context context = context_to_read(run);
     run->reader = reader_open(setup->source, &read, &context, fault);
     return run->reader && reader_next(run->reader, &run->batch, fault);
 }
@@ -100,7 +122,7 @@ static bool fail_memory(const struct run *run, uint64_t needed, struct fault *fa
 static bool plan_with_source(struct run *run, struct fault *fault) {
     const struct run_setup *setup = &run->setup;
     struct estimate *estimate = &run->at.estimate;
-    if (!run_open_reader(run, fault)) {
+    if (!find_survivors(run, fault) || !run_open_reader(run, fault)) {
         return false;
     }
     struct ends next = ends_of(run->batch.frames, 1, setup->read.slice.step);
@@ -124,7 +146,8 @@ static bool plan_with_source(struct run *run, struct fault *fault) {
     }
     const struct plan *plan = &run->at.plan;
     estimate->read_seconds = reader_seconds_per_frame(run->reader);
-    double per_frame = plan->seconds_per_frame + (double)plan->passes * estimate->read_seconds;
+    double readings = (double)plan->passes + (setup->read.lost == LOST_DROP);
+    double per_frame = plan->seconds_per_frame + readings * estimate->read_seconds;
     double seconds = plan->seconds_once + per_frame * (double)estimate->frames;
     estimate->seconds = estimate->frames < 0 ? NAN : seconds / setup->team->threads;
     return true;
@@ -187,6 +210,7 @@ void run_close(struct run *run) {
         return;
     }
     reader_close(run->reader);
+    buffer_free(&run->survivors);
     driver_free(run->driver);
     for (size_t s = 0; run->saved && s < run->setup.stored_count; s++) {
         run_archive_close(&run->saved[s]);

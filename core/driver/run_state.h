@@ -13,6 +13,7 @@ struct run {
     bool is_later_part;
     bool parts_guess; /* Later parts make their first frame whole, and are not led in. */
 
+    struct buffer survivors; /* These are the ids that lost=drop keeps. */
     struct reader *reader;
     struct batch batch;
     size_t used; /* So many frames of the batch are done. */

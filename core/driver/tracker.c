@@ -31,6 +31,7 @@ uint64_t tracker_memory(const struct boundary_rule *rule, size_t atoms) {
 
 bool tracker_allocate(struct tracker *tracker, struct fault *fault) {
     const struct boundary_rule *rule = &tracker->rule;
+    tracker->flips = NO_FLIP;
     if ((keeps_first(rule) &&
          !(tracker->first = array_new(frame_numbers(tracker), sizeof(double)))) ||
         (keeps_last(rule) &&
@@ -64,7 +65,7 @@ struct tracking {
     struct tracker *tracker;
     const struct frame *frames;
     double *into;
-    size_t count, per_item;
+    size_t begin, end, count, per_item; /* Unwrapping goes from `begin` to `end` at a time. */
     atomic_size_t first_jump; /* The earliest frame with a suspect step, or else `count`. */
 };
 
@@ -90,7 +91,7 @@ static void unwrap_piece(struct tracking *tracking, size_t first, size_t atoms) 
     double numbers[UNWRAPPER_NUMBERS_PER_ATOM * PIECE_ATOMS], *into = tracking->into + first;
     struct unwrapper piece = {atoms, numbers, numbers + 3 * atoms};
     unwrapper_copy(&piece, 0, &tracker->unwrapper, first, atoms);
-    for (size_t f = 0; f < tracking->count; f++) {
+    for (size_t f = tracking->begin; f < tracking->end; f++) {
         const struct frame *frame = &tracking->frames[f];
         if (f + 1 < tracking->count) {
             fetch_ahead(axes_from(frame[1].position, first), axes_of(tracker, into, f + 1), atoms);
@@ -164,6 +165,36 @@ static void warn_of_jump(const struct tracker *tracker, const char *where,
     }
 }
 
+static bool has_flipped(const struct cell *before, const struct cell *after, struct flip *flip) {
+    return flip_between(before->vector, after, flip);
+}
+
+/* Makes the unwrapper count in the vectors of this cell, which comes next. */
+static void follow_cell(struct tracker *tracker, const struct cell *cell) {
+    struct flip flip;
+    if (has_flipped(&tracker->last_cell, cell, &flip)) {
+        unwrapper_flip(&tracker->unwrapper, &flip);
+        flip_extend(&tracker->flips, &flip);
+    }
+    tracker->last_cell = *cell;
+}
+
+/* Unwraps the frames from `begin` up to the next flip. */
+static void unwrap_to_flip(struct tracking *tracking) {
+    struct tracker *tracker = tracking->tracker;
+    const struct frame *frames = tracking->frames;
+    struct flip unused;
+    follow_cell(tracker, &frames[tracking->begin].cell);
+    size_t end = tracking->begin + 1;
+    while (end < tracking->count &&
+           !has_flipped(&frames[end - 1].cell, &frames[end].cell, &unused)) {
+        end++;
+    }
+    tracking->end = end;
+    team_for(tracker->team, divide_up(tracker->atoms, tracking->per_item), unwrap_atoms, tracking);
+    tracker->last_cell = frames[end - 1].cell;
+}
+
 static void write_positions(struct tracking *tracking) {
     struct tracker *tracker = tracking->tracker;
     const struct frame *first = tracking->frames;
@@ -175,12 +206,16 @@ static void write_positions(struct tracking *tracking) {
     }
     if (!tracker->has_begun) {
         unwrapper_reset(&tracker->unwrapper, &first->cell, first->position);
+        tracker->last_cell = first->cell;
+        tracker->flips = NO_FLIP;
         if (!tracker->counts_from_zero) {
             unwrapper_make_whole(&tracker->unwrapper, &first->cell);
         }
     }
     tracking->per_item = round_up(ITEM_POSITIONS / (tracking->count + 1) + 1, PIECE_ATOMS);
-    team_for(tracker->team, divide_up(tracker->atoms, tracking->per_item), unwrap_atoms, tracking);
+    for (; tracking->begin < tracking->count; tracking->begin = tracking->end) {
+        unwrap_to_flip(tracking);
+    }
 }
 
 bool tracker_advance(struct tracker *tracker, const struct frame *frames, size_t count,
@@ -190,7 +225,7 @@ bool tracker_advance(struct tracker *tracker, const struct frame *frames, size_t
             return false;
         }
     }
-    struct tracking tracking = {tracker, frames, into, count, .first_jump = count};
+    struct tracking tracking = {tracker, frames, into, .count = count, .first_jump = count};
     write_positions(&tracking);
     if (tracking.first_jump < count) {
         char where[48];
@@ -230,27 +265,37 @@ static void transfer_arrays(const struct tracker *tracker, struct archive *archi
     }
 }
 
+/* A file may lack this section, and then a flip right after its last frame goes unseen. */
+static const char LAST_CELL[] = "stage.last_cell";
+
 void tracker_save(const struct tracker *tracker, struct archive *archive) {
     boundary_save(&tracker->rule, archive);
     archive_put_integer(archive, "stage.has_begun", tracker->has_begun);
     transfer_arrays(tracker, archive);
+    if (tracker->rule.unwraps) {
+        archive_put(archive, LAST_CELL, ELEMENT_DOUBLE, tracker->last_cell.vector, 9);
+    }
 }
 
 bool tracker_load(struct tracker *tracker, struct archive *archive, struct fault *fault) {
     tracker->has_begun = archive_get_integer(archive, "stage.has_begun", 0, 1);
     transfer_arrays(tracker, archive);
+    if (archive_count(archive, LAST_CELL) > 0) {
+        archive_get(archive, LAST_CELL, ELEMENT_DOUBLE, tracker->last_cell.vector, 9);
+    }
     tracker->first_cell.periodic = tracker->rule.periodic;
     return archive_check(archive, fault) &&
            (!tracker->first || !tracker->has_begun || cell_prepare(&tracker->first_cell) ||
             FAIL(fault, FAULT_CONFLICT, "the accumulator file is damaged: a cell is flat"));
 }
 
-static size_t find_astray(const struct tracker *tracker, const struct tracker *later) {
+static size_t find_astray(struct tracker *tracker, const struct tracker *later) {
+    follow_cell(tracker, &later->first_cell);
     return unwrapper_find_astray(&tracker->unwrapper, &later->first_cell,
                                  axes_of(later, later->first, 0).along);
 }
 
-bool tracker_agrees_with(const struct tracker *tracker, const struct tracker *later) {
+bool tracker_agrees_with(struct tracker *tracker, const struct tracker *later) {
     return find_astray(tracker, later) == 0;
 }
 
@@ -295,6 +340,7 @@ bool tracker_check_join(struct tracker *tracker, struct tracker *later,
 void tracker_join(struct tracker *tracker, struct tracker *later) {
     struct tracker earlier = *tracker;
     tracker->unwrapper = later->unwrapper;
+    tracker->last_cell = later->last_cell;
     tracker->last = later->last;
     later->unwrapper = earlier.unwrapper;
     later->last = earlier.last;

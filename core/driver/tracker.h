@@ -26,6 +26,8 @@ struct tracker {
     bool has_begun;
     bool counts_from_zero;      /* The first frame is not made whole, since others lead up to it. */
     struct unwrapper unwrapper; /* It is empty unless the rule unwraps. */
+    struct cell last_cell;      /* The unwrapper counts in its vectors. They are 0 if unknown. */
+    struct flip flips;          /* These are all the flips since the tracker began. */
 
     /* The ends of the run are kept, to notice jumps and to check where two parts meet. Each is NULL
      * where the rule has no use for it. */
@@ -46,7 +48,7 @@ bool tracker_load(struct tracker *tracker, struct archive *archive, struct fault
 
 /* Whether a later part has all atoms in the images to which this tracker would follow them, but
  * for a shift of them all. */
-bool tracker_agrees_with(const struct tracker *tracker, const struct tracker *later);
+bool tracker_agrees_with(struct tracker *tracker, const struct tracker *later);
 
 /* For parts that were run apart: fails where they put an atom in different images, since its
  * distances would differ by a cell. It spoils the tracker's state, so tracker_join must follow. */

@@ -8,6 +8,8 @@
 #include "core/io/input.h"
 #include "core/trajectory/frame.h"
 
+#include <stdlib.h>
+
 /* The state of scanning one open file. */
 struct scan {
     struct input *input;
@@ -26,6 +28,7 @@ struct record {
     struct span bytes; /* what `scan` appended: aligned for any type, with BUFFER_SLACK after it */
     size_t atoms;      /* as many as the bytes hold, whatever a header claims */
     int64_t line;      /* of the first line in the bytes; 0 in binary formats */
+    size_t pieces;     /* the files that it is joined from (pieces.h), or 0 for one */
     bool truncated;
     bool end_is_unsure; /* the file stops in a number that may or may not be whole */
 };
@@ -34,6 +37,7 @@ enum scan_result {
     SCAN_FRAME,
     SCAN_FILLER,       /* something between frames was passed over */
     SCAN_NO_POSITIONS, /* a frame with no positions was passed over */
+    SCAN_BROKEN_OFF,   /* a frame was cut short and passed over, and another follows it */
     SCAN_END,
     /* The file ends inside the frame. If the record has atoms it is still decoded, so that damage
      * is not taken for a killed run. */
@@ -55,6 +59,7 @@ struct format {
     const char *name;
     const char *aliases; /* other names and file endings, separated by spaces */
     bool is_text;
+    bool has_no_open_axes; /* it has no way to mark an axis as open, whatever the simulation had */
     size_t state_size;
     double frame_seconds, byte_seconds; /* to read a frame, and each byte of it, on one core */
 
@@ -74,8 +79,20 @@ struct format {
     /* The frame comes empty, with room for the record's atoms. */
     bool (*decode)(const struct record *record, const struct decode_options *options,
                    struct frame *frame, struct fault *fault);
+    /* This optional short cut gives the timestep that `decode` would. It returns false if it finds
+     * none, and the whole record is then decoded. */
+    bool (*timestep)(const struct record *record, int64_t *timestep);
     void (*close)(struct scan *scan); /* optional; also called after a failed `open` */
 };
+
+/* Frees what a scan holds, but not its input. The format may be NULL if the scan has no state. */
+static inline void scan_close(const struct format *format, struct scan *scan) {
+    if (scan->state && format->close) {
+        format->close(scan);
+    }
+    free(scan->state);
+    buffer_free(&scan->kept);
+}
 
 /* Returns the formats in the order in which they are tried, and NULL past the last. */
 const struct format *format_at(size_t index);

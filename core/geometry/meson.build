@@ -1,1 +1,1 @@
-core_sources += files('cell.c', 'jumps.c', 'lattice.c', 'unwrap.c')
+core_sources += files('cell.c', 'flip.c', 'jumps.c', 'lattice.c', 'unwrap.c')

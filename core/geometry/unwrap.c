@@ -148,6 +148,11 @@ size_t unwrapper_find_astray(const struct unwrapper *unwrapper, const struct cel
     return 0;
 }
 
+void unwrapper_flip(struct unwrapper *unwrapper, const struct flip *flip) {
+    flip_apply(flip, unwrapper->fractions, unwrapper->atoms);
+    flip_apply(flip, unwrapper->images, unwrapper->atoms);
+}
+
 double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
                       double *const positions[3], double *const unwrapped[3]) {
     const double *x = positions[0], *y = positions[1], *z = positions[2];

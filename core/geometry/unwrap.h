@@ -2,7 +2,7 @@
  * Positions are three arrays, x, y and z, and cells are prepared. */
 #pragma once
 
-#include "core/geometry/cell.h"
+#include "core/geometry/flip.h"
 
 /* It is safe to free a zeroed struct. */
 struct unwrapper {
@@ -35,6 +35,9 @@ bool unwrapper_is_one_piece(const struct unwrapper *unwrapper);
  * to atom 0, differs from what a step to that frame would give, or 0 if there is none. */
 size_t unwrapper_find_astray(const struct unwrapper *unwrapper, const struct cell *cell,
                              double *const positions[3]);
+
+/* Call this before a step or a check, where the cell has flipped since the last frame. */
+void unwrapper_flip(struct unwrapper *unwrapper, const struct flip *flip);
 
 /* Moves on to the next frame, and writes the atoms' `unwrapped` positions. Returns the largest step
  * that remains after unwrapping, as a share of the cell, which is at most a half. */

@@ -46,6 +46,10 @@ bool input_is_cut_short(const struct input *input) {
     return layer && (layer->cut_short || input_is_cut_short(&layer->inner));
 }
 
+bool input_is_followed(const struct input *input) {
+    return input->layer ? input_is_followed(&input->layer->inner) : input->stream->is_followed;
+}
+
 uint64_t input_memory(const struct input *input) {
     const struct layer *layer = input->layer;
     return layer ? layer->read_bytes + layer->memory + input_memory(&layer->inner) : READ_BYTES;
@@ -223,8 +227,19 @@ bool input_take(struct input *input, uint64_t count, struct buffer *into, uint64
     }
 }
 
+bool input_count_blank(struct input *input, size_t bytes, struct fault *fault) {
+    input->blank_bytes += bytes;
+    if (input->blank_bytes > MAX_BLANK_BYTES) {
+        fault_set(fault, FAULT_TOO_LARGE, NULL, input->line,
+                  "the blank lines and remarks of one frame are over the limit of %s",
+                  describe_size(MAX_BLANK_BYTES).text);
+    }
+    return input->blank_bytes <= MAX_BLANK_BYTES;
+}
+
 bool input_take_peeked_line(struct input *input, struct span line, struct buffer *into,
                             struct fault *fault) {
     input->line++;
-    return take_held(input, span_size(line), into, fault);
+    return (!span_is_blank(line) || input_count_blank(input, span_size(line), fault)) &&
+           take_held(input, span_size(line), into, fault);
 }

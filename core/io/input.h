@@ -10,6 +10,10 @@
 /* The longest line, and the most that can be peeked at. */
 enum { MAX_LINE_BYTES = 1 << 20 };
 
+/* No real file has more bytes of blank lines and remarks for one frame. Each line takes time, and a
+ * few compressed bytes can expand to billions of them. */
+enum { MAX_BLANK_BYTES = 32 << 20 };
+
 struct layer;
 
 struct input {
@@ -23,6 +27,7 @@ struct input {
     int64_t line;          /* the number of the next line, from 1 */
     uint64_t offset;       /* of the next byte */
     uint64_t frame_offset; /* where the frame began, for the layer's limit */
+    uint64_t blank_bytes;  /* since the last frame; the caller resets it */
     struct {
         bool on, stalled;
         size_t begin, limit;
@@ -52,6 +57,7 @@ void input_add_layer(struct input *input, struct layer *layer);
 /* These describe the input together with all of its layers. */
 double input_stored_offset(const struct input *input);
 bool input_is_cut_short(const struct input *input);
+bool input_is_followed(const struct input *input);
 uint64_t input_memory(const struct input *input);
 double input_seconds_per_byte(const struct input *input);
 
@@ -63,6 +69,11 @@ bool input_end_frame(struct input *input);
 /* Returns the bytes that have been read and not yet taken. BUFFER_SLACK zeros follow them. */
 struct span input_held(const struct input *input);
 void input_consume(struct input *input, size_t held_bytes);
+
+/* Whether it is known that nothing but white space is left. */
+static inline bool input_is_empty(const struct input *input) {
+    return input->ended && span_is_blank(input_held(input));
+}
 
 /* Reads once more, or finds the end. */
 bool input_refill(struct input *input, struct fault *fault);
@@ -79,6 +90,9 @@ bool input_peek_line(struct input *input, struct span *line, struct fault *fault
  * only at the end of the stream. */
 bool input_take(struct input *input, uint64_t count, struct buffer *into, uint64_t *taken,
                 struct fault *fault);
+
+/* Counts bytes of blank lines or remarks, and fails once they are over MAX_BLANK_BYTES. */
+bool input_count_blank(struct input *input, size_t bytes, struct fault *fault);
 
 /* Consumes the line just peeked at, appending it to `into` unless that is NULL. */
 bool input_take_peeked_line(struct input *input, struct span line, struct buffer *into,

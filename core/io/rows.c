@@ -41,16 +41,35 @@ static struct extent measure(struct span text, size_t wanted) {
     return extent;
 }
 
-bool input_take_rows(struct input *input, size_t count, struct buffer *into, size_t *taken,
-                     struct fault *fault) {
+/* Moves on to the breaker, if it is in the text, which the input holds. */
+static bool break_off(struct input *input, struct span text, const char *breaker) {
+    size_t size = strlen(breaker);
+    const char *found = span_has(text, breaker[size - 1])
+                            ? memmem(text.begin, span_size(text), breaker, size)
+                            : NULL;
+    for (const char *at = text.begin; found && at < found; at++) {
+        input->line += *at == '\n';
+    }
+    input_consume(input, found ? (size_t)(found - text.begin) : 0);
+    return found;
+}
+
+bool input_take_rows_before(struct input *input, const char *breaker, size_t count,
+                            struct buffer *into, size_t *taken, struct fault *fault) {
     for (*taken = 0; *taken < count;) {
         struct span line;
         if (!input_peek_line(input, &line, fault)) {
             return false;
         }
         struct extent extent = measure(input_held(input), count - *taken);
-        if (extent.bytes == 0) {
+        if (extent.bytes == 0 ||
+            (breaker &&
+             break_off(input, (struct span){line.begin, line.begin + extent.bytes}, breaker))) {
             break;
+        }
+        /* A file may have a few blank lines after each row, however many rows there are. */
+        if (extent.lines > 4 * extent.rows && !input_count_blank(input, extent.bytes, fault)) {
+            return false;
         }
         if (into && !buffer_append(into, line.begin, extent.bytes, fault)) {
             return false;
@@ -60,4 +79,9 @@ bool input_take_rows(struct input *input, size_t count, struct buffer *into, siz
         *taken += extent.rows;
     }
     return true;
+}
+
+bool input_take_rows(struct input *input, size_t count, struct buffer *into, size_t *taken,
+                     struct fault *fault) {
+    return input_take_rows_before(input, NULL, count, into, taken, fault);
 }

@@ -30,6 +30,10 @@ static inline bool is_letter(char c) {
     return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
 }
 
+static inline bool is_quote(char c) {
+    return c == '"' || c == '\'';
+}
+
 static inline bool is_decimal_mark(char c) {
     return c == '.' || c == ',';
 }

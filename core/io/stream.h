@@ -17,6 +17,7 @@ struct stream {
      * a regular file. */
     int (*descriptor)(struct stream *stream);
     void (*close)(struct stream *stream);
+    bool is_followed;  /* a file that may still be written, so that its end is no sure end */
     int64_t size;      /* of what `read` gives in all; -1 if unknown */
     uint64_t position; /* in the file as stored, for progress */
 };
@@ -33,4 +34,12 @@ struct source {
     bool live;
     struct stream *(*open)(const struct source *source, size_t part, struct fault *fault);
     const char *(*name)(const struct source *source, size_t part);
+    /* Where each rank of a simulation wrote a file, a part is only the first piece of its frames.
+     * `open` and `name` give the others of part p under the numbers from more_pieces[p] up to
+     * more_pieces[p + 1]. It is NULL for any other source. */
+    const size_t *more_pieces;
 };
+
+static inline size_t source_pieces(const struct source *source, size_t part) {
+    return source->more_pieces ? 1 + source->more_pieces[part + 1] - source->more_pieces[part] : 1;
+}

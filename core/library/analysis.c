@@ -6,6 +6,7 @@
 #include "core/library/options.h"
 #include "core/library/result.h"
 #include "core/parameters/reading.h"
+#include "core/trajectory/survivors.h"
 
 #include <fcntl.h>
 #include <fenv.h>
@@ -236,9 +237,11 @@ static bool add_frames(trajd_analysis *analysis, const struct frame *frames, siz
 
 static bool add_from_memory(trajd_analysis *analysis, void *given) {
     const struct read_options *read = &analysis->options.read;
-    if (read->slice.start != 0 || read->slice.stop >= 0 || read->slice.step != 1) {
+    if (read->slice.start != 0 || read->slice.stop >= 0 || read->slice.step != 1 ||
+        read->overlap != OVERLAP_KEEP || read->lost != LOST_REFUSE) {
         return FAIL_INVALID(&analysis->fault, NULL,
-                            "start, stop and step are for files; from memory, add the frames that "
+                            "start, stop and step are for files, as are overlap and lost; from "
+                            "memory, add the frames and atoms that "
                             "you want");
     }
     return (analysis->decoder.options ||
@@ -250,15 +253,20 @@ static bool add_from_memory(trajd_analysis *analysis, void *given) {
 
 static bool add_from_file(trajd_analysis *analysis, void *path) {
     struct one_file file = one_file_at(path ? path : "");
+    struct read_options read = analysis->options.read;
+    struct buffer survivors = {0};
+    bool ok = survivors_find(&file.source, &read, &analysis->reading, &survivors, &analysis->fault);
+    survivors_select(&survivors, &read);
     struct reader *reader =
-        reader_open(&file.source, &analysis->options.read, &analysis->reading, &analysis->fault);
+        ok ? reader_open(&file.source, &read, &analysis->reading, &analysis->fault) : NULL;
     struct batch batch;
-    bool ok = reader;
+    ok = reader;
     analysis->context.source = &file.source;
     while (ok && (ok = reader_next(reader, &batch, &analysis->fault)) && batch.count > 0) {
         ok = add_frames(analysis, batch.frames, batch.count);
     }
     reader_close(reader);
+    buffer_free(&survivors);
     analysis->context.source = NULL;
     return ok;
 }

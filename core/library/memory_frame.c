@@ -78,7 +78,7 @@ static bool check_layout(const trajd_frame *given, struct fault *fault) {
     return given->positions || given->atoms == 0 || FAIL_INVALID(fault, NULL, "positions is NULL");
 }
 
-bool memory_frame_decode(const struct decoder *decoder, const trajd_frame *given, int64_t index,
+bool memory_frame_decode(struct decoder *decoder, const trajd_frame *given, int64_t index,
                          bool first, struct frame *frame, struct fault *fault) {
     if (check_layout(given, fault) && check_atom_count(given->atoms, 0, fault)) {
         struct span bytes = {(const char *)given, (const char *)(given + 1)};

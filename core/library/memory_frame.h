@@ -7,5 +7,5 @@
 #include <trajd/trajd.h>
 
 /* `index` is its number in messages and results. `first` is as for decoder_run. */
-bool memory_frame_decode(const struct decoder *decoder, const trajd_frame *given, int64_t index,
+bool memory_frame_decode(struct decoder *decoder, const trajd_frame *given, int64_t index,
                          bool first, struct frame *frame, struct fault *fault);

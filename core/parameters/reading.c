@@ -18,11 +18,20 @@ const struct parameter atom_parameters[] = {
     {"periodic", PARAMETER_CHOICE, FIELD(periodic),
      "The periodic axes. The default is what the file says.", .absent = AXES_FROM_FILE,
      .choices = axes_names},
+    {"lost", PARAMETER_CHOICE, FIELD(lost),
+     "With drop, only the atoms that are in every frame used are followed.", "refuse",
+     .choices = (const char *const[]){"refuse", "drop", NULL}, .may_differ = true},
     {0}};
 
 const struct parameter frame_parameters[] = {
     {"format", PARAMETER_TEXT, FIELD(format_name),
      "Overrides detection, which goes by content first and name second."},
+    {"cells", PARAMETER_TEXT, FIELD(cells_name),
+     "A path or an upload's id: a CP2K .cell file, matched to the frames by step.",
+     .names_file = true, .read_once = true},
+    {"overlap", PARAMETER_CHOICE, FIELD(overlap),
+     "With drop, frames whose timestep is not above all earlier ones are left out.", "keep",
+     .choices = (const char *const[]){"keep", "drop", NULL}},
     {"start", PARAMETER_INTEGER, FIELD(slice.start), "The first frame used, from 0.", "0",
      .max = INFINITY},
     {"stop", PARAMETER_INTEGER, FIELD(slice.stop), "The frame before which to stop.", .absent = -1,
@@ -42,6 +51,7 @@ struct parameter_files files_named(const struct parameter *table, const void *op
 
 void read_options_take_files(struct read_options *read, const struct parameter_files *files) {
     read->topology = parameter_files_find(files, "topology");
+    read->cells = parameter_files_find(files, "cells");
 }
 
 bool read_options_complete(struct read_options *read, struct fault *fault) {
@@ -52,6 +62,9 @@ bool read_options_complete(struct read_options *read, struct fault *fault) {
                             "cell must be 3 lengths, 3 lengths and 3 angles in degrees, or 9 "
                             "components; these %zu numbers form no cell",
                             numbers.count);
+    }
+    if (numbers.count > 0 && read->cells_name) {
+        return FAIL_INVALID(fault, "cells", "give either cell or cells, not both");
     }
     return format_choose(read->format_name, &read->format, fault);
 }

@@ -1,5 +1,6 @@
 #include "core/trajectory/decoder.h"
 
+#include "core/trajectory/false_cells.h"
 #include "core/trajectory/topology.h"
 
 #include <inttypes.h>
@@ -11,18 +12,52 @@ bool decoder_open(struct decoder *decoder, const struct read_options *options,
         !cell_from_numbers(&decoder->given_cell, options->cell.items, options->cell.count)) {
         return FAIL_INVALID(fault, "cell", "these numbers form no cell");
     }
-    return !options->topology ||
-           topology_read(options->topology, context, &decoder->topology, fault);
+    return (!options->topology ||
+            topology_read(options->topology, context, &decoder->topology, fault)) &&
+           (!options->cells ||
+            cell_table_read(&decoder->cells, options->cells, context->max_memory, fault));
 }
 
 void decoder_close(struct decoder *decoder) {
     atom_list_free(&decoder->topology);
+    cell_table_free(&decoder->cells);
 }
 
-static bool settle_cell(const struct decoder *decoder, struct cell *cell, struct fault *fault) {
+/* Opens the axes along which the file's cell is none, and warns where it lacks one. */
+static bool judge_cell(struct decoder *decoder, struct frame *frame, struct fault *fault) {
+    struct warnings *warnings = decoder->context->warnings;
+    if (frame->cell_is_elsewhere && frame->cell.periodic == AXES_NONE) {
+        warn(warnings, "no_cell",
+             "CP2K writes no cell into its trajectory, so no axis is periodic; give cell, or its "
+             ".cell file as cells, or periodic=none for a cluster");
+    }
+    if (!frame->axes_are_assumed) {
+        return true;
+    }
+    if (frame->index == 0 && cell_prepare(&frame->cell) &&
+        !find_hugging_axes(frame, &decoder->hugging_axes, fault)) {
+        return false;
+    }
+    frame->cell.periodic &= ~decoder->hugging_axes;
+    if (frame->index == 0 && decoder->hugging_axes != AXES_NONE) {
+        warn(warnings, "cell_ignored",
+             "the cell only hugs the atoms along %s, as LAMMPS's boundary s writes it, so it is "
+             "taken as open there; give periodic to overrule that, or to say so yourself",
+             axes_names[decoder->hugging_axes]);
+    }
+    return true;
+}
+
+static bool settle_cell(struct decoder *decoder, struct frame *frame, struct fault *fault) {
+    struct cell *cell = &frame->cell;
     bool given = decoder->options->cell.count > 0;
     if (given) {
         *cell = decoder->given_cell;
+    }
+    if ((decoder->options->cells &&
+         !cell_table_apply(&decoder->cells, decoder->context->warnings, frame, fault)) ||
+        (decoder_judges_cell(decoder->options) && !judge_cell(decoder, frame, fault))) {
+        return false;
     }
     if (decoder->options->periodic != AXES_FROM_FILE) {
         cell->periodic = decoder->options->periodic;
@@ -80,30 +115,66 @@ static bool select_first(const struct decoder *decoder, struct frame *frame, str
     return true;
 }
 
-bool decoder_run(const struct decoder *decoder, const struct format *format,
-                 const struct scanned_frame *scanned, bool first, struct frame *frame,
-                 struct fault *fault) {
-    const struct reader_context *context = decoder->context;
+/* Decodes a record as the file has it. */
+static bool decode(const struct decoder *decoder, const struct format *format,
+                   const struct scanned_frame *scanned, const struct decode_options *options,
+                   struct frame *frame, struct fault *fault) {
     const struct record *record = &scanned->record;
     double bytes = (double)record->atoms * FRAME_BYTES_PER_ATOM + (double)scanned->size;
-    if (bytes > (double)context->max_memory) {
+    double limit = (double)decoder->context->max_memory;
+    if (bytes > limit) {
         return FAIL_LIMIT(fault, LIMIT_MEMORY, NULL,
                           "reading %zu atoms needs %s, and the memory limit is %s", record->atoms,
-                          describe_size(bytes).text,
-                          describe_size((double)context->max_memory).text);
+                          describe_size(bytes).text, describe_size(limit).text);
     }
-    struct decode_options options = {context->types, context->warnings,
-                                     decoder->options->prefer_unwrapped};
     frame->index = scanned->index;
     if (!frame_reserve(frame, record->atoms, fault)) {
         return false;
     }
     frame->file = scanned->part;
     if (record->truncated) {
-        return record->atoms == 0 || format->decode(record, &options, frame, fault);
+        return record->atoms == 0 || format->decode(record, options, frame, fault);
     }
-    if (!format->decode(record, &options, frame, fault) || !frame_check_positions(frame, fault) ||
-        !frame_sort_by_id(frame, fault) || !settle_cell(decoder, &frame->cell, fault) ||
+    if (!record_decode(format, record, options, frame, fault) ||
+        !frame_check_positions(frame, fault)) {
+        return false;
+    }
+    frame->axes_are_assumed |= format->has_no_open_axes;
+    if (frame->axes_are_assumed) {
+        frame_drop_placeholder_cell(frame);
+    }
+    return frame_sort_by_id(frame, fault);
+}
+
+void decoder_judge_sample(struct decoder *decoder, const struct format *format,
+                          const struct scanned_frame *scanned) {
+    struct warnings ignored;
+    warnings_init(&ignored);
+    struct decode_options options = {type_table_new(), &ignored,
+                                     decoder->options->prefer_unwrapped};
+    struct frame frame = {0};
+    struct fault unused;
+    if (options.types && decode(decoder, format, scanned, &options, &frame, &unused)) {
+        judge_cell(decoder, &frame, &unused);
+    }
+    frame_free(&frame);
+    type_table_free(options.types);
+    warnings_destroy(&ignored);
+}
+
+bool decoder_run(struct decoder *decoder, const struct format *format,
+                 const struct scanned_frame *scanned, bool first, struct frame *frame,
+                 struct fault *fault) {
+    const struct reader_context *context = decoder->context;
+    struct decode_options options = {context->types, context->warnings,
+                                     decoder->options->prefer_unwrapped};
+    if (!decode(decoder, format, scanned, &options, frame, fault)) {
+        return false;
+    }
+    if (scanned->record.truncated) {
+        return true;
+    }
+    if (!settle_cell(decoder, frame, fault) ||
         (decoder->options->topology && !topology_apply(&decoder->topology, frame, fault))) {
         return false;
     }

@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 bool frame_reserve(struct frame *frame, size_t atoms, struct fault *fault) {
@@ -174,26 +175,55 @@ void atom_list_free(struct atom_list *atom_list) {
     *atom_list = (struct atom_list){0};
 }
 
+enum { NAMED_IDS = 5 };
+
+struct id_names {
+    char text[NAMED_IDS * 22 + 32];
+};
+
+/* Names the first ids that the list has and the frame lacks, or with `new_ones` the reverse. The
+ * text is empty if there are none. */
+static struct id_names name_changes(const struct atom_list *list, const struct frame *frame,
+                                    bool new_ones) {
+    struct id_names names = {""};
+    size_t count = 0, used = 0;
+    for (size_t had = 0, has = 0; had < list->atoms || has < frame->atoms;) {
+        bool is_gone =
+            has == frame->atoms || (had < list->atoms && list->id[had] < frame_id(frame, has));
+        bool is_new = !is_gone && (had == list->atoms || frame_id(frame, has) < list->id[had]);
+        if ((new_ones ? is_new : is_gone) && count++ < NAMED_IDS) {
+            used +=
+                (size_t)snprintf(names.text + used, sizeof names.text - used, "%s%" PRId64,
+                                 used ? ", " : "", is_new ? frame_id(frame, has) : list->id[had]);
+        }
+        had += !is_new;
+        has += !is_gone;
+    }
+    if (count > NAMED_IDS) {
+        snprintf(names.text + used, sizeof names.text - used, " and %zu more", count - NAMED_IDS);
+    }
+    return names;
+}
+
 bool atom_list_check(const struct atom_list *atom_list, const struct frame *frame, const char *why,
                      struct fault *fault) {
-    if (frame->atoms != atom_list->atoms) {
+    if (frame->atoms == atom_list->atoms &&
+        (frame->has_ids ? memcmp(frame->id, atom_list->id, atom_list->atoms * sizeof(int64_t)) == 0
+                        : atom_list->numbered_from_one)) {
+        return true;
+    }
+    if ((!frame->has_ids || frame->ids_are_places) && frame->atoms != atom_list->atoms) {
         fault_set(fault, FAULT_ATOMS_CHANGED, NULL, 0,
                   "there are %zu atoms, but frame %" PRId64 " has %zu; %s", frame->atoms,
                   atom_list->first_frame, atom_list->atoms, why);
-    } else if (frame->has_ids
-                   ? memcmp(frame->id, atom_list->id, atom_list->atoms * sizeof(int64_t)) == 0
-                   : atom_list->numbered_from_one) {
-        return true;
     } else {
-        size_t atom = 0;
-        while (frame_id(frame, atom) == atom_list->id[atom]) {
-            atom++;
-        }
-        bool is_new = frame_id(frame, atom) < atom_list->id[atom];
-        fault_set(fault, FAULT_ATOMS_CHANGED, NULL, 0,
-                  "the atom with id %" PRId64 " is %s since frame %" PRId64 "; %s",
-                  is_new ? frame_id(frame, atom) : atom_list->id[atom], is_new ? "new" : "gone",
-                  atom_list->first_frame, why);
+        struct id_names gone = name_changes(atom_list, frame, false);
+        fault_set(
+            fault, FAULT_ATOMS_CHANGED, NULL, 0,
+            "there are %zu atoms, and frame %" PRId64 " has %zu. The ids that are %s: %s; %s. "
+            "With lost=drop, only the atoms that are in every frame are followed",
+            frame->atoms, atom_list->first_frame, atom_list->atoms, *gone.text ? "gone" : "new",
+            *gone.text ? gone.text : name_changes(atom_list, frame, true).text, why);
     }
     fault_locate(fault, NULL, frame->index);
     return false;

@@ -41,6 +41,10 @@ struct frame {
     bool unwrapped;       /* the file says that these positions are never wrapped into the cell */
     bool order_is_unsure; /* the writer may list the atoms in another order in each frame */
     bool was_unsorted;    /* frame_sort_by_id had to reorder the atoms */
+    bool ids_are_places;  /* the file has no ids, and a selection has numbered the atoms */
+    /* The file cannot mark an axis as open, so its cell may be none (false_cells.h). */
+    bool axes_are_assumed;
+    bool cell_is_elsewhere; /* the writer keeps the cell in another file, as CP2K does */
     bool has_timestep;
     int64_t timestep;
     /* The simulated time is what the writer claims. It may begin anywhere, go back after a restart,

@@ -1,11 +1,18 @@
 core_sources += files(
+  'cell_table.c',
   'decoder.c',
   'describe.c',
+  'false_cells.c',
   'frame.c',
+  'overlap.c',
+  'pieces.c',
   'reader.c',
   'scalars.c',
+  'scan_warnings.c',
   'scanner.c',
   'selection.c',
+  'stray_pieces.c',
+  'survivors.c',
   'topology.c',
   'types.c',
 )

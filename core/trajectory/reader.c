@@ -2,6 +2,8 @@
 
 #include "core/base/common.h"
 #include "core/trajectory/decoder.h"
+#include "core/trajectory/scan_warnings.h"
+#include "core/trajectory/stray_pieces.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -70,7 +72,8 @@ struct reader *reader_open(const struct source *source, const struct read_option
         *reader = (struct reader){
             .options = *options,
             .context = *context,
-            .scanner = {source, options->format, options->slice, context->max_memory},
+            .scanner = {source, options->format, options->slice, context->max_memory,
+                        options->overlap, decoder_judges_cell(options)},
             .batches = {empty, empty},
             .current = &reader->batches[0],
             .ahead = &reader->batches[1],
@@ -79,6 +82,7 @@ struct reader *reader_open(const struct source *source, const struct read_option
     }
     if (!((reader && reader->failures) || FAIL_MEMORY(fault)) ||
         !make_room_for_frames(reader, 0, fault) ||
+        !check_no_stray_pieces(source, options->format, context, fault) ||
         !decoder_open(&reader->decoder, &reader->options, &reader->context, fault)) {
         reader_close(reader);
         return NULL;
@@ -213,35 +217,18 @@ static void watch_timesteps(struct reader *reader, size_t count) {
         if (frame->has_timestep && reader->has_timestep && frame->timestep == reader->timestep) {
             warn(reader->context.warnings, "repeated_timestep",
                  "frame %" PRId64 " repeats timestep %" PRId64
-                 ", as after a restart; both are used",
+                 ", as after a restart; both are used, unless overlap=drop",
                  frame->index, frame->timestep);
         }
         if (frame->has_timestep && reader->has_timestep && frame->timestep < reader->timestep) {
             warn(reader->context.warnings, "timestep_goes_back",
                  "frame %" PRId64 " goes back from timestep %" PRId64 " to %" PRId64
-                 "; all frames are used in the file's order, so runs that overlap count twice",
+                 "; all frames are used in the file's order, so runs that overlap count twice, "
+                 "unless overlap=drop",
                  frame->index, reader->timestep, frame->timestep);
         }
         reader->has_timestep = frame->has_timestep;
         reader->timestep = frame->timestep;
-    }
-}
-
-static void warn_of_scanning(const struct reader *reader, size_t count) {
-    const struct scanned_batch *batch = reader->current;
-    for (const struct scanned_frame *frame = batch->frames; frame < batch->frames + count;
-         frame++) {
-        if (frame->record.end_is_unsure) {
-            warn(reader->context.warnings, "no_final_newline",
-                 "frame %" PRId64 " has no newline after its last number; it is used, but if the "
-                 "run was killed that number may lack digits",
-                 frame->index);
-        }
-    }
-    if (batch->last && batch->without_positions > 0) {
-        warn(reader->context.warnings, "frames_without_positions",
-             "%" PRId64 " frames hold no positions, and are left out of the frames' numbering",
-             batch->without_positions);
     }
 }
 
@@ -323,11 +310,17 @@ static bool advance(struct reader *reader, size_t *count, struct fault *fault) {
         team_begin_side_task(team, scan_ahead, reader);
     }
     *count = scanned->count;
+    if (*count > 0 && scanned->frames->is_sample) {
+        /* It is alone in its batch, as every frame is until the first is used. */
+        *count = 0;
+        decoder_judge_sample(&reader->decoder, scanned->format, scanned->frames);
+        return true;
+    }
     if (!decode_batch(reader, fault) || !drop_truncated(reader, count, fault)) {
         return false;
     }
     watch_timesteps(reader, *count);
-    warn_of_scanning(reader, *count);
+    warn_of_scanning(&reader->scanner, scanned, *count, reader->context.warnings);
     return true;
 }
 

@@ -10,16 +10,22 @@
 
 enum { AXES_FROM_FILE = -1 };
 
+enum lost_rule { LOST_REFUSE, LOST_DROP };
+
 struct read_options {
     const struct format *format;   /* NULL to detect it */
     const struct source *topology; /* gives the types; may be NULL */
+    const struct source *cells;    /* gives each step's cell; may be NULL */
     struct slice slice;
+    enum overlap_rule overlap;
+    enum lost_rule lost; /* The reader leaves this to its caller; see survivors.h. */
     struct selection selection;
     struct number_list cell; /* replaces the file's; as cell_from_numbers takes it */
     int periodic;            /* a set of axes, or AXES_FROM_FILE */
     bool prefer_unwrapped;   /* where the file has both kinds of positions */
-    /* What the user gave for `format` and `topology`, or NULL. The reader does not use them. */
-    const char *format_name, *topology_name;
+    /* What the user gave for `format`, `topology` and `cells`, or NULL. The reader does not use
+     * them. */
+    const char *format_name, *topology_name, *cells_name;
 };
 
 struct batch {

@@ -2,7 +2,8 @@
  * the slice asks for into records without parsing them. */
 #pragma once
 
-#include "core/formats/format.h"
+#include "core/trajectory/overlap.h"
+#include "core/trajectory/pieces.h"
 
 #include <stdatomic.h>
 
@@ -16,6 +17,18 @@ struct scanned_frame {
     size_t offset, size, part;
     int64_t index;
     bool first_in_part;
+    bool is_sample; /* It is frame 0, which the slice leaves out but whose cell is to be judged. */
+};
+
+/* How often the scanner has passed over something that the user is told of, and where first. */
+struct omission {
+    int64_t count;
+    size_t part;
+    int64_t line, next_index;
+};
+
+struct omissions {
+    struct omission without_positions, broken_off, overlapping, empty_files;
 };
 
 /* A batch holds whole frames, and may end with a truncated frame or a fault. The fault is reported
@@ -29,7 +42,7 @@ struct scanned_batch {
     double fraction;      /* of the source that is read by the end of this batch; -1 if unknown */
     int64_t frames_total; /* in the slice; -1 if unknown */
     int64_t frames_expected;      /* the same, else an estimate from sizes; -1 for a live source */
-    int64_t without_positions;    /* frames skipped so far for having no positions */
+    struct omissions omissions;   /* so far */
     struct scanned_frame *frames; /* with room for the limits' `max_frames` */
 };
 
@@ -38,6 +51,8 @@ struct scanner {
     const struct format *forced_format; /* NULL to detect it */
     struct slice slice;
     uint64_t max_memory;
+    enum overlap_rule overlap_rule;
+    bool wants_sample; /* Frame 0 is given even if the slice leaves it out. */
     /* Frames before the index `skip_to` are skipped, and a batch ends before the index
      * `pause_at`. */
     int64_t skip_to, pause_at;
@@ -45,10 +60,13 @@ struct scanner {
     const struct format *format;
     struct input input;
     struct scan scan;
+    struct pieces pieces;
+    struct overlap overlap;
     size_t part;
     int64_t part_bytes; /* as stored; -1 if unknown */
     double bytes_before_part;
-    int64_t frames_before_part, next_index, without_positions;
+    int64_t frames_before_part, next_index;
+    struct omissions omissions;
 
     /* These describe the last file that gave a frame. */
     uint64_t memory;
@@ -74,5 +92,5 @@ const char *scanner_part_name(const struct scanner *scanner, size_t part);
  * `most_bytes` of expanded data or at damage, estimates the rest from sizes, and then clears
  * `is_exact`. It also stops once `aborted` is set. The source must not be live. */
 int64_t scanner_count_frames(const struct source *source, const struct format *format,
-                             uint64_t max_memory, double most_bytes, const atomic_bool *aborted,
-                             bool *is_exact);
+                             enum overlap_rule overlap_rule, uint64_t max_memory, double most_bytes,
+                             const atomic_bool *aborted, bool *is_exact);

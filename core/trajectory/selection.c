@@ -32,5 +32,6 @@ void selection_apply(const struct selection *selection, const struct type_table 
     }
     frame->unselected = frame->atoms - kept;
     frame->atoms = kept;
+    frame->ids_are_places |= !frame->has_ids;
     frame->has_ids = true;
 }

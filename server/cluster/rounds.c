@@ -85,6 +85,33 @@ static bool check_well(const struct rounds *rounds, struct fault *fault) {
     return true;
 }
 
+/* Counts in the vectors of different cells do not simply add up. So where the cell has flipped,
+ * each rank in turn takes the sum so far through its own flips. */
+static bool add_earlier_images(struct ranks *ranks, struct join join, struct fault *fault) {
+    int rank = ranks->peers.rank;
+    int64_t is_steady = rank == 0 || flip_is_none(&join.flips);
+    if (!ranks_find_least(ranks, &is_steady, 1) || is_steady) {
+        ranks_add_earlier(ranks, join.images, join.image_count);
+        return true;
+    }
+    size_t bytes = join.image_count * sizeof *join.images;
+    double *earlier = array_new(join.image_count, sizeof *earlier);
+    if (!earlier) {
+        return FAIL_MEMORY(fault);
+    }
+    if (rank > 0 && ranks_receive(ranks, rank - 1, earlier, bytes)) {
+        flip_apply(&join.flips, earlier, join.image_count / 3);
+        for (size_t k = 0; k < join.image_count; k++) {
+            join.images[k] += earlier[k];
+        }
+    }
+    array_free(earlier);
+    if (rank + 1 < ranks->peers.count) {
+        ranks_send(ranks, rank + 1, join.images, bytes);
+    }
+    return true;
+}
+
 bool rounds_begin(struct rounds *rounds, struct round round, struct fault *fault) {
     struct ranks *ranks = rounds->ranks;
     struct run *run = rounds->run;
@@ -109,8 +136,8 @@ bool rounds_begin(struct rounds *rounds, struct round round, struct fault *fault
     if (!run_enter(run, stretch, fault)) {
         return false;
     }
-    ranks_add_earlier(ranks, join.images, image_count);
-    return check_well(rounds, fault);
+    return (image_count == 0 || add_earlier_images(ranks, run_join(run), fault)) &&
+           check_well(rounds, fault);
 }
 
 /* Sends or receives all of a file that is in memory. */

@@ -1,6 +1,7 @@
 #include "server/jobs/replay.h"
 
 #include "api/text.h"
+#include "core/parameters/reading.h"
 #include "server/jobs/inputs.h"
 
 #include <stdlib.h>
@@ -78,6 +79,7 @@ static bool open_job(struct holder *holder, const char *id, const json_t *tree,
             inputs_setup(&holder->inputs, service, &holder->job->request, NULL, NULL);
         replay->source = setup.source;
         replay->read = setup.read;
+        read_options_take_files(&replay->read, &setup.files);
         replay->max_memory = setup.max_memory;
         replay->budget = &service->budget;
     }

@@ -2,6 +2,7 @@
 
 #include "core/base/common.h"
 #include "core/base/file.h"
+#include "server/sources/rank_files.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -51,9 +52,10 @@ static struct stream *open_part(const struct source *source, size_t part, struct
 }
 
 static bool measure(struct files *files, struct fault *fault) {
-    files->source =
-        (struct source){.parts = files->paths.count, .open = open_part, .name = name_part};
-    for (size_t part = 0; part < files->paths.count; part++) {
+    size_t parts = files->more_pieces ? files->more_pieces[0] : files->paths.count;
+    files->source = (struct source){
+        .parts = parts, .more_pieces = files->more_pieces, .open = open_part, .name = name_part};
+    for (size_t part = 0; part < parts; part++) {
         struct stat status;
         if (!reach_part(files, part, &status, NULL, fault)) {
             return false;
@@ -71,24 +73,43 @@ static bool find_one(struct files *files, const char *path, char full[PATH_MAX],
            names_add(&files->paths, full, fault);
 }
 
+/* Files that have a % in their very names come before those of ranks. */
+static bool match_in_root(struct files *files, const char *pattern, const char *full,
+                          struct fault *fault) {
+    size_t literal_bytes = strlen(full) - strlen(pattern);
+    return paths_matching(&files->paths, files->roots, full, literal_bytes, fault) &&
+           (files->paths.count > 0 || !strchr(pattern, '%') ||
+            rank_files_matching(&files->paths, &files->more_pieces, files->roots, full,
+                                literal_bytes, fault));
+}
+
 static bool find_many(struct files *files, const char *pattern, char full[PATH_MAX],
                       struct fault *fault) {
     bool ok = roots_check_spelling(files->roots, pattern, fault);
     for (size_t choice = 0; ok && files->paths.count == 0; choice++) {
         ok = roots_expand(files->roots, pattern, choice, full)
-                 ? paths_matching(&files->paths, files->roots, full, strlen(full) - strlen(pattern),
-                                  fault)
+                 ? match_in_root(files, pattern, full, fault)
                  : FAIL(fault, FAULT_NOT_FOUND, "no file under the data roots matches %.300s",
                         pattern);
     }
     return ok;
 }
 
+static bool find_any(struct files *files, const char *path, char full[PATH_MAX],
+                     struct fault *fault) {
+    if (strchr(path, '*')) {
+        return find_many(files, path, full, fault);
+    }
+    return find_one(files, path, full, fault) ||
+           (fault->code == FAULT_NOT_FOUND && strchr(path, '%') &&
+            find_many(files, path, full, fault));
+}
+
 bool files_find(struct files *files, const struct roots *roots, const char *path,
                 const char *parameter, struct fault *fault) {
     char full[PATH_MAX];
     *files = (struct files){.roots = roots};
-    if ((strchr(path, '*') ? find_many : find_one)(files, path, full, fault)) {
+    if (find_any(files, path, full, fault)) {
         files->root_length = strlen(full) - strlen(path);
         if (measure(files, fault)) {
             return true;
@@ -106,6 +127,7 @@ bool files_kept(struct files *files, const char *path, const char *name, struct 
 void files_close(struct files *files) {
     names_free(&files->paths);
     free(files->name);
+    free(files->more_pieces);
     *files = (struct files){0};
 }
 

@@ -8,6 +8,7 @@
 struct files {
     struct source source;
     struct names paths;
+    size_t *more_pieces;       /* as the source has it */
     const struct roots *roots; /* NULL for a kept file */
     char *name;                /* the user's name for a kept file */
     size_t root_length;        /* the bytes at the start of each path that the user did not write */

@@ -145,8 +145,12 @@ struct stream *live_open_pipe(struct live *live, struct fault *fault) {
 }
 
 struct stream *live_open_growing(struct live *live, struct fault *fault) {
+    if (live->growing->more_pieces) {
+        (void)FAIL_INVALID(fault, "follow", "follow needs the path of one file");
+        return NULL;
+    }
     int fd = files_open_part(live->growing, 0, fault);
-    struct stream calls = {.read = growing_read, .ready = growing_ready};
+    struct stream calls = {.read = growing_read, .ready = growing_ready, .is_followed = true};
     return fd < 0 ? NULL : new_stream(live, fd, calls, fault);
 }
 

@@ -63,11 +63,8 @@ static int compare_items(const void *a, const void *b) {
     return natural_compare(*(char *const *)a, *(char *const *)b);
 }
 
-static bool matches(const char *pattern, const char *name) {
+bool stars_match(const char *pattern, const char *name) {
     const char *after_star = NULL, *retry = name;
-    if (*name == '.' && *pattern != '.') {
-        return false;
-    }
     while (*name) {
         if (*pattern == '*') {
             after_star = ++pattern;
@@ -93,7 +90,9 @@ struct folder_listing {
 
 static bool add_if_matching(void *context, const char *name) {
     struct folder_listing *listing = context;
-    return !matches(listing->pattern, name) || names_add(listing->names, name, listing->fault);
+    bool is_hidden = *name == '.' && *listing->pattern != '.';
+    return is_hidden || !stars_match(listing->pattern, name) ||
+           names_add(listing->names, name, listing->fault);
 }
 
 bool names_matching(struct names *names, int folder, const char *pattern, struct fault *fault) {

@@ -16,6 +16,9 @@ void names_free(struct names *names);
  * zeros. */
 int natural_compare(const char *a, const char *b);
 
+/* Whether all of the name matches a pattern in which each * stands for any text. */
+bool stars_match(const char *pattern, const char *name);
+
 /* Adds a folder's names that match, in natural order. Only * is special; as in a shell, it does not
  * match a leading dot. */
 bool names_matching(struct names *names, int folder, const char *pattern, struct fault *fault);

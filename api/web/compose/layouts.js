@@ -11,6 +11,7 @@ export const SELECTION = {
   cell: { label: 'Cell', example: '40, 40, 40' },
   periodic: { label: 'Periodic axes' },
   topology: { label: 'Topology file' },
+  cells: { label: 'CP2K cell file' },
 };
 
 /** The source has a panel of its own, and the rest concern request bodies and other jobs. */

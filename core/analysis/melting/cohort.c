@@ -96,7 +96,7 @@ bool cohort_take(struct cohort *cohort, const struct frame *frame, struct fault 
     if (atom_list_check(&cohort->list, frame, why, fault)) {
         memcpy(cohort->position, frame->position, sizeof cohort->position);
         cohort->present = frame->atoms;
-    } else if (frame->has_ids || frame->atoms == 0) {
+    } else if ((frame->has_ids && !frame->ids_are_places) || frame->atoms == 0) {
         fault->code = FAULT_NONE;
         align(cohort, frame);
     } else {

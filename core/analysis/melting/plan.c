@@ -23,8 +23,9 @@ static bool can_count(const struct analysis_context *context) {
 
 static int64_t count_frames(const struct analysis_context *context, double most_bytes,
                             bool *is_exact) {
-    return scanner_count_frames(context->source, context->read->format, context->memory_setting,
-                                most_bytes, &context->team->aborted, is_exact);
+    return scanner_count_frames(context->source, context->read->format, context->read->overlap,
+                                context->memory_setting, most_bytes, &context->team->aborted,
+                                is_exact);
 }
 
 bool melting_count_source(const struct analysis_context *context, int64_t *frames,

@@ -16,6 +16,10 @@ static double real_at(const struct curves *curves, enum curve_sum sum, size_t pl
     return ((const double *)accumulators_sum(curves->sums, sum))[place];
 }
 
+static double pairs_at(const struct curves *curves, size_t bin) {
+    return (double)whole_at(curves, SUM_COUNTED, bin) + real_at(curves, SUM_ESTIMATED, bin);
+}
+
 static bool has_g(const struct curves *curves, size_t curve) {
     return whole_at(curves, SUM_OPEN_FRAMES, 0) == 0 && whole_at(curves, SUM_FRAMES, curve) > 0;
 }
@@ -91,6 +95,33 @@ static void report_curves(const struct curves *curves, double *values, int64_t *
     }
 }
 
+/* In matter that fills its cell, the mean of g over the first shells is about 1. It reaches 2 over
+ * the first shell of a crystal alone. */
+static void warn_of_vacuum(const struct curves *curves) {
+    enum { FEWEST_NEIGHBOURS = 4, ENOUGH_NEIGHBOURS = 24 };
+    const struct rdf_setup *setup = &curves->setup;
+    struct warnings *warnings = setup->context->warnings;
+    double centres = (double)whole_at(curves, SUM_CENTRES, 0), all = 0;
+    warnings_withdraw(warnings, "mostly_vacuum");
+    for (size_t bin = 0; has_g(curves, 0) && bin < setup->bins; bin++) {
+        all += pairs_at(curves, bin) / centres;
+    }
+    double wanted = fmin(ENOUGH_NEIGHBOURS, 0.9 * all), neighbours = 0, weighted = 0, volume = 0;
+    for (size_t bin = 0; neighbours < wanted && bin < setup->bins; bin++) {
+        neighbours += pairs_at(curves, bin) / centres;
+        weighted += g_at(curves, 0, bin) * rdf_shell(setup, bin);
+        volume += rdf_shell(setup, bin);
+    }
+    if (all >= FEWEST_NEIGHBOURS && weighted > (wanted < ENOUGH_NEIGHBOURS ? 2.5 : 1.6) * volume) {
+        warn(warnings, "mostly_vacuum",
+             "the atoms fill only part of the cell, as a particle or a slab does, and g compares "
+             "them with the density of the whole cell. Its heights are about %.3g times what their "
+             "own density would give, and grow with the cell; the places of the peaks and the "
+             "coordination hold",
+             weighted / volume);
+    }
+}
+
 bool curves_report(const struct accumulators *sums, struct report *report, struct fault *fault) {
     const struct curves *curves = &(struct curves){sums, rdf_setup_of(sums->context)};
     const struct rdf_setup *setup = &curves->setup;
@@ -100,6 +131,7 @@ bool curves_report(const struct accumulators *sums, struct report *report, struc
     }
     report_end(report);
 
+    warn_of_vacuum(curves);
     double *values = array_new(setup->bins, sizeof *values);
     int64_t *counts = array_new(setup->bins, sizeof *counts);
     bool ok = (values && counts) || FAIL_MEMORY(fault);

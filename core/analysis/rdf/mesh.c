@@ -3,6 +3,7 @@
 #include "core/base/common.h"
 #include "core/geometry/lattice.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 /* These limit the points on an axis, and the vectors within r_max. */
@@ -159,6 +160,58 @@ static bool bin_correlation(struct mesh *mesh, const struct radial_walk *walk,
     return true;
 }
 
+/* Returns the inverse of the wavelength that a point of a transformed grid stands for. */
+static double frequency_at(const struct mesh_layout *layout, size_t point) {
+    const size_t *shape = layout->shape;
+    size_t row = transform_row_length(shape) / 2;
+    size_t index[3] = {point / row / shape[1], point / row % shape[1], point % row};
+    double wave[3] = {0};
+    for (int k = 0; k < 3; k++) {
+        double turns = (double)index[k] / (double)shape[k];
+        for (int c = 0; c < 3; c++) {
+            wave[c] += (turns > 0.5 ? turns - 1 : turns) * layout->per_step[k][c];
+        }
+    }
+    return sqrt(dot3(wave, wave));
+}
+
+/* A Bragg peak is a structure factor that grows with the atoms, where a liquid's stays at a few
+ * tens at most. Waves that are longer than a few spacings show only the outline of the sample. */
+static bool has_bragg_peak(const double *transformed, const struct mesh_layout *layout,
+                           const struct rdf_setup *setup, double atoms, double volume) {
+    double least = atoms * fmax(32, fmin(0.3 * atoms, 100));
+    double spacing = pow(volume / atoms, 1.0 / (double)setup->options->dimensions);
+    double longest = fmin(setup->options->cutoff, 2.5 * spacing);
+    for (size_t point = 0, end = transform_grid_length(layout->shape) / 2; point < end; point++) {
+        const double *wave = transformed + 2 * point;
+        if (wave[0] * wave[0] + wave[1] * wave[1] > least &&
+            frequency_at(layout, point) * longest > 1) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void warn_if_crystal(const double *grids, const struct mesh_layout *layout,
+                            const struct rdf_setup *setup, const struct tally *tally,
+                            int64_t frame) {
+    /* Looking costs a tenth of a transform, and a crystal lasts for many frames. */
+    enum { FRAMES_APART = 8 };
+    struct slice slice = setup->context->read->slice;
+    for (size_t a = 0; (frame - slice.start) / slice.step % FRAMES_APART == 0 && a < tally->classes;
+         a++) {
+        if (tally->atoms[a] > 0 &&
+            has_bragg_peak(grids + a * transform_grid_length(layout->shape), layout, setup,
+                           (double)tally->atoms[a], tally->volume)) {
+            warn_of_frame(setup->context->warnings, "hybrid_crystal", frame,
+                          "frame %" PRId64 " is crystalline. Beyond cutoff, method=hybrid moves "
+                          "atoms to a grid, which blurs and shifts a crystal's sharp peaks; only "
+                          "the mean level of g holds there. Use method=direct for the peaks",
+                          frame);
+        }
+    }
+}
+
 struct clearing {
     double *grids;
     size_t plane;
@@ -189,6 +242,7 @@ bool mesh_count(struct mesh *mesh, const struct frame *frame, const struct class
     for (size_t a = 0; a < classes->count; a++) {
         transform_forward(&mesh->transform, grids + a * length, subteam);
     }
+    warn_if_crystal(grids, &layout, setup, tally, frame->index);
     tally->grid_points = size.points;
     layout.correlation = out;
     const int64_t *reach = layout.reach;

@@ -102,6 +102,7 @@ static bool copy_kept(const struct classes *classes, bool flat, const struct fra
     if (!frame_reserve(copy, kept, fault)) {
         return false;
     }
+    copy->index = frame->index;
     copy->has_types = true;
     for (size_t atom = 0, next = 0; atom < frame->atoms; atom++) {
         if (classes->of_type[frame_type(frame, atom)] != NO_CLASS) {

@@ -1,6 +1,7 @@
 #include "core/formats/binary/amber.h"
 
 #include "core/formats/binary/arrays.h"
+#include "core/formats/times.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -15,10 +16,16 @@ static const struct {
                                 {"cell_angles", false, true},
                                 {"cell_origin", false, true},
                                 {"unwrapped_coordinates", true, true},
+                                {"scaled_coordinates", true, true},
                                 {"id identifier", true, false},
                                 {"atom_types type", true, false},
                                 {"time", false, false},
                                 {"temp0", false, false}};
+
+void amber_set_unit(struct amber_declaration *declaration, struct span unit) {
+    declaration->unit_in_ps = time_unit_in_ps(unit);
+    declaration->unit_in_angstroms = length_unit_in_angstroms(unit);
+}
 
 enum amber_variable amber_variable_named(struct span name) {
     enum amber_variable variable = 0;
@@ -56,6 +63,13 @@ bool amber_declare(struct amber_layout *layout, enum amber_variable variable,
     if (variable == AMBER_TIME) {
         layout->time_unit_in_ps = declaration->unit_in_ps;
     }
+    if (variable == AMBER_LENGTHS) {
+        layout->cell_unit = declaration->unit_in_angstroms;
+    }
+    if ((variable == AMBER_POSITIONS || variable == AMBER_UNWRAPPED) &&
+        declaration->unit_in_angstroms > 0) {
+        layout->position_unit = declaration->unit_in_angstroms;
+    }
     return true;
 }
 
@@ -67,6 +81,13 @@ bool amber_finish_layout(struct amber_layout *layout, struct fault *fault) {
             layout->fields[scalar] = (struct amber_field){0};
         }
     }
+    if (positions != AMBER_SCALED) {
+        layout->fields[AMBER_SCALED] = (struct amber_field){0};
+    }
+    /* A unit that is stated once holds for all lengths. */
+    double stated = layout->position_unit > 0 ? layout->position_unit : layout->cell_unit;
+    layout->position_unit = stated > 0 ? stated : 1;
+    layout->cell_unit = layout->cell_unit > 0 ? layout->cell_unit : layout->position_unit;
     return layout->fields[positions].width > 0 ||
            FAIL_MALFORMED(fault, 0,
                           "this NetCDF file has no variable coordinates, so it holds no positions");
@@ -133,6 +154,27 @@ static bool read_types(const char *record, struct type_table *types, struct fram
     return true;
 }
 
+static bool read_positions(const char *record, bool prefer_unwrapped, struct frame *frame,
+                           struct fault *fault) {
+    const struct amber_layout *layout = (const void *)record;
+    enum amber_variable variable = prefer_unwrapped && layout->fields[AMBER_UNWRAPPED].width
+                                       ? AMBER_UNWRAPPED
+                                       : amber_main_positions(layout);
+    const struct amber_field *field = &layout->fields[variable];
+    frame->unwrapped = variable == AMBER_UNWRAPPED;
+    unpack_triples(record + field->offset, field->width, layout->order, field->scale, frame);
+    if (variable == AMBER_SCALED && cell_axes(&frame->cell) != AXES_ALL) {
+        return FAIL_MALFORMED(fault, 0,
+                              "the coordinates are fractions of a cell that has no length along an "
+                              "open axis, so they give no positions; dump x y z");
+    }
+    for (size_t atom = 0; variable == AMBER_SCALED && atom < frame->atoms; atom++) {
+        frame_place_atom(frame, atom, AXES_ALL, (int64_t[3]){0});
+    }
+    frame_scale_lengths(frame, layout->position_unit, layout->cell_unit);
+    return true;
+}
+
 bool amber_decode(const struct record *record, const struct decode_options *options,
                   struct frame *frame, struct fault *fault) {
     const char *bytes = record->bytes.begin;
@@ -153,12 +195,9 @@ bool amber_decode(const struct record *record, const struct decode_options *opti
         scalars_set(&frame->scalars, span_of(SCALAR_TARGET_TEMPERATURE), temperature);
     }
 
-    frame->unwrapped = layout->fields[AMBER_UNWRAPPED].width &&
-                       (options->prefer_unwrapped || !layout->fields[AMBER_POSITIONS].width);
-    const struct amber_field *positions =
-        &layout->fields[frame->unwrapped ? AMBER_UNWRAPPED : AMBER_POSITIONS];
-    unpack_triples(bytes + positions->offset, positions->width, layout->order, positions->scale,
-                   frame);
+    if (!read_positions(bytes, options->prefer_unwrapped, frame, fault)) {
+        return false;
+    }
     frame->has_ids = layout->fields[AMBER_IDS].width > 0;
     for (size_t atom = 0; frame->has_ids && atom < frame->atoms; atom++) {
         frame->id[atom] = integer_at(bytes, AMBER_IDS, atom);

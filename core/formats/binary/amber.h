@@ -5,13 +5,14 @@
 #include "core/formats/format.h"
 #include "core/io/binary.h"
 
-/* The origin, unwrapped positions, ids and types are additions of LAMMPS and ASE. */
+/* The origin, unwrapped and scaled positions, ids and types are additions of LAMMPS and ASE. */
 enum amber_variable {
     AMBER_POSITIONS,
     AMBER_LENGTHS,
     AMBER_ANGLES,
     AMBER_ORIGIN,
     AMBER_UNWRAPPED,
+    AMBER_SCALED,
     AMBER_IDS,
     AMBER_TYPES,
     AMBER_TIME,
@@ -33,6 +34,7 @@ struct amber_layout {
     enum byte_order order;
     size_t atoms;
     double time_unit_in_ps;           /* 0 if it is unknown */
+    double position_unit, cell_unit;  /* in Å; 0 if it is not stated */
     uint64_t frames[AMBER_VARIABLES]; /* the length of the first dimension, if that counts frames */
 };
 
@@ -43,9 +45,13 @@ struct amber_declaration {
     uint64_t shape[AMBER_MAX_RANK];
     size_t width;
     bool is_real;
-    double scale;      /* the attribute scale_factor, else 1 */
-    double unit_in_ps; /* 0 unless the attribute units names a unit of time */
+    double scale; /* the attribute scale_factor, else 1 */
+    /* These are 0 unless the attribute units names a unit of their kind. */
+    double unit_in_ps, unit_in_angstroms;
 };
+
+/* Takes the text of the attribute units. */
+void amber_set_unit(struct amber_declaration *declaration, struct span unit);
 
 /* Returns AMBER_VARIABLES for a variable that is not read. */
 enum amber_variable amber_variable_named(struct span name);
@@ -68,7 +74,9 @@ static inline bool amber_is_scalar(enum amber_variable variable) {
 
 /* Returns the variable that gives the positions when unwrapped ones are not asked for. */
 static inline enum amber_variable amber_main_positions(const struct amber_layout *layout) {
-    return layout->fields[AMBER_POSITIONS].width ? AMBER_POSITIONS : AMBER_UNWRAPPED;
+    return layout->fields[AMBER_POSITIONS].width   ? AMBER_POSITIONS
+           : layout->fields[AMBER_UNWRAPPED].width ? AMBER_UNWRAPPED
+                                                   : AMBER_SCALED;
 }
 
 /* Whether a record still holds the value that NetCDF fills a new frame with. */

@@ -22,7 +22,7 @@ enum control_word {
 /* Other programs claim version 24, whatever they write. */
 enum { FIRST_VERSION_WITH_MATRIX = 26 };
 /* A longer title is passed over unread. */
-enum { MAX_TITLE_BYTES = 4096 };
+enum { MAX_TITLE_BYTES = 4096, TITLE_LINE = 80 };
 
 /* CHARMM's unit of time, which goes with Å, kcal/mol and atomic mass units. */
 static const double PS_PER_AKMA = 0.04888821;
@@ -126,6 +126,40 @@ static bool read_control(struct scan *scan, uint32_t *fixed_atoms, struct fault 
     return true;
 }
 
+/* Whether the record that counts the atoms comes after a title of this length. */
+static bool title_ends_at(struct scan *scan, uint64_t length, bool *ends, struct fault *fault) {
+    const struct dcd *dcd = scan->state;
+    size_t next = (size_t)length + 2 * dcd->marker, size = next + WORD + 2 * dcd->marker;
+    struct span head;
+    bool ok = input_peek(scan->input, size, &head, fault);
+    *ends = ok && span_size(head) == size &&
+            load_unsigned(head.begin + next, dcd->marker, dcd->order) == WORD &&
+            load_unsigned(head.end - dcd->marker, dcd->marker, dcd->order) == WORD;
+    return ok;
+}
+
+/* Leaves the title in `kept`. It is a count and lines of 80 characters, and some writers mark it
+ * with a length that does not cover them all. */
+static bool take_title(struct scan *scan, uint64_t marked, struct fault *fault) {
+    const struct dcd *dcd = scan->state;
+    bool ends = marked > MAX_TITLE_BYTES;
+    if (!ends && !title_ends_at(scan, marked, &ends, fault)) {
+        return false;
+    }
+    for (size_t length = WORD; !ends && length <= MAX_TITLE_BYTES; length += TITLE_LINE) {
+        if (!title_ends_at(scan, length, &ends, fault)) {
+            return false;
+        }
+        if (ends) {
+            const char *title = input_held(scan->input).begin + dcd->marker;
+            input_consume(scan->input, length + 2 * dcd->marker);
+            scan->kept.size = 0;
+            return buffer_append(&scan->kept, title, length, fault);
+        }
+    }
+    return take_header_record(scan, marked, marked <= MAX_TITLE_BYTES, "the title", fault);
+}
+
 /* Converters fill the header's steps and their length with placeholders, so these are believed only
  * of the simulation programs that sign the title. */
 static bool read_title(struct scan *scan, struct fault *fault) {
@@ -135,7 +169,7 @@ static bool read_title(struct scan *scan, struct fault *fault) {
         return false;
     }
     uint64_t length = load_unsigned(marker.begin, dcd->marker, dcd->order);
-    if (!take_header_record(scan, length, length <= MAX_TITLE_BYTES, "the title", fault)) {
+    if (!take_title(scan, length, fault)) {
         return false;
     }
     if (dcd->step < 0 || dcd->steps_a_frame <= 0) {
@@ -310,6 +344,7 @@ static bool dcd_decode(const struct record *record, const struct decode_options 
 const struct format dcd_format = {.name = "dcd",
                                   .aliases = "",
                                   .state_size = sizeof(struct dcd),
+                                  .has_no_open_axes = true,
                                   .frame_seconds = 0.15e-6,
                                   .byte_seconds = 0.35e-9,
                                   .probe = dcd_probe,

@@ -279,6 +279,7 @@ static bool gsd_decode(const struct record *record, const struct decode_options 
 const struct format gsd_format = {.name = "gsd",
                                   .aliases = "",
                                   .state_size = sizeof(struct gsd),
+                                  .has_no_open_axes = true,
                                   .frame_seconds = 2e-6,
                                   .byte_seconds = 0.4e-9,
                                   .probe = gsd_probe,

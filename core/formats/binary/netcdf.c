@@ -214,6 +214,7 @@ static enum scan_result netcdf_scan(struct scan *scan, bool wanted, struct buffe
 const struct format netcdf_format = {.name = "netcdf",
                                      .aliases = "nc ncdf ncrst amber",
                                      .state_size = sizeof(struct netcdf),
+                                     .has_no_open_axes = true,
                                      .frame_seconds = 0.4e-6,
                                      .byte_seconds = 0.45e-9,
                                      .probe = netcdf_probe,

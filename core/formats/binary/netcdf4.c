@@ -46,7 +46,11 @@ static bool receive_variables(struct netcdf4 *file, struct amber_layout *layout,
             return false;
         }
         if ((size_t)found.variable >= AMBER_VARIABLES) {
-            return amber_finish_layout(layout, fault);
+            return amber_finish_layout(layout, fault) ||
+                   FAIL(fault, FAULT_UNKNOWN_FORMAT,
+                        "this HDF5 file has no dataset coordinates, so it is neither Amber's "
+                        "NetCDF-4 nor mdtraj's HDF5; have the program that wrote it convert it to "
+                        "extended XYZ");
         }
         if (!layout->fields[found.variable].width) {
             file->variables[found.variable] = found;
@@ -57,12 +61,30 @@ static bool receive_variables(struct netcdf4 *file, struct amber_layout *layout,
     }
 }
 
+/* An HDF5 file lists the names of its top groups near its start. */
+static void name_other_format(const struct whole_file *whole, struct fault *fault) {
+    enum { HEAD_BYTES = 64 << 10 };
+    struct buffer head = {0};
+    struct fault unused;
+    if (whole_file_append(whole, 0, min_size(whole->size, HEAD_BYTES), &head, &unused) &&
+        head.size > 0 && memmem(head.data, head.size, "h5md", strlen("h5md"))) {
+        fault_set(fault, FAULT_UNKNOWN_FORMAT, NULL, 0,
+                  "this is an H5MD file, which trajd does not read; convert it with MDAnalysis: "
+                  "u = Universe('run.h5md', format='H5MD'); u.atoms.write('run.nc', frames='all')");
+    }
+    buffer_free(&head);
+}
+
 struct netcdf4 *netcdf4_open(struct scan *scan, struct amber_layout *layout, struct fault *fault) {
     struct netcdf4 *file = calloc(1, sizeof *file);
     if (!(file || FAIL_MEMORY(fault)) ||
         !whole_file_open(&file->whole, scan->input, scan->max_memory, "NetCDF-4", fault) ||
-        !isolate_start(&file->child, file->whole.fd, netcdf4_serve, &file->whole, fault) ||
-        !receive_variables(file, layout, fault)) {
+        !isolate_start(&file->child, file->whole.fd, netcdf4_serve, &file->whole, fault)) {
+        netcdf4_close(file);
+        return NULL;
+    }
+    if (!receive_variables(file, layout, fault)) {
+        name_other_format(&file->whole, fault);
         netcdf4_close(file);
         return NULL;
     }

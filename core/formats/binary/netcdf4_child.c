@@ -1,6 +1,5 @@
 #include "core/formats/binary/netcdf4_child.h"
 
-#include "core/formats/times.h"
 #include "core/io/whole_file.h"
 
 #include <errno.h>
@@ -12,12 +11,21 @@ const char *netcdf4_status_text(int status) {
     return nc_strerror(status);
 }
 
-static double read_time_unit(int file, int id) {
-    char name[32] = "";
+/* The attribute is an array of characters, or from h5py one string. */
+static void read_unit(int file, int id, struct amber_declaration *declaration) {
+    char name[32] = "", *string = NULL;
+    nc_type type;
     size_t length;
-    bool is_read = nc_inq_attlen(file, id, "units", &length) == NC_NOERR && length < sizeof name &&
-                   nc_get_att_text(file, id, "units", name) == NC_NOERR;
-    return is_read ? time_unit_in_ps(span_of(name)) : 0;
+    if (nc_inq_att(file, id, "units", &type, &length) != NC_NOERR || length >= sizeof name) {
+        return;
+    }
+    if (type == NC_STRING && length == 1 &&
+        nc_get_att_string(file, id, "units", &string) == NC_NOERR) {
+        amber_set_unit(declaration, span_of(string ? string : ""));
+        nc_free_string(1, &string);
+    } else if (nc_get_att_text(file, id, "units", name) == NC_NOERR) {
+        amber_set_unit(declaration, span_of(name));
+    }
 }
 
 static int describe(int file, int id, struct amber_declaration *declaration) {
@@ -30,7 +38,7 @@ static int describe(int file, int id, struct amber_declaration *declaration) {
     declaration->rank = (size_t)rank;
     declaration->is_real = type == NC_FLOAT || type == NC_DOUBLE;
     declaration->scale = 1;
-    declaration->unit_in_ps = read_time_unit(file, id);
+    read_unit(file, id, declaration);
     declaration->width = type == NC_FLOAT || type == NC_INT || type == NC_UINT        ? 4
                          : type == NC_DOUBLE || type == NC_INT64 || type == NC_UINT64 ? 8
                                                                                       : 0;

@@ -1,7 +1,6 @@
 #include "core/formats/binary/netcdf_header.h"
 
 #include "core/base/common.h"
-#include "core/formats/times.h"
 
 enum { DIMENSION_LIST = 10, VARIABLE_LIST = 11, ATTRIBUTE_LIST = 12 };
 enum { FLOAT = 5, DOUBLE = 6 };
@@ -80,7 +79,7 @@ static void take_attributes(struct parser *parser, struct amber_declaration *dec
             declaration->scale = is_real ? load_real(values.begin, width, BIG_END)
                                          : (double)load_unsigned(values.begin, width, BIG_END);
         } else if (is_unit && width == 1) {
-            declaration->unit_in_ps = time_unit_in_ps(span_take_until(&values, '\0'));
+            amber_set_unit(declaration, span_take_until(&values, '\0'));
         }
     }
 }

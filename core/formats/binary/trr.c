@@ -90,6 +90,7 @@ static bool trr_decode(const struct record *record, const struct decode_options 
 
 const struct format trr_format = {.name = "trr",
                                   .aliases = "",
+                                  .has_no_open_axes = true,
                                   .frame_seconds = 0.3e-6,
                                   .byte_seconds = 0.45e-9,
                                   .probe = trr_probe,

@@ -112,10 +112,19 @@ static bool xtc_decode(const struct record *record, const struct decode_options 
            FAIL_MALFORMED(fault, 0, "the packed positions are damaged");
 }
 
+static bool xtc_timestep(const struct record *record, int64_t *timestep) {
+    struct frame frame = {0};
+    gromacs_set_clock(&frame, load_i32(record->bytes.begin + STEP, BIG_END), 0);
+    *timestep = frame.timestep;
+    return frame.has_timestep;
+}
+
 const struct format xtc_format = {.name = "xtc",
                                   .aliases = "",
+                                  .has_no_open_axes = true,
                                   .frame_seconds = 0.6e-6,
                                   .byte_seconds = 2.5e-9,
                                   .probe = xtc_probe,
                                   .scan = xtc_scan,
-                                  .decode = xtc_decode};
+                                  .decode = xtc_decode,
+                                  .timestep = xtc_timestep};

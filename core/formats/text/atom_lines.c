@@ -26,10 +26,6 @@ static struct span text_of(const struct row *row) {
 
 static bool fail_row(const struct row *row, size_t columns, struct fault *fault) {
     struct span text = text_of(row);
-    if (span_starts_with(text, "ITEM:")) {
-        return FAIL_MALFORMED(fault, row->line, "found '%.*s' before all of the frame's atoms",
-                              SPAN_EXCERPT(text));
-    }
     const char *advice =
         span_has(text, '\xa0') ? "; replace its no-break spaces with plain ones"
         : span_count_words(text) == 1 && (span_has(text, ',') || span_has(text, ';'))
@@ -43,9 +39,6 @@ static bool fail_word(const struct row *row, const int *place, int role, struct 
     static const char *const expected[] = {
         "a number for x",    "a number for y",    "a number for z", "an image count ix",
         "an image count iy", "an image count iz", "an integer id"};
-    if (span_starts_with(text_of(row), "ITEM:")) {
-        return fail_row(row, 0, fault);
-    }
     struct span word = word_at(row, place[role]);
     double number;
     bool mixed = role <= COLUMN_Z && parse_decimal(word, &number);
@@ -55,6 +48,27 @@ static bool fail_word(const struct row *row, const int *place, int role, struct 
         mixed        ? "; the frame mixes decimal points and commas"
         : overflowed ? ", which Fortran writes for a number too wide for its field"
                      : "");
+}
+
+/* This does the work of split_line for a row in which quotes may hold a column together. */
+static size_t split_quoted(struct row *row, size_t most) {
+    struct span rest = {row->begin, rawmemchr(row->begin, '\n')};
+    row->next = rest.end + 1;
+    size_t count = 0;
+    for (struct span word; count < most && span_size(word = span_take_word(&rest)) > 0; count++) {
+        const char *close = word.begin + 1;
+        while (is_quote(*word.begin) && close < rest.end &&
+               !(*close == *word.begin && close[-1] != '\\' && ends_word(close[1]))) {
+            close++;
+        }
+        if (is_quote(*word.begin) && close < rest.end) {
+            word = span_trim((struct span){word.begin + 1, close});
+            rest.begin = close + 1;
+        }
+        row->edges[2 * count] = (uint32_t)(word.begin - row->begin);
+        row->edges[2 * count + 1] = (uint32_t)(word.end - row->begin);
+    }
+    return count;
 }
 
 /* Returns the decimal mark of the first position that has one. */
@@ -117,6 +131,8 @@ bool read_atom_lines(struct lines lines, const struct columns *columns, struct t
     frame->first_atom_line = lines.number + 1;
     frame->has_ids = own.place[COLUMN_ID];
     frame->has_types = own.place[COLUMN_NAME] || own.place[COLUMN_TYPE];
+    bool has_quotes =
+        own.may_be_quoted && (span_has(lines.rest, '"') || span_has(lines.rest, '\''));
     struct type_cache cache = {types};
     struct row row;
     row.next = lines.rest.begin;
@@ -125,7 +141,8 @@ bool read_atom_lines(struct lines lines, const struct columns *columns, struct t
     for (size_t atom = 0, atoms = frame->atoms; atom < atoms;) {
         row.begin = row.next;
         row.line++;
-        size_t words = split_line(row.begin, needed, row.edges, &row.next);
+        size_t words = has_quotes ? split_quoted(&row, needed)
+                                  : split_line(row.begin, needed, row.edges, &row.next);
         if (words == 0) {
             frame->first_atom_line = 0;
             continue;

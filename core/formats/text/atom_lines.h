@@ -21,8 +21,9 @@ struct columns {
     int place[COLUMN_ROLES]; /* from 1; 0 for a role that no column has */
     /* A line with fewer columns is damaged, even if it has all that are read. */
     int required;
-    int scaled;   /* the axes whose positions are fractions of the frame's cell, from its origin */
-    bool renamed; /* the positions were found under names other than the format's own */
+    int scaled; /* the axes whose positions are fractions of the frame's cell, from its origin */
+    bool may_be_quoted; /* a column in quotes may hold spaces */
+    bool renamed;       /* the positions were found under names other than the format's own */
 };
 
 /* Whether positions must go through frame_place_atom. */

@@ -1,5 +1,6 @@
 /* LAMMPS text dumps of the styles atom and custom, as the manual's pages on dump and dump_modify
  * describe them. A frame is a run of "ITEM:" sections that ends with the table of atoms. */
+#include "core/base/common.h"
 #include "core/formats/lammps/header.h"
 #include "core/formats/text/table.h"
 #include "core/io/number.h"
@@ -11,6 +12,7 @@ enum { MAX_HEADER_LINES = 64 };
 struct lammps_dump {
     size_t previous_rows;
     const struct lammps_units *units;
+    int frames_cut; /* so many in a row, up to here, have broken off among their atoms */
 };
 
 /* Returns whether the line begins with "ITEM: <name>", and sets `rest` to what follows. */
@@ -23,17 +25,40 @@ static bool dump_probe(struct span head) {
     return span_starts_with(span_trim(take_first_content(&head)), "ITEM:");
 }
 
-/* Whether a line can begin a frame, even if the file ends inside it. */
+/* Whether a line can begin a frame, even if the file ends inside it, or it comes after what a
+ * killed run left. */
 static bool begins_frame(struct span line) {
     struct span text = span_trim(line);
-    return span_starts_with(text, "ITEM:") ||
+    return span_after(line, "ITEM: TIME").begin || span_after(line, "ITEM: UNITS").begin ||
+           span_starts_with(text, "ITEM:") ||
            (!line_is_whole(line) && strncmp("ITEM:", text.begin, span_size(text)) == 0);
 }
 
-static enum scan_result scan_header(struct input *input, struct buffer *bytes, size_t *atoms,
+/* Whether a run that was killed ends in this line of a header, and the next run's first frame
+ * begins there. If so, this moves on to that frame. `seen` is the set of opening items so far. */
+static bool breaks_off(struct input *input, struct span line, int *seen) {
+    static const char *const openers[] = {"TIMESTEP", "TIME", "UNITS"};
+    const char *colon = memrchr(line.begin, ':', span_size(line));
+    if (!colon || (size_t)(colon - line.begin) < strlen("ITEM")) {
+        return false;
+    }
+    struct span before = {line.begin, colon - strlen("ITEM")}, rest;
+    for (size_t k = 0; k < COUNT_OF(openers); k++) {
+        if (is_item((struct span){before.end, line.end}, openers[k], &rest)) {
+            bool is_new_frame = (*seen >> k & 1) || !span_is_blank(before);
+            input_consume(input, is_new_frame ? span_size(before) : 0);
+            *seen |= 1 << k;
+            return is_new_frame;
+        }
+    }
+    return false;
+}
+
+/* Sets the table's rows and columns. */
+static enum scan_result scan_header(struct input *input, struct buffer *bytes, struct table *table,
                                     struct fault *fault) {
     bool counted = false, count_is_next = false;
-    for (int lines = 0; lines < MAX_HEADER_LINES; lines++) {
+    for (int lines = 0, seen = 0; lines < MAX_HEADER_LINES; lines++) {
         struct span line, rest;
         if (!input_peek_line(input, &line, fault)) {
             return SCAN_FAILED;
@@ -41,13 +66,16 @@ static enum scan_result scan_header(struct input *input, struct buffer *bytes, s
         if (!line_is_whole(line)) {
             return SCAN_TRUNCATED;
         }
+        if (breaks_off(input, line, &seen)) {
+            return SCAN_BROKEN_OFF;
+        }
         if (span_is_blank(line)) {
             if (!input_take_peeked_line(input, line, bytes, fault)) {
                 return SCAN_FAILED;
             }
             continue;
         }
-        if (count_is_next && !read_atom_count(line, input->line, atoms, fault)) {
+        if (count_is_next && !read_atom_count(line, input->line, &table->rows, fault)) {
             return SCAN_FAILED;
         }
         counted |= count_is_next;
@@ -56,6 +84,7 @@ static enum scan_result scan_header(struct input *input, struct buffer *bytes, s
         if (counted ? count_is_next : ends_header) {
             break;
         }
+        table->columns = ends_header ? span_count_words(rest) : 0;
         if (!input_take_peeked_line(input, line, bytes, fault)) {
             return SCAN_FAILED;
         }
@@ -73,6 +102,23 @@ static void note_units(struct lammps_dump *dump, struct span header) {
     }
 }
 
+/* A run may be killed in its first frame again and again, but hardly ever is. It is more likely
+ * that a script removed atoms and left the counts. */
+static enum scan_result count_cut_frames(struct lammps_dump *dump, enum scan_result result,
+                                         size_t atoms, int64_t line, struct fault *fault) {
+    enum { MAX_FRAMES_CUT = 2 };
+    if (result == SCAN_FRAME || result == SCAN_BROKEN_OFF) {
+        dump->frames_cut = result == SCAN_FRAME ? 0 : dump->frames_cut + 1;
+    }
+    if (dump->frames_cut <= MAX_FRAMES_CUT) {
+        return result;
+    }
+    return SCAN_MALFORMED(fault, line,
+                          "a new frame begins before all of the %zu atoms that this one "
+                          "counts, as it did in the %d before; correct NUMBER OF ATOMS",
+                          atoms, MAX_FRAMES_CUT);
+}
+
 static enum scan_result dump_scan(struct scan *scan, bool wanted, struct buffer *bytes,
                                   struct record *record, struct fault *fault) {
     struct input *input = scan->input;
@@ -87,19 +133,22 @@ static enum scan_result dump_scan(struct scan *scan, bool wanted, struct buffer 
                               SPAN_EXCERPT(span_trim(line)));
     }
     struct lammps_dump *dump = scan->state;
-    struct table table = {
-        .wanted = wanted, .previous_rows = &dump->previous_rows, .needs_final_newline = true};
+    struct table table = {.wanted = wanted,
+                          .previous_rows = &dump->previous_rows,
+                          .is_never_edited = true,
+                          .breaker = "ITEM:"};
     if (!buffer_append(bytes, dump, sizeof *dump, fault)) {
         return SCAN_FAILED;
     }
     size_t header = bytes->size;
-    result = scan_header(input, bytes, &table.rows, fault);
+    result = scan_header(input, bytes, &table, fault);
     if (result != SCAN_FRAME) {
         return result;
     }
     note_units(dump, (struct span){bytes->data + header, bytes->data + bytes->size});
     memcpy(bytes->data + header - sizeof *dump, dump, sizeof *dump);
-    return scan_table(input, &table, bytes, record, fault);
+    result = scan_table(input, &table, bytes, record, fault);
+    return count_cut_frames(dump, result, table.rows, input->line, fault);
 }
 
 static bool read_box_rows(struct lines *lines, int count, double rows[3][4], struct fault *fault) {
@@ -116,8 +165,9 @@ static bool read_box_rows(struct lines *lines, int count, double rows[3][4], str
     return true;
 }
 
-static bool read_box(struct span flags, struct lines *lines, struct cell *cell,
+static bool read_box(struct span flags, struct lines *lines, struct frame *frame,
                      struct fault *fault) {
+    struct cell *cell = &frame->cell;
     int numbers = 2, axis = 0, open = AXES_NONE;
     for (struct span word; span_size(word = span_take_word(&flags)) > 0;) {
         if (span_is(word, "xy") || span_is(word, "xz") || span_is(word, "yz")) {
@@ -146,6 +196,7 @@ static bool read_box(struct span flags, struct lines *lines, struct cell *cell,
         cell->origin[k] = rows[k][3];
     }
     cell->periodic = cell_axes(cell) & ~open;
+    frame->axes_are_assumed = axis == 0;
     return true;
 }
 
@@ -171,7 +222,7 @@ static bool dump_decode(const struct record *record, const struct decode_options
             }
         } else if (is_item(line, "BOX BOUNDS", &rest)) {
             has_box = true;
-            if (!read_box(rest, &lines, &frame->cell, fault)) {
+            if (!read_box(rest, &lines, frame, fault)) {
                 return false;
             }
         } else if (is_item(line, "NUMBER OF ATOMS", &rest) || is_item(line, "UNITS", &rest)) {
@@ -200,6 +251,12 @@ static bool dump_decode(const struct record *record, const struct decode_options
     return true;
 }
 
+static bool dump_timestep(const struct record *record, int64_t *timestep) {
+    struct span text = {record->bytes.begin + sizeof(struct lammps_dump), record->bytes.end};
+    struct span rest = span_after(text, "ITEM: TIMESTEP");
+    return rest.begin && parse_whole_number(span_take_word(&rest), timestep);
+}
+
 const struct format lammps_dump_format = {.name = "lammpstrj",
                                           .aliases = "dump lammps lammpsdump lammps-dump",
                                           .is_text = true,
@@ -208,4 +265,5 @@ const struct format lammps_dump_format = {.name = "lammpstrj",
                                           .byte_seconds = 1.2e-9,
                                           .probe = dump_probe,
                                           .scan = dump_scan,
-                                          .decode = dump_decode};
+                                          .decode = dump_decode,
+                                          .timestep = dump_timestep};

@@ -2,6 +2,7 @@
  * record that its first word names. A frame is the ATOM and HETATM records up to an ENDMDL or END,
  * and its cell is the last CRYST1 seen. */
 #include "core/base/common.h"
+#include "core/formats/text/comment_cells.h"
 #include "core/formats/text/fixed_fields.h"
 #include "core/formats/text/table.h"
 #include "core/formats/text/type_cache.h"
@@ -152,6 +153,39 @@ static enum scan_result scan_last_line(struct input *input, const struct pdb *pd
     return result;
 }
 
+/* Some writers put CRYST1 after the end of their only model. This looks for one up to the file's
+ * end, and takes nothing if more atoms come first. A file that is followed has no end
+ * to wait for. */
+static bool take_late_cell(struct input *input, struct pdb *pdb, struct fault *fault) {
+    struct lines ahead = {.number = input->line - 1};
+    if (input_is_followed(input)) {
+        return true;
+    }
+    struct pdb found = *pdb;
+    for (size_t taken = 0, wanted = LINE_WIDTH; wanted <= MAX_LINE_BYTES; wanted *= 2) {
+        struct span held;
+        if (!input_peek(input, wanted, &held, fault)) {
+            return false;
+        }
+        bool is_all = span_size(held) < wanted;
+        ahead.rest = (struct span){held.begin + taken, held.end};
+        while (is_all ? span_size(ahead.rest) > 0 : span_has(ahead.rest, '\n')) {
+            struct span line = next_line(&ahead);
+            if (kind_of(line) == ATOM || kind_of(line) == MODEL) {
+                return true;
+            }
+            note_record(&found, kind_of(line), line, ahead.number);
+        }
+        taken = (size_t)(ahead.rest.begin - held.begin);
+        if (is_all) {
+            *pdb = found.has_own_cell ? found : *pdb;
+            input_consume(input, found.has_own_cell ? taken : 0);
+            break;
+        }
+    }
+    return true;
+}
+
 /* `pdb` is a copy of the state. */
 static enum scan_result scan_records(struct input *input, struct pdb *pdb, struct buffer *bytes,
                                      struct record *record, struct fault *fault) {
@@ -178,6 +212,10 @@ static enum scan_result scan_records(struct input *input, struct pdb *pdb, struc
         }
         record->atoms += kind == ATOM;
         if (kind == END) {
+            if (record->atoms > 0 && !pdb->frames_are_closed && pdb->cell_size == 0 &&
+                !take_late_cell(input, pdb, fault)) {
+                return SCAN_FAILED;
+            }
             pdb->frames_are_closed |= record->atoms > 0;
             pdb->closed_atoms = record->atoms > 0 ? record->atoms : pdb->closed_atoms;
             pdb->in_model = pdb->has_begun = false;
@@ -256,6 +294,7 @@ static bool pdb_decode(const struct record *record, const struct decode_options 
     struct type_cache cache = {options->types};
     char spelling[8] = "";
     bool has_alternates = false;
+    struct length_units units = {1, 1};
     frame->has_types = true;
     for (size_t atom = 0; atom < frame->atoms && span_size(lines.rest) > 0;) {
         struct span row = next_line(&lines), name, element;
@@ -263,6 +302,10 @@ static bool pdb_decode(const struct record *record, const struct decode_options 
         if (kind != ATOM) {
             if (kind == TITLE) {
                 read_title_time(row, frame);
+            }
+            if (kind == TITLE && span_has(row, '{') &&
+                !read_ipi_units(row, lines.number, &units, fault)) {
+                return false;
             }
             continue;
         }
@@ -289,13 +332,18 @@ static bool pdb_decode(const struct record *record, const struct decode_options 
              "some atoms have alternate locations in column 17, and each counts as an atom; use "
              "ids to keep one");
     }
-    return pdb->cell_size == 0 || read_cell(pdb, &frame->cell, fault);
+    if (pdb->cell_size > 0 && !read_cell(pdb, &frame->cell, fault)) {
+        return false;
+    }
+    frame_scale_lengths(frame, units.positions, units.cell);
+    return true;
 }
 
 const struct format pdb_format = {.name = "pdb",
                                   .aliases = "ent",
                                   .is_text = true,
                                   .state_size = sizeof(struct pdb),
+                                  .has_no_open_axes = true,
                                   .frame_seconds = 0.6e-6,
                                   .byte_seconds = 0.8e-9,
                                   .probe = pdb_probe,

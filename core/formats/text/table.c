@@ -27,10 +27,12 @@ enum scan_result peek_frame_start(struct input *input, bool remarks, struct span
     if (*line->begin == '\0' && line->end[-1] == '\0') {
         return SCAN_TRUNCATED;
     }
-    if (span_is_blank(*line) || span_is(*line, dos_end_of_file) ||
-        (remarks && *line->begin == '#')) {
-        input_take_peeked_line(input, *line, NULL, fault);
-        return SCAN_FILLER;
+    bool is_remark = span_is(*line, dos_end_of_file) || (remarks && *line->begin == '#');
+    if (is_remark || span_is_blank(*line)) {
+        return input_count_blank(input, is_remark ? span_size(*line) : 0, fault) &&
+                       input_take_peeked_line(input, *line, NULL, fault)
+                   ? SCAN_FILLER
+                   : SCAN_FAILED;
     }
     return SCAN_FRAME;
 }
@@ -75,15 +77,24 @@ size_t count_decimals(struct span word) {
 
 struct row_shape {
     size_t words, decimals, decimals_before; /* of the last word, and of the one before it */
+    size_t digits;                           /* of the last word, without its leading zeros */
     bool ends_in_number;
 };
+
+static size_t count_digits(struct span word) {
+    size_t digits = 0;
+    for (const char *at = word.begin; at < word.end; at++) {
+        digits += is_digit(*at) && (digits > 0 || *at != '0');
+    }
+    return digits;
+}
 
 static struct row_shape shape_of(struct span row) {
     struct row_shape shape = {0};
     double unused;
     for (struct span word; span_size(word = span_take_word(&row)) > 0;) {
         shape = (struct row_shape){shape.words + 1, count_decimals(word), shape.decimals,
-                                   parse_decimal(word, &unused)};
+                                   count_digits(word), parse_decimal(word, &unused)};
     }
     return shape;
 }
@@ -104,6 +115,7 @@ static enum verdict classify_unterminated_row(const struct table *table, struct 
         }
         usual = rows == 0 ? shape : usual;
         usual.words = min_size(usual.words, shape.words);
+        usual.digits = min_size(usual.digits, shape.digits);
         usual.ends_in_number &= shape.ends_in_number;
         same_down &= shape.decimals == usual.decimals;
         same_across &= shape.decimals == shape.decimals_before;
@@ -111,12 +123,10 @@ static enum verdict classify_unterminated_row(const struct table *table, struct 
     if (last.words < max_size(1, max_size(usual.words, table->columns))) {
         return ROW_CUT;
     }
-    if (ends_word(row.end[-1]) && (rows > 0 || !table->needs_final_newline)) {
+    if (ends_word(row.end[-1])) {
         return ROW_WHOLE;
     }
-    if (table->needs_final_newline ||
-        (!last.ends_in_number &&
-         (rows > 0 ? usual.ends_in_number : last.words == table->columns))) {
+    if (!last.ends_in_number && (rows > 0 ? usual.ends_in_number : last.words == table->columns)) {
         return ROW_CUT;
     }
     if (!last.ends_in_number) {
@@ -125,7 +135,17 @@ static enum verdict classify_unterminated_row(const struct table *table, struct 
     if (rows > 0 && same_down && usual.decimals > 0 && (same_across || rows >= CONVINCING_ROWS)) {
         return last.decimals < usual.decimals ? ROW_CUT : ROW_WHOLE;
     }
-    return ROW_UNSURE;
+    bool is_shortest = rows >= CONVINCING_ROWS && last.digits < usual.digits;
+    return table->is_never_edited && is_shortest ? ROW_CUT : ROW_UNSURE;
+}
+
+/* A program writes whole blocks until it closes its file, so a killed one leaves a round size. */
+static bool is_surely_cut(const struct input *input, const struct table *table, struct span row) {
+    enum { WRITTEN_BLOCK_BYTES = 4096 };
+    bool is_round = (input->offset + span_size(row)) % WRITTEN_BLOCK_BYTES == 0;
+    return input_is_cut_short(input) || span_has(row, '\0') ||
+           (table->is_never_edited && !ends_word(row.end[-1]) &&
+            (is_round || input_is_followed(input)));
 }
 
 static bool take_unterminated_row(struct input *input, const struct table *table,
@@ -136,12 +156,14 @@ static bool take_unterminated_row(struct input *input, const struct table *table
         return false;
     }
     struct span before = {bytes->data + sample_offset, bytes->data + bytes->size};
-    enum verdict verdict =
-        input_is_cut_short(input) ? ROW_CUT : classify_unterminated_row(table, before, row);
+    enum verdict verdict = span_size(row) == 0 || is_surely_cut(input, table, row)
+                               ? ROW_CUT
+                               : classify_unterminated_row(table, before, row);
     if (verdict == ROW_CUT) {
         return true;
     }
-    record->end_is_unsure = verdict == ROW_UNSURE;
+    record->end_is_unsure =
+        verdict == ROW_UNSURE || (table->is_never_edited && !ends_word(row.end[-1]));
     record->atoms++;
     return take_unterminated_line(input, row, bytes, fault);
 }
@@ -152,12 +174,17 @@ enum scan_result scan_table(struct input *input, const struct table *table, stru
      * count changes, even a skipped frame is kept, to be decoded if the file ends in it. */
     bool keep = table->wanted || !table->previous_rows || *table->previous_rows != table->rows;
     size_t sample_rows = min_size(table->rows, SAMPLE_ROWS), bulk, sample;
-    if (!input_take_rows(input, table->rows - sample_rows, keep ? bytes : NULL, &bulk, fault)) {
+    if (!input_take_rows_before(input, table->breaker, table->rows - sample_rows,
+                                keep ? bytes : NULL, &bulk, fault)) {
         return SCAN_FAILED;
     }
     size_t sample_offset = bytes->size;
-    if (!input_take_rows(input, sample_rows, bytes, &sample, fault)) {
+    if (!input_take_rows_before(input, table->breaker, sample_rows, bytes, &sample, fault)) {
         return SCAN_FAILED;
+    }
+    if (bulk + sample < table->rows && table->breaker &&
+        span_starts_with(input_held(input), table->breaker)) {
+        return SCAN_BROKEN_OFF;
     }
     record->atoms = bulk + sample;
     if (record->atoms + 1 == table->rows && !table->has_trailer &&

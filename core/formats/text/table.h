@@ -19,8 +19,12 @@ enum scan_result peek_filled_line(struct input *input, struct buffer *bytes, str
 struct table {
     size_t rows, columns; /* a row has at least this many columns */
     bool wanted;
-    /* Only programs write this format, so a last line that ends in a digit was cut short. */
-    bool needs_final_newline;
+    /* Only programs write this format, and they end each line. So a last line with no newline
+     * always gives a warning, and counts as cut short at the least sign of that. */
+    bool is_never_edited;
+    /* This text begins each frame and is in no row, so a table that meets it was cut short. The
+     * scan then stops there with SCAN_BROKEN_OFF. It may be NULL. */
+    const char *breaker;
     /* More of the frame follows the table, so the file cannot end in its last row. */
     bool has_trailer;
     size_t *previous_rows; /* kept from frame to frame; may be NULL */

@@ -1,7 +1,8 @@
 /* VASP XDATCAR, as the VASP wiki's pages XDATCAR and POSCAR describe it. A header gives a title, a
  * scale, three vectors, the species and their counts. A frame is a line that begins with "Direct",
- * then fractional coordinates. Where the cell changes, the header comes again before every frame. A
- * POSCAR is such a file with one frame. */
+ * then fractional coordinates. Where the cell changes, the header comes again before every frame.
+ * Old versions write a blank line for "Direct". A POSCAR is such a file with one frame, after which
+ * a CONTCAR has velocities. */
 #include "core/formats/text/table.h"
 #include "core/io/short_decimal.h"
 #include "core/io/text_block.h"
@@ -9,13 +10,15 @@
 #include <math.h>
 #include <stdio.h>
 
+enum { SPECIES_A_LINE = 20, MAX_SPECIES = 100000 };
+
 /* This is the scanning state, and every record begins with a copy. The lines of the species and the
  * counts follow it there, and are also held in the scan's `kept`. */
 struct xdatcar {
     struct cell cell;
     double scale[3];
     size_t atoms, previous_atoms;
-    bool has_header, cartesian, is_poscar, after_blank;
+    bool has_header, cartesian, is_poscar, has_blank_modes, after_blank, in_velocities;
 };
 
 static struct span without_remark(struct span line) {
@@ -30,6 +33,23 @@ static size_t read_row(struct span line, double numbers[3]) {
     return span_is_blank(line) ? count : 0;
 }
 
+/* Adds a line's counts of atoms. Returns false if it holds anything else. */
+static bool sum_counts(struct span line, size_t *counts, size_t *atoms) {
+    line = without_remark(line);
+    bool ok = !span_is_blank(line);
+    for (int64_t count = 0; ok && !span_is_blank(line) && *atoms <= MAX_ATOMS; ++*counts) {
+        ok = parse_integer(span_take_word(&line), &count) && count >= 0;
+        *atoms += (size_t)count;
+    }
+    return ok;
+}
+
+/* VASP reads only the first letter of "Direct", "Cartesian" or "Selective dynamics". */
+static bool is_mode(struct span line) {
+    line = span_trim(line);
+    return span_size(line) > 0 && *line.begin && strchr("DdCcKkSs", *line.begin);
+}
+
 static bool xdatcar_probe(struct span head) {
     struct lines lines = {head};
     double numbers[3];
@@ -41,16 +61,22 @@ static bool xdatcar_probe(struct span head) {
         count = read_row(next_filled_line(&lines), numbers);
         has_scale = true;
     }
-    for (; count == 3 && vectors < 4; vectors++) {
-        count = read_row(next_filled_line(&lines), numbers);
+    struct span line = {head.end, head.end};
+    for (; count == 3 && vectors + has_scale < 4; vectors++) {
+        count = read_row(line = next_filled_line(&lines), numbers);
     }
-    for (int tried = 0; vectors + has_scale >= 4 && tried < 4; tried++) {
-        struct span word = span_trim(next_filled_line(&lines));
-        if (span_size(word) > 0 && strchr("DdCcSs", *word.begin)) {
-            return true;
+    /* The species and their counts may take many lines, and end at a mode or at the first atom. */
+    bool has_counts = false;
+    while (vectors + has_scale == 4 && span_size(lines.rest) > 0) {
+        size_t atoms = 0;
+        if (sum_counts(line, &(size_t){0}, &atoms)) {
+            has_counts = true;
+        } else if (has_counts || !is_letter(*span_trim(line).begin)) {
+            break;
         }
+        line = next_filled_line(&lines);
     }
-    return false;
+    return has_counts && (is_mode(line) || read_row(line, numbers) == 3);
 }
 
 /* Takes the next line that is not blank. It is valid until the next read. */
@@ -100,41 +126,46 @@ static enum scan_result scan_vectors(struct input *input, struct xdatcar *file,
                : SCAN_MALFORMED(fault, scale_line, "the scale and the vectors form no cell");
 }
 
-static bool sum_counts(struct span line, size_t species, size_t *atoms) {
-    size_t counts = 0;
-    line = without_remark(line);
-    for (*atoms = 0; !span_is_blank(line) && *atoms <= MAX_ATOMS; counts++) {
-        int64_t count;
-        if (!parse_integer(span_take_word(&line), &count) || count < 0) {
-            return false;
-        }
-        *atoms += (size_t)count;
-    }
-    return *atoms > MAX_ATOMS || (counts > 0 && (species == 0 || species == counts));
+/* Appends a line's words, with a space in place of its remark and its newline. */
+static bool append_words(struct buffer *bytes, struct span line, struct fault *fault) {
+    line = span_trim(without_remark(line));
+    return buffer_append(bytes, line.begin, span_size(line), fault) &&
+           buffer_append(bytes, " ", 1, fault);
 }
 
-/* Appends two lines. VASP 4 names no species, and then the first is empty. */
+/* Appends a line of species and a line of counts. VASP breaks both after 20 species. VASP 4 names
+ * none, and then the first is empty. */
 static enum scan_result scan_species(struct input *input, struct xdatcar *file,
                                      struct buffer *bytes, struct fault *fault) {
     struct span line;
-    enum scan_result result = take_line(input, &line, fault);
-    if (result != SCAN_FRAME) {
-        return result;
+    size_t species = 0, counts = 0;
+    enum scan_result result;
+    while ((result = take_line(input, &line, fault)) == SCAN_FRAME &&
+           is_letter(*span_trim(line).begin) && species <= MAX_SPECIES) {
+        species += span_count_words(without_remark(line));
+        if (!append_words(bytes, line, fault)) {
+            return SCAN_FAILED;
+        }
     }
-    size_t species = is_digit(*span_trim(line).begin) ? 0 : span_count_words(without_remark(line));
-    if (!buffer_append(bytes, species ? line.begin : "\n", species ? span_size(line) : 1, fault)) {
+    if (result == SCAN_FRAME && !buffer_append(bytes, "\n", 1, fault)) {
         return SCAN_FAILED;
     }
-    if (species > 0 && (result = take_line(input, &line, fault)) != SCAN_FRAME) {
-        return result;
+    for (file->atoms = 0; result == SCAN_FRAME; result = take_line(input, &line, fault)) {
+        size_t before = counts;
+        bool ok = sum_counts(line, &counts, &file->atoms);
+        if (!check_atom_count(file->atoms, input->line - 1, fault) ||
+            !append_words(bytes, line, fault)) {
+            return SCAN_FAILED;
+        }
+        bool goes_on = counts < species && counts - before >= SPECIES_A_LINE;
+        if (!ok || (species > 0 && counts != species && !goes_on)) {
+            return fail_line(input, "the number of atoms of each species", line, fault);
+        }
+        if (!goes_on) {
+            return buffer_append(bytes, "\n", 1, fault) ? SCAN_FRAME : SCAN_FAILED;
+        }
     }
-    if (!sum_counts(line, species, &file->atoms)) {
-        return fail_line(input, "the number of atoms of each species", line, fault);
-    }
-    return check_atom_count(file->atoms, input->line - 1, fault) &&
-                   buffer_append(bytes, line.begin, span_size(line), fault)
-               ? SCAN_FRAME
-               : SCAN_FAILED;
+    return result;
 }
 
 /* Whether the line names a kind of coordinates, of which VASP reads only the first letter. */
@@ -147,7 +178,15 @@ static bool read_mode(struct span line, struct xdatcar *file) {
 
 static enum scan_result scan_mode(struct input *input, struct xdatcar *file, struct fault *fault) {
     struct span line;
-    enum scan_result result = take_line(input, &line, fault);
+    double unused[3];
+    int64_t expected_line = input->line;
+    enum scan_result result = peek_filled_line(input, NULL, &line, fault);
+    if (result != SCAN_FAILED && input->line > expected_line && read_row(line, unused) == 3) {
+        file->cartesian = file->is_poscar = false;
+        file->has_blank_modes = true;
+        return SCAN_FRAME;
+    }
+    result = result == SCAN_FRAME ? take_line(input, &line, fault) : result;
     if (result == SCAN_FRAME && (*span_trim(line).begin | 0x20) == 's') {
         result = take_line(input, &line, fault); /* after "Selective dynamics" */
     }
@@ -167,7 +206,7 @@ static enum scan_result scan_header(struct input *input, struct xdatcar *file, b
         return result;
     }
     size_t factors = read_row(line, scale);
-    bool is_mode = file->has_header && read_mode(line, file);
+    bool names_mode = file->has_header && read_mode(line, file);
     if (file->has_header && factors == 3) {
         return fail_line(input, "the next frame after all the atoms that the header counts", line,
                          fault);
@@ -176,7 +215,7 @@ static enum scan_result scan_header(struct input *input, struct xdatcar *file, b
         return result;
     }
     size_t count = read_row(line, second);
-    *is_new = !is_mode || count == 1;
+    *is_new = !names_mode || count == 1;
     if (!*is_new || result != SCAN_FRAME) {
         return *is_new ? result : SCAN_FRAME;
     }
@@ -192,6 +231,16 @@ static enum scan_result scan_header(struct input *input, struct xdatcar *file, b
     return result == SCAN_FRAME ? scan_mode(input, file, fault) : result;
 }
 
+/* Whether a line after a CONTCAR's positions belongs to its velocities, of the cell or the atoms,
+ * or to what its thermostat keeps. The title of another file that is joined to it does not. */
+static bool is_in_velocities(const struct xdatcar *file, struct span line) {
+    double numbers[3];
+    struct span text = span_trim(line);
+    size_t count = take_numbers(&line, numbers, 3);
+    return span_starts_with(text, "Lattice velocities") || span_is_in_any_case(text, "Cartesian") ||
+           (file->in_velocities ? count > 0 : file->after_blank && count == 3);
+}
+
 static enum scan_result xdatcar_scan(struct scan *scan, bool wanted, struct buffer *bytes,
                                      struct record *record, struct fault *fault) {
     struct xdatcar *state = scan->state, file = *state;
@@ -202,15 +251,19 @@ static enum scan_result xdatcar_scan(struct scan *scan, bool wanted, struct buff
     if (result != SCAN_FRAME) {
         return result;
     }
-    if (file.is_poscar && file.after_blank && read_row(first, unused) == 3) {
-        return SCAN_END; /* a CONTCAR's velocities */
+    if (file.is_poscar && is_in_velocities(&file, first)) {
+        state->in_velocities = true;
+        state->after_blank = false;
+        return input_take_peeked_line(scan->input, first, NULL, fault) ? SCAN_FILLER : SCAN_FAILED;
     }
+    bool is_at_atoms = file.has_blank_modes && file.after_blank && read_row(first, unused) == 3;
     size_t offset = bytes->size, species = offset + sizeof file;
     bool is_new = false;
     if (!buffer_append(bytes, &file, sizeof file, fault)) {
         return SCAN_FAILED;
     }
-    if ((result = scan_header(scan->input, &file, &is_new, bytes, fault)) != SCAN_FRAME) {
+    if (!is_at_atoms &&
+        (result = scan_header(scan->input, &file, &is_new, bytes, fault)) != SCAN_FRAME) {
         return result;
     }
     if (!is_new && !buffer_append(bytes, scan->kept.data, scan->kept.size, fault)) {
@@ -223,7 +276,7 @@ static enum scan_result xdatcar_scan(struct scan *scan, bool wanted, struct buff
         return result;
     }
     file.has_header = true;
-    file.after_blank = false;
+    file.after_blank = file.in_velocities = false;
     memcpy(bytes->data + offset, &file, sizeof file);
     *state = file;
     scan->kept.size = 0;

@@ -1,18 +1,14 @@
 /* XYZ, and extended XYZ as github.com/libAtoms/extxyz specifies it. A frame is the number of atoms,
  * a comment, and a line for each atom. */
 #include "core/formats/text/table.h"
+#include "core/formats/text/xyz_columns.h"
 #include "core/formats/text/xyz_comment.h"
 #include "core/io/number.h"
+#include "core/trajectory/false_cells.h"
 
 static bool xyz_resembles(struct span head) {
     double atoms;
     return parse_decimal(span_trim(take_first_content(&head)), &atoms);
-}
-
-/* A plain atom's line is a type and a position. */
-static bool is_plain_atom(struct span row) {
-    double numbers[3];
-    return !span_has(span_take_word(&row), '=') && take_numbers(&row, numbers, 3) == 3;
 }
 
 static bool xyz_probe(struct span head) {
@@ -23,7 +19,8 @@ static bool xyz_probe(struct span head) {
     struct lines lines = {head};
     struct span comment = next_line(&lines);
     return atoms == 0 || span_after(comment, "pos:R:3").begin ||
-           is_plain_atom(next_filled_line(&lines));
+           (span_after(comment, "Properties=").begin && span_has(comment, ':')) ||
+           xyz_is_atom(next_filled_line(&lines));
 }
 
 /* Appends the comment, which may be blank. In a file with a blank line after every line, the
@@ -39,7 +36,7 @@ static enum scan_result scan_comment(struct input *input, size_t atoms, struct b
     }
     struct span line;
     result = peek_filled_line(input, bytes, &line, fault);
-    if (result != SCAN_FRAME || is_plain_atom(line)) {
+    if (result != SCAN_FRAME || xyz_is_atom(line)) {
         return result == SCAN_FAILED ? result : SCAN_FRAME;
     }
     if (!input_peek(input, span_size(line) + 2, &line, fault)) {
@@ -71,36 +68,32 @@ static enum scan_result xyz_scan(struct scan *scan, bool wanted, struct buffer *
     return result == SCAN_FRAME ? scan_table(input, &table, bytes, record, fault) : result;
 }
 
-/* Whether the lines read "1 type x y z", "2 type x y z" and so on, which would pass for a type,
- * three numbers and an extra column. */
-static bool is_numbered(struct lines lines) {
-    enum { CONVINCING_LINES = 4 };
-    for (int64_t expected = 1; expected <= CONVINCING_LINES; expected++) {
-        struct span row = next_filled_line(&lines);
-        int64_t number, type;
-        double numbers[3];
-        if (!parse_integer(span_take_word(&row), &number) || number != expected ||
-            !parse_integer(span_take_word(&row), &type) || take_numbers(&row, numbers, 3) < 3) {
-            return false;
-        }
+static bool xyz_decode(const struct record *record, const struct decode_options *options,
+                       struct frame *frame, struct fault *fault) {
+    struct columns columns = {0};
+    struct length_units units = {1, 1};
+    struct lines lines = {record->bytes, record->line - 1};
+    if (!read_xyz_comment(next_line(&lines), record->line, &columns, &units, frame, fault)) {
+        return false;
     }
+    if (columns.required == 0) {
+        columns = xyz_find_columns(lines, frame->atoms, options->warnings);
+    }
+    if (!read_atom_lines(lines, &columns, options->types, frame, fault)) {
+        return false;
+    }
+    frame_scale_lengths(frame, units.positions, units.cell);
+    frame_drop_placeholder_cell(frame);
     return true;
 }
 
-static bool xyz_decode(const struct record *record, const struct decode_options *options,
-                       struct frame *frame, struct fault *fault) {
-    struct columns columns = {
-        .place = {[COLUMN_NAME] = 1, [COLUMN_X] = 2, [COLUMN_Y] = 3, [COLUMN_Z] = 4}};
-    struct lines lines = {record->bytes, record->line - 1};
-    if (!read_xyz_comment(next_line(&lines), record->line, &columns, frame, fault)) {
-        return false;
-    }
-    if (columns.required == 0 && is_numbered(lines)) {
-        return FAIL_MALFORMED(fault, record->line + 1,
-                              "the lines seem to begin with an id and a type; if so, put "
-                              "Properties=id:I:1:type:I:1:pos:R:3 in each comment line");
-    }
-    return read_atom_lines(lines, &columns, options->types, frame, fault);
+static bool xyz_timestep(const struct record *record, int64_t *timestep) {
+    struct frame frame = {0};
+    struct span text = record->bytes;
+    read_xyz_comment(span_take_until(&text, '\n'), 0, &(struct columns){0},
+                     &(struct length_units){0}, &frame, &(struct fault){0});
+    *timestep = frame.timestep;
+    return frame.has_timestep;
 }
 
 const struct format xyz_format = {.name = "xyz",
@@ -112,4 +105,5 @@ const struct format xyz_format = {.name = "xyz",
                                   .probe = xyz_probe,
                                   .resembles = xyz_resembles,
                                   .scan = xyz_scan,
-                                  .decode = xyz_decode};
+                                  .decode = xyz_decode,
+                                  .timestep = xyz_timestep};

@@ -1,9 +1,8 @@
 #include "core/formats/text/xyz_comment.h"
 
+#include "core/formats/text/xyz_columns.h"
 #include "core/formats/times.h"
 #include "core/io/number.h"
-
-enum { MAX_PROPERTY_COLUMNS = 100000 };
 
 /* Takes a word, or a quoted or bracketed value whole. */
 static struct span take_value(struct span *rest) {
@@ -75,34 +74,27 @@ static bool read_pbc(struct span list, int *periodic) {
     return count == 1 || count == 3;
 }
 
-/* The list repeats name:kind:columns. */
-static bool read_properties(struct span list, struct columns *columns) {
-    *columns = (struct columns){0};
-    while (span_size(list) > 0) {
-        struct span name = span_take_until(&list, ':');
-        span_take_until(&list, ':');
-        int64_t width;
-        if (!parse_integer(span_take_until(&list, ':'), &width) || width < 1 ||
-            width > MAX_PROPERTY_COLUMNS - columns->required) {
-            return false;
-        }
-        int place = columns->required + 1;
-        columns->required += (int)width;
-        if (width == 3 &&
-            (span_is_in_any_case(name, "pos") || span_is_in_any_case(name, "positions"))) {
-            for (int k = 0; k < 3; k++) {
-                columns->place[COLUMN_X + k] = place + k;
-            }
-        } else if (width == 1 &&
-                   (span_is_in_any_case(name, "species") || span_is_in_any_case(name, "element"))) {
-            columns->place[COLUMN_NAME] = place;
-        } else if (width == 1 && (span_is_in_any_case(name, "type") || span_is(name, "Z"))) {
-            columns->place[COLUMN_TYPE] = place;
-        } else if (width == 1 && span_is_in_any_case(name, "id")) {
-            columns->place[COLUMN_ID] = place;
-        }
+/* Whether a list of properties stops short of a number of columns. */
+static bool is_unfinished(struct span list) {
+    size_t colons = 0;
+    for (const char *at = list.begin; at < list.end; at++) {
+        colons += *at == ':';
     }
-    return columns->place[COLUMN_X] > 0;
+    return colons % 3 != 2 || span_trim(list).end[-1] == ':';
+}
+
+/* Some writers put spaces into the list without quoting all of it. This takes the words that belong
+ * to it off `rest`. */
+static struct span complete_properties(struct span list, struct span *rest) {
+    for (;;) {
+        struct span after = *rest, word = span_take_word(&after);
+        if (span_size(word) == 0 || span_has(word, '=') ||
+            !(*word.begin == ':' || is_unfinished(list))) {
+            return list;
+        }
+        list.end = word.end;
+        *rest = after;
+    }
 }
 
 static bool fail_value(const char *expected, struct span value, int64_t line, struct fault *fault) {
@@ -210,13 +202,19 @@ static void read_labelled_numbers(struct span comment, struct frame *frame) {
 
 /* Any other text is free, so a key counts only with a value of its own shape. */
 bool read_xyz_comment(struct span comment, int64_t line, struct columns *columns,
-                      struct frame *frame, struct fault *fault) {
+                      struct length_units *units, struct frame *frame, struct fault *fault) {
     bool from_cp2k = span_starts_with(span_trim(comment), "i =");
+    frame->cell_is_elsewhere = from_cp2k;
     if (from_cp2k && read_cp2k_comment(comment, frame)) {
         return true;
     }
     struct span pbc = {0};
     read_labelled_numbers(comment, frame);
+    if (span_has(comment, ':') && !span_after(comment, "Lattice=").begin &&
+        !read_comment_cell(comment, line, &frame->cell, units, fault)) {
+        return false;
+    }
+    frame->axes_are_assumed = frame->cell.periodic != AXES_NONE;
     double numbers[9], origin[9] = {0};
     const char *free_text = comment.begin;
     for (struct span key, value; take_pair(&comment, &key, &value); free_text = comment.begin) {
@@ -229,8 +227,10 @@ bool read_xyz_comment(struct span comment, int64_t line, struct columns *columns
             memcpy(origin, numbers, sizeof frame->cell.origin);
         } else if (span_is_in_any_case(key, "pbc")) {
             pbc = value;
-        } else if (span_is_in_any_case(key, "Properties") && span_has(value, ':')) {
-            if (!read_properties(value, columns)) {
+        } else if (span_is_in_any_case(key, "Properties") &&
+                   (span_has(value, ':') || span_starts_with(span_trim(comment), ":"))) {
+            value = complete_properties(value, &comment);
+            if (!xyz_read_properties(value, columns)) {
                 return fail_value("Properties that include pos:R:3", value, line, fault);
             }
         } else if (span_is_in_any_case(key, from_cp2k ? "i" : "timestep") ||

@@ -3,8 +3,9 @@
 #pragma once
 
 #include "core/formats/text/atom_lines.h"
+#include "core/formats/text/comment_cells.h"
 
-/* Sets the frame's cell, timestep, time and scalars, and replaces the columns if the comment names
- * them. */
+/* Sets the frame's cell, timestep, time and scalars, and replaces the columns and the units if the
+ * comment names them. */
 bool read_xyz_comment(struct span comment, int64_t line, struct columns *columns,
-                      struct frame *frame, struct fault *fault);
+                      struct length_units *units, struct frame *frame, struct fault *fault);

@@ -169,8 +169,6 @@ static const struct {
 } damaged[] = {
     {DUMP("2000000000", "x y z") "0 0 0\n", 0, 4, "limit"},
     {DUMP("400000000", "x y z") "0 0 0\n", 0, 1, "ends inside"},
-    {DUMP("1", "x y z") "0 0 0\n" DUMP("99", "x y z") "0 0 0\n" DUMP("1", "x y z") "0 0 0\n", 1, 21,
-     "before all"},
     {DUMP("1", "x y z") "0 0 0\n1 1 1\n", 1, 11, "ITEM: TIMESTEP"},
     {DUMP("2", "id x y z") "1 0 0 0\n1 1 1 1\n", 0, 11, "two atoms have the id 1"},
     {DUMP("1", "id x y z vx") "1 0 0 0\n", 0, 10, "5 columns"},
@@ -192,7 +190,6 @@ static const struct {
     {"1\n\nH 0 0 0\nH 1 1 1\n", 1, 4, "number of atoms"},
     {"1\nLattice=\"1 2 3\"\nH 0 0 0\n", 0, 2, "9 numbers"},
     {"1\nLattice=\"1 0 0 2 0 0 0 0 1\"\nH 0 0 0\n", 0, 0, "parallel"},
-    {"4\n\n1 1 0.5 0 0\n2 1 1.5 0 0\n3 1 2.5 0 0\n4 1 3.5 0 0\n", 0, 3, "an id and a type"},
     {"t\n1\n    1SOL     OW    1   0.126   1.624   1.679\n1 2\n", 0, 4, "3 or 9"},
     {PDB_ATOM " " PDB_ATOM, 0, 2, "column 1"},
     {"CRYST1   10.000   10.000   10.000  10.00  10.00  90.00\n" PDB_ATOM, 0, 1, "no cell"},

@@ -45,11 +45,11 @@ START_TEST(the_final_newline_may_be_missing) {
     struct reading *whole = read_bytes(clean, (struct how){0});
     struct reading *open =
         read_bytes((struct span){clean.begin, span_trim(clean).end}, (struct how){0});
-    /* Nobody edits a dump, and its numbers have no fixed length that would show a cut. */
-    bool dropped = strcmp(whole->format, "lammpstrj") == 0;
-    assert_whole(open, whole->count - dropped);
-    assert_frames_of(open, whole, 0, 1);
-    ck_assert_uint_eq(open->warnings.count, dropped);
+    /* A dump's numbers have no fixed length that would show a cut. */
+    bool is_dump = strcmp(whole->format, "lammpstrj") == 0;
+    assert_same(open, whole);
+    ck_assert_uint_eq(open->warnings.count, is_dump);
+    ck_assert(has_warning(open, "no_final_newline") == is_dump);
 }
 END_TEST
 
@@ -80,9 +80,10 @@ START_TEST(a_damaged_number_is_found_by_its_line) {
     assert_fault(read_bytes(damaged, (struct how){0}), FAULT_MALFORMED_TRAJECTORY, 0, LINE, "?");
     struct span short_of_one = filtered(sample(files[_i]), "sed 31d");
     struct reading *reading = read_bytes(short_of_one, (struct how){0});
-    /* A PDB file does not count its atoms. */
-    ck_assert(reading->count > 0 ? reading->frames[0].atoms == 31
-                                 : reading->fault.code == FAULT_MALFORMED_TRAJECTORY);
+    /* A PDB file does not count its atoms, and a dump goes on after a frame that is cut short. */
+    ck_assert(reading->count > 0
+                  ? reading->frames[0].atoms == 31 || has_warning(reading, "truncated_frame")
+                  : reading->fault.code == FAULT_MALFORMED_TRAJECTORY);
 }
 END_TEST
 
