@@ -58,8 +58,9 @@ static bool find_survivors(struct run *run, struct fault *fault) {
     const struct source *source = run->setup.source;
     struct read_options read = options_to_read(run);
     struct reader_context context = context_to_read(run);
-    return run->setup.folder < 0 ? survivors_check_source(source, &read, fault)
-                                 : survivors_find(source, &read, &context, &run->survivors, fault);
+    return run->setup.folder == -1
+               ? survivors_check_source(source, &read, fault)
+               : survivors_find(source, &read, &context, &run->survivors, fault);
 }
 
 bool run_open_reader(struct run *run, struct fault *fault) {

@@ -1,6 +1,7 @@
 #include "core/trajectory/describe.h"
 
 #include "core/thermo/thermo.h"
+#include "core/trajectory/cell_table.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -22,6 +23,13 @@ bool reader_describe(const struct source *source, const struct format *format,
     return ok;
 }
 
+static bool holds_cells(const struct source *source, const struct reader_context *context) {
+    struct cell_table table;
+    bool ok = cell_table_read(&table, source, context->max_memory, &(struct fault){0});
+    cell_table_free(&table);
+    return ok;
+}
+
 bool describe_any_file(const struct source *source, const struct format *format,
                        const struct reader_context *context, struct description *description,
                        struct fault *fault) {
@@ -34,7 +42,7 @@ bool describe_any_file(const struct source *source, const struct format *format,
     }
     struct fault as_log;
     struct thermo *log = thermo_read(source, context->max_memory, context->warnings, &as_log);
-    const char *kind = log ? thermo_format(log) : NULL;
+    const char *kind = log ? thermo_format(log) : holds_cells(source, context) ? "cp2k-cell" : NULL;
     if (kind) {
         *description = (struct description){0};
         snprintf(description->format, sizeof description->format, "%s", kind);

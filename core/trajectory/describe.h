@@ -14,8 +14,8 @@ bool reader_describe(const struct source *source, const struct format *format,
                      const struct reader_context *context, struct description *description,
                      struct fault *fault);
 
-/* The same, but a log or a table that core/thermo can read is described too, with no atoms. The
- * fault of a file that is neither is that of the trajectory's reader. */
+/* The same, but a log, a table or a file of cells is described too, with no atoms. The
+ * fault of any other file is that of the trajectory's reader. */
 bool describe_any_file(const struct source *source, const struct format *format,
                        const struct reader_context *context, struct description *description,
                        struct fault *fault);

@@ -10,8 +10,9 @@
 enum { MIN_ATOMS = 7 };
 /* Distances are measured in a patch of so many atoms that lies across the faces. */
 enum { PATCH_ATOMS = 600, SHELL_ATOMS = 12 };
-/* Two atoms overlap if they are closer than this share of the shortest distance inside. */
-static const double OVERLAP = 0.87;
+/* Two atoms overlap, or are pressed together, if they are closer than such a share of the shortest
+ * distance inside. */
+static const double OVERLAP = 0.87, PRESSED = 0.98;
 /* In an atomic solid or liquid, the usual first and twelfth neighbours are within these factors of
  * that distance. Among molecules the twelfth is further off, and in a gas both are. */
 static const double CONDENSED_FIRST = 1.3, CONDENSED_TWELFTH = 2.3;
@@ -68,7 +69,7 @@ struct faces {
     double width, gap;     /* The gap is below 0 where atoms have left the cell. */
     double shortest;       /* between two atoms, but not across the faces */
     double nearest, shell; /* the usual distances to the first and the twelfth neighbour */
-    size_t overlaps;
+    size_t overlaps, pressed;
     double count, lowest_count; /* the atoms near the faces, and the fewest near another plane */
 };
 
@@ -184,9 +185,11 @@ static bool is_condensed(const struct faces *faces) {
 
 /* Among molecules or in a gas, a few of the closest pairs may lie across the faces by chance. */
 static bool atoms_overlap(const struct faces *faces) {
-    enum { IN_CONDENSED_MATTER = 2, ELSEWHERE = 5 };
+    enum { IN_CONDENSED_MATTER = 2, ELSEWHERE = 5, MANY_PRESSED = 8 };
     return faces->gap < faces->nearest &&
-           faces->overlaps >= (is_condensed(faces) ? IN_CONDENSED_MATTER : ELSEWHERE);
+           (is_condensed(faces)
+                ? faces->overlaps >= IN_CONDENSED_MATTER || faces->pressed >= MANY_PRESSED
+                : faces->overlaps >= ELSEWHERE);
 }
 
 enum { PLANES = 512 };
@@ -258,13 +261,14 @@ bool find_hugging_axes(const struct frame *frame, int *axes, struct fault *fault
             measure_inside(patch, &frame->cell, sure, own);
             own->overlaps =
                 count_overlaps(patch, &frame->cell, sure, axis, OVERLAP * own->shortest);
+            own->pressed = count_overlaps(patch, &frame->cell, sure, axis, PRESSED * own->shortest);
             measure_density(frame, axis, own);
             *axes |= (atoms_overlap(own) || density_dips(own, DIP)) << axis;
             thinning |= density_dips(own, SHALLOW_DIP) << axis;
         }
     }
-    /* A small particle thins out slowly, but it does so along every axis. */
-    *axes = thinning == AXES_ALL ? AXES_ALL : *axes;
+    /* A small particle or a thin wire thins out slowly, but it does so along several axes. */
+    *axes |= thinning & (thinning - 1) ? thinning : AXES_NONE;
     /* One overlap is enough once the cell is known to hug along another axis. */
     for (int axis = 0; *axes != AXES_NONE && axis < 3; axis++) {
         *axes |= (faces[axis].overlaps > 0 && is_condensed(&faces[axis])) << axis;

@@ -69,29 +69,36 @@ void assert_ran_on(const json_t *result, int ranks, const char *split) {
     }
 }
 
-void write_liquid(const char *path, int atoms, int frames) {
-    static const double STEP = 0.04, TILT = 0.2;
+void write_sheared_liquid(const char *path, int atoms, int frames, double shear) {
+    static const double STEP = 0.04, FIRST_TILT = 0.2;
     FILE *out = fopen(path, "w");
     double(*place)[3] = calloc((size_t)atoms, sizeof *place);
     ck_assert(out && place);
     struct random random = {1};
     for (int frame = 0; frame < frames; frame++) {
         double side = 2.5 * cbrt(atoms) * (1 + 0.02 * sin(frame));
+        double tilt = FIRST_TILT + shear * frame, flipped = tilt - rint(tilt);
         fprintf(
             out,
             "ITEM: TIMESTEP\n%d\nITEM: NUMBER OF ATOMS\n%d\nITEM: BOX BOUNDS xy xz yz pp pp pp\n"
-            "0 %.4f %.4f\n0 %.4f 0\n0 %.4f 0\nITEM: ATOMS id type x y z\n",
-            frame, atoms, side * (1 + TILT), side * TILT, side, side);
+            "%.4f %.4f %.4f\n0 %.4f 0\n0 %.4f 0\nITEM: ATOMS id type x y z\n",
+            frame, atoms, side * fmin(0, flipped), side * (1 + fmax(0, flipped)), side * flipped,
+            side, side);
         for (int atom = 0; atom < atoms; atom++) {
             double *s = place[atom];
             for (int axis = 0; axis < 3; axis++) {
                 s[axis] += frame ? STEP * random_normal(&random) : random_between(&random, 0, 1);
                 s[axis] -= floor(s[axis]);
             }
+            double along = s[0] + rint(tilt) * s[1];
             fprintf(out, "%d %d %.4f %.4f %.4f\n", atom + 1, 1 + (atom % 3 == 0),
-                    side * (s[0] + TILT * s[1]), side * s[1], side * s[2]);
+                    side * (along - floor(along) + flipped * s[1]), side * s[1], side * s[2]);
         }
     }
     free(place);
     ck_assert_int_eq(fclose(out), 0);
+}
+
+void write_liquid(const char *path, int atoms, int frames) {
+    write_sheared_liquid(path, atoms, frames, 0);
 }

@@ -16,3 +16,6 @@ void assert_ran_on(const json_t *result, int ranks, const char *split);
 /* Atoms of two types that wander through the walls of a skewed cell that breathes, as a LAMMPS dump
  * with wrapped coordinates. They cross so often that no two parts unwrapped apart would agree. */
 void write_liquid(const char *path, int atoms, int frames);
+
+/* The cell leans further by `shear` in each frame, and is flipped as LAMMPS flips it. */
+void write_sheared_liquid(const char *path, int atoms, int frames, double shear);

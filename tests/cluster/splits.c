@@ -93,6 +93,29 @@ START_TEST(unwrapping_across_parts_gives_the_closed_form) {
     ck_assert_double_eq_tol(number_at(result, "index"), deviation / mean, 1e-9);
 }
 
+/* The rates put flips within parts, between them, and several into one. */
+START_TEST(flips_of_a_sheared_cell_are_followed_across_parts) {
+    static const double shears[] = {0.011, 0.07, -0.23};
+    START(MPIRUN);
+    for (size_t s = 0; s < sizeof shears / sizeof *shears; s++) {
+        write_sheared_liquid("data/liquid", 40, 171, shears[s]);
+        check_split("'lindemann', 'path': 'liquid', 'per_atom': true", RANKS[_i], "frames");
+    }
+}
+
+START_TEST(ranks_leave_out_the_same_frames_and_atoms) {
+    write_liquid("data/liquid", 70, 60);
+    shell(
+        NULL,
+        "head -n $((79 * 30)) data/liquid > data/run.1 && "
+        "sed -e '1,'$((79 * 20))d -e '/^17 /d' -e '/NUMBER/{n;s/70/69/}' data/liquid > data/run.2");
+    START(MPIRUN);
+    json_t *result = check_split("'lindemann', 'path': 'run.*', 'overlap': 'drop', 'lost': 'drop'",
+                                 3, _i ? "pairs" : "frames");
+    ck_assert(integer_at(result, "frames") == 60 && integer_at(result, "atoms") == 69);
+    ck_assert(has_warning(result, "atoms_lost") && has_warning(result, "overlap_dropped"));
+}
+
 /* A cube of atoms that drifts through the walls. From frame `escape` on, its last atom flies once
  * round the cell and lands where it was, which no later frame betrays. */
 static void write_particle(const char *path, int frames, int escape) {
@@ -228,6 +251,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, ranks_may_outnumber_frames_and_atoms, 0, ANALYSES);
     tcase_add_test(tests, structure_is_split_by_frames_with_the_first_frames_cutoff);
     tcase_add_test(tests, unwrapping_across_parts_gives_the_closed_form);
+    tcase_add_loop_test(tests, flips_of_a_sheared_cell_are_followed_across_parts, 0, 2);
+    tcase_add_loop_test(tests, ranks_leave_out_the_same_frames_and_atoms, 0, 2);
     tcase_add_loop_test(tests, a_wrong_guess_of_the_images_is_noticed_in_any_part, 0,
                         sizeof RANKS / sizeof *RANKS);
     tcase_add_test(tests, what_the_first_frame_settles_holds_on_all_ranks);

@@ -138,7 +138,8 @@ START_TEST(parts_that_overlap_or_are_spaced_otherwise_are_told_so) {
         json_t *joined[] = {expect(200, CALL("POST", text_of("%s&continue_from=%s", later, id))),
                             expect(200, CALL("POST", text_of("%smerge=%s,%s", route, id, part)))};
         for (size_t j = 0; j < 2; j++) {
-            ck_assert_uint_eq(length_at(joined[j], "warnings"), cases[c][1] != NULL);
+            ck_assert_uint_eq(length_at(joined[j], "warnings"),
+                              length_at(first, "warnings") + (cases[c][1] != NULL));
             ck_assert(!cases[c][1] || has_warning(joined[j], cases[c][1]));
         }
     }

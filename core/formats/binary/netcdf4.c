@@ -69,8 +69,8 @@ static void name_other_format(const struct whole_file *whole, struct fault *faul
     if (whole_file_append(whole, 0, min_size(whole->size, HEAD_BYTES), &head, &unused) &&
         head.size > 0 && memmem(head.data, head.size, "h5md", strlen("h5md"))) {
         fault_set(fault, FAULT_UNKNOWN_FORMAT, NULL, 0,
-                  "this is an H5MD file, which trajd does not read; convert it with MDAnalysis: "
-                  "u = Universe('run.h5md', format='H5MD'); u.atoms.write('run.nc', frames='all')");
+                  "this is an H5MD file, which trajd does not read; convert it with trajd's "
+                  "examples/h5md_to_xyz.py FILE >out.xyz");
     }
     buffer_free(&head);
 }

@@ -66,6 +66,8 @@ static enum scan_result scan_header(struct input *input, struct buffer *bytes, s
         if (!line_is_whole(line)) {
             return SCAN_TRUNCATED;
         }
+        /* Where the count is due, any opening item belongs to a new frame. */
+        seen = count_is_next ? ~0 : seen;
         if (breaks_off(input, line, &seen)) {
             return SCAN_BROKEN_OFF;
         }

@@ -112,6 +112,8 @@ START_TEST(dcd_cells) {
                  {24, {40, -7, 20, -8, 9, 30}, {40, -7, -8, -7, 20, 9, -8, 9, 30}, 7},
                  {36, {200, 90, 200, 90, 90, 200}, {200, 0, 0, 0, 200, 0, 0, 0, 200}, 7},
                  {24, {4, 90, 2, 90, 90, 0}, {4, 0, 0, 0, 2}, 3},
+                 {24, {1, 90, 1, 90, 90, 1}, {0}, 0},
+                 {24, {1, 0, 1, 0, 0, 1}, {0}, 0},
                  {24, {0}, {0}, 0}};
     for (size_t c = 0; c < COUNT_OF(cells); c++) {
         struct dcd_writer out = {
@@ -211,7 +213,43 @@ START_TEST(damage_is_an_error) {
 }
 END_TEST
 
+START_TEST(dcd_title_may_be_marked_short) {
+    enum { TITLE = 92, TITLE_BYTES = 84 };
+    struct dcd_writer out = {.order = LITTLE_END, .marker = 4, .version = 24};
+    struct span clean = write_dcd(&out), marked = with_word(clean, TITLE, 4, LITTLE_END);
+    struct reading *whole = read_bytes(clean, (struct how){0});
+    assert_same(read_bytes(marked, (struct how){0}), whole);
+    marked = with_word(marked, TITLE + 4 + TITLE_BYTES, 4, LITTLE_END);
+    assert_same(read_bytes(marked, (struct how){0}), whole);
+}
+END_TEST
+
+START_TEST(h5md_is_named_with_a_way_to_convert_it) {
+    struct span file = sample("shrunk-slab.h5md");
+    struct reading *reading = read_bytes(file, (struct how){0});
+    ck_assert_int_eq(reading->fault.code, FAULT_UNKNOWN_FORMAT);
+    ASSERT_CONTAINS(reading->fault.detail, "H5MD");
+    ASSERT_CONTAINS(reading->fault.detail, "examples/h5md_to_xyz.py");
+    reading = read_bytes(filtered(file, "cat >run.h5md; /usr/bin/python3 " SOURCE_ROOT
+                                        "/examples/h5md_to_xyz.py run.h5md"),
+                         (struct how){0});
+    struct reading *dump = read_bytes(sample("shrunk-slab.lammpstrj"), (struct how){0});
+    assert_whole(reading, dump->count);
+    for (size_t f = 0; f < dump->count; f++) {
+        const struct frame *found = &reading->frames[f], *truth = &dump->frames[f];
+        ck_assert_int_eq(found->cell.periodic, truth->cell.periodic);
+        ck_assert_double_eq_tol(found->cell.vector[1][1], truth->cell.vector[1][1], 1e-9);
+        for (size_t k = 0; k < 3 * truth->atoms; k++) {
+            ck_assert_double_eq_tol(found->position[k % 3][k / 3], truth->position[k % 3][k / 3],
+                                    1e-4);
+        }
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, dcd_title_may_be_marked_short);
+    tcase_add_test(tests, h5md_is_named_with_a_way_to_convert_it);
     tcase_add_loop_test(tests, dcd_in_every_encoding, 0, 32);
     tcase_add_test(tests, dcd_cells);
     tcase_add_test(tests, xtc_with_the_newer_magic_number);

@@ -3,8 +3,11 @@ streaming = files('streaming.c') + reading
 unit_tests += {
   'ase-traj': files('ase_traj.c') + streaming,
   'binary-formats': files('binary_formats.c') + reading,
+  'dialects': files('dialects.c') + reading,
   'dlpoly': files('dlpoly.c') + streaming,
+  'false-cells': files('false_cells.c') + reading,
   'isolate': files('isolate.c'),
+  'killed': files('killed.c') + reading,
   'numbers': files('numbers.c') + reading,
   'reader': files('reader.c') + reading,
   'samples': files('samples.c') + reading,

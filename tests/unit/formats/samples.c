@@ -54,6 +54,8 @@ static const struct sample {
     {"alloy-cdf5.nc", "netcdf", "alloy", 4, 1e-6},
     {"alloy-fixed.nc", "netcdf", "alloy", 4, 1e-6, NOT_IN_ORDER},
     {"alloy-hdf5.nc", "netcdf", "alloy", 4, 1e-6, NOT_IN_ORDER},
+    {"alloy-mdtraj.h5", "netcdf", "alloy", 4, 2e-6, NOT_IN_ORDER},
+    {"alloy-fractions.nc", "netcdf", "alloy", 1, 2e-6, NUMBERS},
     {"alloy.gsd", "gsd", "alloy", 4, 1e-6, ELEMENTS | UNWRAPS | NOT_IN_ORDER},
     {"alloy.gsd.gz", "gsd", "alloy", 4, 1e-6, ELEMENTS | UNWRAPS | NOT_IN_ORDER | PACKED},
     {"sheet.gsd", "gsd", "sheet", 3, 1e-6, ELEMENTS | FLAT | NOT_IN_ORDER},
