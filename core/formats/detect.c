@@ -133,8 +133,9 @@ static const struct format *find_otherwise(struct span head, const struct format
 const struct format *format_detect(struct input *input, const struct format_hints *hints,
                                    struct fault *fault) {
     const struct format *format = NULL;
+    /* An old binary dump begins with its timestep, which may look like UTF-16. */
     if (!input_decompress(input, hints->max_memory / 2, fault) ||
-        !input_decode_unicode(input, fault) ||
+        (!probe(head_of(input), false, NULL) && !input_decode_unicode(input, fault)) ||
         !find_by_content(input, hints->forced, &format, fault)) {
         return NULL;
     }

@@ -3,16 +3,17 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-extern const struct format ase_traj_format, dcd_format, dlpoly_format, outcar_format,
-    vasprun_format, gro_format, gsd_format, lammps_data_format, lammps_dump_format, netcdf_format,
-    pdb_format, trr_format, xdatcar_format, xtc_format, xyz_format;
+extern const struct format ase_traj_format, dcd_format, dlpoly_format, gro_format, gsd_format,
+    lammps_binary_format, lammps_data_format, lammps_dump_format, netcdf_format, outcar_format,
+    pdb_format, trr_format, vasprun_format, xdatcar_format, xtc_format, xyz_format;
 
 /* Formats with a magic number come first. GRO precedes XYZ, since a GRO file with no title would
  * pass for XYZ. */
 static const struct format *const formats[] = {
-    &dcd_format,      &xtc_format,         &trr_format,     &netcdf_format, &gsd_format,
-    &ase_traj_format, &lammps_dump_format, &vasprun_format, &outcar_format, &dlpoly_format,
-    &gro_format,      &xyz_format,         &xdatcar_format, &pdb_format,    &lammps_data_format};
+    &dcd_format,     &xtc_format,      &trr_format,           &netcdf_format,
+    &gsd_format,     &ase_traj_format, &lammps_binary_format, &lammps_dump_format,
+    &vasprun_format, &outcar_format,   &dlpoly_format,        &gro_format,
+    &xyz_format,     &xdatcar_format,  &pdb_format,           &lammps_data_format};
 enum { FORMATS = sizeof formats / sizeof(void *) };
 
 const struct format *format_at(size_t index) {

@@ -1,11 +1,19 @@
 #!/usr/bin/python3
-"""Writes the files of ASE, VASP and DL_POLY in this folder again, with Debian 12's python3-ase.
+"""Writes the files of ASE, VASP and DL_POLY in this folder again, and LAMMPS's binary dumps.
+
+usage: make_materials.py LMP
+
+Needs Debian 12's python3-ase, lammps and openmpi-bin. LMP is a LAMMPS of 2024 or later, such as
+conda-forge's, for the general triclinic box and the YAML and CFG dumps.
 
 The files named cu3au* hold one run of ASE at constant pressure, and cu3au.extxyz holds what they
-should read as. Those named ase* hold what else a trajectory can have.
+should read as. Those named ase* hold what else a trajectory can have. The dumps named sheared* and
+general* each hold one run, and the text dump of that name holds what they should read as.
 """
 
 import os
+import subprocess
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -52,6 +60,13 @@ def write_changes() -> None:
     ase.io.write("ase-changes.extxyz", frames + frames[:1], columns=["symbols", "positions"])
 
 
+def run_lammps(current: str) -> None:
+    quiet = ["-log", "none", "-screen", "none", "-in"]
+    subprocess.run(["mpirun", "--allow-run-as-root", "--oversubscribe", "-np", "3", "lmp", *quiet,
+                    "sheared.lammps"], check=True)
+    subprocess.run([current, *quiet, "general.lammps"], check=True)
+
+
 def write_lines(name: str, lines: Iterator[str]) -> None:
     Path(name).write_text("\n".join(lines) + "\n")
 
@@ -67,6 +82,7 @@ def check_with_ase(name: str, kind: str, frames: list[Any], tolerance: float) ->
 
 def main() -> None:
     os.chdir(Path(__file__).resolve().parent)
+    run_lammps(sys.argv[1])
     frames = run_ase()
     write_changes()
     # The index is written again after the second frame and the 43rd.

@@ -5,6 +5,7 @@ unit_tests += {
   'binary-formats': files('binary_formats.c') + reading,
   'dlpoly': files('dlpoly.c') + streaming,
   'isolate': files('isolate.c'),
+  'lammps-binary': files('lammps_binary.c') + streaming,
   'numbers': files('numbers.c') + reading,
   'reader': files('reader.c') + reading,
   'samples': files('samples.c') + reading,
