@@ -1,2 +1,5 @@
 executable('in-memory', 'in_memory.c', dependencies: [library, cc.find_library('m')])
-install_data('in_memory.c', install_dir: get_option('datadir') / 'trajd' / 'examples')
+install_data(
+  'cfg_to_dump.py', 'in_memory.c', 'yaml_to_dump.py',
+  install_dir: get_option('datadir') / 'trajd' / 'examples',
+)

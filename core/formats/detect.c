@@ -1,6 +1,7 @@
 #include "core/formats/detect.h"
 
 #include "core/base/common.h"
+#include "core/formats/unread.h"
 #include "core/io/decompress.h"
 #include "core/io/transcode.h"
 
@@ -37,7 +38,8 @@ static bool find_by_content(struct input *input, const struct format *forced,
                             const struct format **format, struct fault *fault) {
     for (bool converted = false;;) {
         struct span head = head_of(input), lines = whole_lines(head);
-        if ((*format = probe(head, false, forced))) {
+        /* An archive or an mmCIF file may hold lines that would pass for a text format. */
+        if ((*format = probe(head, false, forced)) || (!forced && unread_format_find(head))) {
             return true;
         }
         if (!converted && ends_lines_with_returns(head)) {
@@ -91,25 +93,20 @@ static const struct format *guess(struct span head) {
     return NULL;
 }
 
-static bool is_archive(struct span head) {
-    enum { TAR_MAGIC = 257 };
-    return span_starts_with(head, "PK\3\4") ||
-           (span_size(head) > TAR_MAGIC &&
-            span_starts_with((struct span){head.begin + TAR_MAGIC, head.end}, "ustar"));
-}
-
 static const struct format *find_otherwise(struct span head, const struct format_hints *hints,
                                            struct fault *fault) {
     const char *name = *hints->file_name ? hints->file_name : "the file";
+    const struct unread_format *unread = unread_format_find(head);
+    if (unread) {
+        fault_set(fault, FAULT_UNKNOWN_FORMAT, NULL, 0,
+                  "%.200s is %s, which trajd does not read; %s", name, unread->kind,
+                  unread->advice);
+        return NULL;
+    }
     if (lost_its_newlines(head)) {
         fault_set(fault, FAULT_MALFORMED_TRAJECTORY, NULL, 1,
                   "%.200s has no newlines; curl -d removes them, so send the file with curl -T",
                   name);
-        return NULL;
-    }
-    if (is_archive(head)) {
-        fault_set(fault, FAULT_UNKNOWN_FORMAT, NULL, 0,
-                  "%.200s is a zip or tar archive; unpack it and give the trajectory itself", name);
         return NULL;
     }
     if (hints->previous) {

@@ -41,6 +41,7 @@ core_sources += files(
   'text/xyz_columns.c',
   'text/xyz_comment.c',
   'times.c',
+  'unread.c',
   'vasp/outcar.c',
   'vasp/outcar_header.c',
   'vasp/settings.c',

@@ -11,6 +11,7 @@ unit_tests += {
   'samples': files('samples.c') + reading,
   'text-formats': files('text_formats.c') + reading,
   'times': files('times.c') + reading,
+  'unread': files('unread.c') + streaming,
   'untidy': files('untidy.c') + reading,
   'vasp': files('vasp.c') + streaming,
 }
