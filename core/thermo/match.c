@@ -88,8 +88,9 @@ static bool recover_steps(struct matching *m) {
 static bool match(struct matching *m, struct fault *fault) {
     const struct thermo *thermo = m->thermo;
     if (!thermo->facts.has_temperature && !thermo->facts.has_energy) {
-        return FAIL_THERMO(fault, "thermo has no row of dynamics with a temperature or a potential "
-                                  "energy; in LAMMPS, list temp and pe in thermo_style");
+        return FAIL_THERMO(fault,
+                           "thermo is empty, or has no row of dynamics with a temperature or a "
+                           "potential energy; in LAMMPS, list temp and pe in thermo_style");
     }
     bool has_steps = thermo->has_key[BY_STEP];
     if (has_steps && thermo->steps_are_frames) {

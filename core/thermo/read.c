@@ -6,12 +6,24 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* After a crash, a file system may give zeros for what was never written. */
+static struct span without_final_zeros(struct span text) {
+    while (text.end > text.begin && text.end[-1] == '\0') {
+        text.end--;
+    }
+    return text;
+}
+
 bool thermo_next_line(struct thermo_input *in, struct fault *fault) {
     if (span_size(in->line) > 0 && !input_take_peeked_line(&in->input, in->line, NULL, fault)) {
         return false;
     }
     in->number = in->input.line;
-    return input_peek_line(&in->input, &in->line, fault);
+    if (!input_peek_line(&in->input, &in->line, fault)) {
+        return false;
+    }
+    in->line = without_final_zeros(in->line);
+    return true;
 }
 
 static bool read_input(struct thermo_input *in, uint64_t max_memory, struct fault *fault) {
@@ -27,7 +39,7 @@ static bool read_input(struct thermo_input *in, uint64_t max_memory, struct faul
     if (lammps_log_resembles(head)) {
         return lammps_log_read(in, fault);
     }
-    if (span_has(head, '\0')) {
+    if (span_has(without_final_zeros(head), '\0')) {
         return FAIL_THERMO(fault, "this is a binary file, and no log or table; save a spreadsheet "
                                   "as CSV, or turn an .edr into an .xvg with gmx energy");
     }

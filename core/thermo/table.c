@@ -286,10 +286,19 @@ bool thermo_table_read(struct thermo_input *in, struct fault *fault) {
     /* A header comes near the top, so a trajectory given by mistake is not read to its end. */
     enum { MAX_LINES_ABOVE_HEADER = 10000 };
     bool ok = true, has_numbers = false;
+    int64_t no_break_line = 0;
     while (ok && (ok = thermo_next_line(in, fault)) && span_size(in->line) > 0 &&
            (table->header_line > 0 || in->number < MAX_LINES_ABOVE_HEADER)) {
         has_numbers |= begins_with_number(in->line);
+        if (!no_break_line && !table->has_header && span_after(in->line, "\xc2\xa0").begin) {
+            no_break_line = in->number;
+        }
         ok = read_line(table, in->line, fault);
+    }
+    if (ok && !table->has_header && no_break_line) {
+        ok = FAIL_THERMO_LINE(fault, no_break_line,
+                              "no header names a column of temperature or potential energy; if "
+                              "this is one, replace its no-break spaces with plain ones");
     }
     if (ok && !table->has_header && has_numbers) {
         ok = FAIL_THERMO(fault, "this is no LAMMPS log or OSZICAR, and no header or legend names "

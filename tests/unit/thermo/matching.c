@@ -24,6 +24,7 @@ static size_t make_stamps(const struct match_trial *trial, struct frame_stamp *s
 struct match_outcome try_match(struct match_trial trial) {
     struct match_outcome outcome = {0};
     struct span text = span_of(trial.log);
+    text.end += trial.zeros;
     struct memory_source memory = {.parts = &text, .name = "run.log"};
     memory_source_init(&memory, 1);
     struct frame_stamp stamps[MAX_TEST_FRAMES] = {0};

@@ -24,6 +24,7 @@ struct match_trial {
     int64_t start, step; /* The slice that gave the frames. A step of 0 stands for 1. */
     bool is_stopped;     /* The source has more frames, and their number is unknown. */
     bool is_growing;
+    size_t zeros; /* The log's last bytes are this many zeros, of which its terminator is one. */
 };
 
 struct match_outcome {

@@ -79,6 +79,16 @@ START_TEST(a_last_number_that_is_cut_short_is_left_out) {
 }
 END_TEST
 
+START_TEST(a_crash_may_leave_zeros_at_the_end) {
+    static const char logs[][200] = {
+        "step temp pe\n0 300 -1013.2\n10 310 -1013.5\n",
+        "step temp pe\n0 300 -1013.2\n10 310 -1013.5\n20 320 -10",
+        " 1 T= 300. E= -9. F= -1013.2 E0= -9.\n 2 T= 310. E= -9. F= -1013.5 E0= -9.\n 3 T= 3"};
+    struct match_outcome got = MATCH(logs[_i], {{.count = 2}}, WITH_NEITHER, .zeros = 50);
+    ASSERT_VALUES(got.energy, -1013.2, -1013.5);
+}
+END_TEST
+
 static const struct {
     const char *table, *mention;
 } bad_tables[] = {
@@ -90,6 +100,8 @@ static const struct {
     {"# TimeStep c_temp1 c_temp2\n0 300 400\n", "both c_temp1 and c_temp2"},
     {"# Fix print output for fix 3\n0 300 -5\n", "fix print's title"},
     {"step press\n0 1\n", "no header"},
+    {"step\xc2\xa0temp\n0 300\n", "line 1: no header names"},
+    {"", "is empty"},
     {"ITEM: TIMESTEP\n0\nITEM: ATOMS id x y z c_pe\n1 0 0 0 -3\n", "fields"},
     {"step T pe[eV/atom]\n0 1 2\nstep T pe[eV]\n10 1 2\n", "for one atom"},
 };
@@ -107,6 +119,7 @@ void add_tests(TCase *tests) {
                         sizeof spellings / sizeof *spellings);
     tcase_add_test(tests, ase_may_give_the_energy_of_one_atom);
     tcase_add_test(tests, a_last_number_that_is_cut_short_is_left_out);
+    tcase_add_loop_test(tests, a_crash_may_leave_zeros_at_the_end, 0, 3);
     tcase_add_loop_test(tests, a_bad_table_is_refused_with_its_line, 0,
                         sizeof bad_tables / sizeof *bad_tables);
 }
