@@ -328,7 +328,8 @@ static enum scan_result outcar_scan(struct scan *scan, bool wanted, struct buffe
     }
     if (line.kind == LINE_LAST) {
         bool is_cut = file->is_in_step || file->steps == 0 || span_size(line.whole) > 0;
-        return is_cut && !file->has_ended ? SCAN_TRUNCATED : SCAN_END;
+        bool has_ended = file->has_ended || classify(line.text) == LINE_TIMING;
+        return is_cut && !has_ended ? SCAN_TRUNCATED : SCAN_END;
     }
     if (line.kind != LINE_POSITIONS) {
         return note_line(scan, &line, fault);

@@ -133,6 +133,14 @@ START_TEST(outcar_may_have_a_hole_of_zeros) {
 }
 END_TEST
 
+START_TEST(a_whole_file_needs_no_final_newline) {
+    struct span text = sample(samples[_i]);
+    struct reading *reading = read_plainly((struct span){text.begin, text.end - 1});
+    assert_same(reading, read_plainly(text));
+    ck_assert_uint_eq(reading->warnings.count, 0);
+}
+END_TEST
+
 START_TEST(a_scalar_that_overflows_is_left_out) {
     struct reading *reading = read_edited(_i, _i == OUTCAR ? "  731.11" : "0.28350950", "********");
     assert_whole(reading, 4);
@@ -214,6 +222,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, outcar_counts_may_touch_or_overflow, 0, 3);
     tcase_add_test(tests, outcar_steps_without_positions_still_take_time);
     tcase_add_test(tests, outcar_may_have_a_hole_of_zeros);
+    tcase_add_loop_test(tests, a_whole_file_needs_no_final_newline, 0, 2);
     tcase_add_loop_test(tests, a_scalar_that_overflows_is_left_out, 0, 2);
     tcase_add_test(tests, vasprun_counts_the_degrees_of_freedom);
     tcase_add_test(tests, vasprun_takes_the_pressure_out_of_the_energy);
