@@ -12,6 +12,7 @@ general* each hold one run, and the text dump of that name holds what they shoul
 """
 
 import os
+import struct
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -67,6 +68,15 @@ def run_lammps(current: str) -> None:
     subprocess.run([current, *quiet, "general.lammps"], check=True)
 
 
+def write_old_dump() -> None:
+    """No LAMMPS from before 2020 is at hand, so this takes out what headers have gained since."""
+    magic = struct.pack("<q8s2i", -8, b"DUMPATOM", 1, 2)
+    box_end = struct.calcsize("<2q7i9di")
+    with open("sheared-old.bin", "wb") as out:
+        for frame in Path("sheared-atom.bin").read_bytes().split(magic)[1:]:
+            out.write(frame[:box_end] + frame.partition(b"ix iy iz")[2])
+
+
 def write_lines(name: str, lines: Iterator[str]) -> None:
     Path(name).write_text("\n".join(lines) + "\n")
 
@@ -83,6 +93,7 @@ def check_with_ase(name: str, kind: str, frames: list[Any], tolerance: float) ->
 def main() -> None:
     os.chdir(Path(__file__).resolve().parent)
     run_lammps(sys.argv[1])
+    write_old_dump()
     frames = run_ase()
     write_changes()
     # The index is written again after the second frame and the 43rd.

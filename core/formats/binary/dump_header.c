@@ -104,7 +104,8 @@ static void take_box(struct dump_cursor *cursor, size_t shape, struct dump_heade
 static enum dump_fit read_layout(struct dump_cursor cursor, size_t width, bool has_boundary,
                                  struct dump_header *header) {
     const char *start = cursor.rest.begin;
-    *header = (struct dump_header){cursor.order, .time = NAN, .names = span_of("")};
+    *header = (struct dump_header){cursor.order, .has_boundary = has_boundary, .time = NAN,
+                                   .names = span_of("")};
     size_t revision = take_magic(&cursor, width, &header->magic);
     require(&cursor, revision == 0 || has_boundary);
     header->timestep = (int64_t)take_count(&cursor, width, 0, INT64_MAX);

@@ -17,6 +17,7 @@ struct dump_header {
     enum byte_order order;
     int64_t timestep;
     size_t atoms, columns, chunks;
+    bool has_boundary;
     struct cell cell;
     double bounds[3][4];              /* as lammps_cell_from_bounds takes them */
     double time;                      /* NaN if there is none */

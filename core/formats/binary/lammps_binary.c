@@ -266,6 +266,7 @@ static bool binary_decode(const struct record *record, const struct decode_optio
     struct span names = {record->bytes.begin + sizeof *stored};
     const char *rows = names.end = names.begin + stored->names_size;
     frame->cell = header->cell;
+    frame->axes_are_assumed = !header->has_boundary;
     frame->has_timestep = true;
     frame->timestep = header->timestep;
     frame_set_time(frame, header->time, file->units ? file->units->picoseconds : 0);
@@ -292,6 +293,11 @@ static bool binary_decode(const struct record *record, const struct decode_optio
     return true;
 }
 
+static bool binary_timestep(const struct record *record, int64_t *timestep) {
+    *timestep = ((const struct binary_frame *)(const void *)record->bytes.begin)->header.timestep;
+    return true;
+}
+
 const struct format lammps_binary_format = {.name = "lammps-binary",
                                             .aliases = "bin lammpsbin",
                                             .state_size = sizeof(struct binary_dump),
@@ -299,4 +305,5 @@ const struct format lammps_binary_format = {.name = "lammps-binary",
                                             .byte_seconds = 0.3e-9,
                                             .probe = binary_probe,
                                             .scan = binary_scan,
-                                            .decode = binary_decode};
+                                            .decode = binary_decode,
+                                            .timestep = binary_timestep};

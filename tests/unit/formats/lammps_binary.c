@@ -61,6 +61,21 @@ START_TEST(a_killed_run_may_be_appended_to) {
 }
 END_TEST
 
+/* Rows are searched 64 KiB at a time, and the next header here lies across that mark. */
+START_TEST(a_large_frame_may_be_broken_off) {
+    enum { ATOMS_OFFSET = 34, CHUNK_COUNTS = 8 };
+    static const char zeros[(64 << 10) - 5];
+    struct span bytes = sample("general-custom.bin");
+    struct span header = {bytes.begin, span_after(bytes, "x y z").begin + CHUNK_COUNTS};
+    header = patched(header, ATOMS_OFFSET, "\xa0\x0f", 2);          /* 4,000 atoms */
+    header = patched(header, span_size(header) - 4, "\x20\x4e", 2); /* 20,000 numbers */
+    struct span killed = joined(header, (struct span){zeros, zeros + sizeof zeros});
+    struct reading *reading = read_plainly(joined(killed, bytes));
+    assert_close(reading, read_plainly(bytes), 0);
+    ck_assert(has_warning(reading, "truncated_frame"));
+}
+END_TEST
+
 /* Two frames of two atoms in a box from -5 to 5, as LAMMPS wrote them before it named columns. */
 struct old_dump {
     size_t columns;
@@ -135,7 +150,15 @@ static const struct old_dump layouts[] = {{PLAIN_ROWS},
 START_TEST(each_old_layout_is_found) {
     struct span bytes = write_old(layouts[_i]);
     assert_guessed(bytes, layouts[_i].lacks_boundary ? 7 : 3, "id type x y z");
+    ck_assert(read_plainly(bytes)->frames->axes_are_assumed == layouts[_i].lacks_boundary);
     assert_streams(bytes, "lammps-binary", 0);
+}
+END_TEST
+
+START_TEST(an_old_dump_may_be_tilted_and_in_chunks) {
+    struct reading *reading = read_plainly(sample("sheared-old.bin"));
+    assert_close(reading, read_plainly(sample("sheared.lammpstrj")), 1e-9);
+    ck_assert(has_warning(reading, "columns_guessed"));
 }
 END_TEST
 
@@ -190,7 +213,9 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_first_frame_gives_the_unit_of_time);
     tcase_add_loop_test(tests, it_streams, 0, COUNT_OF(samples));
     tcase_add_loop_test(tests, a_killed_run_may_be_appended_to, 0, COUNT_OF(samples));
+    tcase_add_test(tests, a_large_frame_may_be_broken_off);
     tcase_add_loop_test(tests, each_old_layout_is_found, 0, COUNT_OF(layouts));
+    tcase_add_test(tests, an_old_dump_may_be_tilted_and_in_chunks);
     tcase_add_test(tests, a_timestep_may_look_like_utf16);
     tcase_add_loop_test(tests, old_columns_are_guessed_only_where_they_are_plain, 0,
                         COUNT_OF(guesses));
