@@ -34,6 +34,7 @@ http_tests = {
   'client': false,
   'exports': false,
   'melting_exports': false,
+  'melting_formats': false,
 }
 foreach name, threads : http_tests
   test(

@@ -4,6 +4,7 @@
 #include "core/analysis/melting/protocol.h"
 #include "core/analysis/structure/cutoff.h"
 #include "core/driver/ends.h"
+#include "core/formats/energy.h"
 
 #include <inttypes.h>
 
@@ -43,6 +44,7 @@ static void transfer_counts(struct melting_record *record, struct archive *archi
 
 static bool load(struct melting_record *record, const struct saved *saved, struct fault *fault) {
     transfer_counts(record, saved->archive);
+    record->has_electronvolts = archive_count(saved->archive, "electronvolts") > 0;
     return cohort_load(&record->cohort, record->context, saved, fault) &&
            window_init(&record->window, &record->cohort, fault) &&
            window_load(&record->window, saved->archive, fault);
@@ -79,6 +81,9 @@ void record_free(struct melting_record *record) {
 
 bool record_save(struct melting_record *record, struct archive *archive, struct fault *fault) {
     transfer_counts(record, archive);
+    if (record->has_electronvolts) {
+        archive_put_integer(archive, "electronvolts", 1);
+    }
     cohort_save(&record->cohort, archive);
     window_save(&record->window, archive);
     bool ok = true;
@@ -214,6 +219,9 @@ static bool add_frame(struct melting_record *record, const struct frame *frame,
     struct frame_note note = note_of(record, frame);
     record->last_index = note.index;
     record->last_file = (int64_t)frame->file;
+    if (!isnan(note.energy)) {
+        record->has_electronvolts = !isnan(frame_scalar(frame, SCALAR_ENERGY_IN_EV));
+    }
     if (!buffer_append(&record->notes, &note, sizeof note, fault) ||
         !cohort_take(&record->cohort, frame, fault)) {
         return false;

@@ -39,6 +39,7 @@ struct melting_record {
     int64_t file_windows;  /* The whole windows of the present file. */
     int64_t unselected;    /* The atoms of the first frame that the selection dropped. */
     double last_solid;
+    bool has_electronvolts; /* The frames' format gives their energies in eV. */
 };
 
 /* It begins with the first frame, which is not added yet, or else goes on from `saved`. */

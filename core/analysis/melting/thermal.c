@@ -163,7 +163,8 @@ bool thermal_find(struct thermal *thermal, const struct melting_record *record, 
     /* The count in a log would not do, since it is that at the end of a run, after any losses. */
     *thermal = (struct thermal){numbers, .begins_stage = array_new(count, sizeof(bool)),
                                 .energy_atoms =
-                                    (double)record->cohort.list.atoms + (double)record->unselected};
+                                    (double)record->cohort.list.atoms + (double)record->unselected,
+                                .in_electronvolts = record->has_electronvolts};
     bool ok = ((notes && numbers && thermal->begins_stage) || FAIL_MEMORY(fault)) &&
               spool_read_at(&record->spools[RECORD_FRAMES], notes, count * sizeof *notes, 0, fault);
     if (ok) {

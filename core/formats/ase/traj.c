@@ -6,6 +6,7 @@
 #include "core/formats/ase/json_text.h"
 #include "core/formats/ase/ulm.h"
 #include "core/formats/binary/arrays.h"
+#include "core/formats/energy.h"
 #include "core/formats/periodic_table.h"
 #include "core/formats/temperature.h"
 #include "core/io/number.h"
@@ -285,7 +286,7 @@ static bool traj_decode(const struct record *record, const struct decode_options
     frame->cell = header->cell;
     frame->cell.periodic = header->pbc & cell_axes(&frame->cell);
     frame_set_time(frame, header->time, 1);
-    scalars_set(&frame->scalars, span_of(SCALAR_ENERGY), header->energy);
+    frame_set_energy_in_ev(frame, header->energy);
     scalars_set(&frame->scalars, span_of(SCALAR_TEMPERATURE),
                 find_temperature(header, frame->atoms));
     if (header->follows_loss) {

@@ -5,6 +5,7 @@
  * With a machine-learned force field, each step has these lines marked "ML". A step that is also
  * calculated from first principles then has them again without the mark, and is still one frame. */
 #include "core/base/common.h"
+#include "core/formats/energy.h"
 #include "core/formats/text/position_row.h"
 #include "core/formats/text/table.h"
 #include "core/formats/vasp/outcar_header.h"
@@ -360,7 +361,7 @@ static bool outcar_decode(const struct record *record, const struct decode_optio
     }
     frame->cell = header->cell;
     frame_set_time(frame, header->time, 1);
-    scalars_set(&frame->scalars, span_of(SCALAR_ENERGY), header->energy);
+    frame_set_energy_in_ev(frame, header->energy);
     scalars_set(&frame->scalars, span_of(SCALAR_TEMPERATURE), header->temperature);
     return vasp_read_types(groups, options->types, frame, fault);
 }

@@ -2,6 +2,7 @@
  * name, and the <energy> that follows it. They lie in a <calculation>, or outside any if a
  * machine-learned force field made the step. The named structures only repeat the first and last.
  */
+#include "core/formats/energy.h"
 #include "core/formats/text/position_row.h"
 #include "core/formats/vasp/vasprun_header.h"
 #include "core/formats/vasp/xml_leaves.h"
@@ -211,8 +212,7 @@ static bool vasprun_decode(const struct record *record, const struct decode_opti
     if (vasp_is_dynamics(&file->header.settings) || !isnan(energies.kinetic)) {
         frame_set_time(frame, vasp_step_time(&file->header.settings, file->steps), 1);
     }
-    scalars_set(&frame->scalars, span_of(SCALAR_ENERGY),
-                potential_energy(file, energies.free, &frame->cell));
+    frame_set_energy_in_ev(frame, potential_energy(file, energies.free, &frame->cell));
     scalars_set(&frame->scalars, span_of(SCALAR_TEMPERATURE),
                 vasprun_temperature(&file->header, energies.kinetic));
     return vasp_read_types(groups, options->types, frame, fault);

@@ -63,7 +63,8 @@ START_TEST(a_relaxation_has_no_time) {
     struct reading *reading = read_plainly(text);
     assert_close(reading, expected(), 6e-6);
     assert_scalar(reading, expected(), SCALAR_ENERGY, 1, 1e-8);
-    ck_assert(reading->frames[1].time_unit == TIME_NONE && reading->frames[1].scalars.count == 1);
+    ck_assert_int_eq(reading->frames[1].time_unit, TIME_NONE);
+    ck_assert(isnan(frame_scalar(&reading->frames[1], SCALAR_TEMPERATURE)));
     ck_assert_uint_eq(reading->warnings.count, 0);
 }
 END_TEST
