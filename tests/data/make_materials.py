@@ -1,11 +1,20 @@
 #!/usr/bin/python3
-"""Writes the files of ASE, VASP and DL_POLY in this folder again, with Debian 12's python3-ase.
+"""Writes the files of ASE, VASP and DL_POLY in this folder again, and LAMMPS's binary dumps.
+
+usage: make_materials.py LMP
+
+Needs Debian 12's python3-ase, lammps and openmpi-bin. LMP is a LAMMPS of 2024 or later, such as
+conda-forge's, for the general triclinic box and the YAML and CFG dumps.
 
 The files named cu3au* hold one run of ASE at constant pressure, and cu3au.extxyz holds what they
-should read as. Those named ase* hold what else a trajectory can have.
+should read as. Those named ase* hold what else a trajectory can have. The dumps named sheared* and
+general* each hold one run, and the text dump of that name holds what they should read as.
 """
 
 import os
+import struct
+import subprocess
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -52,6 +61,22 @@ def write_changes() -> None:
     ase.io.write("ase-changes.extxyz", frames + frames[:1], columns=["symbols", "positions"])
 
 
+def run_lammps(current: str) -> None:
+    quiet = ["-log", "none", "-screen", "none", "-in"]
+    subprocess.run(["mpirun", "--allow-run-as-root", "--oversubscribe", "-np", "3", "lmp", *quiet,
+                    "sheared.lammps"], check=True)
+    subprocess.run([current, *quiet, "general.lammps"], check=True)
+
+
+def write_old_dump() -> None:
+    """No LAMMPS from before 2020 is at hand, so this takes out what headers have gained since."""
+    magic = struct.pack("<q8s2i", -8, b"DUMPATOM", 1, 2)
+    box_end = struct.calcsize("<2q7i9di")
+    with open("sheared-old.bin", "wb") as out:
+        for frame in Path("sheared-atom.bin").read_bytes().split(magic)[1:]:
+            out.write(frame[:box_end] + frame.partition(b"ix iy iz")[2])
+
+
 def write_lines(name: str, lines: Iterator[str]) -> None:
     Path(name).write_text("\n".join(lines) + "\n")
 
@@ -67,6 +92,8 @@ def check_with_ase(name: str, kind: str, frames: list[Any], tolerance: float) ->
 
 def main() -> None:
     os.chdir(Path(__file__).resolve().parent)
+    run_lammps(sys.argv[1])
+    write_old_dump()
     frames = run_ase()
     write_changes()
     # The index is written again after the second frame and the 43rd.

@@ -8,11 +8,13 @@ unit_tests += {
   'false-cells': files('false_cells.c') + reading,
   'isolate': files('isolate.c'),
   'killed': files('killed.c') + reading,
+  'lammps-binary': files('lammps_binary.c') + streaming,
   'numbers': files('numbers.c') + reading,
   'reader': files('reader.c') + reading,
   'samples': files('samples.c') + reading,
   'text-formats': files('text_formats.c') + reading,
   'times': files('times.c') + reading,
+  'unread': files('unread.c') + streaming,
   'untidy': files('untidy.c') + reading,
   'vasp': files('vasp.c') + streaming,
 }

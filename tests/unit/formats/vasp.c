@@ -63,7 +63,8 @@ START_TEST(a_relaxation_has_no_time) {
     struct reading *reading = read_plainly(text);
     assert_close(reading, expected(), 6e-6);
     assert_scalar(reading, expected(), SCALAR_ENERGY, 1, 1e-8);
-    ck_assert(reading->frames[1].time_unit == TIME_NONE && reading->frames[1].scalars.count == 1);
+    ck_assert_int_eq(reading->frames[1].time_unit, TIME_NONE);
+    ck_assert(isnan(frame_scalar(&reading->frames[1], SCALAR_TEMPERATURE)));
     ck_assert_uint_eq(reading->warnings.count, 0);
 }
 END_TEST
@@ -130,6 +131,14 @@ START_TEST(outcar_may_have_a_hole_of_zeros) {
     assert_same(read_plainly(filtered(text, "head -n 22 unfiltered; head -c 2000000 /dev/zero; "
                                             "tail -n +22 unfiltered")),
                 read_plainly(text));
+}
+END_TEST
+
+START_TEST(a_whole_file_needs_no_final_newline) {
+    struct span text = sample(samples[_i]);
+    struct reading *reading = read_plainly((struct span){text.begin, text.end - 1});
+    assert_same(reading, read_plainly(text));
+    ck_assert_uint_eq(reading->warnings.count, 0);
 }
 END_TEST
 
@@ -214,6 +223,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, outcar_counts_may_touch_or_overflow, 0, 3);
     tcase_add_test(tests, outcar_steps_without_positions_still_take_time);
     tcase_add_test(tests, outcar_may_have_a_hole_of_zeros);
+    tcase_add_loop_test(tests, a_whole_file_needs_no_final_newline, 0, 2);
     tcase_add_loop_test(tests, a_scalar_that_overflows_is_left_out, 0, 2);
     tcase_add_test(tests, vasprun_counts_the_degrees_of_freedom);
     tcase_add_test(tests, vasprun_takes_the_pressure_out_of_the_energy);
