@@ -1,6 +1,8 @@
 /* The libFuzzer target of core/thermo. Each input is read as a log and matched to frames of several
- * kinds. Beyond staying clear of the sanitizers, every value must be finite or NaN. */
+ * kinds. Beyond staying clear of the sanitizers, every value must be finite or NaN. It is also read
+ * as a table of cells. */
 #include "core/thermo/thermo.h"
+#include "core/trajectory/cell_table.h"
 #include "tests/unit/formats/memory_source.h"
 
 #include <math.h>
@@ -44,6 +46,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         match_kind(thermo, kind, &warnings);
     }
     thermo_free(thermo);
+    struct cell_table cells;
+    bool has_cells = cell_table_read(&cells, &memory.source, MAX_MEMORY, &fault);
+    for (int64_t step = -1; has_cells && step < FRAMES; step++) {
+        cell_table_apply(&cells, &warnings, &(struct frame){.has_timestep = true, .timestep = step},
+                         &fault);
+    }
+    cell_table_free(&cells);
     warnings_destroy(&warnings);
     return 0;
 }

@@ -81,7 +81,7 @@ static void take_if_missing(int *role, bool matches, int place) {
  * ones that are missing. Returns whether a position is among them. */
 static bool add_other_names(struct places *places, struct span names) {
     static const char *const words[IMAGES] = {
-        " pos position positions coord coords coordinate coordinates", "s scaled frac fractional",
+        " r pos position positions coord coords coordinate coordinates", "s scaled frac fractional",
         "u unwrapped", "su"};
     const struct places own = *places;
     bool has_position = false;

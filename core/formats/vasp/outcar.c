@@ -118,7 +118,7 @@ static bool peek_log_line(struct input *input, struct log_line *line, struct fau
     }
     line->text = span_trim(line->whole);
     line->kind = line_is_whole(line->whole) ? classify(line->text) : LINE_LAST;
-    return true;
+    return span_size(line->text) > 0 || input_count_blank(input, span_size(line->whole), fault);
 }
 
 static void pass_line(struct input *input, const struct log_line *line) {

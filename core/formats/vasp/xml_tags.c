@@ -13,7 +13,10 @@ static bool take_text(struct input *input, const char *end, struct buffer *into,
     }
     input->line += lines;
     input_consume(input, (size_t)(end - begin));
-    return !into || buffer_append(into, begin, (size_t)(end - begin), fault);
+    /* Lines with a tag are longer than this, so most of these are blank. */
+    bool is_sparse = lines > 1 && 4 * lines > end - begin;
+    return (!is_sparse || input_count_blank(input, (size_t)lines, fault)) &&
+           (!into || buffer_append(into, begin, (size_t)(end - begin), fault));
 }
 
 /* The zeros that follow the held bytes end a name too. */
@@ -108,7 +111,7 @@ enum scan_result xml_find_tag(struct input *input, const char *names, bool may_p
 }
 
 void xml_pass_tag(struct input *input, const struct xml_tag *tag) {
-    take_text(input, tag->text.end, NULL, NULL);
+    take_text(input, tag->text.end, NULL, &(struct fault){0});
 }
 
 enum scan_result xml_take_element(struct input *input, const struct xml_tag *tag,

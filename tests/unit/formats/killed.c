@@ -81,13 +81,19 @@ START_TEST(an_empty_file_in_a_set_is_passed_over) {
 }
 END_TEST
 
-static const char *const before_blanks[] = {"1\n\nH 0 0 0\n", "2\n\nH 0 0 0\n", HEAD("1") ROW,
-                                            HEAD("2") ROW};
+static const char *const texts[] = {
+    "alloy-columns.lammpstrj", "alloy.extxyz",  "alloy.gro",    "alloy-gromacs.pdb",
+    "alloy.xdatcar",           "cu3au.history", "cu3au.outcar", "cu3au.vasprun"};
 
+/* They follow the whole file, or begin in the middle of it. */
 START_TEST(endless_blank_lines_are_refused) {
-    struct span packed = filtered(span_of(before_blanks[_i]),
-                                  "(cat; head -c 40M /dev/zero | tr '\\0' '\\n') | zstd -1");
-    ck_assert_int_eq(read_bytes(packed, (struct how){0})->fault.code, FAULT_TOO_LARGE);
+    struct span text = sample(texts[_i / 2]);
+    text.end = _i % 2
+                   ? span_after((struct span){text.end - span_size(text) / 3, text.end}, "\n").begin
+                   : text.end;
+    struct span packed = filtered(text, "(cat; head -c 40M /dev/zero | tr '\\0' '\\n') | zstd -1");
+    struct fault fault = read_bytes(packed, (struct how){0})->fault;
+    ck_assert_msg(fault.code == FAULT_TOO_LARGE, "%s: %s", texts[_i / 2], fault.detail);
 }
 END_TEST
 
@@ -97,5 +103,5 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_last_line_is_used_unless_there_is_a_sign_of_a_cut);
     tcase_add_test(tests, a_dump_that_ends_at_a_round_size_was_cut);
     tcase_add_loop_test(tests, an_empty_file_in_a_set_is_passed_over, 0, COUNT_OF(members));
-    tcase_add_loop_test(tests, endless_blank_lines_are_refused, 0, COUNT_OF(before_blanks));
+    tcase_add_loop_test(tests, endless_blank_lines_are_refused, 0, 2 * COUNT_OF(texts));
 }
