@@ -1,16 +1,29 @@
 #include "core/formats/vasp/xml_tags.h"
 
+#include "core/base/common.h"
+
 #include <stdio.h>
 
 enum { MAX_NAME_BYTES = 16 };
 
+/* Sums that fit a byte let the compiler count many bytes at once. */
+static int64_t count_newlines(struct span text) {
+    enum { BLOCK_BYTES = 224 };
+    int64_t lines = 0;
+    for (size_t size; (size = min_size(span_size(text), BLOCK_BYTES)) > 0; text.begin += size) {
+        uint8_t sum = 0;
+        for (size_t k = 0; k < size; k++) {
+            sum = (uint8_t)(sum + (text.begin[k] == '\n'));
+        }
+        lines += sum;
+    }
+    return lines;
+}
+
 static bool take_text(struct input *input, const char *end, struct buffer *into,
                       struct fault *fault) {
     const char *begin = input_held(input).begin;
-    int64_t lines = 0;
-    for (const char *at = begin; (at = memchr(at, '\n', (size_t)(end - at))); at++) {
-        lines++;
-    }
+    int64_t lines = count_newlines((struct span){begin, end});
     input->line += lines;
     input_consume(input, (size_t)(end - begin));
     /* Lines with a tag are longer than this, so most of these are blank. */
@@ -32,8 +45,9 @@ static struct span name_after(const char *opener) {
 static const char *find_opener(struct span held, const char *names) {
     const char *at = held.begin;
     for (; (at = memchr(at, '<', (size_t)(held.end - at))); at++) {
-        /* Nearly all tags are those of rows. */
-        if (memcmp(at, "<v>", 3) == 0 || memcmp(at, "</v>", 4) == 0) {
+        /* Nearly all tags are those of rows, such as <v> and </r>. */
+        const char *letter = at + 1 + (at[1] == '/');
+        if ((*letter == 'v' || *letter == 'r') && letter[1] == '>') {
             continue;
         }
         struct span name = name_after(at);
