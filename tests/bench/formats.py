@@ -1,10 +1,10 @@
-"""Frames read a second in each format: trajd against MDAnalysis and mdtraj, on the same files.
+"""Frames read a second in each format: trajd against MDAnalysis, mdtraj and ASE, on the same files.
 
 trajd runs a whole job over HTTP that keeps two atoms, so it reads and checks every atom and
 computes next to nothing. The libraries iterate over the frames of a file that is already open, in
 their fastest way. All files are in the page cache.
 
-usage: formats.py [text] [binary] [sources]
+usage: formats.py [text] [binary] [materials] [sources]
 """
 
 import subprocess
@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from harness import Daemon, Table, at_least, best_seconds, data_file, run_sections, timed
+from materials_inputs import ASE_NAMES, COLUMNS, write_material
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
@@ -27,6 +28,8 @@ ATOMS = 1103
 SIDE = 40.0
 # Text files repeat a block of frames. The libraries get one block, which takes them long enough.
 BLOCK_FRAMES, FRAMES = 100, 6000
+# The files of VASP and DL_POLY take up to five times the bytes of a dump.
+MATERIAL_FRAMES = 2000
 TEXT = ("lammpstrj", "xyz", "gro", "pdb", "xdatcar")
 BINARY = ("dcd", "xtc", "trr", "nc", "gsd")
 COMPRESSORS = {"gz": "gzip", "zst": "zstd", "xz": "xz", "bz2": "bzip2"}
@@ -79,9 +82,9 @@ def write(kind: str, path: Path, frames: int) -> None:
         as_mdtraj(frames).save(str(path))
 
 
-def repeated(name: str, block: Path) -> Path:
+def repeated(name: str, block: Path, frames: int = FRAMES) -> Path:
     return data_file(name, lambda path: path.write_bytes(
-        block.read_bytes() * (FRAMES // BLOCK_FRAMES)))
+        block.read_bytes() * (frames // BLOCK_FRAMES)))
 
 
 def inputs(kind: str) -> tuple[Path, Path, int]:
@@ -130,8 +133,8 @@ def mdtraj_rate(kind: str, path: Path, frames: int) -> float | None:
                 frames)
 
 
-def trajd_rate(daemon: Daemon, path: Path, **parameters: object) -> float:
-    return FRAMES / shortest(lambda: daemon.run("lindemann", path=path, ids="1-2", boundary="none",
+def trajd_rate(daemon: Daemon, path: Path, frames: int = FRAMES, **parameters: object) -> float:
+    return frames / shortest(lambda: daemon.run("lindemann", path=path, ids="1-2", boundary="none",
                                                 **parameters))
 
 
@@ -159,6 +162,31 @@ def text() -> None:
 def binary() -> None:
     with Daemon() as daemon:
         compare(daemon, BINARY)
+
+
+def material_inputs(kind: str) -> tuple[Path, Path]:
+    """trajd's file, and ASE's, which has one block of frames."""
+    def written(name: str, frames: int) -> Path:
+        return data_file(name, lambda path: write_material(kind, path, positions(frames), SIDE))
+
+    block, name = written(f"formats-block.{kind}", BLOCK_FRAMES), f"formats.{kind}"
+    if kind == "ase-traj":  # It alone cannot be joined to itself.
+        return written(name, MATERIAL_FRAMES), block
+    return repeated(name, block, MATERIAL_FRAMES), block
+
+
+def materials() -> None:
+    table = Table(f"Frames of {ATOMS:,} atoms read a second", "format", "MB", "ASE",
+                  "trajd, 1 thread", "trajd, 2 threads", "ratio on 1 thread", "target")
+    with Daemon() as daemon:
+        for kind, name in ASE_NAMES.items():
+            path, block = material_inputs(kind)
+            options = {"colnames": COLUMNS.split()} if kind == "lammps-binary" else {}
+            theirs = rate(lambda: len(ase.io.read(block, ":", name, **options)), BLOCK_FRAMES)
+            alone, both = (trajd_rate(daemon, path, MATERIAL_FRAMES, threads=threads)
+                           for threads in (1, 2))
+            table.row(kind, path.stat().st_size / 1e6, theirs, alone, both, alone / theirs,
+                      at_least(alone / theirs, 5))
 
 
 def send(daemon: Daemon, route: str, path: Path) -> None:
@@ -199,4 +227,4 @@ def sources() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_sections(text, binary, sources)
+    run_sections(text, binary, materials, sources)
