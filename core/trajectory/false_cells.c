@@ -19,13 +19,13 @@ static const double CONDENSED_FIRST = 1.3, CONDENSED_TWELFTH = 2.3;
 /* The density at the faces dips if it is under such a share of the lowest inside. */
 static const double DIP = 0.75, SHALLOW_DIP = 0.85;
 
-struct bounds {
+struct atom_reach {
     double low, high;
     size_t top; /* the atom at `high` */
 };
 
-static struct bounds bounds_along(const struct frame *frame, const double row[3]) {
-    struct bounds bounds = {INFINITY, -INFINITY};
+static struct atom_reach bounds_along(const struct frame *frame, const double row[3]) {
+    struct atom_reach bounds = {INFINITY, -INFINITY};
     for (size_t atom = 0; atom < frame->atoms; atom++) {
         double along = row[0] * frame->position[0][atom] + row[1] * frame->position[1][atom] +
                        row[2] * frame->position[2][atom];
@@ -45,7 +45,7 @@ void frame_drop_placeholder_cell(struct frame *frame) {
     int unit = AXES_NONE, spilt = AXES_NONE;
     for (int axis = 0; axis < 3; axis++) {
         if (is_unit_vector(cell->vector[axis], axis)) {
-            struct bounds bounds = bounds_along(frame, cell->vector[axis]);
+            struct atom_reach bounds = bounds_along(frame, cell->vector[axis]);
             unit |= 1 << axis;
             spilt |= (bounds.high - bounds.low > 1.2) << axis;
         }
@@ -65,10 +65,10 @@ void frame_drop_placeholder_cell(struct frame *frame) {
 
 /* What the atoms near one pair of faces show. All but the bounds are lengths. */
 struct faces {
-    struct bounds bounds;  /* in fractions of the cell */
-    double width, gap;     /* The gap is below 0 where atoms have left the cell. */
-    double shortest;       /* between two atoms, but not across the faces */
-    double nearest, shell; /* the usual distances to the first and the twelfth neighbour */
+    struct atom_reach bounds; /* in fractions of the cell */
+    double width, gap;        /* The gap is below 0 where atoms have left the cell. */
+    double shortest;          /* between two atoms, but not across the faces */
+    double nearest, shell;    /* the usual distances to the first and the twelfth neighbour */
     size_t overlaps, pressed;
     double count, lowest_count; /* the atoms near the faces, and the fewest near another plane */
 };

@@ -15,7 +15,7 @@ struct piece_entry {
     const char *name; /* It is NULL for the first piece, which the reader names. */
 };
 
-struct piece {
+struct rank_piece {
     struct input input;
     struct scan scan; /* It has no state if the file is empty. */
     struct piece_entry entry;
@@ -33,7 +33,7 @@ static bool open_piece(struct pieces *pieces, size_t index, uint64_t max_memory,
                        struct fault *fault) {
     const struct format *format = pieces->format;
     const struct source *source = pieces->source;
-    struct piece *piece = &pieces->items[index];
+    struct rank_piece *piece = &pieces->items[index];
     piece->entry.name = source->name(source, pieces->first_file + index);
     struct stream *stream = source->open(source, pieces->first_file + index, fault);
     if (!stream) {
@@ -98,8 +98,8 @@ static bool align_end(struct buffer *bytes, struct fault *fault) {
                          fault);
 }
 
-static enum scan_result scan_piece(const struct format *format, struct piece *piece, bool wanted,
-                                   struct buffer *bytes, struct record *record,
+static enum scan_result scan_piece(const struct format *format, struct rank_piece *piece,
+                                   bool wanted, struct buffer *bytes, struct record *record,
                                    struct fault *fault) {
     if (!align_end(bytes, fault)) {
         return SCAN_FAILED;

@@ -9,7 +9,7 @@ struct pieces {
     const struct source *source;
     const struct format *format;
     size_t first_file, count;
-    struct piece *items;
+    struct rank_piece *items;
 };
 
 /* Opens the other pieces of a part, if it has any. Close them even if this fails. */

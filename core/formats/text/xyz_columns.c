@@ -66,14 +66,14 @@ bool xyz_is_atom(struct span row) {
 }
 
 /* What one column holds in every row so far. */
-struct label {
+struct label_column {
     bool is_name, is_count; /* A count is an integer that is not negative. */
     bool is_zero;
     int64_t sample[SAMPLE_ROWS];
 };
 
 /* Returns how many columns are labels in every row, and still have three columns after them. */
-static int survey_labels(struct lines rows, size_t atoms, struct label labels[MAX_LABELS]) {
+static int survey_labels(struct lines rows, size_t atoms, struct label_column labels[MAX_LABELS]) {
     int count = MAX_LABELS;
     for (size_t atom = 0; atom < atoms && count > 1; atom++) {
         struct span row = next_filled_line(&rows);
@@ -82,7 +82,7 @@ static int survey_labels(struct lines rows, size_t atoms, struct label labels[MA
              words++) {
             int64_t number = 0;
             if (words < count) {
-                struct label *label = &labels[words];
+                struct label_column *label = &labels[words];
                 label->is_name = (atom == 0 || label->is_name) && is_letter(*word.begin);
                 label->is_count = (atom == 0 || label->is_count) && is_digit(*word.begin) &&
                                   parse_integer(word, &number);
@@ -96,7 +96,7 @@ static int survey_labels(struct lines rows, size_t atoms, struct label labels[MA
     return atoms > 0 ? count : 0;
 }
 
-static bool holds_ids(const struct label *label, size_t atoms) {
+static bool holds_ids(const struct label_column *label, size_t atoms) {
     size_t rows = min_size(atoms, SAMPLE_ROWS);
     bool differ = label->is_count && atoms > 1;
     for (size_t a = 0; differ && a < rows; a++) {
@@ -122,7 +122,7 @@ static bool has_decimals(struct lines rows, size_t atoms, int place) {
 
 /* Whole numbers may also be coordinates, as on a lattice. They are taken for labels only up to a
  * column with decimals, or where one of the first two columns numbers the atoms. */
-static int count_labels(struct lines rows, size_t atoms, struct label labels[MAX_LABELS]) {
+static int count_labels(struct lines rows, size_t atoms, struct label_column labels[MAX_LABELS]) {
     enum { CONVINCING_ROWS = 4 };
     int count = survey_labels(rows, atoms, labels);
     if (count < 2) {
@@ -154,7 +154,7 @@ static void warn_of_columns(const struct columns *columns, struct warnings *warn
 }
 
 struct columns xyz_find_columns(struct lines rows, size_t atoms, struct warnings *warnings) {
-    struct label labels[MAX_LABELS];
+    struct label_column labels[MAX_LABELS];
     int count = count_labels(rows, atoms, labels);
     struct columns columns = {.place = {[COLUMN_NAME] = count == 1,
                                         [COLUMN_X] = count + 1,
@@ -164,7 +164,7 @@ struct columns xyz_find_columns(struct lines rows, size_t atoms, struct warnings
         return columns;
     }
     for (int place = 1; place <= count; place++) {
-        const struct label *label = &labels[place - 1];
+        const struct label_column *label = &labels[place - 1];
         bool is_id = !columns.place[COLUMN_ID] && holds_ids(label, atoms);
         int role = label->is_name ? COLUMN_NAME : is_id ? COLUMN_ID : COLUMN_TYPE;
         /* In "id molecule type x y z" the last number is the type. */

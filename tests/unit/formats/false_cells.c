@@ -27,7 +27,7 @@ START_TEST(lammps_shrunk_box_is_open) {
 }
 END_TEST
 
-static const struct lattice {
+static const struct cubic_basis {
     int count;
     double sites[8][3];
 } lattices[] = {{2, {{0, 0, 0}, {.5, .5, .5}}},
@@ -43,7 +43,7 @@ static const struct lattice {
                   {.25, .75, .75}}}};
 
 struct solid {
-    const struct lattice *lattice;
+    const struct cubic_basis *lattice;
     int edge, open; /* It is rounded across the open axes, if there are several. */
     double shaking; /* in lattice constants */
 };
