@@ -172,7 +172,7 @@ START_TEST(cp2k_cells_are_matched_by_step) {
                           "$URL/v1/neighbours?k=18")),
         parse(shell(NULL, TRAJCTL_PROGRAM " neighbours data/argon-pos-1.xyz --k 18 --cells "
                                           "data/argon-1.cell --json -q --server $URL"))};
-    for (size_t w = 0; w < sizeof ways / sizeof *ways; w++) {
+    for (size_t w = 0; w < sizeof ways / sizeof(json_t *); w++) {
         ck_assert_uint_eq(length_at(ways[w], "warnings"), 0);
         ck_assert_double_eq_tol(number_at(ways[w], "kth_distance/17"),
                                 number_at(truth, "kth_distance/17"), 1e-5);

@@ -74,7 +74,7 @@ bool read_comment_cell(struct span comment, int64_t line, struct cell *cell,
         if (span_starts_with(word, "CELL") && span_size(word) > strlen("CELL():") &&
             word.end[-1] == ':') {
             struct span kind = {word.begin + strlen("CELL("), word.end - strlen("):")};
-            if (span_is_among(kind, "abcABC H GENH")) {
+            if (span_is(kind, "abcABC") || span_is(kind, "H") || span_is(kind, "GENH")) {
                 return read_ipi_cell(kind, rest, line, cell, fault) &&
                        read_ipi_units(rest, line, units, fault);
             }

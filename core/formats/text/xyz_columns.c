@@ -109,8 +109,8 @@ static bool holds_ids(const struct label_column *label, size_t atoms) {
 
 static bool has_decimals(struct lines rows, size_t atoms, int place) {
     for (size_t atom = 0; atom < atoms; atom++) {
-        struct span row = next_filled_line(&rows), word = {0};
-        for (int taken = 0; taken < place; taken++) {
+        struct span row = next_filled_line(&rows), word = span_take_word(&row);
+        for (int taken = 1; taken < place; taken++) {
             word = span_take_word(&row);
         }
         if (span_has(word, '.') || span_has(word, ',')) {

@@ -5,6 +5,7 @@ static const char *const dumps[] = {"alloy-columns.lammpstrj", "alloy-scaled.lam
 
 static size_t end_of_first_frame(struct span dump) {
     struct span rest = span_after(dump, "ITEM: ATOMS");
+    ck_assert_ptr_nonnull(rest.begin);
     return (size_t)(span_after(rest, "ITEM:").begin - dump.begin) - strlen("ITEM:");
 }
 
