@@ -8,8 +8,9 @@
 
 /* Fewer atoms than this have no inside to compare their faces with. */
 enum { MIN_ATOMS = 7 };
-/* Distances are measured in a patch of so many atoms that lies across the faces. */
-enum { PATCH_ATOMS = 600, SHELL_ATOMS = 12 };
+/* Distances are measured in a patch of atoms that lies across the faces, and the usual ones round a
+ * sample of these. */
+enum { PATCH_ATOMS = 600, SAMPLE_ATOMS = 48, SHELL_ATOMS = 12 };
 /* Two atoms overlap, or are pressed together, if they are closer than such a share of the shortest
  * distance inside. */
 static const double OVERLAP = 0.87, PRESSED = 0.98;
@@ -104,8 +105,8 @@ static double trim_patch(struct patch *patch) {
     return patch->atoms[patch->count - 1].squared;
 }
 
-static void gather_patch(const struct frame *frame, size_t middle, struct patch *patch) {
-    double reach = INFINITY;
+static void gather_patch(const struct frame *frame, int axis, size_t middle, struct patch *patch) {
+    double reach = INFINITY, width = cell_width(&frame->cell, axis);
     patch->count = 0;
     for (size_t atom = 0; atom < frame->atoms; atom++) {
         struct patch_atom *next = &patch->atoms[patch->count];
@@ -113,6 +114,12 @@ static void gather_patch(const struct frame *frame, size_t middle, struct patch 
         for (int c = 0; c < 3; c++) {
             next->position[c] = frame->position[c][atom];
             step[c] = next->position[c] - frame->position[c][middle];
+        }
+        /* Most atoms are too far from the faces, which is quick to tell. */
+        double along = dot3(frame->cell.reciprocal[axis], step);
+        double height = width * (along - nearest_integer(along));
+        if (height * height >= reach) {
+            continue;
         }
         next->squared = wrap_step(&frame->cell, frame->cell.periodic, step);
         patch->count += next->squared < reach;
@@ -128,10 +135,12 @@ static inline void step_between(const struct patch *patch, size_t a, size_t b, d
 }
 
 static void insert_sorted(double lowest[SHELL_ATOMS], double value) {
-    for (int k = 0; value < lowest[SHELL_ATOMS - 1] && k < SHELL_ATOMS; k++) {
-        double higher = fmax(lowest[k], value);
-        lowest[k] = fmin(lowest[k], value);
-        value = higher;
+    if (value < lowest[SHELL_ATOMS - 1]) {
+        int place = SHELL_ATOMS - 1;
+        for (; place > 0 && lowest[place - 1] > value; place--) {
+            lowest[place] = lowest[place - 1];
+        }
+        lowest[place] = value;
     }
 }
 
@@ -140,42 +149,65 @@ static double median_root(double *squares, size_t count) {
     return sqrt(squares[count / 2]);
 }
 
+/* Gives the squares of the distances from one atom to those from `first` on. */
+static void measure_from(const struct patch *patch, const struct cell *cell, int sure, size_t atom,
+                         size_t first, double squares[PATCH_ATOMS]) {
+    for (size_t other = first; other < patch->count; other++) {
+        double step[3];
+        step_between(patch, atom, other, step);
+        squares[other] = sure == AXES_NONE ? dot3(step, step) : wrap_step(cell, sure, step);
+    }
+}
+
 /* `sure` are the axes that are periodic beyond doubt. No distance is taken across the others. */
 static void measure_inside(const struct patch *patch, const struct cell *cell, int sure,
                            struct faces *faces) {
-    double nearest[PATCH_ATOMS], shell[PATCH_ATOMS];
+    double squares[PATCH_ATOMS], nearest[SAMPLE_ATOMS], shell[SAMPLE_ATOMS], shortest = INFINITY;
     for (size_t a = 0; a < patch->count; a++) {
-        double lowest[SHELL_ATOMS], step[3];
+        measure_from(patch, cell, sure, a, a + 1, squares);
+#pragma omp simd reduction(min : shortest)
+        for (size_t b = a + 1; b < patch->count; b++) {
+            shortest = squares[b] < shortest ? squares[b] : shortest;
+        }
+    }
+    size_t samples = min_size(patch->count, SAMPLE_ATOMS);
+    for (size_t sample = 0; sample < samples; sample++) {
+        size_t a = sample * patch->count / samples;
+        double lowest[SHELL_ATOMS];
         for (int k = 0; k < SHELL_ATOMS; k++) {
             lowest[k] = INFINITY;
         }
+        measure_from(patch, cell, sure, a, 0, squares);
         for (size_t b = 0; b < patch->count; b++) {
-            step_between(patch, a, b, step);
-            insert_sorted(lowest, a == b ? INFINITY : wrap_step(cell, sure, step));
+            insert_sorted(lowest, a == b ? INFINITY : squares[b]);
         }
-        nearest[a] = lowest[0];
-        shell[a] = lowest[min_size(SHELL_ATOMS, patch->count - 1) - 1];
+        nearest[sample] = lowest[0];
+        shell[sample] = lowest[min_size(SHELL_ATOMS, patch->count - 1) - 1];
     }
-    faces->nearest = median_root(nearest, patch->count);
-    faces->shortest = sqrt(nearest[0]);
-    faces->shell = median_root(shell, patch->count);
+    faces->shortest = sqrt(shortest);
+    faces->nearest = median_root(nearest, samples);
+    faces->shell = median_root(shell, samples);
 }
 
 /* An atom may overlap its own image, where the cell hugs a flat sheet. */
-static size_t count_overlaps(const struct patch *patch, const struct cell *cell, int sure, int axis,
-                             double limit) {
-    size_t overlaps = 0;
+static void count_overlaps(const struct patch *patch, const struct cell *cell, int sure, int axis,
+                           struct faces *faces) {
+    const double *row = cell->reciprocal[axis];
+    double reach = PRESSED * faces->shortest, overlap = OVERLAP * faces->shortest;
+    double lowest_to_reach = faces->bounds.low + 1 - reach / faces->width;
     for (size_t a = 0; a < patch->count; a++) {
-        for (size_t b = 0; b < patch->count; b++) {
+        bool is_near = dot3(row, patch->atoms[a].position) > lowest_to_reach;
+        for (size_t b = 0; is_near && b < patch->count; b++) {
             double step[3];
             step_between(patch, a, b, step);
             for (int c = 0; c < 3; c++) {
                 step[c] += cell->vector[axis][c];
             }
-            overlaps += wrap_step(cell, sure, step) < limit * limit;
+            double squared = wrap_step(cell, sure, step);
+            faces->pressed += squared < reach * reach;
+            faces->overlaps += squared < overlap * overlap;
         }
     }
-    return overlaps;
 }
 
 static bool is_condensed(const struct faces *faces) {
@@ -257,11 +289,9 @@ bool find_hugging_axes(const struct frame *frame, int *axes, struct fault *fault
     for (int axis = 0; patch && axis < 3; axis++) {
         struct faces *own = &faces[axis];
         if (filled >> axis & 1) {
-            gather_patch(frame, own->bounds.top, patch);
+            gather_patch(frame, axis, own->bounds.top, patch);
             measure_inside(patch, &frame->cell, sure, own);
-            own->overlaps =
-                count_overlaps(patch, &frame->cell, sure, axis, OVERLAP * own->shortest);
-            own->pressed = count_overlaps(patch, &frame->cell, sure, axis, PRESSED * own->shortest);
+            count_overlaps(patch, &frame->cell, sure, axis, own);
             measure_density(frame, axis, own);
             *axes |= (atoms_overlap(own) || density_dips(own, DIP)) << axis;
             thinning |= density_dips(own, SHALLOW_DIP) << axis;
