@@ -290,13 +290,19 @@ void queue_tend(struct queue *queue) {
     pthread_mutex_unlock(&queue->lock);
 }
 
+/* A resumed job shows its frames before its worker has loaded the checkpoint. */
+static bool will_report(const struct job *job) {
+    return job->can_report ||
+           (job->status.state == JOB_RUNNING && job->status.progress.frames_done > 0);
+}
+
 bool queue_snapshot(struct queue *queue, struct job *job, struct result *result,
                     struct fault *fault) {
     double deadline = monotonic_seconds() + SNAPSHOT_SECONDS;
     pthread_mutex_lock(&queue->lock);
     uint64_t before = job->snapshots;
-    job->snapshot_wanted = job->can_report;
-    while (job->can_report && job->snapshots == before && wait_for_change(queue, job, deadline)) {
+    job->snapshot_wanted = will_report(job);
+    while (will_report(job) && job->snapshots == before && wait_for_change(queue, job, deadline)) {
     }
     bool ok = false;
     if (job_has_ended(&job->status)) {

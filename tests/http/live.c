@@ -169,8 +169,26 @@ START_TEST(lammps_dumps_into_a_fifo_that_curl_sends_on) {
 }
 END_TEST
 
+START_TEST(a_resumed_job_has_its_result_as_soon_as_it_runs) {
+    write_text("data/a.xyz", crystal(12, 0, 3));
+    START(NULL);
+    const char *id = submit("{'analysis': 'lindemann', 'path': 'a.xyz', 'follow': true}");
+    AWAIT(frames_done(id) == 3);
+    for (int turn = 0; turn < 5; turn++) {
+        expect(200, CALL("POST", job_route(id, "/cancel")));
+        await_end(id);
+        ck_assert_int_lt(CALL("POST", job_route(id, "/resume")).status, 300);
+        /* A pause between these calls would let the checkpoint load. */
+        while (job_is(id, "queued")) {
+        }
+        ck_assert_int_eq(integer_at(get(job_route(id, "/result")), "frames"), 3);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_daemon(tests);
+    tcase_add_test(tests, a_resumed_job_has_its_result_as_soon_as_it_runs);
     tcase_add_loop_test(tests, a_streamed_body_is_analysed_as_it_comes_and_not_stored, 0, ANALYSES);
     tcase_add_loop_test(tests, a_stream_that_breaks_keeps_its_frames_to_continue_from, 0, ANALYSES);
     tcase_add_test(tests, a_sender_outlives_a_job_that_ends_first);
