@@ -1,4 +1,4 @@
-/* The arithmetic on sizes and the clock that every module uses. */
+/* The arithmetic on sizes, the order of numbers and the clock that every module uses. */
 #pragma once
 
 #include <stddef.h>
@@ -20,6 +20,11 @@ static inline size_t divide_up(size_t value, size_t divisor) {
 
 static inline size_t round_up(size_t value, size_t multiple) {
     return divide_up(value, multiple) * multiple;
+}
+
+/* For qsort. It orders anything that begins with a double. */
+static inline int compare_doubles(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
 static inline double monotonic_seconds(void) {

@@ -66,3 +66,9 @@ bool format_choose(const char *name, const struct format **format, struct fault 
            FAIL_INVALID(fault, "format", "format must be one of %s, not '%.40s'",
                         format_list_names().text, name);
 }
+
+void warn_of_lost_frame(struct warnings *warnings) {
+    warn(warnings, "truncated_frame",
+         "the file holds part of a frame before a whole one, as a run that was killed and then "
+         "appended to leaves it; that frame is left out");
+}

@@ -109,6 +109,9 @@ struct format_names format_list_names(void);
 /* Finds the format that the `format` parameter names. A NULL name gives a NULL format. */
 bool format_choose(const char *name, const struct format **format, struct fault *fault);
 
+/* Says that a binary file's frame was cut short and followed by a new one. */
+void warn_of_lost_frame(struct warnings *warnings);
+
 /* Refuses a count over MAX_ATOMS. */
 bool check_atom_count(uint64_t atoms, int64_t line, struct fault *fault);
 

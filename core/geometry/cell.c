@@ -113,10 +113,14 @@ bool cell_prepare(struct cell *cell) {
     return invert(&completed, cell->reciprocal);
 }
 
-double cell_volume(const struct cell *cell) {
+double triple_product(const double a[3], const double b[3], const double c[3]) {
     double normal[3];
-    cross(cell->vector[1], cell->vector[2], normal);
-    return fabs(dot3(cell->vector[0], normal));
+    cross(b, c, normal);
+    return dot3(a, normal);
+}
+
+double cell_volume(const struct cell *cell) {
+    return fabs(triple_product(cell->vector[0], cell->vector[1], cell->vector[2]));
 }
 
 double cell_width(const struct cell *cell, int axis) {

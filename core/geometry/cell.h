@@ -31,6 +31,9 @@ static inline double dot3(const double a[3], const double b[3]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
+/* Returns the determinant of the matrix with these rows. */
+double triple_product(const double a[3], const double b[3], const double c[3]);
+
 /* Builds a cell from its lengths and the angles alpha, beta and gamma in degrees, with a along x
  * and b in the xy plane. Returns false if the angles form no cell. */
 bool cell_from_angles(struct cell *cell, const double lengths[3], const double angles[3]);

@@ -10,12 +10,6 @@ bool flip_is_none(const struct flip *flip) {
     return is_none;
 }
 
-static double determinant(const double m[3][3]) {
-    return m[0][0] * (m[1][1] * m[2][2] - m[1][2] * m[2][1]) -
-           m[0][1] * (m[1][0] * m[2][2] - m[1][2] * m[2][0]) +
-           m[0][2] * (m[1][0] * m[2][1] - m[1][1] * m[2][0]);
-}
-
 bool flip_between(const double old_vectors[3][3], const struct cell *cell, struct flip *flip) {
     *flip = NO_FLIP;
     for (int from = 0; from < 3; from++) {
@@ -26,7 +20,7 @@ bool flip_between(const double old_vectors[3][3], const struct cell *cell, struc
         }
     }
     /* Only a determinant of 1 leaves the lattice as it was. */
-    *flip = determinant(((const struct flip *)flip)->steps) == 1 ? *flip : NO_FLIP;
+    *flip = triple_product(flip->steps[0], flip->steps[1], flip->steps[2]) == 1 ? *flip : NO_FLIP;
     return !flip_is_none(flip);
 }
 

@@ -126,3 +126,10 @@ bool ends_lines_with_returns(struct span head) {
 bool input_convert_returns(struct input *input, struct fault *fault) {
     return add_transcoder(input, 1, LITTLE_END, fault);
 }
+
+bool input_make_plain_text(struct input *input, uint64_t max_memory, struct fault *fault) {
+    struct span head;
+    return input_decompress(input, max_memory, fault) && input_decode_unicode(input, fault) &&
+           input_peek(input, MAX_LINE_BYTES, &head, fault) &&
+           (!ends_lines_with_returns(head) || input_convert_returns(input, fault));
+}

@@ -14,3 +14,6 @@ bool ends_lines_with_returns(struct span head);
 
 /* Adds a layer that turns such line ends into newlines. */
 bool input_convert_returns(struct input *input, struct fault *fault);
+
+/* Does all of the above, after expanding any compression, for a file that can only be text. */
+bool input_make_plain_text(struct input *input, uint64_t max_memory, struct fault *fault);

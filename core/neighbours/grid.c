@@ -43,10 +43,6 @@ static void lay_out(struct grid *grid, double width, double max_cells) {
     }
 }
 
-static int compare_numbers(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 static double typical_coordinate(const struct space *space, int k) {
     enum { SAMPLES = 63 };
     double *const *position = space->frame->position, sample[SAMPLES];
@@ -55,7 +51,7 @@ static double typical_coordinate(const struct space *space, int k) {
         sample[s] = axis_coordinate(&space->axis[k], position[0][atom], position[1][atom],
                                     position[2][atom]);
     }
-    qsort(sample, SAMPLES, sizeof *sample, compare_numbers);
+    qsort(sample, SAMPLES, sizeof *sample, compare_doubles);
     return sample[SAMPLES / 2];
 }
 

@@ -1,4 +1,3 @@
-#include "core/io/decompress.h"
 #include "core/io/transcode.h"
 #include "core/thermo/readers.h"
 
@@ -29,9 +28,7 @@ bool thermo_next_line(struct thermo_input *in, struct fault *fault) {
 static bool read_input(struct thermo_input *in, uint64_t max_memory, struct fault *fault) {
     struct input *input = &in->input;
     struct span head;
-    if (!input_decompress(input, max_memory / 2, fault) || !input_decode_unicode(input, fault) ||
-        !input_peek(input, MAX_LINE_BYTES, &head, fault) ||
-        (ends_lines_with_returns(head) && !input_convert_returns(input, fault)) ||
+    if (!input_make_plain_text(input, max_memory / 2, fault) ||
         !input_peek(input, MAX_LINE_BYTES, &head, fault)) {
         return false;
     }

@@ -1,7 +1,6 @@
 #include "core/trajectory/cell_table.h"
 
 #include "core/formats/text/table.h"
-#include "core/io/decompress.h"
 #include "core/io/number.h"
 #include "core/io/transcode.h"
 
@@ -86,12 +85,9 @@ static bool read_part(struct cell_table *table, const struct source *source, siz
         return false;
     }
     struct input input;
-    struct span head;
     input_open(&input, stream);
-    bool ok = input_decompress(&input, max_memory / 2, fault) &&
-              input_decode_unicode(&input, fault) && input_peek(&input, 4096, &head, fault) &&
-              (!ends_lines_with_returns(head) || input_convert_returns(&input, fault)) &&
-              read_rows(table, &input, fault);
+    bool ok =
+        input_make_plain_text(&input, max_memory / 2, fault) && read_rows(table, &input, fault);
     input_close(&input);
     return ok;
 }

@@ -93,11 +93,6 @@ static inline double wrap_step(const struct cell *cell, int axes, double step[3]
     return dot3(step, step);
 }
 
-/* This orders anything that begins with a double. */
-static int compare_doubles(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Keeps the nearest atoms, and returns the square of the distance that they reach. */
 static double trim_patch(struct patch *patch) {
     qsort(patch->atoms, patch->count, sizeof *patch->atoms, compare_doubles);

@@ -19,12 +19,8 @@ static const double CLEAR_DEPTH = 0.7, EMPTY_DEPTH = 1e-3;
 /* A clear minimum that is no gap also lies so many standard errors below the peak. */
 static const double CLEAR_ERRORS = 3.5;
 
-static int compare_lengths(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 static double quantile_of(double *values, size_t count, double share) {
-    qsort(values, count, sizeof *values, compare_lengths);
+    qsort(values, count, sizeof *values, compare_doubles);
     return values[(size_t)(share * (double)count)];
 }
 

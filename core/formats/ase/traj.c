@@ -290,9 +290,7 @@ static bool traj_decode(const struct record *record, const struct decode_options
     scalars_set(&frame->scalars, span_of(SCALAR_TEMPERATURE),
                 find_temperature(header, frame->atoms));
     if (header->follows_loss) {
-        warn(options->warnings, "truncated_frame",
-             "the file holds part of a frame before a whole one, as a run that was killed and then "
-             "appended to leaves it; that frame is left out");
+        warn_of_lost_frame(options->warnings);
     }
     return true;
 }

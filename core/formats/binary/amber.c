@@ -1,6 +1,7 @@
 #include "core/formats/binary/amber.h"
 
 #include "core/formats/binary/arrays.h"
+#include "core/formats/binary/type_numbers.h"
 #include "core/formats/times.h"
 
 #include <inttypes.h>
@@ -133,23 +134,12 @@ static int64_t integer_at(const char *record, enum amber_variable variable, size
 
 static bool read_types(const char *record, struct type_table *types, struct frame *frame,
                        struct fault *fault) {
-    enum { REMEMBERED = 128 };
-    int64_t numbers[REMEMBERED];
-    type_code codes[REMEMBERED];
-    bool known[REMEMBERED] = {false};
+    struct type_numbers known = {types};
     for (size_t atom = 0; atom < frame->atoms; atom++) {
-        int64_t number = integer_at(record, AMBER_TYPES, atom);
-        size_t slot = (uint64_t)number % REMEMBERED;
-        if (!known[slot] || numbers[slot] != number) {
-            char text[24];
-            snprintf(text, sizeof text, "%" PRId64, number);
-            if (!type_table_intern(types, span_of(""), span_of(text), &codes[slot], fault)) {
-                return false;
-            }
-            numbers[slot] = number;
-            known[slot] = true;
+        if (!type_numbers_find(&known, integer_at(record, AMBER_TYPES, atom), &frame->type[atom],
+                               fault)) {
+            return false;
         }
-        frame->type[atom] = codes[slot];
     }
     return true;
 }

@@ -1,10 +1,10 @@
 /* LAMMPS binary dumps of the styles atom and custom. A frame is a header and a chunk from each
  * rank. A chunk is its count of numbers, and then a row of doubles for each of its atoms. */
 #include "core/formats/binary/dump_guess.h"
+#include "core/formats/binary/type_numbers.h"
 #include "core/formats/lammps/header.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 struct binary_dump {
     const struct lammps_units *units;
@@ -191,31 +191,6 @@ static inline bool read_whole_number(struct binary_row row, int place, const cha
            FAIL_MALFORMED(fault, 0, "row %zu has %.17g for its %s", row.number, value, what);
 }
 
-enum { REMEMBERED_TYPES = 64 };
-
-/* A slot holds the type's number plus one, so that a zeroed struct is empty. */
-struct type_numbers {
-    struct type_table *table;
-    uint64_t keys[REMEMBERED_TYPES];
-    type_code codes[REMEMBERED_TYPES];
-};
-
-static inline bool find_type(struct type_numbers *known, int64_t number, type_code *code,
-                             struct fault *fault) {
-    uint64_t key = (uint64_t)number + 1, slot = key % REMEMBERED_TYPES;
-    if (known->keys[slot] != key || key == 0) {
-        char text[24];
-        snprintf(text, sizeof text, "%" PRId64, number);
-        if (!type_table_intern(known->table, span_of(""), span_of(text), &known->codes[slot],
-                               fault)) {
-            return false;
-        }
-        known->keys[slot] = key;
-    }
-    *code = known->codes[slot];
-    return true;
-}
-
 static inline bool read_position(struct binary_row row, const struct columns *columns,
                                  struct frame *frame, struct fault *fault) {
     for (int axis = 0; axis < 3; axis++) {
@@ -249,7 +224,7 @@ static bool read_rows(const struct dump_header *header, const char *rows, struct
         row.number++;
         if (!read_whole_number(row, place[COLUMN_ID], "id", &frame->id[atom], fault) ||
             !read_whole_number(row, type_place, "type", &type, fault) ||
-            !find_type(&known, type_place ? type : 1, &frame->type[atom], fault) ||
+            !type_numbers_find(&known, type_place ? type : 1, &frame->type[atom], fault) ||
             !read_position(row, &columns, frame, fault)) {
             return false;
         }
@@ -280,9 +255,7 @@ static bool binary_decode(const struct record *record, const struct decode_optio
              file->guessed);
     }
     if (file->has_lost_frame) {
-        warn(options->warnings, "truncated_frame",
-             "the file holds part of a frame before a whole one, as a run that was killed and then "
-             "appended to leaves it; that frame is left out");
+        warn_of_lost_frame(options->warnings);
     }
     struct columns columns = {0};
     if (!lammps_choose_columns(names, 0, options, &columns, frame, fault) ||

@@ -11,10 +11,6 @@ bool outcar_begins_run(struct span line) {
     return span_starts_with(line, "vasp.") && span_size(line) > 5 && is_digit(line.begin[5]);
 }
 
-static struct vasp_group *group_at(const struct buffer *groups, size_t index) {
-    return (struct vasp_group *)(void *)groups->data + index;
-}
-
 /* A group is named by its number unless its potential names an element. */
 static bool add_group(struct buffer *groups, struct span potential, struct fault *fault) {
     struct vasp_group group = {0};
@@ -38,7 +34,7 @@ static bool add_count(struct outcar_header *header, struct buffer *groups, struc
         count = 0;
         header->starred = header->starred ? SIZE_MAX : header->counted + 1;
     }
-    group_at(groups, header->counted++)->atoms = (size_t)count;
+    vasp_group_at(groups, header->counted++)->atoms = (size_t)count;
     header->sum += (size_t)count;
     return true;
 }
@@ -105,7 +101,7 @@ bool outcar_header_finish(struct outcar_header *header, struct buffer *groups, i
         return FAIL_MALFORMED(fault, line, "no line 'ions per type' comes before these positions");
     }
     if (header->starred > 0 && header->starred <= header->counted && header->sum < header->atoms) {
-        group_at(groups, header->starred - 1)->atoms = header->atoms - header->sum;
+        vasp_group_at(groups, header->starred - 1)->atoms = header->atoms - header->sum;
         header->sum = header->atoms;
         header->starred = 0;
     }

@@ -30,6 +30,10 @@ struct vasp_group {
     char name[8];
 };
 
+static inline struct vasp_group *vasp_group_at(const struct buffer *groups, size_t index) {
+    return (struct vasp_group *)(void *)groups->data + index;
+}
+
 /* Finds the element in the title of a potential, such as "PAW_PBE Zr_sv 04Jan2005". The name stays
  * as it is if there is none. */
 void vasp_name_group(struct vasp_group *group, struct span potential);

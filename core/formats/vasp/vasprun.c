@@ -160,12 +160,8 @@ static bool read_structure(struct span element, int64_t line, struct frame *fram
             rows.vectors, rows.atoms, frame->atoms);
     }
     frame->cell.periodic = AXES_ALL;
-    double *const *position = frame->position;
     for (size_t atom = 0; atom < frame->atoms; atom++) {
-        double steps[3] = {position[0][atom], position[1][atom], position[2][atom]};
-        for (int c = 0; c < 3; c++) {
-            position[c][atom] = cell_component(&frame->cell, steps, c);
-        }
+        frame_place_atom(frame, atom, AXES_ALL, (int64_t[3]){0});
     }
     return true;
 }

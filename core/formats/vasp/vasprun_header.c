@@ -33,15 +33,12 @@ static size_t count_groups(const struct atom_tables *tables) {
     return tables->groups->size / sizeof(struct vasp_group);
 }
 
-static struct vasp_group *group_of(const struct atom_tables *tables, size_t index) {
-    return (struct vasp_group *)(void *)tables->groups->data + index;
-}
-
 /* A row is an atom's element and the number of its species. A change in either begins a group. */
 static bool visit_atom(struct atom_tables *tables, const struct xml_leaf *leaf,
                        struct fault *fault) {
-    struct vasp_group next = {1},
-                      *last = tables->atoms ? group_of(tables, count_groups(tables) - 1) : NULL;
+    struct vasp_group next = {1}, *last = tables->atoms ? vasp_group_at(tables->groups,
+                                                                        count_groups(tables) - 1)
+                                                        : NULL;
     if (leaf->place == 0) {
         tables->atoms++;
         snprintf(next.name, sizeof next.name, "%.*s", SPAN_EXCERPT(leaf->text));
@@ -68,7 +65,7 @@ static void visit_species(struct atom_tables *tables, const struct xml_leaf *lea
         tables->species++;
         tables->count = parse_integer(leaf->text, &tables->count) ? tables->count : 0;
     } else if (leaf->place == POTENTIAL_COLUMN && tables->species - 1 < count_groups(tables)) {
-        struct vasp_group *group = group_of(tables, tables->species - 1);
+        struct vasp_group *group = vasp_group_at(tables->groups, tables->species - 1);
         if (group->atoms == (size_t)tables->count) {
             vasp_name_group(group, leaf->text);
         }

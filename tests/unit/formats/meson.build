@@ -11,7 +11,7 @@ unit_tests += {
   'lammps-binary': files('lammps_binary.c') + streaming,
   'numbers': files('numbers.c') + reading,
   'reader': files('reader.c') + reading,
-  'samples': files('samples.c') + reading,
+  'samples': files('samples.c') + streaming,
   'text-formats': files('text_formats.c') + reading,
   'times': files('times.c') + reading,
   'unread': files('unread.c') + streaming,

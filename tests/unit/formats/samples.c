@@ -1,6 +1,6 @@
 /* Files that other programs wrote: their values, and what must hold for every format. */
 #include "core/trajectory/describe.h"
-#include "tests/unit/formats/reading.h"
+#include "tests/unit/formats/streaming.h"
 
 #include <fcntl.h>
 #include <math.h>
@@ -222,23 +222,6 @@ START_TEST(a_cut_file_gives_its_whole_frames) {
     }
 }
 END_TEST
-
-static struct {
-    size_t ends[4], count;
-    struct random random;
-} arrivals;
-
-/* Bytes arrive in pieces of all sizes, and there is a pause at the end of every frame. */
-static size_t arrive(size_t arrived, size_t delivered) {
-    size_t next =
-        arrived + 1 + random_below(&arrivals.random, 1ULL << random_below(&arrivals.random, 12));
-    for (size_t f = 0; f < arrivals.count; f++) {
-        ck_assert_msg(arrivals.ends[f] > arrived || delivered > f,
-                      "waits at byte %zu with frame %zu undelivered", arrived, f);
-        next = arrivals.ends[f] > arrived ? min_size(next, arrivals.ends[f]) : next;
-    }
-    return next;
-}
 
 static size_t arrive_at_once(size_t arrived, size_t delivered) {
     (void)arrived, (void)delivered;

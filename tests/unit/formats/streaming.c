@@ -1,7 +1,5 @@
 #include "tests/unit/formats/streaming.h"
 
-enum { MAX_FRAMES = 64 };
-
 static void assert_close_frame(const struct reading *reading, const struct reading *expected,
                                size_t f, double tolerance) {
     const struct frame *found = &reading->frames[f], *wanted = &expected->frames[f];
@@ -57,13 +55,10 @@ struct span patched(struct span bytes, size_t offset, const void *patch, size_t 
     return copy;
 }
 
-static struct {
-    size_t ends[MAX_FRAMES], count; /* the fewest bytes that give each frame with no warning */
-    struct random random;
-} arrivals;
+struct arrivals arrivals;
 
 static void assert_cuts(struct span bytes, const struct reading *whole, size_t slack) {
-    ck_assert_uint_le(whole->count, MAX_FRAMES);
+    ck_assert_uint_le(whole->count, COUNT_OF(arrivals.ends));
     arrivals.count = 0;
     for (size_t size = 1, last_end = 0, frames = 0; size <= span_size(bytes); size++) {
         struct reading *cut = read_bytes((struct span){bytes.begin, bytes.begin + size},
@@ -89,9 +84,7 @@ static void assert_cuts(struct span bytes, const struct reading *whole, size_t s
     ck_assert_uint_eq(arrivals.count, whole->count);
 }
 
-/* Bytes arrive in pieces of all sizes. A frame must come out before any byte after it is awaited.
- */
-static size_t arrive(size_t arrived, size_t delivered) {
+size_t arrive(size_t arrived, size_t delivered) {
     size_t next =
         arrived + 1 + random_below(&arrivals.random, 1ULL << random_below(&arrivals.random, 12));
     for (size_t f = 0; f < arrivals.count; f++) {
