@@ -1,4 +1,6 @@
-api_sources = files('parameter.c', 'problem.c', 'radial_profile.c', 'request.c', 'text.c')
+api_sources = files(
+  'parameter.c', 'problem.c', 'radial_profile.c', 'request.c', 'text.c', 'url_secrets.c',
+)
 subdir('openapi')
 subdir('results')
 

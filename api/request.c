@@ -1,6 +1,7 @@
 #include "api/request.h"
 
 #include "api/text.h"
+#include "api/url_secrets.h"
 #include "core/driver/split.h"
 #include "core/parameters/reading.h"
 
@@ -167,6 +168,7 @@ bool request_open(struct request *request, const struct analysis *analysis, json
               read_options_complete(&request->read, fault) &&
               (!analysis->check || analysis->check(request->options, fault)) &&
               check_source(request, has_body, fault) && check_merge(request, fault);
+    parameters_mask(request->parameters);
     if (!ok) {
         request_close(request);
     }

@@ -9,7 +9,7 @@ enum { MAX_MERGED_JOBS = 256 };
 
 struct request {
     const struct analysis *analysis;
-    json_t *parameters; /* canonical, with the defaults */
+    json_t *parameters; /* canonical, with the defaults, and with the URLs' secrets masked */
     void *options;      /* the analysis's own */
     struct read_options read;
 

@@ -23,7 +23,13 @@ static sigset_t prepare_process(void) {
     sigemptyset(&stops);
     sigaddset(&stops, SIGTERM);
     sigaddset(&stops, SIGINT);
+    /* Under nohup, SIGHUP is ignored from the start, and must stay so. */
+    struct sigaction on_hangup;
+    if (sigaction(SIGHUP, NULL, &on_hangup) == 0 && on_hangup.sa_handler != SIG_IGN) {
+        sigaddset(&stops, SIGHUP);
+    }
     pthread_sigmask(SIG_BLOCK, &stops, NULL);
+    umask(077); /* The job database holds the credentials of URLs. */
     struct rlimit descriptors;
     if (getrlimit(RLIMIT_NOFILE, &descriptors) == 0) {
         descriptors.rlim_cur = descriptors.rlim_max;
@@ -47,13 +53,19 @@ static bool serve(struct listener *listener, struct service *service, const sigs
     if (!listener_start(listener, service, fault)) {
         return false;
     }
-    printf("listening on %s\n", listener->url);
+    for (size_t e = 0; e < ENDPOINTS; e++) {
+        if (listener->endpoints[e].daemon) {
+            printf("listening on %s\n", listener->endpoints[e].socket.url);
+        }
+    }
     fflush(stdout);
-    log_line("trajd %s: %d threads, kernel %s, %s of memory, state in %s", TRAJD_VERSION,
-             (int)service->settings->threads, instructions_name(service->settings->instructions),
+    log_line("trajd %s on libmicrohttpd %s: %d threads, kernel %s, %s of memory, state in %s",
+             TRAJD_VERSION, MHD_get_version(), (int)service->settings->threads,
+             instructions_name(service->settings->instructions),
              describe_size((double)service->settings->max_memory).text, service->state.path);
     queue_open(&service->queue);
     while (sigtimedwait(stops, NULL, &(struct timespec){.tv_nsec = 500000000}) < 0) {
+        watchdog_tend(&listener->site.watchdog);
         service_tend(service);
     }
     log_line("stopping");
@@ -70,7 +82,7 @@ static bool run(const struct settings *settings, struct fault *fault) {
     struct listener listener;
     struct service service;
     bool opened = listener_open(&listener, settings, fault) &&
-                  web_start(settings->allowed_urls, fault) &&
+                  web_start(settings->allowed_urls, settings->url_ca_file, fault) &&
                   service_open(&service, settings, fault);
     bool ok = opened && serve(&listener, &service, &stops, fault);
     listener_close(&listener);
@@ -92,7 +104,7 @@ int main(int count, char **arguments) {
     } else if (settings.version) {
         puts("trajd " TRAJD_VERSION);
     } else if (!run(&settings, &fault)) {
-        status = EXIT_FAILURE;
+        status = fault.code == FAULT_INVALID_PARAMETER ? EXIT_USAGE : EXIT_FAILURE;
     }
     if (status != EXIT_SUCCESS) {
         fprintf(stderr, "trajd: %s\n", fault.detail);

@@ -5,6 +5,7 @@ server_sources = files(
   'cluster/order.c',
   'flags.c',
   'http/access.c',
+  'http/accumulator_download.c',
   'http/answer.c',
   'http/body.c',
   'http/dispatch.c',
@@ -22,7 +23,9 @@ server_sources = files(
   'http/route_submit.c',
   'http/route_uploads.c',
   'http/routes.c',
+  'http/sockets.c',
   'http/submission.c',
+  'http/watchdog.c',
   'jobs/attachments.c',
   'jobs/attempt.c',
   'jobs/callbacks.c',
@@ -42,15 +45,21 @@ server_sources = files(
   'log.c',
   'machine.c',
   'settings.c',
+  'sources/download.c',
   'sources/files.c',
+  'sources/latin1.c',
   'sources/live.c',
   'sources/pattern.c',
-    'sources/rank_files.c',
+  'sources/rank_files.c',
+  'sources/reply_head.c',
   'sources/roots.c',
+  'sources/secret_files.c',
   'sources/side_files.c',
   'sources/web.c',
 )
-server_dependencies = [api, dependency('libcurl'), dependency('libmicrohttpd'), dependency('sqlite3')]
+server_dependencies = [
+  api, dependency('gnutls'), dependency('libcurl'), dependency('libmicrohttpd'), dependency('sqlite3'),
+]
 server = declare_dependency(
   link_with: static_library('trajd-server', server_sources, assets, dependencies: server_dependencies),
   dependencies: server_dependencies,

@@ -9,9 +9,14 @@
 
 #define FIELD(member) offsetof(struct settings, member)
 
+enum { DEFAULT_PORT = 8080 };
+
 static const struct flag table[] = {
     {"host", "ADDRESS", FLAG_TEXT, FIELD(host), "127.0.0.1", "The address to listen on."},
-    {"port", "PORT", FLAG_COUNT, FIELD(port), "8080", "The port; 0 picks a free one.", 0, 65535},
+    {"port", "PORT", FLAG_COUNT, FIELD(port), NULL,
+     "The port; 0 picks a free one. Default: 8080, or none with a socket.", 0, 65535},
+    {"socket", "PATH", FLAG_TEXT, FIELD(socket), NULL,
+     "A Unix socket to listen on, which only its owner may use."},
     {"state-dir", "DIR", FLAG_TEXT, FIELD(state_dir), NULL,
      "Holds jobs, uploads and results. Default: ~/.local/state/trajd."},
     {"data-root", "DIR", FLAG_LIST, FIELD(data_roots), NULL,
@@ -39,6 +44,8 @@ static const struct flag table[] = {
      "Allows a host beyond loopback with no token."},
     {"allow-url", "HOST[:PORT]", FLAG_LIST, FIELD(allowed_urls), NULL,
      "A host that url and callback may reach. Repeatable.", .separators = ", "},
+    {"url-ca-file", "FILE", FLAG_TEXT, FIELD(url_ca_file), NULL,
+     "The PEM certificates that url and callback trust, in place of the system's."},
     {"cors-origin", "ORIGIN", FLAG_LIST, FIELD(cors_origins), NULL,
      "A web origin whose pages may call the API. Repeatable.", .separators = ", "},
     {"tls-cert", "FILE", FLAG_TEXT, FIELD(tls_cert), NULL, "A PEM certificate chain, for HTTPS."},
@@ -82,10 +89,14 @@ bool settings_choose_kernel(const char *name, enum instruction_set *instructions
 bool settings_read(struct settings *settings, int count, char **arguments, struct fault *fault) {
     struct machine machine = machine_measure();
     *settings = (struct settings){.threads = machine.cores, .max_memory = machine.memory / 4 * 3};
+    settings->port = NO_PORT;
     struct command_line line = {count, arguments, .reads_environment = true};
     bool ok = flags_read(table, settings, line, fault);
     if (ok && (settings->help || settings->version)) {
         return true;
+    }
+    if (settings->port == NO_PORT && !settings->socket) {
+        settings->port = DEFAULT_PORT;
     }
     return ok && (settings->state_dir || choose_state_dir(settings, fault)) &&
            settings_choose_kernel(settings->kernel, &settings->instructions, fault) &&
@@ -94,6 +105,9 @@ bool settings_read(struct settings *settings, int count, char **arguments, struc
                          "--launcher must have " RANKS_MARK " where the number of ranks goes")) &&
            (!settings->tls_cert == !settings->tls_key ||
             FAIL_INVALID(fault, NULL, "--tls-cert and --tls-key go together")) &&
+           (!settings->tls_cert || settings->port != NO_PORT ||
+            FAIL_INVALID(fault, NULL,
+                         "TLS is not used on --socket, so --tls-cert needs a --port")) &&
            (!settings->no_auth || !settings->token_file ||
             FAIL_INVALID(fault, NULL, "--no-auth and --token-file contradict each other"));
 }

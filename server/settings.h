@@ -8,9 +8,13 @@
 /* This stands for the number of ranks in --launcher. */
 #define RANKS_MARK "{ranks}"
 
+/* The port of a daemon that listens on its Unix socket alone. */
+enum { NO_PORT = -1 };
+
 /* The settings own their lists and texts. A text that is not set is NULL. */
 struct settings {
     char *host, *state_dir, *token_file, *tls_cert, *tls_key, *launcher, *kernel;
+    char *socket, *url_ca_file;
     struct text_list data_roots, allowed_urls, cors_origins;
     int64_t port, threads, max_queue, max_connections, max_ranks, idle_seconds;
     uint64_t max_memory, max_upload, max_output;

@@ -151,7 +151,8 @@ static bool submit(const struct file_series *series, size_t t, struct fault *fau
             json_object_set_new(query, "name", json_text(task->source));
         }
     } else if (*kind_of(series, t)) {
-        json_object_set_new(query, kind_of(series, t), json_text(task->source));
+        json_object_set(query, kind_of(series, t),
+                        json_object_get(json_array_get(series->options->sources, t), "given"));
     }
     json_t *job = link_call(series->link, call, fault, "/v1/%s", series->options->analysis->name);
     json_decref(query);

@@ -13,7 +13,10 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <sys/un.h>
 #include <unistd.h>
+
+#define UNIX_SCHEME "unix:"
 
 enum { CONNECT_SECONDS = 15, MAX_ANSWER_BYTES = 512 << 20, UPLOAD_PIECE_BYTES = 1 << 20 };
 
@@ -50,14 +53,26 @@ static bool read_server(struct link *link, const char *server, struct fault *fau
         link->base[end - 1] = '\0';
     }
     return ok || FAIL(fault, FAULT_INVALID_PARAMETER,
-                      "the server must be like http://HOST:PORT or https://HOST:PORT, with no user "
-                      "and no query");
+                      "the server must be like http://HOST:PORT, https://HOST:PORT or unix:PATH, "
+                      "with no user and no query");
+}
+
+static bool check_socket_path(const char *path, struct fault *fault) {
+    const size_t most = sizeof((struct sockaddr_un){0}.sun_path) - 1;
+    return (*path && strlen(path) <= most) ||
+           FAIL(fault, FAULT_INVALID_PARAMETER,
+                UNIX_SCHEME " must be followed by a socket's path of at most %zu bytes", most);
 }
 
 bool link_open(struct link *link, const struct client_options *options, struct fault *fault) {
     *link = (struct link){curl_easy_init(), .ca_file = options->ca_file};
-    return (link->curl || FAIL_MEMORY(fault)) && read_server(link, options->server, fault) &&
-           options_token(options, &link->token, fault);
+    bool is_unix = span_starts_with(span_of(options->server), UNIX_SCHEME);
+    link->socket = is_unix ? options->server + strlen(UNIX_SCHEME) : NULL;
+    bool ok = (link->curl || FAIL_MEMORY(fault)) &&
+              (!is_unix || check_socket_path(link->socket, fault)) &&
+              read_server(link, is_unix ? "http://localhost" : options->server, fault);
+    link->shown = is_unix ? options->server : link->base;
+    return ok && options_token(options, &link->token, fault);
 }
 
 void link_close(struct link *link) {
@@ -169,6 +184,7 @@ static void set_connection(const struct link *link) {
     curl_easy_setopt(curl, CURLOPT_USERAGENT, "trajctl/" TRAJD_VERSION);
     curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, (long)CONNECT_SECONDS);
     curl_easy_setopt(curl, CURLOPT_TCP_KEEPALIVE, 1L);
+    curl_easy_setopt(curl, CURLOPT_UNIX_SOCKET_PATH, link->socket);
     if (link->is_local) {
         curl_easy_setopt(curl, CURLOPT_PROXY, "");
     }
@@ -216,15 +232,17 @@ static bool fail_transport(const struct link *link, const struct link_transfer *
     case CURLE_COULDNT_RESOLVE_HOST:
         return FAIL(fault, FAULT_INTERNAL,
                     "cannot reach %s (%s); start trajd, or give --server or TRAJD_SERVER",
-                    link->base, curl_easy_strerror(code));
+                    link->shown, curl_easy_strerror(code));
     case CURLE_PEER_FAILED_VERIFICATION:
         return FAIL(fault, FAULT_INTERNAL,
-                    "cannot trust %s (%s); --ca-file names the certificate to trust", link->base,
+                    "cannot trust %s (%s); --ca-file names the certificate to trust", link->shown,
                     cause);
     case CURLE_PARTIAL_FILE:
-        return FAIL(fault, FAULT_INTERNAL, "%s broke off its answer; its log says why", link->base);
+        return FAIL(fault, FAULT_INTERNAL, "%s broke off its answer; its log says why",
+                    link->shown);
     default:
-        return FAIL(fault, FAULT_INTERNAL, "the exchange with %s broke off: %s", link->base, cause);
+        return FAIL(fault, FAULT_INTERNAL, "the exchange with %s broke off: %s", link->shown,
+                    cause);
     }
 }
 
@@ -246,7 +264,7 @@ static bool judge(const struct link *link, const struct link_transfer *transfer,
     return (status / 100 == 2 &&
             (json_is_object(answer) || transfer->call.download || status == 204)) ||
            FAIL(fault, FAULT_INTERNAL, "%s answered with status %ld, but not as trajd does",
-                link->base, status);
+                link->shown, status);
 }
 
 json_t *link_call(struct link *link, struct link_request call, struct fault *fault,

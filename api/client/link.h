@@ -10,7 +10,9 @@
 struct link {
     CURL *curl;
     char *base, *token;
+    const char *shown; /* the server, for messages */
     const char *ca_file;
+    const char *socket; /* the path of a Unix socket, or NULL */
     bool is_local;
 };
 

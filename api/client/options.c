@@ -1,6 +1,7 @@
 #include "api/client/options.h"
 
 #include "api/text.h"
+#include "api/url_secrets.h"
 #include "core/parameters/spelling.h"
 
 #include <ctype.h>
@@ -33,7 +34,8 @@ const struct own_option own_options[] = {
     {"limit", "N", FIELD(limit), "jobs", "Lists this many, up to 1000. Default: 20."},
     {"json", NULL, FIELD(json), "analysis result jobs status cancel resume",
      "Prints the server's JSON."},
-    {"server", "URL", FIELD(server), NULL, "Default: http://127.0.0.1:8080.", "TRAJD_SERVER"},
+    {"server", "URL", FIELD(server), NULL,
+     "Also unix:PATH, for a socket. Default: http://127.0.0.1:8080.", "TRAJD_SERVER"},
     {"token-file", "FILE", FIELD(token_file), NULL,
      "Holds the bearer token. TRAJD_TOKEN may hold the token itself.", "TRAJD_TOKEN_FILE"},
     {"ca-file", "FILE", FIELD(ca_file), NULL,
@@ -93,9 +95,10 @@ static bool fail_unknown(const struct client_options *options, const char *flag,
                       options->command ? options->command : "trajctl", flag, dashed);
 }
 
-static void add_source(struct client_options *options, const char *kind, const char *shown) {
-    json_array_append_new(options->sources, json_pack("{s:s, s:o}", "kind", kind, "shown",
-                                                      json_string_nocheck(shown)));
+static void add_source(struct client_options *options, const char *kind, const char *given) {
+    json_t *shown = strcmp(kind, "url") == 0 ? url_masked(given) : json_string_nocheck(given);
+    json_array_append_new(options->sources, json_pack("{s:s, s:o, s:o}", "kind", kind, "given",
+                                                      json_text(given), "shown", shown));
 }
 
 static bool set_own(struct client_options *options, const struct own_option *option,

@@ -8,8 +8,8 @@ struct client_options {
     const struct analysis *analysis; /* where the command is an analysis */
     json_t *operands;                /* the ids of jobs */
     json_t *parameters;              /* of the analysis, as texts */
-    /* Each has `shown`, as the user wrote it, and `kind`: "file", or the parameter that takes it.
-     */
+    /* Each has `given`, for the server; `shown`, as the user wrote it but without a URL's secrets;
+     * and `kind`: "file", or the parameter that takes it. */
     json_t *sources;
     json_t *outputs;
 

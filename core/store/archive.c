@@ -244,6 +244,11 @@ size_t archive_count(const struct archive *archive, const char *name) {
     return section ? section->header.count : 0;
 }
 
+uint64_t archive_offset(const struct archive *archive, const char *name) {
+    const struct section *section = find(archive, name);
+    return section ? section->offset : 0;
+}
+
 void archive_get(struct archive *archive, const char *name, enum element element, void *values,
                  size_t count) {
     archive_get_part(archive, name, element, count, 0, values, count);

@@ -41,6 +41,9 @@ bool archive_finish(struct archive *archive, struct fault *fault);
 /* Returns the number of values in a section, or 0 if there is no such section. */
 size_t archive_count(const struct archive *archive, const char *name);
 
+/* Returns where a section's values begin in the file, or 0 if there is no such section. */
+uint64_t archive_offset(const struct archive *archive, const char *name);
+
 /* Reads a whole section. It is an error if the section is missing, or has another element or
  * count. */
 void archive_get(struct archive *archive, const char *name, enum element element, void *values,

@@ -5,11 +5,12 @@
 #include "core/base/common.h"
 #include "server/log.h"
 
+#include <gnutls/gnutls.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
-enum { WHOLE_DOCUMENT_BYTES = 1 << 20 };
+enum { WHOLE_DOCUMENT_BYTES = 1 << 20, ABRUPT_WAIT_MILLISECONDS = 5000 };
 
 static const char PROBLEM_TYPE[] = "application/problem+json";
 
@@ -32,6 +33,11 @@ static void list_headers(const struct exchange *exchange, unsigned status, heade
     }
     if (*exchange->location) {
         add(context, "Location", exchange->location);
+    }
+    const char *name;
+    json_t *value;
+    json_object_foreach(exchange->headers, name, value) {
+        add(context, name, json_string_value(value));
     }
     if (*exchange->allow) {
         add(context, "Allow", exchange->allow);
@@ -90,9 +96,11 @@ static void close_sending(void *context) {
 static ssize_t send_more(void *context, uint64_t position, char *into, size_t capacity) {
     (void)position;
     struct sending *sending = context;
+    watched_pause(sending->exchange->watched);
     while (sending->sent == sending->piece.size) {
         struct fault fault;
         if (sending->ended) {
+            exchange_restart_timeout(sending->exchange);
             return MHD_CONTENT_READER_END_OF_STREAM;
         }
         sending->sent = sending->piece.size = 0;
@@ -100,17 +108,18 @@ static ssize_t send_more(void *context, uint64_t position, char *into, size_t ca
             log_line("the answer to %s was cut short: %s", sending->exchange->path, fault.detail);
             return MHD_CONTENT_READER_END_WITH_ERROR;
         }
-        exchange_restart_timeout(sending->exchange);
     }
+    exchange_restart_timeout(sending->exchange);
     size_t count = min_size(capacity, sending->piece.size - sending->sent);
     memcpy(into, sending->piece.data + sending->sent, count);
     sending->sent += count;
     return (ssize_t)count;
 }
 
-/* Takes over the document, and writes up to `ahead` bytes of it now. Returns NULL on failure. */
+/* Takes over the document, and writes up to `ahead` bytes of it now. `size` may be
+ * MHD_SIZE_UNKNOWN. Returns NULL on failure. */
 static struct MHD_Response *response_of(const struct exchange *exchange, struct document *document,
-                                        size_t ahead, struct fault *fault) {
+                                        size_t ahead, uint64_t size, struct fault *fault) {
     struct sending *sending = malloc(sizeof *sending);
     if (!sending) {
         document->close(document);
@@ -123,14 +132,16 @@ static struct MHD_Response *response_of(const struct exchange *exchange, struct 
         ok = document->next(document, &sending->piece, &sending->ended, fault);
     }
     struct MHD_Response *response = NULL;
+    /* Anything longer goes through send_more, which sees that the client is still reading. */
+    bool is_short = sending->ended && sending->piece.size <= DOCUMENT_PIECE_BYTES;
+    size = sending->ended ? sending->piece.size : size;
     if (ok) {
-        response = sending->ended
-                       ? copy_of(&sending->piece)
-                       : MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, DOCUMENT_PIECE_BYTES,
-                                                           send_more, sending, close_sending);
+        response = is_short ? copy_of(&sending->piece)
+                            : MHD_create_response_from_callback(size, DOCUMENT_PIECE_BYTES,
+                                                                send_more, sending, close_sending);
         (void)(response || FAIL_MEMORY(fault));
     }
-    if (!response || sending->ended) {
+    if (!response || is_short) {
         close_sending(sending);
     }
     return response;
@@ -140,7 +151,7 @@ static bool answer_tree(struct exchange *exchange, unsigned status, json_t *tree
                         const char *media_type, struct fault *fault) {
     struct document *document = tree ? json_document((struct result){tree, -1, -1}, fault) : NULL;
     struct MHD_Response *response =
-        document ? response_of(exchange, document, SIZE_MAX, fault) : NULL;
+        document ? response_of(exchange, document, SIZE_MAX, MHD_SIZE_UNKNOWN, fault) : NULL;
     return response && answer_response(exchange, status, response, media_type, fault);
 }
 
@@ -162,44 +173,53 @@ static void name_download(struct MHD_Response *response, const char *file_name) 
 }
 
 static bool answer_pieces(struct exchange *exchange, struct document *document, size_t ahead,
-                          const char *file_name, struct fault *fault) {
+                          uint64_t size, const char *file_name, struct fault *fault) {
     const char *media_type = document ? document->media_type : NULL;
-    struct MHD_Response *response = document ? response_of(exchange, document, ahead, fault) : NULL;
+    struct MHD_Response *response =
+        document ? response_of(exchange, document, ahead, size, fault) : NULL;
     name_download(response, file_name);
     return response && answer_response(exchange, MHD_HTTP_OK, response, media_type, fault);
 }
 
 bool answer_document(struct exchange *exchange, struct document *document, const char *file_name,
                      struct fault *fault) {
-    return answer_pieces(exchange, document, WHOLE_DOCUMENT_BYTES, file_name, fault);
+    return answer_pieces(exchange, document, WHOLE_DOCUMENT_BYTES, MHD_SIZE_UNKNOWN, file_name,
+                         fault);
 }
 
 bool answer_stream(struct exchange *exchange, struct document *document, struct fault *fault) {
-    return answer_pieces(exchange, document, 0, NULL, fault);
+    /* Without this, nginx holds the pieces back until its buffer is full. */
+    exchange_add_header(exchange, "X-Accel-Buffering", "no");
+    return answer_pieces(exchange, document, 0, MHD_SIZE_UNKNOWN, NULL, fault);
 }
 
-bool answer_file(struct exchange *exchange, int fd, const char *file_name, struct fault *fault) {
-    if (fd < 0) {
-        return false;
-    }
-    off_t size = lseek(fd, 0, SEEK_END);
-    struct MHD_Response *response =
-        size < 0 ? NULL : MHD_create_response_from_fd64((uint64_t)size, fd);
-    if (!response) {
-        close(fd);
-    }
-    name_download(response, file_name);
-    return answer_response(exchange, MHD_HTTP_OK, response, "application/octet-stream", fault);
+bool answer_sized(struct exchange *exchange, struct document *document, uint64_t size,
+                  const char *file_name, struct fault *fault) {
+    return answer_pieces(exchange, document, 0, size, file_name, fault);
 }
 
 static void add_to_file(void *file, const char *name, const char *value) {
     fprintf(file, "%s: %s\r\n", name, value);
 }
 
-bool answer_abruptly(struct exchange *exchange) {
-    if (exchange->service->settings->tls_cert) {
-        return false;
+/* This is the connection's own thread, so libmicrohttpd is not using the TLS session. */
+static void send_directly(const struct exchange *exchange, const char *text, size_t size) {
+    const union MHD_ConnectionInfo *info =
+        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_GNUTLS_SESSION);
+    gnutls_session_t tls = info ? info->tls_session : NULL;
+    struct pollfd watch = {exchange_socket(exchange), POLLOUT};
+    while (size > 0 && poll(&watch, 1, ABRUPT_WAIT_MILLISECONDS) > 0) {
+        ssize_t sent =
+            tls ? gnutls_record_send(tls, text, size) : send(watch.fd, text, size, MSG_NOSIGNAL);
+        if (sent <= 0) {
+            return;
+        }
+        text += sent;
+        size -= (size_t)sent;
     }
+}
+
+void answer_abruptly(struct exchange *exchange) {
     unsigned status = (unsigned)problem_status(exchange->fault.code);
     json_t *problem = problem_from_fault(&exchange->fault);
     char *body = json_dumps(problem, JSON_INDENT(2)), *text = NULL;
@@ -211,11 +231,10 @@ bool answer_abruptly(struct exchange *exchange) {
         fprintf(file, "Connection: close\r\nContent-Type: %s\r\nContent-Length: %zu\r\n\r\n%s\n",
                 PROBLEM_TYPE, strlen(body) + 1, body);
         fclose(file);
-        send(exchange_socket(exchange), text, size, MSG_NOSIGNAL);
+        send_directly(exchange, text, size);
     }
     exchange->status = status;
     free(text);
     free(body);
     json_decref(problem);
-    return true;
 }

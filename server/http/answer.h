@@ -1,5 +1,5 @@
-/* These functions send an answer. Each takes ownership of its response, JSON, document or
- * descriptor, even on failure. Given NULL, it fails and leaves `fault` as it is. */
+/* These functions send an answer. Each takes ownership of its response, JSON or document, even on
+ * failure. Given NULL, it fails and leaves `fault` as it is. */
 #pragma once
 
 #include "api/results/document.h"
@@ -23,9 +23,10 @@ bool answer_document(struct exchange *exchange, struct document *document, const
 /* Sends each piece as soon as it is written. */
 bool answer_stream(struct exchange *exchange, struct document *document, struct fault *fault);
 
-bool answer_file(struct exchange *exchange, int fd, const char *file_name, struct fault *fault);
+/* Sends a document that is known to have this many bytes, for browsers to save. */
+bool answer_sized(struct exchange *exchange, struct document *document, uint64_t size,
+                  const char *file_name, struct fault *fault);
 
 /* Writes the exchange's fault straight to the socket, since libmicrohttpd cannot answer in the
- * middle of a body. The connection must then be closed. Returns false under TLS, where this is
- * impossible. */
-bool answer_abruptly(struct exchange *exchange);
+ * middle of a body. The connection must then be closed. */
+void answer_abruptly(struct exchange *exchange);

@@ -5,6 +5,7 @@
 #include "server/http/submission.h"
 
 #include <errno.h>
+#include <math.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -15,6 +16,9 @@ enum { MAX_FIELD_BYTES = 1 << 20, PIPE_WAIT_MILLISECONDS = 250 };
 /* jansson's tree for a list of short numbers takes this many times the size of their text. */
 enum { TREE_BYTES_A_JSON_BYTE = 24 };
 
+/* No frame is smaller than a burst. */
+enum { SLOWEST_BYTES_A_SECOND = 100, BURST_BYTES = 16 };
+
 /* Returns 0 if the length is not known. */
 static uint64_t announced_length(const struct exchange *exchange) {
     const char *length = exchange_header(exchange, "Content-Length");
@@ -23,6 +27,21 @@ static uint64_t announced_length(const struct exchange *exchange) {
 
 bool body_is_expected(const struct exchange *exchange) {
     return announced_length(exchange) > 0 || exchange_header(exchange, "Transfer-Encoding");
+}
+
+/* A simulation may pause for long between small frames, but it writes each at once. Any other
+ * sender has its bytes at hand, and so must keep up an average. */
+struct pace body_pace(const struct exchange *exchange) {
+    const struct body *body = &exchange->body;
+    int64_t idle_seconds = exchange->service->settings->idle_seconds;
+    if (body->idle_seconds > 0) {
+        /* The extra second lets the job notice the silence first, and report it. */
+        return (struct pace){BURST_BYTES, 1, body->idle_seconds + 1};
+    }
+    return body->kind == BODY_TRAJECTORY && announced_length(exchange) == 0
+               ? (struct pace){BURST_BYTES, 1, (double)idle_seconds}
+               : (struct pace){SLOWEST_BYTES_A_SECOND * (uint64_t)idle_seconds, INFINITY,
+                               (double)idle_seconds};
 }
 
 static bool check_json_size(const struct body *body, uint64_t bytes, struct fault *fault) {
@@ -172,13 +191,30 @@ static bool end_part(void *context, struct fault *fault) {
             exchange_add_parameter(exchange, body->part.name, body->text.data, fault));
 }
 
+/* Returns 0 for a bad value, which is refused later. */
+static double asked_idle_seconds(const struct exchange *exchange) {
+    struct fault unused;
+    const struct parameter *row = request_find(exchange->analysis, "idle_seconds");
+    json_t *asked = parameter_canonical(row, parameter_given(row, exchange->query), &unused);
+    double seconds = json_number_value(asked);
+    json_decref(asked);
+    return seconds;
+}
+
 bool body_begin(struct exchange *exchange, enum body_kind kind, struct fault *fault) {
     struct body *body = &exchange->body;
     const char *content_type = exchange_header(exchange, "Content-Type");
     body->kind = kind;
+    if (kind != BODY_NONE && exchange_header(exchange, "Content-Range")) {
+        return FAIL_INVALID(fault, "Content-Range",
+                            "Content-Range is refused, since a part would be taken for the whole "
+                            "file; send all of it, or resume with trajctl or another tus client");
+    }
     if (kind != BODY_TRAJECTORY) {
         return check_json_size(body, announced_length(exchange), fault);
     }
+    /* A simulation may take long over its first frame too. */
+    body->idle_seconds = submission_is_streamed(exchange) ? asked_idle_seconds(exchange) : 0;
     body->is_form = multipart_is(content_type);
     if (body->is_form) {
         struct multipart_listener listener = {exchange, begin_part, receive_part, end_part};

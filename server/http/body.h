@@ -3,6 +3,7 @@
 #pragma once
 
 #include "server/http/multipart.h"
+#include "server/http/watchdog.h"
 #include "server/jobs/attachments.h"
 #include "server/jobs/job.h"
 
@@ -31,14 +32,17 @@ struct body {
     /* The rest is used with store=false. */
     bool is_streamed;
     struct job *job;
-    int pipe; /* -1 once the job reads no more */
-    double idle_seconds;
+    int pipe;            /* -1 once the job reads no more */
+    double idle_seconds; /* the job's, or 0 */
 };
 
 #define NO_BODY ((struct body){.draft = NO_DRAFT, .pipe = -1})
 
 /* Says whether the headers announce a body. */
 bool body_is_expected(const struct exchange *exchange);
+
+/* Returns how fast the client must send the body. */
+struct pace body_pace(const struct exchange *exchange);
 
 /* Prepares to receive the body, or refuses it on its headers alone. */
 bool body_begin(struct exchange *exchange, enum body_kind kind, struct fault *fault);

@@ -19,33 +19,44 @@ enum { LINGER_SILENCE_MILLISECONDS = 1000 };
 
 void dispatch_connection(void *shared, struct MHD_Connection *connection, void **socket_context,
                          enum MHD_ConnectionNotificationCode change) {
-    (void)connection;
     struct site *site = shared;
+    const struct settings *settings = site->service->settings;
     if (change == MHD_CONNECTION_NOTIFY_CLOSED) {
         site->metrics.connections--;
-    } else if (++site->metrics.connections > site->service->settings->max_connections) {
-        *socket_context = site; /* This marks the connection as over the limit. */
+        if (*socket_context) {
+            watchdog_remove(&site->watchdog, *socket_context);
+        }
+        return;
     }
+    int socket = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    struct watched *watched = watchdog_add(&site->watchdog, socket, (double)settings->idle_seconds);
+    bool is_one_too_many = ++site->metrics.connections > settings->max_connections;
+    if (watched) {
+        watched->is_one_too_many = is_one_too_many;
+    } else {
+        shutdown(socket, SHUT_RDWR);
+    }
+    *socket_context = watched;
 }
 
 void *dispatch_begin(void *shared, const char *uri, struct MHD_Connection *connection) {
     struct site *site = shared;
-    struct exchange *exchange = malloc(sizeof *exchange);
+    struct watched *watched =
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    struct exchange *exchange = watched ? malloc(sizeof *exchange) : NULL;
     if (exchange) {
         *exchange = (struct exchange){site,
                                       site->service,
                                       connection,
+                                      watched,
                                       monotonic_seconds(),
                                       .has_nul = strstr(uri, "%00"),
                                       .query = json_object(),
-                                      .body = NO_BODY};
+                                      .body = NO_BODY,
+                                      .headers = json_object()};
+        exchange_restart_timeout(exchange);
     }
     return exchange;
-}
-
-static bool is_one_too_many(const struct exchange *exchange) {
-    return MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)
-        ->socket_context;
 }
 
 static bool answer_preflight(struct exchange *exchange, struct fault *fault) {
@@ -67,7 +78,7 @@ static const struct route preflight = {"OPTIONS", NULL, answer_preflight, true,
 
 static bool admit(struct exchange *exchange, const char *path, struct fault *fault) {
     static const struct parameter no_parameters[] = {{0}};
-    if (is_one_too_many(exchange)) {
+    if (exchange->watched->is_one_too_many) {
         return FAIL(fault, FAULT_QUEUE_FULL,
                     "%" PRId64 " connections are open, which is all that --max-connections allows",
                     exchange->service->settings->max_connections);
@@ -108,20 +119,19 @@ static enum MHD_Result take_headers(struct exchange *exchange, const char *metho
     }
     exchange->failed_at = monotonic_seconds();
     exchange->body_is_unread = body_is_expected(exchange);
-    return exchange->body_is_unread || is_one_too_many(exchange) ? refuse(exchange) : MHD_YES;
+    return exchange->body_is_unread || exchange->watched->is_one_too_many ? refuse(exchange)
+                                                                          : MHD_YES;
 }
 
 static enum MHD_Result take_bytes(struct exchange *exchange, const char *bytes, size_t count) {
-    if (exchange->failed_at > 0) {
-        return monotonic_seconds() < exchange->failed_at + DISCARD_SECONDS ? MHD_YES : MHD_NO;
-    }
     if (body_receive(exchange, bytes, count, &exchange->fault)) {
         return MHD_YES;
     }
     exchange->failed_at = monotonic_seconds();
     body_close(exchange);
-    exchange->body_is_unread = answer_abruptly(exchange);
-    return exchange->body_is_unread ? MHD_NO : MHD_YES;
+    answer_abruptly(exchange);
+    exchange->body_is_unread = true;
+    return MHD_NO;
 }
 
 static enum MHD_Result take_end(struct exchange *exchange) {
@@ -144,11 +154,19 @@ enum MHD_Result dispatch(void *shared, struct MHD_Connection *connection, const 
     if (!exchange) {
         return MHD_NO;
     }
+    double idle_seconds = exchange->body.idle_seconds;
+    bool is_in_body = *exchange->method && *count > 0;
+    watched_pause(exchange->watched);
     enum MHD_Result go_on = !*exchange->method ? take_headers(exchange, method, path)
-                            : *count > 0       ? take_bytes(exchange, bytes, *count)
+                            : is_in_body       ? take_bytes(exchange, bytes, *count)
                                                : take_end(exchange);
+    /* A form may bring an idle time of its own in the middle of the body. */
+    if (is_in_body && exchange->body.idle_seconds == idle_seconds) {
+        watched_resume(exchange->watched, *count, body_pace(exchange));
+    } else {
+        exchange_restart_timeout(exchange);
+    }
     *count = 0;
-    exchange_restart_timeout(exchange);
     return go_on;
 }
 
@@ -166,14 +184,16 @@ static void linger(const struct exchange *exchange) {
 
 /* The query is not logged, since it may hold a callback's secret. */
 static void log_exchange(const struct exchange *exchange, double seconds) {
-    const struct sockaddr *address =
-        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
-            ->client_addr;
-    char client[64] = "-";
-    getnameinfo(address,
-                address->sa_family == AF_INET ? sizeof(struct sockaddr_in)
-                                              : sizeof(struct sockaddr_in6),
-                client, sizeof client, NULL, 0, NI_NUMERICHOST);
+    const union MHD_ConnectionInfo *info =
+        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS);
+    const struct sockaddr *address = info ? info->client_addr : NULL;
+    char client[64] = "socket";
+    if (address && address->sa_family != AF_UNIX) {
+        getnameinfo(address,
+                    address->sa_family == AF_INET ? sizeof(struct sockaddr_in)
+                                                  : sizeof(struct sockaddr_in6),
+                    client, sizeof client, NULL, 0, NI_NUMERICHOST);
+    }
     log_line("%s %s %.300s %u %.1f ms %" PRIu64 " B%s%s", client,
              *exchange->method ? exchange->method : "-", *exchange->path ? exchange->path : "-",
              exchange->status, 1e3 * seconds, exchange->body.received,
@@ -190,13 +210,16 @@ void dispatch_end(void *shared, struct MHD_Connection *connection, void **contex
         return;
     }
     double seconds = monotonic_seconds() - exchange->began;
+    watched_pause(exchange->watched);
     body_close(exchange);
     metrics_count(&exchange->site->metrics, exchange->status, seconds, exchange->body.received);
     log_exchange(exchange, seconds);
     if (exchange->body_is_unread) {
         linger(exchange);
     }
+    exchange_restart_timeout(exchange);
     json_decref(exchange->query);
+    json_decref(exchange->headers);
     free(exchange);
     *context = NULL;
 }

@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <poll.h>
+#include <stdarg.h>
 
 enum { MAX_PARAMETERS = 128, MAX_JOINED_BYTES = 1 << 16 };
 
@@ -13,6 +14,13 @@ static const double CUT_OFF_CHECK_SECONDS = 0.25;
 
 const char *exchange_header(const struct exchange *exchange, const char *name) {
     return MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name);
+}
+
+void exchange_add_header(struct exchange *exchange, const char *name, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    json_object_set_new(exchange->headers, name, json_vsprintf(format, arguments));
+    va_end(arguments);
 }
 
 static bool is_list(const struct exchange *exchange, const char *name) {
@@ -106,13 +114,7 @@ bool exchange_is_cut_off(const struct exchange *exchange) {
 }
 
 void exchange_restart_timeout(const struct exchange *exchange) {
-    double seconds = exchange->body.idle_seconds > 0
-                         ? ceil(exchange->body.idle_seconds)
-                         : (double)exchange->service->settings->idle_seconds;
-    /* libmicrohttpd restarts its clock only when the limit was off. */
-    MHD_set_connection_option(exchange->connection, MHD_CONNECTION_OPTION_TIMEOUT, 0U);
-    MHD_set_connection_option(exchange->connection, MHD_CONNECTION_OPTION_TIMEOUT,
-                              (unsigned)seconds);
+    watched_allow(exchange->watched, body_pace(exchange).seconds);
 }
 
 bool exchange_await(const struct exchange *exchange, const char *id, double seconds) {

@@ -5,6 +5,7 @@
 #include "server/http/access.h"
 #include "server/http/body.h"
 #include "server/http/metrics.h"
+#include "server/http/watchdog.h"
 #include "server/jobs/service.h"
 
 #include <microhttpd.h>
@@ -14,6 +15,7 @@ struct site {
     struct service *service;
     struct access access;
     struct metrics metrics;
+    struct watchdog watchdog;
 };
 
 enum { MAX_PATH_BYTES = 1024 };
@@ -22,6 +24,7 @@ struct exchange {
     struct site *site;
     struct service *service;
     struct MHD_Connection *connection;
+    struct watched *watched;
     double began;
     char method[16], path[MAX_PATH_BYTES];
     bool has_nul; /* the URL holds %00, at which libmicrohttpd would cut a text short */
@@ -35,6 +38,7 @@ struct exchange {
     struct id job;      /* the job that this request made */
     char location[48];  /* the Location header, or empty */
     char allow[64];     /* the Allow header of a 405, or empty */
+    json_t *headers;    /* any other headers of the answer */
     const char *origin; /* the origin that may read the answer, or NULL */
     struct fault fault; /* the failure that will be the answer */
     double failed_at;
@@ -44,6 +48,10 @@ struct exchange {
 
 /* Returns the header's value, or NULL. */
 const char *exchange_header(const struct exchange *exchange, const char *name);
+
+/* Adds a header to the answer, even if that turns out to be a problem. */
+PRINTF_LIKE(3, 4)
+void exchange_add_header(struct exchange *exchange, const char *name, const char *format, ...);
 
 static inline bool exchange_is(const struct exchange *exchange, const char *method) {
     return strcmp(exchange->method, method) == 0;
@@ -71,7 +79,7 @@ int exchange_socket(const struct exchange *exchange);
 /* Says whether the client has hung up or the daemon is stopping. */
 bool exchange_is_cut_off(const struct exchange *exchange);
 
-/* Restarts the idle timeout, so that the daemon's own waits do not count against the client. */
+/* Gives the client its whole idle time anew. */
 void exchange_restart_timeout(const struct exchange *exchange);
 
 /* Waits until the job has ended, the time is over or the exchange is cut off. Returns true if the

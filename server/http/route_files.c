@@ -3,16 +3,28 @@
 #include "core/base/file.h"
 #include "server/http/routes.h"
 #include "server/log.h"
+#include "server/sources/latin1.h"
 #include "server/sources/pattern.h"
 
 enum { MAX_ENTRIES = 10000 };
+
+/* A name in Latin-1 is shown in UTF-8, and another file may have that very name. */
+static bool is_shadowed(const struct roots *roots, const char *path, const struct stat *status) {
+    char shown[PATH_MAX];
+    struct stat reached;
+    struct fault unused;
+    return latin1_shown(path, shown) &&
+           !(roots_reach(roots, shown, shown, &reached, NULL, &unused) &&
+             reached.st_dev == status->st_dev && reached.st_ino == status->st_ino);
+}
 
 /* Leaves out what a job could not read either, such as a link that leads outside. */
 static void add_entry(json_t *entries, const struct roots *roots, const char *path,
                       const char *name) {
     struct stat status;
     struct fault unused;
-    if (roots_reach(roots, path, name, &status, NULL, &unused)) {
+    if (roots_reach(roots, path, name, &status, NULL, &unused) &&
+        !is_shadowed(roots, path, &status)) {
         bool is_folder = S_ISDIR(status.st_mode);
         json_array_append_new(
             entries, json_pack("{s:o, s:o, s:s, s:o, s:s}", "name", json_text(name), "path",

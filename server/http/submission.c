@@ -48,8 +48,6 @@ bool submission_start_stream(struct exchange *exchange, struct fault *fault) {
     if (body->pipe >= 0) {
         body->job = queue_find(&exchange->service->queue, exchange->job.text);
     }
-    /* The connection waits a second longer, so that the job notices the silence first and reports
-     * it. */
-    body->idle_seconds = body->job ? body->job->request.idle_seconds + 1 : 0;
+    body->idle_seconds = body->job ? body->job->request.idle_seconds : 0;
     return true;
 }

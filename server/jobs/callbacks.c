@@ -2,6 +2,7 @@
 
 #include "api/results/json.h"
 #include "api/text.h"
+#include "api/url_secrets.h"
 #include "server/log.h"
 #include "server/sources/web.h"
 
@@ -31,13 +32,17 @@ static int64_t tries_of(const json_t *row) {
 
 static void deliver(struct callbacks *callbacks, const json_t *row) {
     json_t *job = json_object_get(row, "job");
-    const char *url = json_text_of(json_object_get(job, "parameters"), "callback");
+    json_t *parameters = json_object_get(job, "parameters");
+    json_t *callback = json_incref(json_object_get(parameters, "callback"));
+    const char *url = json_string_value(callback);
+    parameters_mask(parameters);
     struct buffer text = {0};
     struct fault fault;
     bool sent = json_append_line(&text, job, &fault) &&
                 web_post(callbacks->allowed_hosts, url ? url : "", text.data, text.size,
                          &callbacks->stopping, &fault);
     buffer_free(&text);
+    json_decref(callback);
     int64_t tries = tries_of(row) + !callbacks->stopping;
     bool again = !sent && tries < MAX_TRIES;
     set_due(callbacks, row, again ? wall_seconds() + pow(BACK_OFF, (double)tries - 1) : NAN, tries);
@@ -75,19 +80,30 @@ static void *serve(void *context) {
     return NULL;
 }
 
-void callbacks_start(struct callbacks *callbacks, struct database *database,
-                     struct text_list allowed_hosts) {
-    *callbacks = (struct callbacks){database, allowed_hosts, PTHREAD_MUTEX_INITIALIZER,
-                                    PTHREAD_COND_INITIALIZER};
-    while (allowed_hosts.count > 0 && callbacks->thread_count < CALLBACK_THREADS &&
+/* The caller holds the lock, or no thread runs yet. */
+static void add_threads(struct callbacks *callbacks) {
+    while (callbacks->allowed_hosts.count > 0 && !callbacks->stopping &&
+           callbacks->thread_count < CALLBACK_THREADS &&
            pthread_create(&callbacks->threads[callbacks->thread_count], NULL, serve, callbacks) ==
                0) {
         callbacks->thread_count++;
     }
+    if (callbacks->allowed_hosts.count > 0 && !callbacks->stopping &&
+        callbacks->thread_count == 0) {
+        log_line("there is no thread for callbacks, so they wait until another job with one ends");
+    }
+}
+
+void callbacks_start(struct callbacks *callbacks, struct database *database,
+                     struct text_list allowed_hosts) {
+    *callbacks = (struct callbacks){database, allowed_hosts, PTHREAD_MUTEX_INITIALIZER,
+                                    PTHREAD_COND_INITIALIZER};
+    add_threads(callbacks);
 }
 
 void callbacks_wake(struct callbacks *callbacks) {
     pthread_mutex_lock(&callbacks->lock);
+    add_threads(callbacks);
     pthread_cond_broadcast(&callbacks->wake);
     pthread_mutex_unlock(&callbacks->lock);
 }

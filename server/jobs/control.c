@@ -2,6 +2,7 @@
 
 #include "api/problem.h"
 #include "api/text.h"
+#include "api/url_secrets.h"
 #include "core/base/file.h"
 #include "server/jobs/ending.h"
 #include "server/jobs/listing.h"
@@ -31,6 +32,7 @@ json_t *jobs_get(struct service *service, const char *id, struct fault *fault) {
         json_t *row =
             state_row(&service->state, "SELECT job FROM jobs WHERE id = ?", id, "job", fault);
         view = json_incref(json_object_get(row, "job"));
+        parameters_mask(json_object_get(view, "parameters"));
         json_decref(row);
     }
     return view;
@@ -60,6 +62,7 @@ json_t *jobs_list(struct service *service, enum job_state state, int64_t before,
     for (size_t r = json_array_size(rows); r-- > 0;) {
         json_t *row = json_array_get(rows, r);
         const json_t *saved = json_object_get(row, "item");
+        parameters_mask(json_object_get(saved, "parameters"));
         if (is_in_state(saved, JOB_QUEUED) || is_in_state(saved, JOB_RUNNING)) {
             struct fault unused;
             json_object_set_new(row, "item", jobs_get(service, json_text_of(row, "id"), &unused));
@@ -77,6 +80,8 @@ static bool stored_result(struct service *service, const char *id, struct result
         state_row(&service->state, "SELECT job, result FROM jobs WHERE id = ?", id, "job", fault);
     json_t *view = json_object_get(row, "job"), *tree = json_object_get(row, "result");
     if (json_is_object(tree)) {
+        /* trajd 0.1.0 stored results with their secrets. */
+        parameters_mask(json_object_get(tree, "parameters"));
         result->tree = json_incref(tree);
         result->folder = state_job_folder(&service->state, id, fault);
         result->arrays = openat(result->folder, ARRAYS_FILE, O_RDONLY | O_CLOEXEC);

@@ -73,6 +73,14 @@ json_t *job_view(const struct job *job, const struct job_status *status) {
         time_or_null(status->ended), "parameters", json_deep_copy(job->request.parameters));
 }
 
+/* The row alone keeps the secrets of the URLs, which the job needs when it goes on. */
+static json_t *stored_view(const struct job *job, const struct job_status *status) {
+    json_t *view = job_view(job, status), *parameters = json_object_get(view, "parameters");
+    json_object_set_new(parameters, "url", json_text(job->request.url));
+    json_object_set_new(parameters, "callback", json_text(job->request.callback));
+    return view;
+}
+
 static json_t *pack_notes(const struct job *job, const struct job_status *status) {
     const struct job_notes *notes = &job->notes;
     return json_pack("{s:b, s:I, s:f, s:I, s:I, s:I, s:f, s:o}", "has_body", notes->has_body,
@@ -130,7 +138,7 @@ bool job_insert(const struct job *job, const struct state *state, const char *ke
     return database_write(
         state->database, job->notes.durable,
         "INSERT INTO jobs (id, state, idempotency_key, job, notes) VALUES (?, 'queued', ?, ?, ?)",
-        json_pack("[s, o, o, o]", job->id.text, json_text(key), job_view(job, &job->status),
+        json_pack("[s, o, o, o]", job->id.text, json_text(key), stored_view(job, &job->status),
                   pack_notes(job, &job->status)),
         fault);
 }
@@ -144,6 +152,6 @@ bool job_save(const struct job *job, const struct job_status *status, const json
         json_pack("[s, o, o, o, o, O?, s]", job_state_names[status->state],
                   json_number_or_null(status->ended),
                   json_number_or_null(job->request.callback ? status->ended : NAN),
-                  job_view(job, status), pack_notes(job, status), result, job->id.text),
+                  stored_view(job, status), pack_notes(job, status), result, job->id.text),
         fault);
 }

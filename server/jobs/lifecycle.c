@@ -68,6 +68,7 @@ bool service_open(struct service *service, const struct settings *settings, stru
     budget_init(&service->budget, (int)settings->threads);
     queue_init(&service->queue, (int)settings->threads, settings->max_memory, worker_run, service);
     bool ok = state_open(&service->state, settings->state_dir, fault);
+    service->roots.secrets.state = service->state.path;
     callbacks_start(&service->callbacks, service->state.database,
                     ok ? settings->allowed_urls : (struct text_list){0});
     if (ok && take_up_all(service, fault)) {

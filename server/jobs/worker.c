@@ -5,7 +5,7 @@
 #include "server/jobs/ending.h"
 #include "server/jobs/remote.h"
 #include "server/log.h"
-#include "server/sources/web.h"
+#include "server/sources/download.h"
 
 #include <fcntl.h>
 #include <math.h>
@@ -45,14 +45,14 @@ static struct live live_of(struct attempt *attempt) {
                          .allowed_hosts = attempt->service->settings->allowed_urls};
 }
 
-static bool download(struct attempt *attempt) {
+static bool download_once(struct attempt *attempt, bool *changed) {
     const struct settings *settings = attempt->service->settings;
     const struct state *state = &attempt->service->state;
     struct fault *fault = &attempt->fault;
     struct live live = live_of(attempt);
     live.idle_seconds = fmin(live.idle_seconds, (double)settings->idle_seconds);
     live.min_bytes_a_second = SLOWEST_DOWNLOAD_BYTES_A_SECOND;
-    struct stream *stream = web_open(&live, fault);
+    struct stream *stream = download_open(&live, fault);
     struct buffer piece = {0};
     struct draft draft = NO_DRAFT;
     bool ok = stream && buffer_reserve(&piece, DOWNLOAD_PIECE_BYTES, fault) &&
@@ -69,6 +69,17 @@ static bool download(struct attempt *attempt) {
     buffer_free(&piece);
     if (stream) {
         stream->close(stream);
+    }
+    *changed = live.changed;
+    return ok;
+}
+
+/* Nothing has been analysed yet, so a file that changes midway is simply fetched anew. */
+static bool download(struct attempt *attempt) {
+    enum { MAX_VERSIONS = 3 };
+    bool ok = false, changed = true;
+    for (int version = 0; !ok && changed && version < MAX_VERSIONS; version++) {
+        ok = download_once(attempt, &changed);
     }
     return ok;
 }
@@ -135,7 +146,7 @@ static bool start_run(struct job_work *work, bool resuming) {
     if (request->follow || !request->store) {
         attempt->live = live_of(attempt);
         setup.source = live_source(&attempt->live, request->follow ? live_open_growing
-                                                   : request->url  ? web_open
+                                                   : request->url  ? download_open
                                                                    : live_open_pipe);
     }
     setup.warnings = setup.peers ? &work->planning : setup.warnings;

@@ -36,7 +36,8 @@ struct live {
     struct text_list allowed_hosts;
     double min_bytes_a_second; /* averaged over `idle_seconds` */
 
-    bool broke; /* the sender went away before the end */
+    bool broke;   /* the sender went away before the end */
+    bool changed; /* a download cannot go on, because its file has changed */
 };
 
 live_opener live_open_pipe, live_open_growing;

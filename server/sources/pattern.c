@@ -1,6 +1,7 @@
 #include "server/sources/pattern.h"
 
 #include "core/base/file.h"
+#include "server/sources/latin1.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -63,7 +64,7 @@ static int compare_items(const void *a, const void *b) {
     return natural_compare(*(char *const *)a, *(char *const *)b);
 }
 
-bool stars_match(const char *pattern, const char *name) {
+static bool bytes_match(const char *pattern, const char *name) {
     const char *after_star = NULL, *retry = name;
     while (*name) {
         if (*pattern == '*') {
@@ -80,6 +81,11 @@ bool stars_match(const char *pattern, const char *name) {
         }
     }
     return pattern[strspn(pattern, "*")] == '\0';
+}
+
+bool stars_match(const char *pattern, const char *name) {
+    char shown[PATH_MAX];
+    return bytes_match(pattern, name) || (latin1_shown(name, shown) && bytes_match(pattern, shown));
 }
 
 struct folder_listing {

@@ -1,6 +1,7 @@
 #include "server/sources/roots.h"
 
 #include "core/base/file.h"
+#include "server/sources/latin1.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -60,14 +61,12 @@ void roots_close(struct roots *roots) {
         free(roots->list[r].real);
     }
     free(roots->list);
+    secret_files_close(&roots->secrets);
     *roots = (struct roots){0};
 }
 
 void roots_hide(struct roots *roots, const char *path) {
-    if (path && roots->hidden_count < MAX_HIDDEN_FILES &&
-        stat(path, &roots->hidden[roots->hidden_count]) == 0) {
-        roots->hidden_count++;
-    }
+    secret_files_add(&roots->secrets, path);
 }
 
 static bool lies_under(const char *path, const char *folder) {
@@ -75,9 +74,15 @@ static bool lies_under(const char *path, const char *folder) {
     return strncmp(path, folder, length) == 0 && (path[length] == '/' || path[length] == '\0');
 }
 
+static bool is_spelt_under(const char *path, const char *folder) {
+    char shown[PATH_MAX];
+    return lies_under(path, folder) || (latin1_shown(folder, shown) && lies_under(path, shown));
+}
+
 static bool is_inside(const struct roots *roots, const char *path, bool real_only) {
     for (const struct root *root = roots->list; root < roots->list + roots->count; root++) {
-        if (lies_under(path, root->real) || (!real_only && lies_under(path, root->given))) {
+        if (real_only ? lies_under(path, root->real)
+                      : is_spelt_under(path, root->real) || is_spelt_under(path, root->given)) {
             return true;
         }
     }
@@ -135,11 +140,8 @@ static bool check_place(const struct roots *roots, int place, const char *link, 
     if (length == PATH_MAX || !is_inside(roots, real, true)) {
         return fail_outside(shown, fault);
     }
-    for (size_t h = 0; h < roots->hidden_count; h++) {
-        if (status->st_dev == roots->hidden[h].st_dev &&
-            status->st_ino == roots->hidden[h].st_ino) {
-            return FAIL(fault, FAULT_FORBIDDEN, "%.300s is one of the daemon's secrets", shown);
-        }
+    if (secret_files_include(&roots->secrets, real, link, status)) {
+        return FAIL(fault, FAULT_FORBIDDEN, "%.300s is one of the daemon's secrets", shown);
     }
     return S_ISREG(status->st_mode) || S_ISDIR(status->st_mode) ||
            FAIL(fault, FAULT_FORBIDDEN,
@@ -151,6 +153,12 @@ static bool check_place(const struct roots *roots, int place, const char *link, 
 bool roots_reach(const struct roots *roots, const char *full, const char *shown,
                  struct stat *status, int *fd, struct fault *fault) {
     int place = open(full, O_PATH | O_CLOEXEC);
+    if (place < 0 && errno == ENOENT) {
+        char on_disk[PATH_MAX];
+        bool is_respelt = latin1_on_disk(full, on_disk);
+        errno = ENOENT;
+        place = is_respelt ? open(on_disk, O_PATH | O_CLOEXEC) : -1;
+    }
     if (place < 0) {
         return fail_open(shown, fault);
     }

@@ -7,11 +7,10 @@
 
 #include "core/base/fault.h"
 #include "core/base/lists.h"
+#include "server/sources/secret_files.h"
 
 #include <limits.h>
 #include <sys/stat.h>
-
-enum { MAX_HIDDEN_FILES = 2 };
 
 struct root {
     char *given, *real; /* absolute, with no final slash, so that / is empty */
@@ -20,15 +19,15 @@ struct root {
 struct roots {
     struct root *list;
     size_t count;
-    struct stat hidden[MAX_HIDDEN_FILES];
-    size_t hidden_count;
+    struct secret_files secrets;
 };
 
 /* Call roots_close even after a failure. */
 bool roots_open(struct roots *roots, struct text_list folders, struct fault *fault);
 void roots_close(struct roots *roots);
 
-/* Makes this file unreadable to users even if it lies under a root. `path` may be NULL. */
+/* Makes this file unreadable to users even if it lies under a root. `path` is borrowed, and may be
+ * NULL. */
 void roots_hide(struct roots *roots, const char *path);
 
 /* Gives one of the absolute paths that a user's path may mean. `choice` counts from 0, and this

@@ -1,14 +1,20 @@
 #include "server/sources/web.h"
 
+#include "api/url_secrets.h"
 #include "core/base/common.h"
-#include "core/base/memory.h"
 
-#include <curl/curl.h>
-#include <math.h>
+#include <gnutls/gnutls.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-enum { MAX_REDIRECTS = 5, CONNECT_SECONDS = 10, POST_SECONDS = 15 };
+enum { CONNECT_SECONDS = 10, POST_SECONDS = 15 };
+
+/* The certificates to trust. Like libcurl's own state, this is set before any thread starts. */
+static struct {
+    const char *file; /* NULL for the system's */
+    bool is_alone;    /* the system's folder of certificates is left out too */
+} trust;
 
 /* The parts of a URL that decide whether it is allowed. They come from libcurl's own parser, so
  * the host that is checked is the host that is reached. */
@@ -38,17 +44,42 @@ static bool read_entry(const char *entry, struct host_and_port *place) {
     return !strpbrk(entry, "/@?#*") && read_place(url, 0, place);
 }
 
-bool web_start(struct text_list allowed_hosts, struct fault *fault) {
+static bool has_certificates(const char *path) {
+    gnutls_certificate_credentials_t list;
+    if (gnutls_certificate_allocate_credentials(&list) != 0) {
+        return false;
+    }
+    int count = gnutls_certificate_set_x509_trust_file(list, path, GNUTLS_X509_FMT_PEM);
+    gnutls_certificate_free_credentials(list);
+    return count > 0;
+}
+
+/* The curl program heeds these variables, but its library does not. */
+static bool choose_trust(const char *ca_file, struct fault *fault) {
+    static const char *const variables[] = {"CURL_CA_BUNDLE", "SSL_CERT_FILE"};
+    trust.file = ca_file;
+    trust.is_alone = ca_file != NULL;
+    for (size_t v = 0; v < COUNT_OF(variables) && !trust.file; v++) {
+        const char *path = getenv(variables[v]);
+        trust.file = path && access(path, R_OK) == 0 ? path : NULL;
+    }
+    return !ca_file || has_certificates(ca_file) ||
+           FAIL_INVALID(fault, NULL, "--url-ca-file %s must be a readable file of PEM certificates",
+                        ca_file);
+}
+
+bool web_start(struct text_list allowed_hosts, const char *ca_file, struct fault *fault) {
     if (curl_global_init(CURL_GLOBAL_DEFAULT) != CURLE_OK) {
         return FAIL(fault, FAULT_INTERNAL, "cannot start libcurl");
     }
     for (size_t h = 0; h < allowed_hosts.count; h++) {
         if (!read_entry(allowed_hosts.items[h], &(struct host_and_port){0})) {
             return FAIL_INVALID(fault, NULL, "--allow-url takes HOST or HOST:PORT, not '%.100s'",
-                                allowed_hosts.items[h]);
+                                strchr(allowed_hosts.items[h], '@') ? "USER@HOST"
+                                                                    : allowed_hosts.items[h]);
         }
     }
-    return true;
+    return choose_trust(ca_file, fault);
 }
 
 void web_stop(void) {
@@ -66,6 +97,11 @@ bool web_check(struct text_list allowed_hosts, const char *url, const char *para
     }
     if (!is_web || !read_place(url, CURLU_DEFAULT_PORT, &wanted)) {
         return FAIL_INVALID(fault, parameter, "%s must be a whole http or https URL", parameter);
+    }
+    if (url_is_masked(url)) {
+        return FAIL_INVALID(fault, parameter,
+                            "%s has " SECRET_MASK " where a secret was hidden; put the secret back",
+                            parameter);
     }
     for (size_t h = 0; h < allowed_hosts.count; h++) {
         if (read_entry(allowed_hosts.items[h], &allowed) &&
@@ -89,178 +125,82 @@ char *web_file_name(const char *url) {
     return slash && slash[1] ? strdup(slash + 1) : NULL;
 }
 
-static CURL *new_request(const char *url) {
+static bool has_same_part(CURLU *a, CURLU *b, CURLUPart part) {
+    char *first = NULL, *second = NULL;
+    bool is_same = curl_url_get(a, part, &first, CURLU_DEFAULT_PORT) == CURLUE_OK &&
+                   curl_url_get(b, part, &second, CURLU_DEFAULT_PORT) == CURLUE_OK &&
+                   strcasecmp(first, second) == 0;
+    curl_free(first);
+    curl_free(second);
+    return is_same;
+}
+
+static bool is_same_origin(CURLU *a, CURLU *b) {
+    return has_same_part(a, b, CURLUPART_SCHEME) && has_same_part(a, b, CURLUPART_HOST) &&
+           has_same_part(a, b, CURLUPART_PORT);
+}
+
+static void pass_credentials(CURLU *from, CURLU *to) {
+    char *own = NULL, *user = NULL, *password = NULL;
+    if (curl_url_get(to, CURLUPART_USER, &own, 0) != CURLUE_OK && is_same_origin(from, to)) {
+        curl_url_get(from, CURLUPART_USER, &user, 0);
+        curl_url_get(from, CURLUPART_PASSWORD, &password, 0);
+        curl_url_set(to, CURLUPART_USER, user, 0);
+        curl_url_set(to, CURLUPART_PASSWORD, password, 0);
+    }
+    curl_free(own);
+    curl_free(user);
+    curl_free(password);
+}
+
+char *web_redirect(const char *first, const char *current, const char *location) {
+    CURLU *start = curl_url(), *target = curl_url();
+    char *next = NULL;
+    if (*location && curl_url_set(start, CURLUPART_URL, first, 0) == CURLUE_OK &&
+        curl_url_set(target, CURLUPART_URL, current, 0) == CURLUE_OK &&
+        curl_url_set(target, CURLUPART_USER, NULL, 0) == CURLUE_OK &&
+        curl_url_set(target, CURLUPART_PASSWORD, NULL, 0) == CURLUE_OK &&
+        curl_url_set(target, CURLUPART_URL, location, CURLU_NON_SUPPORT_SCHEME) == CURLUE_OK) {
+        pass_credentials(start, target);
+        curl_url_get(target, CURLUPART_URL, &next, 0);
+    }
+    curl_url_cleanup(start);
+    curl_url_cleanup(target);
+    return next;
+}
+
+CURL *web_request(const char *url) {
     CURL *curl = curl_easy_init();
     curl_easy_setopt(curl, CURLOPT_URL, url);
+#if LIBCURL_VERSION_NUM >= 0x075500
     curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "http,https");
+#else
+    curl_easy_setopt(curl, CURLOPT_PROTOCOLS, (long)(CURLPROTO_HTTP | CURLPROTO_HTTPS));
+#endif
     curl_easy_setopt(curl, CURLOPT_PROXY, "");
     curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, (long)CONNECT_SECONDS);
     curl_easy_setopt(curl, CURLOPT_USERAGENT, "trajd/" TRAJD_VERSION);
+    if (trust.file) {
+        curl_easy_setopt(curl, CURLOPT_CAINFO, trust.file);
+    }
+    if (trust.is_alone) {
+        curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
+    }
     return curl;
 }
 
-static long status_of(CURL *curl) {
+long web_status(CURL *curl) {
     long status = 0;
     curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &status);
     return status;
 }
 
-struct download {
-    struct stream stream;
-    struct live *live;
-    CURLM *transfers;
-    CURL *curl;
-    struct buffer arrived;
-    size_t taken;
-    int redirects;
-    bool complete;
-    /* Only time spent waiting counts towards a stall: the job may be the slow side. */
-    double seconds_waited, bytes_since;
-};
-
-static size_t keep_arrived(char *bytes, size_t size, size_t count, void *context) {
-    struct download *download = context;
-    struct fault unused;
-    /* Any other answer's body is of no use, and may have no end. */
-    bool wanted = status_of(download->curl) == 200;
-    return wanted && buffer_append(&download->arrived, bytes, size * count, &unused) ? count : 0;
-}
-
-static void end_request(struct download *download) {
-    curl_multi_remove_handle(download->transfers, download->curl);
-    curl_easy_cleanup(download->curl);
-}
-
-static bool begin_request(struct download *download, const char *url, struct fault *fault) {
-    if (!web_check(download->live->allowed_hosts, url, "url", fault)) {
-        return false;
-    }
-    CURL *curl = new_request(url);
-    end_request(download);
-    download->curl = curl;
-    curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, keep_arrived);
-    curl_easy_setopt(curl, CURLOPT_WRITEDATA, download);
-    curl_easy_setopt(curl, CURLOPT_BUFFERSIZE, 256L << 10);
-    return curl_multi_add_handle(download->transfers, curl) == CURLM_OK || FAIL_MEMORY(fault);
-}
-
-static bool follow_redirect(struct download *download, struct fault *fault) {
-    struct curl_header *location = NULL;
-    char *current = NULL, *next = NULL;
-    curl_easy_header(download->curl, "Location", 0, CURLH_HEADER, -1, &location);
-    curl_easy_getinfo(download->curl, CURLINFO_EFFECTIVE_URL, &current);
-    CURLU *parsed = curl_url();
-    bool ok = location && ++download->redirects <= MAX_REDIRECTS &&
-              curl_url_set(parsed, CURLUPART_URL, current, 0) == CURLUE_OK &&
-              curl_url_set(parsed, CURLUPART_URL, location->value, CURLU_NON_SUPPORT_SCHEME) ==
-                  CURLUE_OK &&
-              curl_url_get(parsed, CURLUPART_URL, &next, 0) == CURLUE_OK;
-    ok = ok ? begin_request(download, next, fault)
-            : FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "url",
-                             "the url redirects to nowhere, or more than %d times", MAX_REDIRECTS);
-    curl_free(next);
-    curl_url_cleanup(parsed);
-    return ok;
-}
-
-static bool finish_request(struct download *download, CURLcode outcome, struct fault *fault) {
-    long status = status_of(download->curl);
-    if (status / 100 == 3) {
-        return follow_redirect(download, fault);
-    }
-    if (status != 0 && status != 200) {
-        return FAIL_PARAMETER(fault, status == 404 ? FAULT_NOT_FOUND : FAULT_IMPOSSIBLE_REQUEST,
-                              "url", "the url's server answered with status %ld", status);
-    }
-    download->complete = outcome == CURLE_OK;
-    download->live->broke = !download->complete && download->stream.position > 0;
-    return download->complete ||
-           FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "url", "cannot get the url: %s",
-                          curl_easy_strerror(outcome));
-}
-
-static bool wait_for_bytes(struct download *download, struct fault *fault) {
-    struct live *live = download->live;
-    double began = monotonic_seconds();
-    curl_multi_poll(download->transfers, NULL, 0, LIVE_WAIT_MILLISECONDS, NULL);
-    if (download->bytes_since >= fmax(1, live->min_bytes_a_second * live->idle_seconds)) {
-        download->bytes_since = download->seconds_waited = 0;
-    }
-    download->seconds_waited += monotonic_seconds() - began;
-    if (download->seconds_waited <= live->idle_seconds) {
-        return true;
-    }
-    live->broke = download->stream.position > 0;
-    return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "url",
-                          "the url's server sent only %.0f bytes in %g seconds",
-                          download->bytes_since, live->idle_seconds);
-}
-
-/* libcurl runs only when all that arrived has been read, which slows a fast sender down. */
-static void take_in(struct download *download) {
-    int running;
-    if (download->taken == download->arrived.size) {
-        download->taken = download->arrived.size = 0;
-        curl_multi_perform(download->transfers, &running);
-        download->bytes_since += (double)download->arrived.size;
-    }
-}
-
-static uint64_t download_ready(struct stream *stream) {
-    struct download *download = (struct download *)stream;
-    take_in(download);
-    return download->arrived.size - download->taken;
-}
-
-static bool download_attempt(struct stream *stream, void *into, size_t capacity, size_t *count,
-                             bool may_wait, bool *ended, struct fault *fault) {
-    struct download *download = (struct download *)stream;
-    if (may_wait && !wait_for_bytes(download, fault)) {
-        return false;
-    }
-    *count = min_size(capacity, download_ready(stream));
-    if (*count > 0) {
-        memcpy(into, download->arrived.data + download->taken, *count);
-        download->taken += *count;
-        return true;
-    }
-    int more;
-    const CURLMsg *message = curl_multi_info_read(download->transfers, &more);
-    bool ok = !message || finish_request(download, message->data.result, fault);
-    *ended = download->complete;
-    return ok;
-}
-
-static bool download_read(struct stream *stream, void *into, size_t capacity, size_t *count,
-                          struct fault *fault) {
-    return live_read(((struct download *)stream)->live, download_attempt, stream, into, capacity,
-                     count, fault);
-}
-
-static void download_close(struct stream *stream) {
-    struct download *download = (struct download *)stream;
-    end_request(download);
-    curl_multi_cleanup(download->transfers);
-    buffer_free(&download->arrived);
-    free(download);
-}
-
-struct stream *web_open(struct live *live, struct fault *fault) {
-    struct download *download = malloc(sizeof *download);
-    if (!download) {
-        (void)FAIL_MEMORY(fault);
-        return NULL;
-    }
-    *download = (struct download){
-        {.read = download_read, .ready = download_ready, .close = download_close, .size = -1},
-        live,
-        curl_multi_init()};
-    if (!begin_request(download, live->url, fault)) {
-        download_close(&download->stream);
-        return NULL;
-    }
-    return &download->stream;
+const char *web_describe(CURLcode outcome) {
+    return outcome == CURLE_PEER_FAILED_VERIFICATION
+               ? "the server's certificate is not trusted, or is for another host; the daemon's "
+                 "--url-ca-file names the certificates to trust"
+               : curl_easy_strerror(outcome);
 }
 
 /* Only the status matters, so the answer's body ends the transfer. */
@@ -280,7 +220,7 @@ bool web_post(struct text_list allowed_hosts, const char *url, const char *json,
     if (!web_check(allowed_hosts, url, "callback", fault)) {
         return false;
     }
-    CURL *curl = new_request(url);
+    CURL *curl = web_request(url);
     struct curl_slist *headers = curl_slist_append(NULL, "Content-Type: application/json");
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE, (long)size);
@@ -291,10 +231,10 @@ bool web_post(struct text_list allowed_hosts, const char *url, const char *json,
     curl_easy_setopt(curl, CURLOPT_XFERINFODATA, cancelled);
     curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
     CURLcode outcome = curl_easy_perform(curl);
-    long status = status_of(curl);
+    long status = web_status(curl);
     curl_slist_free_all(headers);
     curl_easy_cleanup(curl);
     return status / 100 == 2 ||
            (status ? FAIL(fault, FAULT_IMPOSSIBLE_REQUEST, "the answer had status %ld", status)
-                   : FAIL(fault, FAULT_IMPOSSIBLE_REQUEST, "%s", curl_easy_strerror(outcome)));
+                   : FAIL(fault, FAULT_IMPOSSIBLE_REQUEST, "%s", web_describe(outcome)));
 }

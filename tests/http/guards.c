@@ -43,14 +43,22 @@ START_TEST(unsafe_or_mistaken_settings_stop_the_start) {
         {"--token-file none", "none"},          {"--cors-origin '*'", "--cors-origin"},
         {"--allow-url http://a/", "HOST:PORT"}, {"--data-root none", "none"},
         {"--tls-cert empty", "--tls-key"},      {"--tls-cert empty --tls-key empty", "PEM"},
-        {"--max-memory lots", "500M"},          {"--treads 2", "--threads"}};
+        {"--max-memory lots", "500M"},          {"--treads 2", "--threads"},
+        {"--url-ca-file empty", "PEM"},         {"--state-dir empty/state", "--state-dir"},
+        {"--socket empty", "not a socket"},     {"--socket none/socket", "--socket"},
+        {"--socket $(printf %0200d 0)", "107"}};
     for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) {
         int status;
         const char *said =
             shell(&status, text_of("timeout 60 $TRAJD --port 0 --state-dir state %s", cases[c][0]));
         ASSERT_CONTAINS(said, cases[c][1]);
-        ck_assert(status == 1 || status == 2);
+        ck_assert_msg(status == 2, "%s gave %d", cases[c][0], status);
     }
+    /* A port that is taken may be free at the next start. */
+    int port, status;
+    wire_listen(&port);
+    shell(&status, text_of("timeout 60 $TRAJD --port %d --state-dir state", port));
+    ck_assert_int_eq(status, 1);
 }
 END_TEST
 
@@ -63,8 +71,9 @@ START_TEST(tls_carries_uploads_and_refusals) {
         integer_at(parse(shell(NULL, "curl -sS --cacert cert -T " SAMPLE " $URL/v1/lindemann")),
                    "atoms"),
         141);
-    assert_problem(parse(shell(NULL, "cat " SAMPLE " " SAMPLE
-                                     " | curl -sS --cacert cert -T - $URL/v1/lindemann")),
+    /* This body never ends, so the refusal must come in the middle of it. */
+    assert_problem(parse(shell(NULL, "curl -sS --cacert cert -T - $URL/v1/lindemann < <(exec 2>&-; "
+                                     "while cat " SAMPLE "; do sleep 0.2; done)")),
                    "too_large", "--max-upload");
     shell(NULL, "! curl -s ${URL/https/http}/healthz");
 }

@@ -75,11 +75,9 @@ END_TEST
 
 START_TEST(a_download_that_goes_wrong_fails_the_job) {
     start_with("--max-upload=20K");
-    const char *whole = answer_with("200 OK", crystal(4, 0, 10));
     const char *cases[][3] = {
         {answer_with("404 Not Found", crystal(4, 0, 3)), "not_found", "404"},
-        {answer_with("500 Oops", ""), "impossible_request", "500"},
-        {text_of("%.9000s", whole), "impossible_request", "cannot get"},
+        {answer_with("403 Forbidden", ""), "impossible_request", "403"},
         {text_of("HTTP/1.0 200 OK\r\n\r\n%s", crystal(4, 0, 50)), "too_large", "--max-upload"}};
     for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) {
         const char *id = submit_url("");
@@ -108,6 +106,7 @@ START_TEST(a_callback_is_tried_again_also_after_a_restart) {
     const char *first =
         wire_serve(allowed, redirect_to(text_of("http://127.0.0.1:%d/", other_port)));
     ASSERT_CONTAINS(first, "POST /hook?key=hush ");
+    ck_assert_ptr_null(strstr(strstr(first, "\r\n\r\n"), "hush"));
     ck_assert(json_equal(parse(strstr(first, "\r\n\r\n")), await_end(id)));
     ck_assert(job_is(id, _i ? "failed" : "succeeded"));
     int missing;
