@@ -22,7 +22,7 @@ static const struct parameter source_parameters[] = {
 static const struct parameter job_parameters[] = {
     {"threads", PARAMETER_INTEGER, FIELD(threads),
      "The most threads to use. The default, and the limit, is the daemon's --threads.", .min = 1,
-     .max = 4096},
+     .max = MAX_THREADS},
     {"ranks", PARAMETER_INTEGER, FIELD(ranks),
      "MPI ranks, up to the daemon's --max-ranks. Above 1 it needs a daemon with --launcher.", "1",
      .min = 1, .max = 1e6},

@@ -1,5 +1,7 @@
 #include "server/machine.h"
 
+#include "core/base/pool.h"
+
 #include <limits.h>
 #include <math.h>
 #include <sched.h>
@@ -69,6 +71,16 @@ void machine_apply_cgroups(struct machine *machine, const char *membership, cons
         }
     }
     fclose(file);
+}
+
+/* Any counts after a comma are for nested regions. */
+int machine_default_threads(int otherwise) {
+    const char *text = getenv("OMP_NUM_THREADS");
+    char *rest;
+    long count = strtol(text ? text : "", &rest, 10);
+    rest += strspn(rest, " \t");
+    bool is_count = count > 0 && (*rest == '\0' || *rest == ',');
+    return is_count ? (int)fmin((double)count, MAX_THREADS) : otherwise;
 }
 
 struct machine machine_measure(void) {

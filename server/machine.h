@@ -10,6 +10,9 @@ struct machine {
 
 struct machine machine_measure(void);
 
+/* Returns the threads that OMP_NUM_THREADS asks for, or `otherwise` if it holds no count. */
+int machine_default_threads(int otherwise);
+
 /* Lowers the figures to the limits of the process's control group (version 1 or 2) and of those
  * above it. `membership` is /proc/self/cgroup, and `mount` is /sys/fs/cgroup. */
 void machine_apply_cgroups(struct machine *machine, const char *membership, const char *mount);

@@ -64,7 +64,7 @@ server = declare_dependency(
   link_with: static_library('trajd-server', server_sources, assets, dependencies: server_dependencies),
   dependencies: server_dependencies,
 )
-trajd = executable('trajd', 'main.c', dependencies: server, install: true)
+trajd = executable('trajd', 'main.c', binding, dependencies: server, install: true)
 
 # The daemon looks for it beside itself, in the build folder too.
 mpi = dependency('ompi-c', required: get_option('mpi'), include_type: 'system')
@@ -75,6 +75,7 @@ if mpi.found()
       'cluster/attended.c', 'cluster/batch.c', 'cluster/mpi_job.c', 'cluster/main.c',
       'cluster/ranks.c', 'cluster/rounds.c',
     ),
+    binding,
     dependencies: [server, mpi],
     install: true,
   )

@@ -1,6 +1,9 @@
 #include "server/settings.h"
 
+#include "core/base/pool.h"
+#include "core/base/thread_limit.h"
 #include "server/flags.h"
+#include "server/log.h"
 #include "server/machine.h"
 
 #include <stdio.h>
@@ -22,7 +25,8 @@ static const struct flag table[] = {
     {"data-root", "DIR", FLAG_LIST, FIELD(data_roots), NULL,
      "A folder that jobs may read by path. Repeatable.", .separators = ":,"},
     {"threads", "N", FLAG_COUNT, FIELD(threads), NULL,
-     "Compute threads, shared by all jobs. Default: the usable cores.", 1, 4096},
+     "Compute threads, shared by all jobs. Default: OMP_NUM_THREADS, or the usable cores.", 1,
+     MAX_THREADS},
     {"max-memory", "SIZE", FLAG_SIZE, FIELD(max_memory), NULL,
      "For all jobs together. Default: 3/4 of the usable memory."},
     {"max-upload", "SIZE", FLAG_SIZE, FIELD(max_upload), "1024G",
@@ -86,9 +90,20 @@ bool settings_choose_kernel(const char *name, enum instruction_set *instructions
                         name);
 }
 
+static void fit_threads(struct settings *settings) {
+    int affordable = affordable_threads((int)settings->threads);
+    if (affordable < settings->threads) {
+        log_line("warning: --threads is lowered from %d to %d, because the system allows too few "
+                 "threads; see ulimit -u, ulimit -v and the control group's pids.max",
+                 (int)settings->threads, affordable);
+        settings->threads = affordable;
+    }
+}
+
 bool settings_read(struct settings *settings, int count, char **arguments, struct fault *fault) {
     struct machine machine = machine_measure();
-    *settings = (struct settings){.threads = machine.cores, .max_memory = machine.memory / 4 * 3};
+    *settings = (struct settings){.threads = machine_default_threads(machine.cores),
+                                  .max_memory = machine.memory / 4 * 3};
     settings->port = NO_PORT;
     struct command_line line = {count, arguments, .reads_environment = true};
     bool ok = flags_read(table, settings, line, fault);
@@ -98,6 +113,7 @@ bool settings_read(struct settings *settings, int count, char **arguments, struc
     if (settings->port == NO_PORT && !settings->socket) {
         settings->port = DEFAULT_PORT;
     }
+    fit_threads(settings);
     return ok && (settings->state_dir || choose_state_dir(settings, fault)) &&
            settings_choose_kernel(settings->kernel, &settings->instructions, fault) &&
            (!settings->launcher || strstr(settings->launcher, RANKS_MARK) ||

@@ -1,5 +1,5 @@
 trajctl = executable(
-  'trajctl',
+  'trajctl', binding,
   files(
     'analyse.c', 'grid.c', 'help.c', 'jobs.c', 'link.c', 'main.c', 'options.c', 'output.c',
     'show.c', 'task.c', 'terminal.c',

@@ -11,6 +11,7 @@ struct budget_waiter {
 void budget_init(struct budget *budget, int threads) {
     pthread_mutex_init(&budget->lock, NULL);
     budget->queue = NULL;
+    budget->pool = NULL;
     atomic_init(&budget->spare, threads);
 }
 

@@ -7,11 +7,13 @@
 #include <stdbool.h>
 
 struct budget_waiter;
+struct pool;
 
 struct budget {
     pthread_mutex_t lock;
     struct budget_waiter *queue;
-    atomic_int spare; /* free tokens, or minus the number of waiters */
+    atomic_int spare;  /* free tokens, or minus the number of waiters */
+    struct pool *pool; /* the helpers that all teams share, if pool_start has made them */
 };
 
 void budget_init(struct budget *budget, int threads);

@@ -2,8 +2,6 @@
 
 #include "core/base/common.h"
 
-#include <omp.h>
-
 static const double TURN_SECONDS = 0.01;
 /* A team that has computed for less than this goes ahead of the others, so short jobs stay short.
  */
@@ -15,14 +13,20 @@ struct loop {
     void *context;
     size_t count;
     atomic_size_t next;
-    atomic_int helpers; /* started and not yet gone */
 };
 
 void team_init(struct team *team, struct budget *budget, int threads) {
-    *team = (struct team){.budget = budget, .threads = threads};
+    *team = (struct team){.budget = budget, .threads = threads, .seats.count = threads - 1};
+}
+
+static void show_life(struct team *team) {
+    if (team->pulse) {
+        team->pulse(team->pulse_context);
+    }
 }
 
 void team_resume(struct team *team) {
+    show_life(team);
     budget_take(team->budget, team->seconds_used < YOUNG_SECONDS);
     team->turn_began = monotonic_seconds();
 }
@@ -32,88 +36,117 @@ void team_pause(struct team *team) {
     budget_give(team->budget);
 }
 
-void team_run(struct team *team, team_task *task, void *context) {
-#pragma omp parallel num_threads(team->threads)
-#pragma omp master
-    {
-        team_resume(team);
-        task(context);
-        team_pause(team);
+static void withdraw_side_task(struct team *team) {
+    if (team->side_offer.work) {
+        pool_withdraw(team->pool, &team->side_offer);
+        team->side_offer.work = NULL;
     }
 }
 
-static bool run_next_item(struct loop *loop) {
+struct leading {
+    struct team *team;
+    team_task *task;
+    void *context;
+};
+
+static void lead(struct pool *pool, void *context) {
+    struct leading *leading = context;
+    struct team *team = leading->team;
+    team->pool = pool;
+    team_resume(team);
+    leading->task(leading->context);
+    withdraw_side_task(team);
+    team_pause(team);
+    team->pool = NULL;
+}
+
+void team_run(struct team *team, team_task *task, void *context) {
+    struct leading leading = {team, task, context};
+    if (team->threads == 1 || team->budget->pool) {
+        lead(team->budget->pool, &leading);
+    } else {
+        pool_run(team->budget, team->threads, lead, &leading);
+    }
+}
+
+void team_run_briefly(struct team *team, team_task *task, void *context) {
+    lead(team->budget->pool, &(struct leading){team, task, context});
+}
+
+static bool run_next_item(struct loop *loop, int worker) {
     size_t item = atomic_fetch_add_explicit(&loop->next, 1, memory_order_relaxed);
     if (item >= loop->count || team_aborted(loop->team)) {
         return false;
     }
-    loop->body(loop->context, item, omp_get_thread_num());
+    loop->body(loop->context, item, worker);
     return true;
 }
 
-static void help(struct loop *loop) {
-    struct budget *budget = loop->team->budget;
-    if (loop->next < loop->count && budget_try_take(budget)) {
-        while (budget_spare(budget) >= 0 && run_next_item(loop)) {
+static bool help_with_loop(void *context, int seat) {
+    struct loop *loop = context;
+    while (budget_spare(loop->team->budget) >= 0) {
+        if (!run_next_item(loop, seat)) {
+            return false;
         }
-        budget_give(budget);
     }
-    loop->helpers--;
+    return true;
 }
 
-static void start_helpers(struct loop *loop, int tokens) {
-    size_t next = atomic_load_explicit(&loop->next, memory_order_relaxed);
-    size_t for_others = next + 1 < loop->count ? loop->count - next - 1 : 0;
-    int wanted = (int)min_size(for_others, (size_t)loop->team->threads - 1) - loop->helpers;
-    for (int started = 0; started < wanted && started < tokens; started++) {
-        loop->helpers++;
-#pragma omp task
-        help(loop);
+static void lead_loop(struct pool *pool, void *context) {
+    struct loop *loop = context;
+    struct team *team = loop->team;
+    struct offer offer = {help_with_loop, loop, &team->seats};
+    if (pool) {
+        atomic_init(&offer.wanted, (int)min_size(loop->count, (size_t)team->threads) - 1);
+        pool_offer(pool, &offer);
+    }
+    while (run_next_item(loop, 0)) {
+        show_life(team);
+        int spare = budget_spare(team->budget);
+        if (spare > 0 && pool && loop->next + 1 < loop->count) {
+            pool_renew(pool, &offer);
+        } else if (spare < 0 && monotonic_seconds() - team->turn_began > TURN_SECONDS) {
+            team_pause(team);
+            team_resume(team);
+        }
+    }
+    if (pool) {
+        pool_withdraw(pool, &offer);
     }
 }
 
 void team_for(struct team *team, size_t count, team_body *body, void *context) {
     struct loop loop = {.team = team, .body = body, .context = context, .count = count};
-#pragma omp taskgroup
-    {
-        /* One more helper is started than there are spare tokens, because a side task's thread
-         * joins in when it is done. */
-        start_helpers(&loop, budget_spare(team->budget) + 1);
-        while (run_next_item(&loop)) {
-            int spare = budget_spare(team->budget);
-            if (spare > 0) {
-                start_helpers(&loop, spare);
-            } else if (spare < 0 && monotonic_seconds() - team->turn_began > TURN_SECONDS) {
-                team_pause(team);
-                team_resume(team);
-            }
-        }
+    if (count <= 1 || team->threads == 1) {
+        lead_loop(NULL, &loop);
+    } else if (team->pool) {
+        lead_loop(team->pool, &loop);
+    } else {
+        pool_run(team->budget, team->threads, lead_loop, &loop);
     }
 }
 
-/* This is a separate function because clang 14 crashes on a task that calls through a captured
- * pointer. */
-static void try_side_task(struct team *team) {
-    if (budget_try_take(team->budget)) {
-        team->side_task(team->side_context);
-        team->side_task = NULL;
-        budget_give(team->budget);
-    }
+static bool run_side_task(void *context, int seat) {
+    (void)seat;
+    struct team *team = context;
+    team->side_task(team->side_context);
+    team->side_task = NULL;
+    return false;
 }
 
 void team_begin_side_task(struct team *team, team_task *task, void *context) {
+    team_finish_side_task(team);
     team->side_task = task;
     team->side_context = context;
-    if (team->threads > 1) {
-#pragma omp task
-        try_side_task(team);
+    if (team->pool && team->threads > 1) {
+        team->side_offer = (struct offer){run_side_task, team, &team->seats, .wanted = 1};
+        pool_offer(team->pool, &team->side_offer);
     }
 }
 
 void team_finish_side_task(struct team *team) {
-#pragma omp taskwait
+    withdraw_side_task(team);
     if (team->side_task) {
-        team->side_task(team->side_context);
-        team->side_task = NULL;
+        run_side_task(team, 0);
     }
 }

@@ -1,5 +1,6 @@
 /* The public handle, which hands the frames that a program adds to the driver. */
 #include "core/base/file.h"
+#include "core/base/thread_limit.h"
 #include "core/driver/driver.h"
 #include "core/library/memory_frame.h"
 #include "core/library/one_file.h"
@@ -52,13 +53,21 @@ static void lead(void *context) {
     call->ok = call->work(call->analysis, call->argument);
 }
 
+static work add_from_memory;
+
+static bool is_brief(work *task, const trajd_frame *frame) {
+    enum { SMALL_FRAME_ATOMS = 500 };
+    return task == add_from_memory && frame && frame->size >= sizeof *frame &&
+           frame->atoms < SMALL_FRAME_ATOMS;
+}
+
 /* Simulation codes often trap on NaN or round in their own way; the core expects neither. */
 static bool call_with_team(trajd_analysis *analysis, work *task, void *argument) {
     struct team_call call = {analysis, task, argument};
     fenv_t callers;
     fegetenv(&callers);
     fesetenv(FE_DFL_ENV);
-    team_run(&analysis->team, lead, &call);
+    (is_brief(task, argument) ? team_run_briefly : team_run)(&analysis->team, lead, &call);
     fesetenv(&callers);
     return call.ok;
 }
@@ -164,8 +173,9 @@ static bool prepare(trajd_analysis *analysis) {
         return true;
     }
     analysis->prepared = true;
-    budget_init(&analysis->budget, (int)options->threads);
-    team_init(&analysis->team, &analysis->budget, (int)options->threads);
+    int threads = affordable_threads((int)options->threads);
+    budget_init(&analysis->budget, threads);
+    team_init(&analysis->team, &analysis->budget, threads);
     warnings_init(&analysis->warnings);
     struct parameter_files files =
         files_named(options->analysis->parameters, options->own, &options->read);

@@ -6,7 +6,8 @@ libtrajd = shared_library(
   files('analysis.c', 'memory_frame.c', 'one_file.c', 'options.c', 'result.c'),
   include_directories: public_headers,
   dependencies: core,
-  link_args: '-Wl,--version-script=' + exports,
+  # OpenMP's idle threads outlive each call, so dlclose must not unload the runtime under them.
+  link_args: ['-Wl,--version-script=' + exports, '-Wl,-z,nodelete'],
   link_depends: exports,
   # Of the interface, not of the project. The first number changes only if old programs would break.
   version: '1.0.0',

@@ -10,7 +10,7 @@
 
 static const struct parameter limits[] = {
     /* The default is one thread, since the calling program has its own use for the cores. */
-    {"threads", PARAMETER_INTEGER, FIELD(threads), .fallback = "1", .min = 1, .max = 4096},
+    {"threads", PARAMETER_INTEGER, FIELD(threads), .fallback = "1", .min = 1, .max = MAX_THREADS},
     {"max_memory", PARAMETER_INTEGER, FIELD(max_memory), .min = 1, .max = INFINITY},
     {"max_output", PARAMETER_INTEGER, FIELD(max_output), .min = 1, .max = INFINITY},
     {0}};

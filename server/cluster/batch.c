@@ -18,8 +18,6 @@
 /* This file lies beside a checkpoint, and names the job and the source that it belongs to. */
 #define MARK_FILE "job.json"
 
-enum { MOST_THREADS = 4096 };
-
 struct batch_job {
     const struct batch_options *options;
     FILE *output;
@@ -125,7 +123,7 @@ static json_t *make_order(struct batch_job *batch, int ranks) {
                                           .stored = has_checkpoint(batch) ? batch->folder : NULL,
                                           .source_name = request.path,
                                           .kernel = options->kernel,
-                                          .most_threads = MOST_THREADS,
+                                          .most_threads = MAX_THREADS,
                                           .max_memory = (int64_t)options->max_memory,
                                           .max_output = (int64_t)options->max_output},
                           &request, json_incref(roots));

@@ -48,7 +48,7 @@ static bool take_part(const struct batch_options *options) {
     }
     signal(SIGXFSZ, SIG_IGN);
     struct ranks ranks;
-    ranks_open(&ranks);
+    ranks_open(&ranks, options->attended);
     bool ok = true, idle;
     if (options->attended) {
         idle = attended_run(&ranks);

@@ -2,6 +2,7 @@
 
 #include "core/base/common.h"
 #include "core/base/file.h"
+#include "core/base/thread_limit.h"
 #include "server/jobs/state.h"
 #include "server/machine.h"
 #include "server/settings.h"
@@ -235,21 +236,39 @@ struct session {
     void *context;
 };
 
+static int default_threads(const struct ranks *ranks, int cores) {
+    int share = cores / ranks->on_these_cores, wanted = machine_default_threads(share);
+    /* The daemon's ranks inherit an OMP_NUM_THREADS that was meant for its whole machine. */
+    return ranks->is_attended && share < wanted ? share : wanted;
+}
+
+static int choose_threads(const struct mpi_job *mpi_job, int cores) {
+    const struct ranks *ranks = mpi_job->ranks;
+    int64_t asked = mpi_job->opened.request.threads;
+    double wanted = asked > 0 ? (double)asked : default_threads(ranks, cores);
+    int helpers = (int)fmax(1, fmin(wanted, (double)mpi_job->opened.order.most_threads)) - 1;
+    /* The ranks on a machine draw on one limit, so one of them asks for all. */
+    if (ranks->is_first_on_machine) {
+        int local = ranks->on_this_machine;
+        helpers = (affordable_threads(1 + helpers * local) - 1) / local;
+    }
+    return 1 + helpers;
+}
+
 /* All ranks take the least that any has, so that they make the same plan. */
 static bool share_machine(struct session *session, struct fault *fault) {
     struct mpi_job *mpi_job = &session->mpi_job;
     const struct order *order = &mpi_job->opened.order;
     struct ranks *ranks = mpi_job->ranks;
     struct machine machine = machine_measure();
-    int64_t asked = mpi_job->opened.request.threads;
     enum instruction_set instructions;
     if (!ranks_all_ok(ranks, settings_choose_kernel(order->kernel, &instructions, fault), fault)) {
         return false;
     }
-    int64_t least[] = {asked > 0 ? asked : machine.cores / ranks->on_these_cores,
+    int64_t least[] = {choose_threads(mpi_job, machine.cores),
                        (int64_t)machine.memory / 4 * 3 / ranks->on_this_machine, instructions};
     ranks_find_least(ranks, least, COUNT_OF(least));
-    int threads = (int)fmax(1, fmin((double)least[0], (double)order->most_threads));
+    int threads = (int)least[0];
     session->max_memory = (uint64_t)(order->max_memory > 0 ? order->max_memory : least[1]);
     mpi_job->instructions = (enum instruction_set)least[2];
     budget_init(&mpi_job->budget, threads);

@@ -291,16 +291,20 @@ static void count_local_ranks(struct ranks *ranks) {
     MPI_Comm_split(machine, first_core, 0, &cores);
     MPI_Comm_size(machine, &ranks->on_this_machine);
     MPI_Comm_size(cores, &ranks->on_these_cores);
+    int place;
+    MPI_Comm_rank(machine, &place);
+    ranks->is_first_on_machine = place == 0;
     MPI_Comm_free(&cores);
     MPI_Comm_free(&machine);
 }
 
-void ranks_open(struct ranks *ranks) {
+void ranks_open(struct ranks *ranks, bool is_attended) {
     *ranks = (struct ranks){.peers = {.agree = peers_do_agree,
                                       .sum = peers_do_sum,
                                       .send = peers_do_send,
                                       .receive = peers_do_receive,
-                                      .deal = peers_do_deal}};
+                                      .deal = peers_do_deal},
+                            .is_attended = is_attended};
     int provided;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &ranks->peers.rank);

@@ -16,11 +16,13 @@ struct ranks {
     struct team *team;                   /* A failed call of `peers` aborts it. */
     struct fault fault;                  /* It is the fault that broke them. */
     int on_this_machine, on_these_cores; /* These count this rank too. */
+    bool is_first_on_machine;
+    bool is_attended; /* The daemon has started them. */
     /* These follow the work that the first rank is dealing out. */
     size_t next_piece, ranks_dismissed;
 };
 
-void ranks_open(struct ranks *ranks);
+void ranks_open(struct ranks *ranks, bool is_attended);
 
 /* Unless the others are `idle`, they are aborted, and this does not return. */
 void ranks_close(struct ranks *ranks, bool idle);

@@ -67,7 +67,8 @@ bool service_open(struct service *service, const struct settings *settings, stru
     roots_hide(&service->roots, settings->tls_key);
     budget_init(&service->budget, (int)settings->threads);
     queue_init(&service->queue, (int)settings->threads, settings->max_memory, worker_run, service);
-    bool ok = state_open(&service->state, settings->state_dir, fault);
+    bool ok = pool_start(&service->budget, (int)settings->threads, fault) &&
+              state_open(&service->state, settings->state_dir, fault);
     service->roots.secrets.state = service->state.path;
     callbacks_start(&service->callbacks, service->state.database,
                     ok ? settings->allowed_urls : (struct text_list){0});
@@ -130,6 +131,7 @@ bool service_stop(struct service *service, double deadline) {
 void service_close(struct service *service) {
     callbacks_stop(&service->callbacks);
     queue_destroy(&service->queue);
+    pool_stop(&service->budget);
     budget_destroy(&service->budget);
     state_close(&service->state);
     roots_close(&service->roots);

@@ -1,7 +1,13 @@
-# libgomp is not instrumented, so ThreadSanitizer sees only jobs on one compute thread each.
+# The shell loads it too, so it cannot depend on a sanitizer's library.
+few_threads = shared_module(
+  'few-threads', 'support/few_threads.c',
+  dependencies: dependency('dl'),
+  override_options: 'b_sanitize=none',
+)
 http_arguments = [
   '-DTRAJD_PROGRAM="@0@"'.format(trajd.full_path()),
-  '-DTRAJD_THREADS_FLAG="--threads=@0@"'.format(get_option('b_sanitize') == 'thread' ? 1 : 2),
+  '-DTRAJD_THREADS_FLAG="--threads=@0@"'.format(get_option('b_sanitize') == 'thread' ? 4 : 2),
+  '-DFEW_THREADS_MODULE="@0@"'.format(few_threads.full_path()),
   '-DTRAJCTL_PROGRAM="@0@"'.format(trajctl.full_path()),
 ]
 http_support = declare_dependency(
@@ -9,7 +15,7 @@ http_support = declare_dependency(
     'http-support',
     files(
       'support/call.c', 'support/crystal.c', 'support/daemon.c', 'support/exported.c',
-      'support/wire.c',
+      'support/threads.c', 'support/wire.c',
     ),
     c_args: http_arguments,
     dependencies: [support, dependency('libcurl')],
@@ -25,6 +31,7 @@ http_tests = {
   'jobs': true,
   'live': true,
   'outbound': true,
+  'threads': true,
   'parameters': false,
   'recovery': true,
   'requests': false,
@@ -43,7 +50,7 @@ foreach name, threads : http_tests
     'http-' + name,
     executable('test-' + name, name + '.c', name == 'melting' ? movie : [], dependencies: http_support),
     suite: threads ? ['http', 'threads'] : 'http',
-    depends: [trajd, trajctl],
+    depends: [trajd, trajctl, few_threads],
     timeout: 900,
   )
 endforeach

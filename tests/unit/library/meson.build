@@ -13,3 +13,22 @@ foreach name, sources : library_tests
     timeout: 900,
   )
 endforeach
+
+plugin_user = executable(
+  'plugin-user', 'plugin_user.c',
+  include_directories: public_headers,
+  dependencies: dependency('dl'),
+)
+test(
+  'library-threads',
+  executable(
+    'test-library-threads', 'threads.c',
+    c_args: [
+      '-DPLUGIN_USER="@0@"'.format(plugin_user.full_path()),
+      '-DLIBRARY="@0@"'.format(libtrajd.full_path()),
+    ],
+    dependencies: http_support,
+  ),
+  suite: 'unit',
+  depends: [plugin_user, libtrajd, few_threads],
+)
