@@ -33,6 +33,8 @@ static const struct flag table[] = {
      "The largest stored body or URL."},
     {"max-output", "SIZE", FLAG_SIZE, FIELD(max_output), "16G",
      "The most that one series or pair list may take on disk."},
+    {"max-disk", "SIZE", FLAG_SIZE, FIELD(max_disk), NULL,
+     "The most that the state folder may hold. Default: what its disk does."},
     {"max-queue", "N", FLAG_COUNT, FIELD(max_queue), "1000", "Jobs that may wait.", 1, 1e6},
     {"max-connections", "N", FLAG_COUNT, FIELD(max_connections), "512", "Open connections.", 1,
      65536},

@@ -18,6 +18,7 @@ struct settings {
     struct text_list data_roots, allowed_urls, cors_origins;
     int64_t port, threads, max_queue, max_connections, max_ranks, idle_seconds;
     uint64_t max_memory, max_upload, max_output;
+    uint64_t max_disk; /* 0 for no limit */
     double checkpoint_seconds, retention;
     bool no_auth, help, version;
     enum instruction_set instructions;

@@ -6,11 +6,24 @@
 #include <string.h>
 #include <unistd.h>
 
+static struct write_guard *write_guard;
+
+void file_guard_writes(struct write_guard *guard) {
+    write_guard = guard;
+}
+
 bool file_write_at(int fd, const void *bytes, size_t count, uint64_t offset, struct fault *fault) {
+    if (write_guard && !write_guard->allow(write_guard, fd, offset + count, fault)) {
+        return false;
+    }
     for (size_t done = 0; done < count;) {
         ssize_t step = pwrite(fd, (const char *)bytes + done, count - done, (off_t)(offset + done));
         if (step < 0 && errno != EINTR) {
-            return FAIL_ERRNO(fault, "write to the state folder");
+            fault_from_errno(fault, "write to the state folder");
+            if (write_guard && fault->code == FAULT_NO_SPACE) {
+                write_guard->found_full(write_guard);
+            }
+            return false;
         }
         done += step > 0 ? (size_t)step : 0;
     }

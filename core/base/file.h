@@ -5,6 +5,17 @@
 
 #include <stddef.h>
 
+/* A program that shares out a disk may set a guard, which then sees every file_write_at. */
+struct write_guard {
+    /* This is called first, with the offset at which the write will end. */
+    bool (*allow)(struct write_guard *guard, int fd, uint64_t end, struct fault *fault);
+    /* This is called when the system had no space for a write that was allowed. */
+    void (*found_full)(struct write_guard *guard);
+};
+
+/* Call this while no other thread writes. NULL removes the guard. */
+void file_guard_writes(struct write_guard *guard);
+
 bool file_write_at(int fd, const void *bytes, size_t count, uint64_t offset, struct fault *fault);
 
 /* Fails if the file ends first. */

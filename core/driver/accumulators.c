@@ -111,14 +111,24 @@ static enum element total_element(const struct accumulator *accumulator) {
                                                           : accumulator->shape.element;
 }
 
-size_t accumulators_frame_bytes(const struct accumulators *accumulators) {
+static size_t bytes_of_a_frame(const struct accumulators *accumulators, bool only_series) {
     size_t bytes = 0;
     for (const struct accumulator *at = accumulators->list;
          at < accumulators->list + accumulators->count; at++) {
-        bytes += length_of(&at->shape, accumulators->context->species->count) *
-                 element_size((int)at->shape.element);
+        if (!only_series || at->reduction == REDUCE_SERIES) {
+            bytes += length_of(&at->shape, accumulators->context->species->count) *
+                     element_size((int)at->shape.element);
+        }
     }
     return bytes;
+}
+
+size_t accumulators_frame_bytes(const struct accumulators *accumulators) {
+    return bytes_of_a_frame(accumulators, false);
+}
+
+size_t accumulators_series_bytes(const struct accumulators *accumulators) {
+    return bytes_of_a_frame(accumulators, true);
 }
 
 size_t accumulators_total_bytes(const struct accumulators *accumulators) {

@@ -44,8 +44,9 @@ struct accumulators {
 void accumulators_list(struct accumulators *accumulators, const struct analysis_context *context,
                        size_t atoms);
 
-/* These return the bytes that the values of one frame take, and those that the totals take. */
+/* These return the bytes of all values of one frame, of its series alone, and of the totals. */
 size_t accumulators_frame_bytes(const struct accumulators *accumulators);
+size_t accumulators_series_bytes(const struct accumulators *accumulators);
 size_t accumulators_total_bytes(const struct accumulators *accumulators);
 
 /* Once they are listed, they begin empty, or with `saved` go on from there. */

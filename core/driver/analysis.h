@@ -86,6 +86,10 @@ struct plan {
     /* The time of one core, over all passes and without reading. */
     double seconds_per_frame, seconds_once;
     uint64_t divisible; /* The part of the memory that peers share out. */
+    /* The bytes that a frame adds to the spools, and whether they may be far off. A saved run does
+     * not keep them. The driver counts a frame method's series. */
+    double disk_per_frame;
+    bool disk_is_rough;
 };
 
 /* Every call is made by the team's leader, and may use the team. After a failed `add` or `merge`,

@@ -158,6 +158,10 @@ bool driver_plan(struct driver *driver, const struct analysis_context *context,
         plan->seconds_per_frame += own.seconds_per_frame;
         plan->seconds_once += own.seconds_once;
         plan->divisible += own.divisible;
+        plan->disk_per_frame +=
+            own.disk_per_frame +
+            (analysis->frame_method ? frame_state_disk(&member->context, first->atoms) : 0);
+        plan->disk_is_rough |= own.disk_is_rough;
     }
     return true;
 }

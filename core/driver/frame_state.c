@@ -88,6 +88,13 @@ uint64_t frame_state_memory(const struct analysis_context *context, size_t atoms
            group * accumulators_frame_bytes(&accumulators) + reported;
 }
 
+double frame_state_disk(const struct analysis_context *context, size_t atoms) {
+    struct accumulators accumulators;
+    accumulators_list(&accumulators, context, atoms);
+    return (double)accumulators_series_bytes(&accumulators) /
+           fmax(1, (double)context->needs.windows.length);
+}
+
 static bool analyse_frame(void *context, const struct frame *frame, size_t place,
                           struct subteam subteam, struct fault *fault) {
     struct frame_state *state = context;

@@ -146,6 +146,8 @@ static bool plan_with_source(struct run *run, struct fault *fault) {
         }
     }
     const struct plan *plan = &run->at.plan;
+    estimate->disk = plan->disk_per_frame * fmax(0, (double)estimate->frames);
+    estimate->disk_is_rough = plan->disk_is_rough;
     estimate->read_seconds = reader_seconds_per_frame(run->reader);
     double readings = (double)plan->passes + (setup->read.lost == LOST_DROP);
     double per_frame = plan->seconds_per_frame + readings * estimate->read_seconds;
@@ -169,6 +171,7 @@ static bool plan_run(struct run *run, struct fault *fault) {
     }
     estimate->memory += run->at.plan.memory;
     estimate->passes = run->at.plan.passes;
+    estimate->saved_bytes = run->at.plan.divisible;
     estimate->peers = peers_count(run->setup.peers);
     if (run->setup.peers) {
         split_choose(&run->setup, &run->at.plan, estimate);
@@ -367,7 +370,8 @@ bool run_report(struct run *run, struct report *report, struct fault *fault) {
            run_check_not_aborted(run, fault);
 }
 
-bool run_save(struct run *run, int fd, const char *about, struct fault *fault) {
+static bool write_archive(struct run *run, int fd, const char *about, uint64_t *bytes,
+                          struct fault *fault) {
     struct archive *archive = archive_create(fd, fault);
     if (!archive) {
         return false;
@@ -376,6 +380,15 @@ bool run_save(struct run *run, int fd, const char *about, struct fault *fault) {
     run_archive_save(archive, &run->setup, &run->at, run->context.types);
     bool ok = driver_save(run->driver, archive, fault) && archive_finish(archive, fault) &&
               run_check_not_aborted(run, fault);
+    *bytes = archive_bytes_written(archive);
     archive_free(archive);
     return ok;
+}
+
+bool run_save(struct run *run, int fd, const char *about, struct fault *fault) {
+    return write_archive(run, fd, about, &(uint64_t){0}, fault);
+}
+
+bool run_measure_saved(struct run *run, uint64_t *bytes, struct fault *fault) {
+    return write_archive(run, NO_ARCHIVE_FILE, "", bytes, fault);
 }

@@ -45,8 +45,12 @@ struct estimate {
     int64_t frames; /* It may be guessed from the sizes, and is -1 for a live source. */
     uint64_t memory;
     int64_t passes;
-    double seconds;      /* It is for the team's threads, and NaN if unknown. */
-    double read_seconds; /* One core takes so long to read a frame. */
+    double seconds; /* It is for the team's threads, and NaN if unknown. */
+    /* The bytes that a fresh run adds to its spools, and whether they may be far off. */
+    double disk;
+    bool disk_is_rough;
+    uint64_t saved_bytes; /* The accumulators grow to about this. It is 0 where they are small. */
+    double read_seconds;  /* One core takes so long to read a frame. */
 
     /* With peers, the memory is that of each. */
     size_t peers;
@@ -89,3 +93,6 @@ bool run_report(struct run *run, struct report *report, struct fault *fault);
 
 /* `about` is text for those who download the file. The caller syncs the file. */
 bool run_save(struct run *run, int fd, const char *about, struct fault *fault);
+
+/* Finds how many bytes run_save would write now. */
+bool run_measure_saved(struct run *run, uint64_t *bytes, struct fault *fault);

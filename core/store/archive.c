@@ -85,8 +85,12 @@ static void write_through(struct archive *archive, const void *bytes, size_t cou
     if (is_sound(archive) && archive->fd != NO_ARCHIVE_FILE) {
         archive->checksum = (uint32_t)crc32_z(archive->checksum, bytes, count);
         file_write_at(archive->fd, bytes, count, archive->offset, &archive->fault);
-        archive->offset += count;
     }
+    archive->offset += count;
+}
+
+uint64_t archive_bytes_written(const struct archive *archive) {
+    return archive->offset;
 }
 
 static void flush(struct archive *archive) {

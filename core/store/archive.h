@@ -37,6 +37,7 @@ void archive_add_doubles(struct archive *archive, const void *values, size_t cou
 
 /* Writes the checksum. The caller syncs the file. */
 bool archive_finish(struct archive *archive, struct fault *fault);
+uint64_t archive_bytes_written(const struct archive *archive);
 
 /* Returns the number of values in a section, or 0 if there is no such section. */
 size_t archive_count(const struct archive *archive, const char *name);

@@ -221,9 +221,10 @@ bool body_begin(struct exchange *exchange, enum body_kind kind, struct fault *fa
         return multipart_open(&body->form, content_type, listener, fault);
     }
     name_file(exchange, exchange->id);
+    uint64_t bytes = announced_length(exchange);
     return submission_is_streamed(exchange) ||
-           check_upload_size(announced_length(exchange), exchange->service->settings->max_upload,
-                             fault);
+           (check_upload_size(bytes, exchange->service->settings->max_upload, fault) &&
+            (bytes == 0 || disk_check(exchange->service->state.disk, bytes, "this upload", fault)));
 }
 
 /* Refuses parameters that were sent in place of a trajectory. No format begins as they do. */

@@ -76,6 +76,20 @@ static void write_jobs(FILE *out, struct service *service) {
     write_one(out, "trajd_threads", "gauge", "--threads.", (double)service->settings->threads);
 }
 
+static void write_disk(FILE *out, struct service *service) {
+    struct disk_report disk = disk_report(service->state.disk);
+    write_one(out, "trajd_disk_used_bytes", "gauge", "What the state folder holds.",
+              (double)disk.used);
+    write_one(out, "trajd_disk_room_bytes", "gauge", "What more it may hold.", (double)disk.room);
+    write_one(out, "trajd_disk_limit_bytes", "gauge", "--max-disk, or 0.",
+              (double)service->settings->max_disk);
+    write_one(out, "trajd_disk_full", "gauge", "1 while there is no room for a small job.",
+              disk.state == DISK_FULL);
+    write_one(out, "trajd_disk_dropped_bytes_total", "counter",
+              "Accumulators of ended jobs that were dropped to make room.",
+              (double)service->dropped_bytes);
+}
+
 static bool count_entry(void *count, const char *name) {
     (void)name;
     ++*(int *)count;
@@ -105,6 +119,7 @@ char *metrics_text(struct metrics *metrics, struct service *service, size_t *siz
     if (out) {
         write_requests(out, metrics);
         write_jobs(out, service);
+        write_disk(out, service);
         write_process(out);
         fclose(out);
     }

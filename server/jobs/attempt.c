@@ -4,6 +4,7 @@
 #include "core/base/common.h"
 #include "core/base/file.h"
 #include "server/jobs/remote.h"
+#include "server/log.h"
 
 #include <fcntl.h>
 #include <math.h>
@@ -65,9 +66,19 @@ const struct progress *attempt_progress(const struct attempt *attempt) {
     return attempt->remote ? &attempt->remote->last.progress : run_progress(attempt->run);
 }
 
+/* The ranks' writes do not pass through this process, so they are counted after each step. */
+static bool step_ranks(struct attempt *attempt) {
+    uint64_t before = disk_measure(attempt->folder, ".");
+    if (!remote_step(attempt->remote, &attempt->fault)) {
+        return false;
+    }
+    uint64_t after = disk_measure(attempt->folder, ".");
+    return after <= before ||
+           disk_count(attempt->service->state.disk, after - before, &attempt->fault);
+}
+
 bool attempt_step(struct attempt *attempt) {
-    return attempt->remote ? remote_step(attempt->remote, &attempt->fault)
-                           : run_step(attempt->run, &attempt->fault);
+    return attempt->remote ? step_ranks(attempt) : run_step(attempt->run, &attempt->fault);
 }
 
 double attempt_value(struct attempt *attempt) {
@@ -119,11 +130,22 @@ bool attempt_result(struct attempt *attempt, int arrays, struct result *result,
     return ok;
 }
 
+/* This keeps other jobs' accumulators from being dropped for a file that cannot fit. Those of a
+ * short run are smaller than planned. */
+static bool check_accumulators_fit(struct attempt *attempt, struct fault *fault) {
+    struct disk *disk = attempt->service->state.disk;
+    const char *what = "the accumulators";
+    uint64_t bytes = run_estimate(attempt->run)->saved_bytes;
+    return disk_check(disk, bytes, what, fault) ||
+           (run_measure_saved(attempt->run, &bytes, fault) && disk_check(disk, bytes, what, fault));
+}
+
 static bool save_run(struct attempt *attempt, const char *about, bool durable,
                      struct fault *fault) {
     const struct state *state = &attempt->service->state;
     struct draft draft = NO_DRAFT;
-    bool ok = draft_open(&draft, state, fault) && run_save(attempt->run, draft.fd, about, fault) &&
+    bool ok = check_accumulators_fit(attempt, fault) && draft_open(&draft, state, fault) &&
+              run_save(attempt->run, draft.fd, about, fault) &&
               draft_place(&draft, state, attempt->folder, ACCUMULATORS_FILE, durable, fault);
     draft_close(&draft, state);
     return ok;
@@ -206,16 +228,22 @@ static void give_snapshot(struct attempt *attempt) {
     queue_give_snapshot(queue, attempt->job, &result, &fault);
 }
 
+/* A job goes on without a checkpoint that does not fit, since its result may. */
 static bool checkpoint(struct attempt *attempt, struct fault *fault) {
     attempt_wake(attempt);
     double began = monotonic_seconds(), interval = attempt->service->settings->checkpoint_seconds;
-    if (!attempt_save(attempt, true, fault)) {
+    bool saved = attempt_save(attempt, true, fault);
+    if (!saved && fault->code != FAULT_NO_SPACE) {
         return false;
     }
-    attempt->job->notes.failed_starts = 1;
+    if (!saved && !attempt->lacks_checkpoint) {
+        log_line("job %s goes on without a checkpoint: %s", attempt->job->id.text, fault->detail);
+    }
+    attempt->lacks_checkpoint = !saved;
+    attempt->job->notes.failed_starts = saved ? 1 : attempt->job->notes.failed_starts;
     bool costly = monotonic_seconds() - began > COSTLY_CHECKPOINT_SECONDS;
     attempt->checkpoint_due = next_due(began, costly ? CHECKPOINT_SHARE : INFINITY, interval);
-    return attempt_record(attempt, fault);
+    return !saved || attempt_record(attempt, fault) || fault->code == FAULT_NO_SPACE;
 }
 
 bool attempt_attend(struct attempt *attempt, struct fault *fault) {

@@ -24,6 +24,7 @@ struct attempt {
     /* A later attempt would begin from these. */
     struct progress saved_progress;
     double saved_value;
+    bool lacks_checkpoint; /* the last one did not fit on the disk */
 
     /* The times are seconds on the monotonic clock. */
     double began, seconds_before, first_fraction;

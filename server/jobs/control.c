@@ -6,13 +6,14 @@
 #include "core/base/file.h"
 #include "server/jobs/ending.h"
 #include "server/jobs/listing.h"
+#include "server/jobs/spare.h"
 #include "server/jobs/submit.h"
 
 #include <fcntl.h>
 #include <math.h>
 #include <string.h>
 
-static const double DELETE_WAIT_SECONDS = 30;
+static const double DELETE_WAIT_SECONDS = 30, END_WAIT_SECONDS = 5;
 
 /* Returns NULL unless the job is in the queue, whose view is newer than its row. */
 static json_t *current_view(struct service *service, const char *id) {
@@ -166,7 +167,26 @@ static bool check_resumable(struct service *service, const char *id, const json_
            queue_check_unused(&service->queue, id, fault) && submit_check_room(service, fault);
 }
 
+/* A job's row shows its end a moment before the queue does, or long after on a full disk. */
+static bool settle_end(struct service *service, const char *id, struct fault *fault) {
+    struct job *job = queue_find(&service->queue, id);
+    if (!job) {
+        return true;
+    }
+    json_t *row =
+        state_row(&service->state, "SELECT ended FROM jobs WHERE id = ?", id, "job", fault);
+    bool row_has_ended = json_is_number(json_object_get(row, "ended"));
+    bool ok = !queue_await(&service->queue, job, row_has_ended ? END_WAIT_SECONDS : 0) ||
+              ending_save_unsaved(service, fault);
+    json_decref(row);
+    job_release(job);
+    return ok;
+}
+
 bool jobs_resume(struct service *service, const char *id, struct fault *fault) {
+    if (!settle_end(service, id, fault)) {
+        return false;
+    }
     pthread_mutex_lock(&service->changing);
     json_t *row =
         state_row(&service->state, "SELECT job, notes FROM jobs WHERE id = ?", id, "job", fault);
@@ -196,6 +216,15 @@ static bool leave_queue(struct service *service, const char *id, struct fault *f
     return ok || FAIL(fault, FAULT_CONFLICT, "the job has not stopped yet; try again");
 }
 
+/* If even the reserve is gone, the job's own spare files make the room. */
+static bool delete_row(struct service *service, const char *id, struct fault *fault) {
+    const char *sql = "DELETE FROM jobs WHERE id = ?";
+    struct database *database = service->state.database;
+    return database_write(database, false, sql, json_pack("[s]", id), fault) ||
+           (fault->code == FAULT_NO_SPACE && spare_drop(service, id) > 0 &&
+            database_write(database, false, sql, json_pack("[s]", id), fault));
+}
+
 static bool remove_job(struct service *service, const char *id, double ended_before,
                        struct fault *fault) {
     pthread_mutex_lock(&service->changing);
@@ -207,11 +236,10 @@ static bool remove_job(struct service *service, const char *id, double ended_bef
                (json_is_number(ended) && json_number_value(ended) < ended_before) ||
                FAIL(fault, FAULT_CONFLICT, "the job was resumed")) &&
               queue_check_unused(&service->queue, id, fault) && leave_queue(service, id, fault) &&
-              database_write(service->state.database, false, "DELETE FROM jobs WHERE id = ?",
-                             json_pack("[s]", id), fault);
+              delete_row(service, id, fault);
     pthread_mutex_unlock(&service->changing);
     if (ok) {
-        folder_remove(service->state.jobs, id);
+        disk_remove(service->state.disk, service->state.jobs, id);
     }
     json_decref(row);
     return ok;

@@ -1,5 +1,7 @@
 #include "server/jobs/database.h"
 
+#include "core/base/common.h"
+
 #include <errno.h>
 #include <pthread.h>
 #include <sqlite3.h>
@@ -13,13 +15,17 @@ struct connection {
 
 struct database {
     struct connection reader, writer;
-    bool durable; /* the writing connection's current mode */
+    struct disk *disk;
+    bool on_network; /* there is then no reader, and every write is durable */
+    bool durable;    /* the writing connection's current mode */
 };
 
 static bool fail_sqlite(sqlite3 *sqlite, struct fault *fault) {
     int cause = sqlite3_system_errno(sqlite), code = sqlite3_extended_errcode(sqlite);
+    bool is_from_system = (code & 0xff) == SQLITE_IOERR || (code & 0xff) == SQLITE_CANTOPEN;
     bool full = code == SQLITE_FULL || code == SQLITE_IOERR_SHMSIZE ||
-                (code == SQLITE_IOERR_WRITE && (cause == EFBIG || cause == EDQUOT || cause == 0));
+                (code == SQLITE_IOERR_WRITE && (cause == EFBIG || cause == 0)) ||
+                (is_from_system && (cause == ENOSPC || cause == EDQUOT));
     return FAIL(fault, full ? FAULT_NO_SPACE : FAULT_INTERNAL, "the job database failed: %s",
                 full ? "there is no space left for it" : sqlite3_errmsg(sqlite));
 }
@@ -96,9 +102,10 @@ static json_t *run(sqlite3 *sqlite, const char *sql, const json_t *values, struc
 
 json_t *database_read(struct database *database, const char *sql, json_t *values,
                       struct fault *fault) {
-    pthread_mutex_lock(&database->reader.lock);
-    json_t *rows = run(database->reader.sqlite, sql, values, fault);
-    pthread_mutex_unlock(&database->reader.lock);
+    struct connection *connection = database->on_network ? &database->writer : &database->reader;
+    pthread_mutex_lock(&connection->lock);
+    json_t *rows = run(connection->sqlite, sql, values, fault);
+    pthread_mutex_unlock(&connection->lock);
     json_decref(values);
     return rows;
 }
@@ -107,7 +114,7 @@ bool database_write(struct database *database, bool durable, const char *sql, js
                     struct fault *fault) {
     sqlite3 *sqlite = database->writer.sqlite;
     pthread_mutex_lock(&database->writer.lock);
-    if (durable != database->durable &&
+    if (durable != database->durable && !database->on_network &&
         execute(sqlite, durable ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL",
                 fault)) {
         database->durable = durable;
@@ -119,6 +126,10 @@ bool database_write(struct database *database, bool durable, const char *sql, js
             SQLITE_OK) {
         rows = run(sqlite, sql, values, fault);
     }
+    bool deletes = strncmp(sql, "DELETE", strlen("DELETE")) == 0;
+    while (!rows && fault->code == FAULT_NO_SPACE && disk_spend_reserve(database->disk, deletes)) {
+        rows = run(sqlite, sql, values, fault);
+    }
     pthread_mutex_unlock(&database->writer.lock);
     bool ok = rows != NULL;
     json_decref(rows);
@@ -126,16 +137,35 @@ bool database_write(struct database *database, bool durable, const char *sql, js
     return ok;
 }
 
-static bool connect_to(struct connection *connection, const char *path, struct fault *fault) {
+static bool connect_to(struct connection *connection, const struct database_setup *setup,
+                       struct fault *fault) {
     const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
-    if (sqlite3_open_v2(path, &connection->sqlite, flags, NULL) != SQLITE_OK) {
+    if (sqlite3_open_v2(setup->path, &connection->sqlite, flags,
+                        setup->has_file_locks ? NULL : "unix-none") != SQLITE_OK) {
         return fail_sqlite(connection->sqlite, fault);
     }
     sqlite3_busy_timeout(connection->sqlite, 5000);
     return true;
 }
 
-static bool migrate(sqlite3 *sqlite, const char *const *migrations, struct fault *fault) {
+/* The write-ahead log's index is shared memory, which a network file system does not keep the same
+ * between machines. With an exclusive lock SQLite needs none, even to fold in a log that it finds.
+ */
+static bool choose_journal(sqlite3 *sqlite, const struct database_setup *setup,
+                           struct fault *fault) {
+    /* The log must stay within the room that is kept free for it. */
+    enum { PAGE_BYTES = 4096, MAX_LOG_PAGES = 1000 };
+    sqlite3_wal_autocheckpoint(
+        sqlite, (int)min_size(MAX_LOG_PAGES, disk_margin(setup->disk) / 2 / PAGE_BYTES));
+    return execute(sqlite,
+                   setup->on_network ? "PRAGMA journal_mode = PERSIST"
+                                     : "PRAGMA journal_mode = WAL",
+                   fault) &&
+           execute(sqlite, "PRAGMA synchronous = FULL", fault);
+}
+
+static bool migrate(sqlite3 *sqlite, const struct database_setup *setup, struct fault *fault) {
+    const char *const *migrations = setup->migrations;
     json_t *none = json_array(), *rows = run(sqlite, "PRAGMA user_version", none, fault);
     json_int_t version =
         json_integer_value(json_object_get(json_array_get(rows, 0), "user_version"));
@@ -152,7 +182,7 @@ static bool migrate(sqlite3 *sqlite, const char *const *migrations, struct fault
                     "a newer trajd",
                     version, newest);
     }
-    ok = ok && execute(sqlite, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL", fault);
+    ok = ok && choose_journal(sqlite, setup, fault);
     for (; ok && version < newest; version++) {
         char *sql = sqlite3_mprintf("BEGIN; %s; PRAGMA user_version = %lld; COMMIT",
                                     migrations[version], version + 1);
@@ -162,21 +192,36 @@ static bool migrate(sqlite3 *sqlite, const char *const *migrations, struct fault
     return ok;
 }
 
-struct database *database_open(const char *path, const char *const *migrations,
-                               struct fault *fault) {
+/* The reader reads once, so that it needs no space later to set itself up. */
+static struct database *try_to_open(const struct database_setup *setup, struct fault *fault) {
     struct database *database = malloc(sizeof *database);
     if (!database) {
         (void)FAIL_MEMORY(fault);
         return NULL;
     }
-    *database = (struct database){{PTHREAD_MUTEX_INITIALIZER}, {PTHREAD_MUTEX_INITIALIZER}, true};
-    if (connect_to(&database->writer, path, fault) &&
-        migrate(database->writer.sqlite, migrations, fault) &&
-        connect_to(&database->reader, path, fault)) {
+    *database = (struct database){{PTHREAD_MUTEX_INITIALIZER},
+                                  {PTHREAD_MUTEX_INITIALIZER},
+                                  setup->disk,
+                                  setup->on_network,
+                                  true};
+    if (connect_to(&database->writer, setup, fault) &&
+        (!setup->on_network ||
+         execute(database->writer.sqlite, "PRAGMA locking_mode = EXCLUSIVE", fault)) &&
+        migrate(database->writer.sqlite, setup, fault) &&
+        (setup->on_network || (connect_to(&database->reader, setup, fault) &&
+                               execute(database->reader.sqlite, "PRAGMA user_version", fault)))) {
         return database;
     }
     database_close(database);
     return NULL;
+}
+
+struct database *database_open(const struct database_setup *setup, struct fault *fault) {
+    struct database *database = try_to_open(setup, fault);
+    while (!database && fault->code == FAULT_NO_SPACE && disk_spend_reserve(setup->disk, true)) {
+        database = try_to_open(setup, fault);
+    }
+    return database;
 }
 
 void database_close(struct database *database) {

@@ -1,16 +1,23 @@
 /* Wraps SQLite, with values as JSON. Reads have their own connection, so they never wait for a
- * write. */
+ * write, except on a network file system. A write that finds the disk full draws on the reserve,
+ * and one that begins with DELETE may use all of it. */
 #pragma once
 
-#include "core/base/fault.h"
+#include "server/jobs/disk.h"
 
 #include <jansson.h>
 
 struct database;
 
-/* `migrations[v]` is the SQL that takes version v to v + 1; the list ends with NULL. */
-struct database *database_open(const char *path, const char *const *migrations,
-                               struct fault *fault);
+struct database_setup {
+    const char *path;
+    /* `migrations[v]` is the SQL that takes version v to v + 1; the list ends with NULL. */
+    const char *const *migrations;
+    struct disk *disk;
+    bool on_network, has_file_locks;
+};
+
+struct database *database_open(const struct database_setup *setup, struct fault *fault);
 void database_close(struct database *database);
 
 /* The two calls below take over the reference to `values`, an array with one item for each ? in the

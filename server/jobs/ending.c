@@ -1,6 +1,7 @@
 #include "server/jobs/ending.h"
 
 #include "core/base/file.h"
+#include "server/jobs/spare.h"
 #include "server/jobs/uploads.h"
 #include "server/log.h"
 
@@ -37,6 +38,15 @@ static json_t *keep_result(struct attempt *attempt, struct fault *fault) {
     return tree;
 }
 
+static bool remove_accumulators(struct attempt *attempt) {
+    return disk_remove(attempt->service->state.disk, attempt->folder, ACCUMULATORS_FILE) > 0;
+}
+
+static void warn_of_lost_accumulators(struct attempt *attempt, const struct fault *fault) {
+    warn(&attempt->warnings, "accumulators_lost", "this job cannot be continued or merged: %.300s",
+         fault->detail);
+}
+
 /* The result matters more than the accumulators, so a failure to save them is only a warning. */
 static void keep_final_accumulators(struct attempt *attempt) {
     struct fault fault;
@@ -44,22 +54,31 @@ static void keep_final_accumulators(struct attempt *attempt) {
     if (whole && attempt_save(attempt, false, &fault)) {
         return;
     }
-    unlinkat(attempt->folder, ACCUMULATORS_FILE, 0);
+    /* They may fit where the last checkpoint was. */
+    if (remove_accumulators(attempt) && whole && attempt_save(attempt, false, &fault)) {
+        return;
+    }
     if (whole) {
-        warn(&attempt->warnings, "accumulators_lost",
-             "this job cannot be continued or merged: %.300s", fault.detail);
+        warn_of_lost_accumulators(attempt, &fault);
     }
 }
 
 static json_t *keep_success(struct attempt *attempt) {
     const struct request *request = &attempt->job->request;
+    struct fault *fault = &attempt->status.error;
     if (!request->follow && !inputs_match_mark(&attempt->inputs, false, &attempt->job->notes)) {
         warn(&attempt->warnings, "source_changed",
              "the source changed while it was read; frames added after the start may be missing");
     }
     attempt->status.value = attempt_value(attempt);
     keep_final_accumulators(attempt);
-    json_t *tree = keep_result(attempt, &attempt->status.error);
+    json_t *tree = keep_result(attempt, fault);
+    if (!tree && fault->code == FAULT_NO_SPACE &&
+        disk_measure(attempt->folder, ACCUMULATORS_FILE) >= LARGE_ACCUMULATOR_BYTES) {
+        remove_accumulators(attempt);
+        warn_of_lost_accumulators(attempt, fault);
+        tree = keep_result(attempt, fault);
+    }
     attempt->status.state = tree ? JOB_SUCCEEDED : JOB_FAILED;
     attempt->status.progress = *attempt_progress(attempt);
     return tree;
@@ -109,6 +128,28 @@ json_t *ending_keep(struct attempt *attempt, bool ok) {
     return tree;
 }
 
+/* Rows with no checkpoint are of no use. A job that has filled the disk also gives up its
+ * checkpoint, if it can read its source again. */
+void ending_tidy(struct attempt *attempt) {
+    struct job_status *status = &attempt->status;
+    struct disk *disk = attempt->service->state.disk;
+    if (status->state != JOB_FAILED) {
+        return;
+    }
+    uint64_t saved = disk_measure(attempt->folder, ACCUMULATORS_FILE);
+    uint64_t rows = spare_work_files(attempt->folder, NULL) - saved;
+    bool filled_disk = status->error.code == FAULT_NO_SPACE && !job_is_streamed(attempt->job) &&
+                       disk_is_large_share(disk, rows);
+    if (saved == 0 || filled_disk) {
+        spare_work_files(attempt->folder, disk);
+    }
+    if (filled_disk) {
+        fault_set(&status->error, FAULT_NO_SPACE, NULL, 0,
+                  "%.450s. The %s that the job had written are removed, so a resume begins again",
+                  status->error.detail, describe_size((double)rows).text);
+    }
+}
+
 static bool save_ended(struct service *service, struct job *job, struct job_status *status,
                        const json_t *result) {
     struct fault fault;
@@ -146,4 +187,16 @@ void ending_publish(struct service *service, struct job *job, struct job_status 
     if (job->request.callback) {
         callbacks_wake(&service->callbacks);
     }
+}
+
+bool ending_save_unsaved(struct service *service, struct fault *fault) {
+    bool ok = true;
+    pthread_mutex_lock(&service->changing);
+    for (struct job *job; ok && (job = queue_find_unsaved(&service->queue)); job_release(job)) {
+        struct job_status status = queue_status(&service->queue, job);
+        ok = job_save(job, &status, NULL, false, &service->state, fault) &&
+             queue_leave(&service->queue, job, &status, true);
+    }
+    pthread_mutex_unlock(&service->changing);
+    return ok;
 }

@@ -9,6 +9,13 @@
  * Returns the result's tree, or NULL. */
 json_t *ending_keep(struct attempt *attempt, bool ok);
 
+/* Removes what a failed job need not keep. Call it once the run is closed. */
+void ending_tidy(struct attempt *attempt);
+
 /* Writes a claimed job's row and gives up the claim. The state in `status` may also be queued. */
 void ending_publish(struct service *service, struct job *job, struct job_status status,
                     const json_t *result);
+
+/* Writes the rows of the failed jobs for which the disk had no room, and lets them leave the queue.
+ * It takes `changing`. */
+bool ending_save_unsaved(struct service *service, struct fault *fault);

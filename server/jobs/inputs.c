@@ -76,6 +76,25 @@ bool inputs_open_new(struct inputs *inputs, const struct service *service,
     return open_all(inputs, service, request, NULL, attachments, fault);
 }
 
+static bool fail_without_accumulators(const struct state *state, const char *id,
+                                      struct fault *fault) {
+    json_t *row = state_row(state, "SELECT job FROM jobs WHERE id = ?", id, "job", fault);
+    const char *dropped = json_text_of(json_object_get(row, "job"), "accumulators_dropped");
+    if (dropped) {
+        fault_set(fault, FAULT_CONFLICT, NULL, 0,
+                  "the job %s has no accumulators: they were dropped at %s to make room on the "
+                  "disk; run it again to get them",
+                  id, dropped);
+    } else {
+        fault_set(fault, FAULT_CONFLICT, NULL, 0,
+                  "the job %s has no accumulators: it has saved none so far, they did not fit on "
+                  "the disk, or it took several passes and never held them all",
+                  id);
+    }
+    json_decref(row);
+    return false;
+}
+
 bool inputs_add_stored(struct inputs *inputs, const struct service *service, const char *job_id,
                        struct fault *fault) {
     struct stored *stored = &inputs->stored[inputs->stored_count++];
@@ -85,13 +104,8 @@ bool inputs_add_stored(struct inputs *inputs, const struct service *service, con
         return true;
     }
     return stored->folder < 0 ? FAIL(fault, FAULT_NOT_FOUND, "the job %.40s is gone", job_id)
-           : errno == ENOENT
-               ? FAIL(
-                     fault, FAULT_CONFLICT,
-                     "the job %s has no accumulators: it has saved none so far, or it took several "
-                     "passes and never held them all",
-                     job_id)
-               : FAIL_ERRNO(fault, "open the accumulators");
+           : errno == ENOENT  ? fail_without_accumulators(&service->state, job_id, fault)
+                              : FAIL_ERRNO(fault, "open the accumulators");
 }
 
 struct text_list request_parts(const struct request *request) {

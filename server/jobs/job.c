@@ -60,8 +60,8 @@ static json_t *time_or_null(double seconds) {
 json_t *job_view(const struct job *job, const struct job_status *status) {
     const struct progress *progress = &status->progress;
     return json_pack(
-        "{s:s, s:s, s:s, s:s?, s:{s:o, s:I, s:o, s:o, s:o, s:I}, s:o?, s:o, s:o, s:o, s:o}", "id",
-        job->id.text, "analysis", job->request.analysis->name, "state",
+        "{s:s, s:s, s:s, s:s?, s:{s:o, s:I, s:o, s:o, s:o, s:I}, s:o?, s:o, s:o, s:o, s:n, s:o}",
+        "id", job->id.text, "analysis", job->request.analysis->name, "state",
         job_state_names[status->state], "label", job->request.label, "progress", "fraction",
         json_number_or_null(floor(progress->fraction * 1e6) / 1e6), "frames_done",
         (json_int_t)progress->frames_done, "frames_total",
@@ -70,7 +70,8 @@ json_t *job_view(const struct job *job, const struct job_status *status) {
         json_number_or_null(status->value), "pass", (json_int_t)progress->pass, "error",
         status->state == JOB_FAILED ? problem_from_fault(&status->error) : NULL, "created",
         time_or_null(job->created), "started", time_or_null(status->started), "ended",
-        time_or_null(status->ended), "parameters", json_deep_copy(job->request.parameters));
+        time_or_null(status->ended), "accumulators_dropped", "parameters",
+        json_deep_copy(job->request.parameters));
 }
 
 /* The row alone keeps the secrets of the URLs, which the job needs when it goes on. */

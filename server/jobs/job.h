@@ -52,7 +52,8 @@ struct job {
     enum slot slot; /* the slot that it holds now */
     enum slot planned_slot;
     uint64_t planned_memory, memory_held;
-    struct team *team; /* set while the team may be aborted */
+    uint64_t planned_disk; /* the bytes that its result is expected to grow by, from the start */
+    struct team *team;     /* set while the team may be aborted */
     enum job_stop stop;
     double stop_asked;
 

@@ -4,6 +4,7 @@
 #include "core/base/common.h"
 #include "server/jobs/control.h"
 #include "server/jobs/ending.h"
+#include "server/jobs/spare.h"
 #include "server/jobs/uploads.h"
 #include "server/jobs/worker.h"
 #include "server/log.h"
@@ -68,8 +69,11 @@ bool service_open(struct service *service, const struct settings *settings, stru
     budget_init(&service->budget, (int)settings->threads);
     queue_init(&service->queue, (int)settings->threads, settings->max_memory, worker_run, service);
     bool ok = pool_start(&service->budget, (int)settings->threads, fault) &&
-              state_open(&service->state, settings->state_dir, fault);
+              state_open(&service->state, settings->state_dir, settings->max_disk, fault);
     service->roots.secrets.state = service->state.path;
+    if (ok) {
+        disk_set_reclaimer(service->state.disk, spare_reclaim, service);
+    }
     callbacks_start(&service->callbacks, service->state.database,
                     ok ? settings->allowed_urls : (struct text_list){0});
     if (ok && take_up_all(service, fault)) {
@@ -77,20 +81,6 @@ bool service_open(struct service *service, const struct settings *settings, stru
     }
     service_close(service);
     return false;
-}
-
-static void save_unsaved(struct service *service) {
-    pthread_mutex_lock(&service->changing);
-    struct job *job = queue_find_unsaved(&service->queue);
-    if (job) {
-        struct job_status status = queue_status(&service->queue, job);
-        struct fault unused;
-        if (job_save(job, &status, NULL, false, &service->state, &unused)) {
-            queue_leave(&service->queue, job, &status, true);
-        }
-    }
-    pthread_mutex_unlock(&service->changing);
-    job_release(job);
 }
 
 static bool expire_upload(struct service *service, const char *id, double before,
@@ -115,7 +105,8 @@ static void expire(struct service *service, const char *sql, expiry *remove_one)
 
 void service_tend(struct service *service) {
     queue_tend(&service->queue);
-    save_unsaved(service);
+    disk_tend(service->state.disk);
+    ending_save_unsaved(service, &(struct fault){0});
     if (service->settings->retention > 0) {
         expire(service, "SELECT id FROM jobs WHERE ended < ? AND callback_due IS NULL LIMIT 2000",
                jobs_expire);

@@ -333,6 +333,19 @@ void queue_give_memory(struct queue *queue, uint64_t bytes) {
     pthread_mutex_unlock(&queue->lock);
 }
 
+uint64_t queue_promise_disk(struct queue *queue, struct job *job, uint64_t bytes) {
+    double others = 0;
+    pthread_mutex_lock(&queue->lock);
+    job->planned_disk = bytes;
+    for (const struct job *other = queue->first; other; other = other->next) {
+        if (other != job && other->status.state == JOB_RUNNING) {
+            others += (double)other->planned_disk * fmax(0, 1 - other->status.progress.fraction);
+        }
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return (uint64_t)fmin(others, 0x1p60);
+}
+
 bool queue_admit(struct queue *queue, struct job *job, const struct estimate *estimate, bool live) {
     pthread_mutex_lock(&queue->lock);
     job->planned_memory = estimate->memory;

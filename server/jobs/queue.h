@@ -76,6 +76,9 @@ void queue_give_memory(struct queue *queue, uint64_t bytes);
 
 /* Only the thread that has claimed the job may call the rest. */
 
+/* Notes that the job will write `bytes`, and returns what other running jobs have yet to. */
+uint64_t queue_promise_disk(struct queue *queue, struct job *job, uint64_t bytes);
+
 /* Says whether a job with this estimate may run now. */
 bool queue_admit(struct queue *queue, struct job *job, const struct estimate *estimate, bool live);
 

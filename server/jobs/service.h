@@ -14,9 +14,11 @@ struct service {
     struct queue queue;
     struct callbacks callbacks;
     /* This is held while a job is added, resumed or removed, or an upload is removed, so that the
-     * checks made first stay true. Workers never take it. */
+     * checks made first stay true. A write to a file may take it to make room (spare.h), so its
+     * holder writes no file and waits for no worker. */
     pthread_mutex_t changing;
     atomic_bool stopping;
+    atomic_uint_least64_t dropped_bytes; /* of accumulators, since the start */
 };
 
 /* Returns how many threads the request may use. */

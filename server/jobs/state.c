@@ -7,7 +7,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/random.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -59,24 +58,9 @@ static bool open_folder(const struct state *state, const char *name, int *fd, st
 }
 
 static bool take_lock(struct state *state, const char *given, struct fault *fault) {
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/lock", given);
-    state->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    state->path = state->lock < 0 ? NULL : realpath(given, NULL);
-    if (!state->path) {
-        return FAIL_INVALID(fault, NULL, "cannot use --state-dir %s: %s", given, strerror(errno));
-    }
-    /* A daemon that was just killed holds the lock until the system has cleared it away. */
-    for (int tries = 0; flock(state->lock, LOCK_EX | LOCK_NB) != 0; tries++) {
-        if (errno != EWOULDBLOCK) {
-            return FAIL_ERRNO(fault, "lock the state folder");
-        }
-        if (tries == 20) {
-            return FAIL(fault, FAULT_CONFLICT, "another trajd is using the state folder %s", given);
-        }
-        usleep(25000);
-    }
-    return true;
+    return folder_lock_take(&state->lock, given, fault) &&
+           ((state->path = realpath(given, NULL)) ||
+            FAIL_INVALID(fault, NULL, "cannot use --state-dir %s: %s", given, strerror(errno)));
 }
 
 struct leftover_search {
@@ -120,19 +104,26 @@ static bool open_database(struct state *state, struct fault *fault) {
             "%s is missing, but jobs or uploads are beside it; restore it, or move them away",
             path);
     }
-    state->database = database_open(path, migrations, fault);
+    state->database = database_open(&(struct database_setup){path, migrations, state->disk,
+                                                             state->lock.network != NULL,
+                                                             state->lock.has_file_lock},
+                                    fault);
     return state->database;
 }
 
-bool state_open(struct state *state, const char *path, struct fault *fault) {
-    *state = (struct state){NULL, -1, -1, -1, -1};
+bool state_open(struct state *state, const char *path, uint64_t max_bytes, struct fault *fault) {
+    *state = (struct state){.jobs = -1, .uploads = -1, .scratch = -1};
     make_folders(path);
     if (!take_lock(state, path, fault) || !open_folder(state, "jobs", &state->jobs, fault) ||
         !open_folder(state, "uploads", &state->uploads, fault) ||
-        !open_folder(state, "drafts", &state->scratch, fault) || !open_database(state, fault)) {
+        !open_folder(state, "drafts", &state->scratch, fault)) {
         return false;
     }
+    /* The drafts go first, since the database may need their space. */
     sweep(state, state->scratch, NULL);
+    if (!(state->disk = disk_open(state->path, max_bytes, fault)) || !open_database(state, fault)) {
+        return false;
+    }
     sweep(state, state->jobs, "SELECT id FROM jobs WHERE id = ?");
     sweep(state, state->uploads, "SELECT id FROM uploads WHERE id = ?");
     return true;
@@ -143,7 +134,8 @@ void state_close(struct state *state) {
     file_close_if_open(&state->jobs);
     file_close_if_open(&state->uploads);
     file_close_if_open(&state->scratch);
-    file_close_if_open(&state->lock);
+    disk_close(state->disk);
+    folder_lock_release(&state->lock);
     free(state->path);
 }
 
@@ -201,7 +193,7 @@ bool draft_place(struct draft *draft, const struct state *state, int folder, con
 
 void draft_close(struct draft *draft, const struct state *state) {
     if (draft->fd >= 0) {
-        unlinkat(state->scratch, draft->name.text, 0);
+        disk_remove(state->disk, state->scratch, draft->name.text);
         file_close_if_open(&draft->fd);
     }
 }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "server/jobs/database.h"
+#include "server/jobs/folder_lock.h"
 
 #include <limits.h>
 
@@ -21,13 +22,14 @@ bool id_is_valid(const char *text);
 
 struct state {
     char *path; /* absolute */
-    int lock;
+    struct folder_lock lock;
     int jobs, uploads, scratch; /* descriptors of folders */
+    struct disk *disk;
     struct database *database;
 };
 
-/* Call state_close even after a failure. */
-bool state_open(struct state *state, const char *path, struct fault *fault);
+/* `max_bytes` is 0 for no limit. Call state_close even after a failure. */
+bool state_open(struct state *state, const char *path, uint64_t max_bytes, struct fault *fault);
 void state_close(struct state *state);
 
 /* Returns a descriptor of the job's folder, or -1. */

@@ -4,6 +4,7 @@
 #include "core/base/file.h"
 #include "server/cluster/launcher.h"
 #include "server/cluster/order.h"
+#include "server/jobs/ending.h"
 #include "server/jobs/inputs.h"
 #include "server/jobs/uploads.h"
 #include "server/sources/web.h"
@@ -17,6 +18,9 @@
 #include <zlib.h>
 
 enum { PIPE_BYTES = 1 << 20 };
+
+/* A job's row and folder take about this much. */
+enum { ROW_BYTES = 8 << 10 };
 
 static bool inherit_from(struct service *service, const struct submission *submission,
                          const char *parameter, const char *id, struct fault *fault) {
@@ -82,6 +86,11 @@ static bool check_reach(struct service *service, const struct request *request,
 bool submit_check(struct service *service, const struct submission *submission,
                   struct request *request, struct fault *fault) {
     name_after_url(submission->given);
+    /* The job to build on may have failed with no room for its row. */
+    if (json_object_get(submission->given, "continue_from") ||
+        json_object_get(submission->given, "merge")) {
+        ending_save_unsaved(service, fault);
+    }
     if (!request_check_each(submission->analysis, submission->given, fault) ||
         !inherit(service, submission, "continue_from", fault) ||
         !inherit(service, submission, "merge", fault) ||
@@ -99,6 +108,7 @@ bool submit_check(struct service *service, const struct submission *submission,
 bool submit_check_room(struct service *service, struct fault *fault) {
     int64_t most = service->settings->max_queue;
     return (!service->stopping || FAIL(fault, FAULT_QUEUE_FULL, "the daemon is stopping")) &&
+           disk_check(service->state.disk, ROW_BYTES, "a job", fault) &&
            (queue_count(&service->queue).queued < most ||
             FAIL(fault, FAULT_QUEUE_FULL,
                  "%" PRId64
@@ -217,10 +227,11 @@ bool submit_job(struct service *service, const struct submission *submission, st
     }
     job->notes =
         (struct job_notes){submission->has_body, submission->durable, .fingerprint = fingerprint};
-    bool ok = prepare_folder(service, submission, job, fault) &&
+    bool ok = disk_take(service->state.disk, ROW_BYTES, fault) &&
+              prepare_folder(service, submission, job, fault) &&
               enqueue(service, submission, job, id, fault);
     if (!ok || strcmp(id->text, job->id.text) != 0) {
-        folder_remove(service->state.jobs, job->id.text);
+        disk_remove(service->state.disk, service->state.jobs, job->id.text);
     }
     job_release(job);
     return ok;
@@ -238,11 +249,13 @@ static void plan(void *context) {
     if (run) {
         const struct estimate *estimate = run_estimate(run);
         planning->answer = json_pack(
-            "{s:s, s:s, s:I, s:o, s:I, s:I, s:o}", "analysis",
+            "{s:s, s:s, s:I, s:o, s:I, s:I, s:o, s:o, s:I}", "analysis",
             planning->setup.analyses.items->analysis->name, "format", estimate->format, "atoms",
             (json_int_t)estimate->atoms, "frames", json_count_or_null(estimate->frames),
             "memory_bytes", (json_int_t)estimate->memory, "passes", (json_int_t)estimate->passes,
-            "seconds", json_number_or_null(ceil(estimate->seconds * 1000) / 1000));
+            "seconds", json_number_or_null(ceil(estimate->seconds * 1000) / 1000), "disk_bytes",
+            json_count_or_null(estimate->frames < 0 ? -1 : (int64_t)fmin(estimate->disk, 0x1p60)),
+            "accumulator_bytes", (json_int_t)(estimate->passes == 1 ? estimate->saved_bytes : 0));
     }
     run_close(run);
 }

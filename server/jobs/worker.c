@@ -4,6 +4,7 @@
 #include "core/base/file.h"
 #include "server/jobs/ending.h"
 #include "server/jobs/remote.h"
+#include "server/jobs/spare.h"
 #include "server/log.h"
 #include "server/sources/download.h"
 
@@ -84,15 +85,8 @@ static bool download(struct attempt *attempt) {
     return ok;
 }
 
-static bool remove_unless_input(void *folder, const char *name) {
-    if (strcmp(name, BODY_FILE) != 0 && !is_attachment_file(name)) {
-        folder_remove(*(int *)folder, name);
-    }
-    return true;
-}
-
 static void forget_progress(struct attempt *attempt) {
-    folder_each(attempt->folder, remove_unless_input, &attempt->folder);
+    spare_work_files(attempt->folder, attempt->service->state.disk);
     attempt->status.progress = attempt->saved_progress = (struct progress){.frames_total = -1};
     attempt->status.value = attempt->saved_value = NAN;
     attempt->seconds_before = attempt->job->notes.seconds = 0;
@@ -124,6 +118,40 @@ static bool admit(struct job_work *work) {
     return ok && show_running(attempt);
 }
 
+/* `bytes` is what the job has yet to write. What running jobs have yet to write is not free. */
+static bool check_disk(struct attempt *attempt, double bytes) {
+    struct service *service = attempt->service;
+    uint64_t own = (uint64_t)fmin(bytes, 0x1p60);
+    uint64_t others = queue_promise_disk(&service->queue, attempt->job, own);
+    return own == 0 ||
+           disk_check(service->state.disk, own + others,
+                      others ? "this job's result and those of running jobs" : "this job's result",
+                      &attempt->fault);
+}
+
+static bool check_planned_disk(struct attempt *attempt) {
+    const struct estimate *estimate = run_estimate(attempt->run);
+    return check_disk(attempt, estimate->disk_is_rough ? 0 : estimate->disk);
+}
+
+/* Where the plan could only guess, the first frame shows what a frame takes. Later ones may take
+ * less, so only a job that is well over the room is refused. */
+static bool take_first_step(struct attempt *attempt) {
+    static const double SURE_SHARE = 0.8;
+    const struct estimate *estimate = attempt_estimate(attempt);
+    if (!estimate->disk_is_rough || estimate->frames <= 0) {
+        return true;
+    }
+    double before = (double)spare_work_files(attempt->folder, NULL);
+    if (!attempt_step(attempt)) {
+        return false;
+    }
+    double written = (double)spare_work_files(attempt->folder, NULL) - before;
+    double frames = fmax(1, (double)attempt_progress(attempt)->frames_done);
+    return check_disk(attempt, SURE_SHARE * fmax(0, written) / frames *
+                                   fmax(0, (double)estimate->frames - frames));
+}
+
 static bool start_run(struct job_work *work, bool resuming) {
     struct attempt *attempt = &work->attempt;
     struct job *job = attempt->job;
@@ -151,7 +179,7 @@ static bool start_run(struct job_work *work, bool resuming) {
     }
     setup.warnings = setup.peers ? &work->planning : setup.warnings;
     attempt->run = run_open(&setup, fault);
-    if (!attempt->run || !admit(work)) {
+    if (!attempt->run || !check_planned_disk(attempt) || !admit(work)) {
         return false;
     }
     if (!resuming) {
@@ -239,7 +267,7 @@ static bool run_to_end(struct job_work *work) {
     }
     warn_of_partial_parts(attempt);
     attempt_begin_clocks(attempt);
-    bool ok = attempt_attend(attempt, &attempt->fault);
+    bool ok = attempt_attend(attempt, &attempt->fault) && take_first_step(attempt);
     while (ok && !attempt_progress(attempt)->finished) {
         ok = attempt_step(attempt) && attempt_attend(attempt, &attempt->fault);
     }
@@ -265,6 +293,7 @@ void worker_run(void *service, struct job *job) {
     team_run(&attempt->team, lead, &work);
     warnings_destroy(&work.planning);
     inputs_close(&attempt->inputs);
+    ending_tidy(attempt);
     job->notes.failed_starts--;
     int accumulators = openat(attempt->folder, ACCUMULATORS_FILE, O_RDONLY | O_CLOEXEC);
     ending_publish(service, job, attempt->status, work.result);

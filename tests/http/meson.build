@@ -24,6 +24,20 @@ http_support = declare_dependency(
   dependencies: [support, dependency('libcurl')],
 )
 
+small_disk = shared_module('small-disk', 'support/small_disk.c', override_options: ['b_sanitize=none'])
+test(
+  'http-disk',
+  executable(
+    'test-disk',
+    'disk.c',
+    c_args: '-DSMALL_DISK_LIBRARY="@0@"'.format(small_disk.full_path()),
+    dependencies: http_support,
+  ),
+  suite: ['http', 'threads'],
+  depends: [trajd, small_disk],
+  timeout: 900,
+)
+
 # Each program, and whether it is also in the suite that runs under ThreadSanitizer.
 http_tests = {
   'formats': false,

@@ -116,6 +116,21 @@ static void estimate_time(const struct layout *layout, const struct cell *cell,
                 (double)plan->memory * FIRST_TOUCH_OF_A_BYTE + saved * SAVING_A_BYTE);
 }
 
+static double disk_per_frame(const struct layout *layout) {
+    const struct lindemann_options *options = layout->options;
+    double of_atoms = (double)layout->atoms * sizeof(float), bytes = 0;
+    if (layout->has_series) {
+        bytes += (sizeof(int64_t) + (options->per_frame ? sizeof(double) : 0.0) +
+                  (options->per_atom_per_frame ? of_atoms : 0)) /
+                 (double)options->every;
+    }
+    if (options->window > 0) {
+        bytes += (sizeof(double) + (options->per_atom_per_window ? of_atoms : 0)) /
+                 (double)options->window;
+    }
+    return bytes;
+}
+
 static size_t expected_pairs(enum boundary boundary, const struct frame *first, double cutoff) {
     struct frame seen = *first;
     seen.cell.periodic = boundary == BOUNDARY_NONE ? AXES_NONE : first->cell.periodic;
@@ -156,6 +171,7 @@ bool lindemann_plan(const struct analysis_context *context, const struct frame *
     uint64_t memory = (uint64_t)peak_memory(&layout, 1);
     *plan = (struct plan){memory, layout.passes,
                           .divisible = memory - (uint64_t)peak_memory(&layout, SIZE_MAX)};
+    plan->disk_per_frame = disk_per_frame(&layout);
     estimate_time(&layout, &first->cell, context->instructions, plan);
     return true;
 }

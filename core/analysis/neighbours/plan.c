@@ -159,5 +159,9 @@ bool neighbours_plan(const struct analysis_context *context, const struct frame 
         expected_memory(options, first->atoms, neighbours, context->team->threads, grids) +
         species_memory(species, context);
     *plan = (struct plan){(uint64_t)memory, 1, seconds, starting_seconds(first->atoms)};
+    if (options->pairs) {
+        plan->disk_per_frame = atoms * neighbours / (options->k > 0 ? 1 : 2) * PAIR_ROW_BYTES;
+        plan->disk_is_rough = options->k <= 0;
+    }
     return true;
 }
