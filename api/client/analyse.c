@@ -3,6 +3,7 @@
 #include "api/client/output.h"
 #include "api/client/show.h"
 #include "api/client/terminal.h"
+#include "api/client/upload.h"
 #include "api/request.h"
 #include "api/results/fields.h"
 #include "api/text.h"
@@ -109,6 +110,26 @@ static bool check_series(struct file_series *series, struct fault *fault) {
            (!outputs_want_trajectory(options) || ask_for_atoms(options, fault));
 }
 
+/* Returns the new upload's id, as a new reference. */
+static json_t *keep_on_server(struct link *link, const char *path, const json_t *query,
+                              struct fault *fault) {
+    json_t *id = NULL;
+    if (upload_is_resumable(link, path)) {
+        struct upload upload;
+        if (upload_send(&upload, link, path, query, fault)) {
+            id = json_string(upload.bookmark.id);
+            upload_forget(&upload);
+        }
+        upload_close(&upload);
+        return id;
+    }
+    struct link_request call = {.query = query, .upload = path, .subject = path};
+    json_t *answer = link_call(link, call, fault, "/v1/trajectories");
+    id = answer ? json_string(string_in(answer, "id")) : NULL;
+    json_decref(answer);
+    return id;
+}
+
 static bool send_if_local(const struct file_series *series, const struct parameter *row) {
     json_t *given = series->options->parameters;
     const char *path = json_text_of(given, row->name);
@@ -117,16 +138,14 @@ static bool send_if_local(const struct file_series *series, const struct paramet
     }
     struct fault fault;
     json_t *query = json_pack("{s:s}", "name", path);
-    struct link_request call = {.query = query, .upload = path, .subject = path};
-    json_t *upload = link_call(series->link, call, &fault, "/v1/trajectories");
-    if (upload) {
-        json_object_set_new(given, row->name, json_string(string_in(upload, "id")));
+    json_t *id = keep_on_server(series->link, path, query, &fault);
+    if (id) {
+        json_object_set_new(given, row->name, id);
     } else {
         complain("%s: %s", path, fault.detail);
     }
     json_decref(query);
-    json_decref(upload);
-    return upload;
+    return id != NULL;
 }
 
 /* Beside local trajectories, the local files that parameters name are sent too. */
@@ -139,6 +158,42 @@ static bool send_named_files(const struct file_series *series) {
         }
     }
     return ok;
+}
+
+/* The server would refuse these only after the upload. A job that continues another has settings
+ * that are not known here. */
+static bool check_together(const struct analysis *analysis, json_t *query, struct fault *fault) {
+    struct request request = {0};
+    bool ok = json_object_get(query, "continue_from") ||
+              request_open(&request, analysis, query, true, fault);
+    request_close(&request);
+    return ok;
+}
+
+/* The upload becomes the job's own body, so that it goes when the job does. */
+static json_t *submit_resumably(const struct file_series *series, const char *path, json_t *query,
+                                struct fault *fault) {
+    const struct analysis *analysis = series->options->analysis;
+    if (!check_together(analysis, query, fault)) {
+        return NULL;
+    }
+    json_t *about = json_pack("{s:O, s:O*}", "name", json_object_get(query, "name"), "format",
+                              json_object_get(query, "format"));
+    json_t *job = NULL;
+    struct upload upload;
+    if (upload_send(&upload, series->link, path, about, fault)) {
+        char header[48];
+        snprintf(header, sizeof header, "Body-From: %s", upload.bookmark.id);
+        struct link_request call = {"POST", query, .must_finish = true, .headers = {header}};
+        job = link_call(series->link, call, fault, "/v1/%s", analysis->name);
+        /* It stays for the next try only if the queue was full or the server away. */
+        if (job || (fault->code != FAULT_QUEUE_FULL && fault->code != FAULT_INTERNAL)) {
+            upload_delete(&upload);
+        }
+    }
+    upload_close(&upload);
+    json_decref(about);
+    return job;
 }
 
 static bool submit(const struct file_series *series, size_t t, struct fault *fault) {
@@ -154,7 +209,11 @@ static bool submit(const struct file_series *series, size_t t, struct fault *fau
         json_object_set(query, kind_of(series, t),
                         json_object_get(json_array_get(series->options->sources, t), "given"));
     }
-    json_t *job = link_call(series->link, call, fault, "/v1/%s", series->options->analysis->name);
+    bool is_resumable = is_file(series, t) && !parameter_is_off(query, "store") &&
+                        upload_is_resumable(series->link, task->source);
+    json_t *job = is_resumable ? submit_resumably(series, task->source, query, fault)
+                               : link_call(series->link, call, fault, "/v1/%s",
+                                           series->options->analysis->name);
     json_decref(query);
     return task_update(task, job, fault);
 }

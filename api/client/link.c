@@ -18,7 +18,8 @@
 
 #define UNIX_SCHEME "unix:"
 
-enum { CONNECT_SECONDS = 15, MAX_ANSWER_BYTES = 512 << 20, UPLOAD_PIECE_BYTES = 1 << 20 };
+enum { CONNECT_SECONDS = 15, STALL_SECONDS = 120 };
+enum { MAX_ANSWER_BYTES = 512 << 20, UPLOAD_PIECE_BYTES = 1 << 20 };
 
 struct link_transfer {
     struct link_request call;
@@ -97,6 +98,22 @@ static size_t receive(char *bytes, size_t size, size_t count, void *context) {
     return ok ? count : 0;
 }
 
+static size_t receive_header(char *bytes, size_t size, size_t count, void *context) {
+    struct link_reply *reply = context;
+    struct span line = {bytes, bytes + size * count}, name = span_take_until(&line, ':');
+    struct span value = span_trim(span_take_until(&line, '\n'));
+    char text[sizeof reply->location];
+    snprintf(text, sizeof text, "%.*s", (int)span_size(value), value.begin);
+    if (span_is_in_any_case(name, "Location")) {
+        memcpy(reply->location, text, sizeof text);
+    } else if (span_is_in_any_case(name, "Upload-Offset")) {
+        reply->offset = is_digit(*text) ? strtoll(text, NULL, 10) : -1;
+    } else if (span_is_in_any_case(name, "Tus-Version")) {
+        reply->speaks_tus = strstr(text, "1.0.0");
+    }
+    return count;
+}
+
 static bool fail_reading(struct link_transfer *transfer) {
     return FAIL(&transfer->fault, FAULT_NOT_FOUND, "cannot read it: %s", strerror(errno));
 }
@@ -131,20 +148,33 @@ static int watch(void *context, curl_off_t to_receive, curl_off_t received, curl
                  curl_off_t sent) {
     const struct link_transfer *transfer = context;
     const struct link_request *call = &transfer->call;
-    double done = (double)(call->upload ? sent : received);
-    double all = (double)(call->upload ? to_send : to_receive);
+    bool sends = call->upload || call->piece;
+    double here = (double)(sends ? sent : received);
+    double done = here + (call->piece ? (double)call->piece->offset : 0);
+    double all = (double)(call->piece ? call->piece->total : sends ? to_send : to_receive);
     double elapsed = monotonic_seconds() - transfer->began;
-    if (call->subject && done > 0) {
+    if (call->subject && here > 0) {
         char detail[64];
         snprintf(detail, sizeof detail, "%s %s", describe_size(done).text,
-                 call->upload ? "sent" : "received");
+                 sends ? "sent" : "received");
         progress_show(call->subject, all > 0 ? done / all : NAN, detail,
-                      elapsed > 1 ? elapsed * (all - done) / done : NAN);
+                      elapsed > 1 ? elapsed * (all - done) / here : NAN);
     }
     return interrupted() && !(call->must_finish && transfer->is_sent);
 }
 
-static bool open_upload(struct link_transfer *transfer) {
+static bool open_piece(struct link_transfer *transfer) {
+    const struct link_piece *piece = transfer->call.piece;
+    transfer->fd = dup(piece->fd);
+    transfer->size = piece->size;
+    /* A connection that has died without a word is given up, so that another can go on. */
+    curl_easy_setopt(transfer->curl, CURLOPT_LOW_SPEED_LIMIT, 1L);
+    curl_easy_setopt(transfer->curl, CURLOPT_LOW_SPEED_TIME, (long)STALL_SECONDS);
+    return (transfer->fd >= 0 && lseek(transfer->fd, piece->offset, SEEK_SET) >= 0) ||
+           fail_reading(transfer);
+}
+
+static bool open_whole(struct link_transfer *transfer) {
     bool is_input = strcmp(transfer->call.upload, "-") == 0;
     struct stat status;
     transfer->fd = is_input ? dup(STDIN_FILENO) : open(transfer->call.upload, O_RDONLY | O_CLOEXEC);
@@ -152,6 +182,13 @@ static bool open_upload(struct link_transfer *transfer) {
         return fail_reading(transfer);
     }
     transfer->size = !is_input && S_ISREG(status.st_mode) && status.st_size ? status.st_size : -1;
+    return true;
+}
+
+static bool open_upload(struct link_transfer *transfer) {
+    if (!(transfer->call.piece ? open_piece(transfer) : open_whole(transfer))) {
+        return false;
+    }
     curl_easy_setopt(transfer->curl, CURLOPT_UPLOAD, 1L);
     curl_easy_setopt(transfer->curl, CURLOPT_INFILESIZE_LARGE, (curl_off_t)transfer->size);
     curl_easy_setopt(transfer->curl, CURLOPT_UPLOAD_BUFFERSIZE, (long)UPLOAD_PIECE_BYTES);
@@ -198,13 +235,27 @@ static void set_connection(const struct link *link) {
     }
 }
 
+static bool has_method(const struct link_request *call, const char *method) {
+    return call->method && strcmp(call->method, method) == 0;
+}
+
 static CURLcode perform(struct link_transfer *transfer) {
     CURL *curl = transfer->curl;
     struct curl_slist *headers = curl_slist_append(NULL, "Prefer: respond-async");
-    if (transfer->call.method && strcmp(transfer->call.method, "POST") == 0) {
+    const struct link_request *call = &transfer->call;
+    for (size_t h = 0; h < COUNT_OF(call->headers) && call->headers[h]; h++) {
+        headers = curl_slist_append(headers, call->headers[h]);
+    }
+    if (has_method(call, "POST")) {
         curl_easy_setopt(curl, CURLOPT_POSTFIELDS, "");
+    } else if (has_method(call, "HEAD")) {
+        curl_easy_setopt(curl, CURLOPT_NOBODY, 1L);
     } else {
-        curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, transfer->call.method);
+        curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, call->method);
+    }
+    if (call->reply) {
+        curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, receive_header);
+        curl_easy_setopt(curl, CURLOPT_HEADERDATA, call->reply);
     }
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, transfer->error);
@@ -261,8 +312,8 @@ static bool judge(const struct link *link, const struct link_transfer *transfer,
     if (code != CURLE_OK) {
         return fail_transport(link, transfer, code, fault);
     }
-    return (status / 100 == 2 &&
-            (json_is_object(answer) || transfer->call.download || status == 204)) ||
+    return (status / 100 == 2 && (json_is_object(answer) || transfer->call.download ||
+                                  status == 204 || transfer->call.reply)) ||
            FAIL(fault, FAULT_INTERNAL, "%s answered with status %ld, but not as trajd does",
                 link->shown, status);
 }
@@ -278,15 +329,23 @@ json_t *link_call(struct link *link, struct link_request call, struct fault *fau
                                      link->curl,
                                      {.limit = MAX_ANSWER_BYTES},
                                      .fd = -1,
-                                     .is_sent = !call.upload,
+                                     .is_sent = !call.upload && !call.piece,
                                      .began = monotonic_seconds()};
+    if (call.reply) {
+        *call.reply = (struct link_reply){.offset = -1};
+    }
     set_connection(link);
     bool ready = set_url(link, filled, call.query, &transfer.fault) &&
-                 (!call.upload || open_upload(&transfer));
+                 (transfer.is_sent || open_upload(&transfer));
     CURLcode code = ready ? perform(&transfer) : CURLE_FAILED_INIT;
     json_t *answer = json_loadb(transfer.answer.data, transfer.answer.size, 0, NULL);
     bool ok = ready ? judge(link, &transfer, code, answer, fault)
                     : fail_transport(link, &transfer, code, fault);
+    if (call.reply) {
+        call.reply->status = status_of(&transfer);
+        call.reply->broke = code != CURLE_OK && code != CURLE_PEER_FAILED_VERIFICATION &&
+                            call.reply->status < 400 && transfer.fault.code == FAULT_NONE;
+    }
     curl_easy_reset(link->curl);
     buffer_free(&transfer.answer);
     file_close_if_open(&transfer.fd);

@@ -19,6 +19,21 @@ struct link {
 bool link_open(struct link *link, const struct client_options *options, struct fault *fault);
 void link_close(struct link *link);
 
+/* A part of an open file of `total` bytes. */
+struct link_piece {
+    int fd;
+    int64_t offset, size, total;
+};
+
+/* What a resumable upload needs to know of an answer, even of one that is a failure. */
+struct link_reply {
+    long status; /* 0 for none */
+    bool broke;  /* the connection failed, in a way that may pass */
+    bool speaks_tus;
+    int64_t offset; /* Upload-Offset, or -1 */
+    char location[256];
+};
+
 struct link_request {
     const char *method;  /* NULL for GET, or for PUT with an upload */
     const json_t *query; /* names to texts; may be NULL */
@@ -27,6 +42,9 @@ struct link_request {
     const char *subject; /* of the progress line; NULL for none */
     /* It changes something, so once it is sent Ctrl-C must not lose its answer. */
     bool must_finish;
+    const char *headers[3];         /* whole lines */
+    const struct link_piece *piece; /* is sent in place of `upload` */
+    struct link_reply *reply;       /* is filled, unless it is NULL */
 };
 
 /* The answer as a new reference, which is JSON null after a download or with no body. Where the

@@ -28,7 +28,9 @@ static void list_headers(const struct exchange *exchange, unsigned status, heade
     add(context, "Content-Security-Policy", CONTENT_POLICY);
     if (exchange->origin) {
         add(context, "Access-Control-Allow-Origin", exchange->origin);
-        add(context, "Access-Control-Expose-Headers", "Location, Retry-After, Content-Disposition");
+        add(context, "Access-Control-Expose-Headers",
+            "Location, Retry-After, Content-Disposition, Tus-Resumable, Tus-Version, "
+            "Upload-Expires, Upload-Length, Upload-Metadata, Upload-Offset");
         add(context, "Vary", "Origin");
     }
     if (*exchange->location) {

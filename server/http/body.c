@@ -3,6 +3,7 @@
 #include "api/text.h"
 #include "core/base/file.h"
 #include "server/http/submission.h"
+#include "server/jobs/uploads.h"
 
 #include <errno.h>
 #include <math.h>
@@ -19,14 +20,13 @@ enum { TREE_BYTES_A_JSON_BYTE = 24 };
 /* No frame is smaller than a burst. */
 enum { SLOWEST_BYTES_A_SECOND = 100, BURST_BYTES = 16 };
 
-/* Returns 0 if the length is not known. */
-static uint64_t announced_length(const struct exchange *exchange) {
+uint64_t body_announced_length(const struct exchange *exchange) {
     const char *length = exchange_header(exchange, "Content-Length");
     return length ? strtoull(length, NULL, 10) : 0;
 }
 
 bool body_is_expected(const struct exchange *exchange) {
-    return announced_length(exchange) > 0 || exchange_header(exchange, "Transfer-Encoding");
+    return body_announced_length(exchange) > 0 || exchange_header(exchange, "Transfer-Encoding");
 }
 
 /* A simulation may pause for long between small frames, but it writes each at once. Any other
@@ -38,7 +38,7 @@ struct pace body_pace(const struct exchange *exchange) {
         /* The extra second lets the job notice the silence first, and report it. */
         return (struct pace){BURST_BYTES, 1, body->idle_seconds + 1};
     }
-    return body->kind == BODY_TRAJECTORY && announced_length(exchange) == 0
+    return body->kind == BODY_TRAJECTORY && body_announced_length(exchange) == 0
                ? (struct pace){BURST_BYTES, 1, (double)idle_seconds}
                : (struct pace){SLOWEST_BYTES_A_SECOND * (uint64_t)idle_seconds, INFINITY,
                                (double)idle_seconds};
@@ -210,8 +210,16 @@ bool body_begin(struct exchange *exchange, enum body_kind kind, struct fault *fa
                             "Content-Range is refused, since a part would be taken for the whole "
                             "file; send all of it, or resume with trajctl or another tus client");
     }
+    if (kind == BODY_PIECE) {
+        return true;
+    }
     if (kind != BODY_TRAJECTORY) {
-        return check_json_size(body, announced_length(exchange), fault);
+        return check_json_size(body, body_announced_length(exchange), fault);
+    }
+    if (exchange->analysis && exchange_header(exchange, "Body-From") &&
+        (body_is_expected(exchange) || submission_is_streamed(exchange))) {
+        return FAIL_INVALID(fault, "Body-From",
+                            "Body-From goes with no body, and not with store=false");
     }
     /* A simulation may take long over its first frame too. */
     body->idle_seconds = submission_is_streamed(exchange) ? asked_idle_seconds(exchange) : 0;
@@ -221,7 +229,7 @@ bool body_begin(struct exchange *exchange, enum body_kind kind, struct fault *fa
         return multipart_open(&body->form, content_type, listener, fault);
     }
     name_file(exchange, exchange->id);
-    uint64_t bytes = announced_length(exchange);
+    uint64_t bytes = body_announced_length(exchange);
     return submission_is_streamed(exchange) ||
            (check_upload_size(bytes, exchange->service->settings->max_upload, fault) &&
             (bytes == 0 || disk_check(exchange->service->state.disk, bytes, "this upload", fault)));
@@ -244,6 +252,9 @@ static bool check_not_parameters(const char *bytes, size_t count, struct fault *
 bool body_receive(struct exchange *exchange, const char *bytes, size_t count, struct fault *fault) {
     struct body *body = &exchange->body;
     body->received += count;
+    if (body->kind == BODY_PIECE) {
+        return partial_append(&body->partial, bytes, count, fault);
+    }
     if (body->kind != BODY_TRAJECTORY) {
         return check_json_size(body, body->received, fault) &&
                hold_memory(exchange, count, fault) &&
@@ -257,10 +268,25 @@ bool body_receive(struct exchange *exchange, const char *bytes, size_t count, st
            receive_file(exchange, bytes, count, fault);
 }
 
+/* With Body-From, an upload's bytes stand for the body, and so belong to the job. */
+static bool borrow_upload(struct exchange *exchange, struct fault *fault) {
+    struct body *body = &exchange->body;
+    const char *id = exchange->analysis ? exchange_header(exchange, "Body-From") : NULL;
+    if (!id) {
+        return true;
+    }
+    body->has_file = true;
+    body->digest = (uint32_t)crc32_z(0, (const Bytef *)id, strlen(id));
+    return uploads_lend(exchange->service, id, &body->draft, fault);
+}
+
 bool body_finish(struct exchange *exchange, struct fault *fault) {
     struct body *body = &exchange->body;
     if (body->kind != BODY_TRAJECTORY) {
         return true;
+    }
+    if (!borrow_upload(exchange, fault)) {
+        return false;
     }
     /* An empty file must be reported as empty, not as missing. */
     bool is_empty_file = !body->has_file && !body->is_form && exchange_is(exchange, "PUT") &&
@@ -284,6 +310,7 @@ void body_close(struct exchange *exchange) {
     job_release(body->job);
     attachments_close(&body->attachments, &exchange->service->state);
     draft_close(&body->draft, &exchange->service->state);
+    partial_close(&body->partial);
     multipart_close(&body->form);
     buffer_free(&body->text);
     if (body->memory_held) {

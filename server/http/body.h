@@ -6,12 +6,13 @@
 #include "server/http/watchdog.h"
 #include "server/jobs/attachments.h"
 #include "server/jobs/job.h"
+#include "server/jobs/partials.h"
 
 struct exchange;
 
 enum { MAX_JSON_BYTES = 1 << 20, MAX_ARRAY_JSON_BYTES = 64 << 20, MAX_JSON_DEPTH = 32 };
 
-enum body_kind { BODY_NONE, BODY_JSON, BODY_ARRAY_JSON, BODY_TRAJECTORY };
+enum body_kind { BODY_NONE, BODY_JSON, BODY_ARRAY_JSON, BODY_TRAJECTORY, BODY_PIECE };
 
 struct body {
     enum body_kind kind;
@@ -29,6 +30,8 @@ struct body {
     struct draft draft;
     uint32_t digest; /* the files' checksum, if there is an Idempotency-Key */
 
+    struct partial partial; /* takes a piece of a resumable upload */
+
     /* The rest is used with store=false. */
     bool is_streamed;
     struct job *job;
@@ -37,6 +40,9 @@ struct body {
 };
 
 #define NO_BODY ((struct body){.draft = NO_DRAFT, .pipe = -1})
+
+/* Returns 0 if the length is not known. */
+uint64_t body_announced_length(const struct exchange *exchange);
 
 /* Says whether the headers announce a body. */
 bool body_is_expected(const struct exchange *exchange);

@@ -5,7 +5,7 @@
 
 #include "api/problem.h"
 #include "core/base/common.h"
-#include "server/http/routes.h"
+#include "server/http/tus.h"
 #include "server/log.h"
 
 #include <inttypes.h>
@@ -63,10 +63,12 @@ static bool answer_preflight(struct exchange *exchange, struct fault *fault) {
     struct MHD_Response *response =
         MHD_create_response_from_buffer(0, NULL, MHD_RESPMEM_PERSISTENT);
     if (response) {
-        MHD_add_response_header(response, "Access-Control-Allow-Methods", "GET, POST, PUT, DELETE");
+        MHD_add_response_header(response, "Access-Control-Allow-Methods",
+                                "GET, HEAD, POST, PUT, PATCH, DELETE");
         MHD_add_response_header(
             response, "Access-Control-Allow-Headers",
-            "Authorization, Content-Type, Idempotency-Key, Prefer, Last-Event-ID");
+            "Authorization, Content-Type, Idempotency-Key, Prefer, Last-Event-ID, Body-From, "
+            "Tus-Resumable, Upload-Length, Upload-Metadata, Upload-Offset, X-HTTP-Method-Override");
         MHD_add_response_header(response, "Access-Control-Max-Age", "600");
     }
     return answer_response(exchange, MHD_HTTP_NO_CONTENT, response, NULL, fault);
@@ -97,7 +99,8 @@ static bool admit(struct exchange *exchange, const char *path, struct fault *fau
         return false;
     }
     /* A preflight's query belongs to the request that follows it. */
-    return (route == &preflight || exchange_read_query(exchange, fault)) &&
+    return tus_check_version(exchange, fault) &&
+           (route == &preflight || exchange_read_query(exchange, fault)) &&
            (route->takes_query || exchange_check_names(exchange, no_parameters, fault)) &&
            body_begin(exchange, route->body, fault) &&
            (!route->check || !body_is_expected(exchange) || route->check(exchange, fault));
@@ -106,14 +109,20 @@ static bool admit(struct exchange *exchange, const char *path, struct fault *fau
 static enum MHD_Result refuse(struct exchange *exchange) {
     struct fault unused;
     body_close(exchange);
-    return answer_problem(exchange, problem_from_fault(&exchange->fault), &unused) ? MHD_YES
-                                                                                   : MHD_NO;
+    json_t *problem = problem_from_fault(&exchange->fault);
+    if (exchange->refusal_status) {
+        json_object_set_new(problem, "status", json_integer(exchange->refusal_status));
+        json_object_set_new(problem, "title",
+                            json_string(MHD_get_reason_phrase_for(exchange->refusal_status)));
+    }
+    return answer_problem(exchange, problem, &unused) ? MHD_YES : MHD_NO;
 }
 
 static enum MHD_Result take_headers(struct exchange *exchange, const char *method,
                                     const char *path) {
     snprintf(exchange->method, sizeof exchange->method, "%s", *method ? method : "-");
     snprintf(exchange->path, sizeof exchange->path, "%s", path);
+    tus_begin(exchange);
     if (admit(exchange, path, &exchange->fault)) {
         return MHD_YES;
     }

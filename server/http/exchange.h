@@ -35,12 +35,13 @@ struct exchange {
     json_t *query; /* maps each name to its text */
     struct body body;
 
-    struct id job;      /* the job that this request made */
-    char location[48];  /* the Location header, or empty */
-    char allow[64];     /* the Allow header of a 405, or empty */
-    json_t *headers;    /* any other headers of the answer */
-    const char *origin; /* the origin that may read the answer, or NULL */
-    struct fault fault; /* the failure that will be the answer */
+    struct id job;           /* the job that this request made */
+    char location[48];       /* the Location header, or empty */
+    char allow[64];          /* the Allow header of a 405, or empty */
+    json_t *headers;         /* any other headers of the answer */
+    const char *origin;      /* the origin that may read the answer, or NULL */
+    struct fault fault;      /* the failure that will be the answer */
+    unsigned refusal_status; /* set where a protocol wants another status than the fault's */
     double failed_at;
     unsigned status;     /* 0 until the request is answered */
     bool body_is_unread; /* the answer came before the end of the body */

@@ -2,6 +2,7 @@
 
 #include "api/assets.h"
 #include "core/base/common.h"
+#include "server/http/tus.h"
 
 #define ANALYSIS answer_analysis, true, BODY_TRAJECTORY, check_analysis
 #define NEW_UPLOAD answer_new_upload, true, BODY_TRAJECTORY, check_new_upload
@@ -29,6 +30,8 @@ static const struct route routes[] = {
     {"POST", "/v1/trajectories", NEW_UPLOAD},
     {"PUT", "/v1/trajectories", NEW_UPLOAD},
     {"PUT", "/v1/trajectories/{name}", NEW_UPLOAD},
+    {"OPTIONS", "/v1/trajectories", answer_tus_options, true},
+    {"PATCH", "/v1/trajectories/{id}", answer_tus_piece, false, BODY_PIECE, check_tus_piece},
     {"GET", "/v1/trajectories/{id}", answer_upload},
     {"DELETE", "/v1/trajectories/{id}", answer_upload_removal},
     {"GET", "/v1/files", answer_files, true},

@@ -71,7 +71,9 @@ uint64_t disk_measure(int parent, const char *name) {
     if (fstatat(parent, name, &status, AT_SYMLINK_NOFOLLOW) != 0) {
         return 0;
     }
-    struct folder_sum sum = {-1, (uint64_t)status.st_size};
+    /* An upload shares its bytes with the jobs that took it as their body. */
+    uint64_t names = S_ISREG(status.st_mode) && status.st_nlink > 1 ? status.st_nlink : 1;
+    struct folder_sum sum = {-1, (uint64_t)status.st_size / names};
     if (S_ISDIR(status.st_mode)) {
         sum.folder = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
         folder_each(sum.folder, add_entry, &sum);

@@ -4,6 +4,7 @@
 #include "core/base/common.h"
 #include "server/jobs/control.h"
 #include "server/jobs/ending.h"
+#include "server/jobs/partials.h"
 #include "server/jobs/spare.h"
 #include "server/jobs/uploads.h"
 #include "server/jobs/worker.h"
@@ -106,6 +107,7 @@ static void expire(struct service *service, const char *sql, expiry *remove_one)
 void service_tend(struct service *service) {
     queue_tend(&service->queue);
     disk_tend(service->state.disk);
+    partials_expire(service);
     ending_save_unsaved(service, &(struct fault){0});
     if (service->settings->retention > 0) {
         expire(service, "SELECT id FROM jobs WHERE ended < ? AND callback_due IS NULL LIMIT 2000",

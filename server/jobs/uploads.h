@@ -7,6 +7,16 @@
 json_t *uploads_add(struct service *service, struct draft *draft, const char *name,
                     const char *format, struct fault *fault);
 
+/* Makes a draft, under the name that it has already, with the bytes of a file in the state folder.
+ * They are copied only if the file system has no hard links. Call draft_close even after a failure.
+ */
+bool uploads_link(const struct state *state, int folder, const char *name, struct draft *draft,
+                  struct fault *fault);
+
+/* Makes a new draft with the bytes of an upload, in the same way. */
+bool uploads_lend(struct service *service, const char *id, struct draft *draft,
+                  struct fault *fault);
+
 json_t *uploads_get(struct service *service, const char *id, struct fault *fault);
 
 /* Lists the uploads whose number is below `before`, newest first. */

@@ -20,7 +20,7 @@ SCHEMAS = DOCUMENT["components"]["schemas"]
 SAMPLE = (ROOT / "sample/copper.lammpstrj").read_bytes()
 LOG = ("T pe\n" + "".join(f"{500 + 2.5 * frame} {0.1 * frame + 10 * (frame > 158) - 450}\n"
                           for frame in range(280))).encode()
-METHODS = {"get", "post", "put", "delete"}
+METHODS = {"get", "post", "put", "patch", "delete", "options"}
 OPERATIONS = {(method.upper(), path) for path, item in DOCUMENT["paths"].items()
               for method in item if method in METHODS}
 
@@ -167,6 +167,18 @@ class Answers(unittest.TestCase):
         self.call(200, "GET", "/v1/files")
         self.call(200, "GET", f"/v1/files?path={ROOT / 'sample'}")
 
+    def try_resumable_upload(self):
+        tus = {"Tus-Resumable": "1.0.0"}
+        self.call(204, "OPTIONS", "/v1/trajectories")
+        connection = self.daemon.connect()
+        connection.request("POST", "/v1/trajectories", None, {**tus, "Upload-Length": len(SAMPLE)})
+        upload = connection.getresponse().headers["Location"]
+        connection.close()
+        piece = {**tus, "Upload-Offset": 0, "Content-Type": "application/offset+octet-stream"}
+        self.call(204, "PATCH", upload, SAMPLE, **piece)
+        self.call(409, "PATCH", upload, SAMPLE, **piece)
+        self.call(200, "POST", "/v1/lindemann?stop=2", **{"Body-From": upload.split("/")[-1]})
+
     def results(self, analysis):
         return [self.call(200, "PUT", f"/v1/{analysis}?{query}", SAMPLE)
                 for query in self.queries(analysis)]
@@ -203,6 +215,7 @@ class Answers(unittest.TestCase):
         self.try_analyses()
         self.try_jobs()
         self.try_files()
+        self.try_resumable_upload()
         for route in ["/", "/v1/info", "/healthz", "/metrics"]:
             self.call(200, "GET", route)
         self.assertEqual(self.call(200, "GET", "/openapi.json"), DOCUMENT)
