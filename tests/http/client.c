@@ -1,5 +1,6 @@
 /* trajctl against the real daemon. */
 #include "tests/http/support/crystal.h"
+#include "tests/http/support/tls.h"
 #include "tests/http/support/wire.h"
 
 #include <math.h>
@@ -18,6 +19,7 @@ static const char HALF[] = "2\n\nH 0 0 0\nH 1 0 0\n2\n\nH 0 0 0\nH 3 0 0\n";
 
 static void set_up(void) {
     setenv("TRAJCTL", TRAJCTL_PROGRAM, 1);
+    setenv("XDG_CACHE_HOME", "cache", 1);
     unsetenv("TRAJD_TOKEN");
     unsetenv("TRAJD_TOKEN_FILE");
     unsetenv("TRAJD_CA_FILE");
@@ -322,8 +324,7 @@ START_TEST(the_token_is_sent_and_never_shown) {
 END_TEST
 
 START_TEST(a_certificate_is_trusted_only_when_named) {
-    shell(NULL, "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key "
-                "-out cert -subj /CN=trajd -addext subjectAltName=IP:127.0.0.1");
+    make_certificate();
     START("--tls-cert=cert", "--tls-key=key");
     ASSERT_CONTAINS(trajctl(1, "lindemann pair.xyz"), "--ca-file");
     ASSERT_CONTAINS(trajctl(0, "lindemann pair.xyz --ca-file cert"), "0.408248");

@@ -1,5 +1,6 @@
 /* Tokens, origins, data roots and limits. */
 #include "tests/http/support/crystal.h"
+#include "tests/http/support/tls.h"
 #include "tests/http/support/wire.h"
 
 #include <fcntl.h>
@@ -63,8 +64,7 @@ START_TEST(unsafe_or_mistaken_settings_stop_the_start) {
 END_TEST
 
 START_TEST(tls_carries_uploads_and_refusals) {
-    shell(NULL, "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 "
-                "-subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert");
+    make_certificate();
     START("--tls-cert=cert", "--tls-key=key", "--max-upload=1M");
     ck_assert_mem_eq(trajd.url, "https://", 8);
     ck_assert_int_eq(
@@ -149,6 +149,32 @@ START_TEST(no_path_leads_out_of_the_roots) {
     ck_assert_str_eq(text_at(folder, "entries/1/type"), "folder");
     expect(200, CALL("POST", text_of("/v1/lindemann?path=%s",
                                      text_at(get("/v1/files?path=run/"), "entries/0/path"))));
+}
+END_TEST
+
+START_TEST(names_in_latin_1_open_as_they_are_listed) {
+    shell(NULL, "mkdir -p r\xe9ot/caf\xe9");
+    write_text("r\xe9ot/caf\xe9/\xc5 \xc3\xa9.xyz", crystal(2, 0, 3));
+    write_text("r\xe9ot/caf\xe9/\xe9.xyz", crystal(3, 0, 3));
+    write_text("r\xe9ot/caf\xe9/\xc3\xa9.xyz", crystal(4, 0, 3));
+    shell(NULL, "ln -s ../outside.xyz r\xe9ot/\xfc.xyz");
+    write_text("outside.xyz", crystal(2, 0, 3));
+    START("--data-root=r\xe9ot");
+    json_t *entries = json_at(get("/v1/files"), "entries");
+    for (size_t depth = 0; depth < 2; depth++) {
+        const char *path = text_at(json_array_get(entries, json_array_size(entries) - 1), "path");
+        entries = json_at(
+            parse(shell(NULL, text_of("curl -sSG --data-urlencode 'path=%s' $URL/v1/files", path))),
+            "entries");
+    }
+    /* Of the two that are both shown as é.xyz, only the one that this name opens is listed. */
+    ck_assert_uint_eq(json_array_size(entries), 2);
+    const char *paths[] = {text_at(entries, "0/path"), text_at(entries, "1/path"), "café/Å*.xyz"};
+    for (size_t p = 0; p < 3; p++) {
+        const char *id = submit(text_of("{'analysis': 'lindemann', 'path': '%s'}", paths[p]));
+        ck_assert_int_eq(integer_at(await_result(id), "atoms"), strstr(paths[p], "Å") ? 8 : 64);
+    }
+    expect(403, CALL("POST", "/v1/jobs", "{'analysis': 'lindemann', 'path': 'ü.xyz'}"));
 }
 END_TEST
 
@@ -241,6 +267,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, tls_carries_uploads_and_refusals);
     tcase_add_test(tests, pages_of_other_origins_are_refused_unless_listed);
     tcase_add_test(tests, no_path_leads_out_of_the_roots);
+    tcase_add_test(tests, names_in_latin_1_open_as_they_are_listed);
     tcase_add_test(tests, a_link_swapped_during_the_call_does_not_lead_out);
     tcase_add_test(tests, sizes_are_refused_without_waiting_for_the_body);
     tcase_add_test(tests, clients_that_stall_or_vanish_leave_nothing_behind);

@@ -15,7 +15,7 @@ http_support = declare_dependency(
     'http-support',
     files(
       'support/call.c', 'support/crystal.c', 'support/daemon.c', 'support/exported.c',
-      'support/threads.c', 'support/wire.c',
+      'support/nginx.c', 'support/threads.c', 'support/wire.c',
     ),
     c_args: http_arguments,
     dependencies: [support, dependency('libcurl')],
@@ -40,6 +40,10 @@ test(
 
 # Each program, and whether it is also in the suite that runs under ThreadSanitizer.
 http_tests = {
+  'connections': true,
+  'downloads': false,
+  'resumable': true,
+  'secrets': false,
   'formats': false,
   'guards': false,
   'jobs': true,
