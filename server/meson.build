@@ -79,7 +79,8 @@ if mpi.found()
     'trajd-mpi',
     files(
       'cluster/attended.c', 'cluster/batch.c', 'cluster/mpi_job.c', 'cluster/main.c',
-      'cluster/ranks.c', 'cluster/rounds.c',
+      'cluster/outputs.c', 'cluster/ranks.c', 'cluster/rounds.c', 'cluster/tasks.c',
+      'cluster/watch.c',
     ),
     binding,
     dependencies: [server, mpi],

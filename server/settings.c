@@ -59,6 +59,8 @@ static const struct flag table[] = {
     {"launcher", "COMMAND", FLAG_TEXT, FIELD(launcher), NULL,
      "Starts the ranks of an MPI job, such as 'mpirun -n {ranks}'."},
     {"max-ranks", "N", FLAG_COUNT, FIELD(max_ranks), "64", "The most ranks of one job.", 1, 1e6},
+    {"hang-seconds", "TIME", FLAG_DURATION, FIELD(hang_seconds), DEFAULT_HANG_SECONDS,
+     "An MPI rank that is silent this long fails its job; 0 for never."},
     {"kernel", "NAME", FLAG_TEXT, FIELD(kernel), "auto", "auto, scalar, avx2 or avx512."},
     {"help", NULL, FLAG_SWITCH, FIELD(help), NULL, "Prints this text."},
     {"version", NULL, FLAG_SWITCH, FIELD(version), NULL, "Prints the version."},

@@ -8,6 +8,8 @@
 /* This stands for the number of ranks in --launcher. */
 #define RANKS_MARK "{ranks}"
 
+#define DEFAULT_HANG_SECONDS "10m"
+
 /* The port of a daemon that listens on its Unix socket alone. */
 enum { NO_PORT = -1 };
 
@@ -19,7 +21,7 @@ struct settings {
     int64_t port, threads, max_queue, max_connections, max_ranks, idle_seconds;
     uint64_t max_memory, max_upload, max_output;
     uint64_t max_disk; /* 0 for no limit */
-    double checkpoint_seconds, retention;
+    double checkpoint_seconds, hang_seconds, retention;
     bool no_auth, help, version;
     enum instruction_set instructions;
 };

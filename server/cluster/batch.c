@@ -1,7 +1,6 @@
 #include "server/cluster/batch.h"
 
 #include "api/problem.h"
-#include "api/results/json.h"
 #include "api/text.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
@@ -20,7 +19,7 @@
 
 struct batch_job {
     const struct batch_options *options;
-    FILE *output;
+    struct outputs outputs;
     char folder[PATH_MAX]; /* It is empty until the folder exists. */
     bool ok;
     struct fault fault;
@@ -188,23 +187,6 @@ static bool work(struct batch_job *batch, struct mpi_job *mpi_job, const char *a
     return ok;
 }
 
-/* It takes over the result. */
-static bool write_json(FILE *output, struct result result, struct fault *fault) {
-    struct document *document = json_document(result, fault);
-    struct buffer piece = {0};
-    bool ok = document;
-    for (bool ended = false; ok && !ended; piece.size = 0) {
-        ok = document->next(document, &piece, &ended, fault) &&
-             ((fwrite(piece.data, 1, piece.size, output) == piece.size && fflush(output) == 0) ||
-              FAIL_ERRNO(fault, "write the result"));
-    }
-    if (document) {
-        document->close(document);
-    }
-    buffer_free(&piece);
-    return ok;
-}
-
 static void lead(struct mpi_job *mpi_job, const struct fault *fault, void *context) {
     struct batch_job *batch = context;
     if (fault) {
@@ -219,39 +201,26 @@ static void lead(struct mpi_job *mpi_job, const struct fault *fault, void *conte
                 keep_or_check_mark(&mpi_job->opened, mark, &batch->fault) &&
                 work(batch, mpi_job, about) &&
                 mpi_job_result(mpi_job, monotonic_seconds() - began, &result, &batch->fault);
-    if (batch->ok) {
-        batch->ok = write_json(batch->output, result, &batch->fault);
-    } else {
-        result_close(&result);
-    }
+    mpi_job_dismiss(mpi_job);
+    batch->ok = batch->ok && outputs_write(&batch->outputs, &mpi_job->opened, &result,
+                                           mpi_job->max_memory, &batch->fault);
+    result_close(&result);
     free(about);
     json_decref(mark);
 }
 
-static void write_problem(const struct batch_job *batch) {
-    struct fault unused;
-    fprintf(stderr, "trajd-mpi: %s\n", problem_with_flag(&batch->fault).detail);
-    if (batch->output && !ferror(batch->output)) {
-        write_json(batch->output, (struct result){problem_from_fault(&batch->fault), -1, -1},
-                   &unused);
-    }
-}
-
 bool batch_run(struct ranks *ranks, const struct batch_options *options, bool *idle) {
-    struct batch_job batch = {options, options->output ? fopen(options->output, "we") : stdout};
-    json_t *order = NULL;
-    if (batch.output) {
-        order = make_order(&batch, ranks->peers.count);
-    } else {
-        fault_set(&batch.fault, FAULT_INVALID_PARAMETER, NULL, 0,
-                  "cannot write --output %.300s: %s", options->output, strerror(errno));
-    }
+    struct batch_job batch = {options};
+    json_t *order = outputs_open(&batch.outputs, &options->output, &batch.fault)
+                        ? make_order(&batch, ranks->peers.count)
+                        : NULL;
     *idle = mpi_job_run(ranks, order, lead, &batch);
     if (!batch.ok) {
-        write_problem(&batch);
+        fprintf(stderr, "trajd-mpi: %s\n", problem_with_flag(&batch.fault).detail);
     }
+    outputs_close(&batch.outputs, batch.ok ? NULL : &batch.fault);
     if (*batch.folder && !options->state_dir) {
         folder_remove(AT_FDCWD, batch.folder);
     }
-    return (!options->output || !batch.output || fclose(batch.output) == 0) && batch.ok;
+    return batch.ok;
 }

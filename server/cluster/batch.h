@@ -1,15 +1,16 @@
 /* trajd-mpi on its own, as under mpirun or in a batch script. */
 #pragma once
 
-#include "core/base/lists.h"
+#include "server/cluster/outputs.h"
 #include "server/cluster/ranks.h"
 
 struct batch_options {
     const char *job; /* It is a file's name, or - for the standard input. */
-    char *output, *state_dir, *kernel;
+    struct output_options output;
+    char *state_dir, *kernel;
     struct text_list data_roots;
     uint64_t max_memory, max_output;
-    double checkpoint_seconds;
+    double checkpoint_seconds, hang_seconds;
     bool attended, help, version;
 };
 

@@ -2,7 +2,6 @@
 
 #include "core/base/common.h"
 #include "server/cluster/messages.h"
-#include "server/settings.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -68,10 +67,12 @@ static char **make_environment(void) {
     return environment;
 }
 
-bool command_make(struct command *command, const char *launcher, int64_t ranks,
+bool command_make(struct command *command, const struct settings *settings, int64_t ranks,
                   struct fault *fault) {
-    char program[PATH_MAX];
-    char **word = calloc(strlen(launcher) + 3, sizeof *word);
+    const char *launcher = settings->launcher;
+    char program[PATH_MAX], limit[48];
+    snprintf(limit, sizeof limit, "--hang-seconds=%g", settings->hang_seconds);
+    char **word = calloc(strlen(launcher) + 4, sizeof *word);
     *command = (struct command){word, make_environment()};
     if (!command_find_program(program, fault)) {
         return false;
@@ -80,7 +81,8 @@ bool command_make(struct command *command, const char *launcher, int64_t ranks,
     while (ok && *(launcher += strspn(launcher, " \t\n\v\f\r"))) {
         ok = (*word++ = take_word(&launcher, ranks));
     }
-    return (ok && (word[0] = strdup(program)) && (word[1] = strdup(ATTENDED_FLAG))) ||
+    return (ok && (word[0] = strdup(program)) && (word[1] = strdup(ATTENDED_FLAG)) &&
+            (word[2] = strdup(limit))) ||
            FAIL_MEMORY(fault);
 }
 

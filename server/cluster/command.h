@@ -1,7 +1,7 @@
 /* The command that starts a job's ranks. No shell sees it, and no user's text is in it. */
 #pragma once
 
-#include "core/base/fault.h"
+#include "server/settings.h"
 
 #include <limits.h>
 
@@ -16,6 +16,6 @@ bool command_find_program(char path[PATH_MAX], struct fault *fault);
 
 /* Spaces separate the launcher's words, unless they are in quotes of either kind. The command must
  * be freed after a failure too. */
-bool command_make(struct command *command, const char *launcher, int64_t ranks,
+bool command_make(struct command *command, const struct settings *settings, int64_t ranks,
                   struct fault *fault);
 void command_free(struct command *command);

@@ -10,6 +10,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <math.h>
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
@@ -24,6 +25,8 @@ enum { QUOTED_HEAD = 220, QUOTED_TAIL = 260 };
 
 /* A launcher gets so long to end by itself, and as long again after SIGTERM. */
 static const double GRACE_SECONDS = 3;
+/* Ranks are silent while MPI connects them, so a limit on silence is at least this until then. */
+static const double START_SECONDS = 60;
 
 int64_t launcher_max_ranks(const struct settings *settings) {
     struct fault unused;
@@ -80,12 +83,12 @@ static void tie_lifeline(int childs_end, pid_t pid) {
 
 bool launcher_start(struct launcher *launcher, const struct settings *settings, const char *job,
                     int64_t ranks, struct fault *fault) {
-    *launcher = (struct launcher){job, 0, -1, -1, -1, -1};
+    *launcher = (struct launcher){job, 0, -1, -1, -1, -1, .hang_seconds = settings->hang_seconds};
     int *own[PIPES] = {&launcher->input, &launcher->output, &launcher->errors, &launcher->lifeline};
     int childs[PIPES] = {-1, -1, -1, -1};
     struct command command = {0};
-    bool ok = launcher_check(settings, ranks, fault) &&
-              command_make(&command, settings->launcher, ranks, fault);
+    bool ok =
+        launcher_check(settings, ranks, fault) && command_make(&command, settings, ranks, fault);
     for (int p = 0, ends[2]; ok && p < PIPES; p++) {
         ok = pipe2(ends, O_CLOEXEC) == 0 || FAIL_ERRNO(fault, "make a pipe for the launcher");
         bool child_writes = p == OUTPUT || p == ERRORS;
@@ -152,17 +155,39 @@ static bool hear(struct launcher *launcher, bool is_sending, int milliseconds) {
     return heard + complained > 0;
 }
 
+/* mpirun --tag-output puts its tag before each piece that it passes on, also within a line. */
+static json_t *parse_answer(const char *line, char *mark, char *end) {
+    size_t tag_length = (size_t)(mark - line);
+    char *text = mark + strlen(ANSWER_MARK);
+    bool is_tagged = memmem(line, tag_length, "<stdout>", strlen("<stdout>"));
+    for (char *tag; is_tagged && (tag = memmem(text, (size_t)(end - text), line, tag_length));) {
+        end -= tag_length;
+        memmove(tag, tag + tag_length, (size_t)(end - tag));
+    }
+    json_t *answer = json_loadb(text, (size_t)(end - text), 0, NULL);
+    return answer ? answer : json_null();
+}
+
 static json_t *take_answer(struct launcher *launcher) {
     struct buffer *heard = &launcher->heard;
     json_t *answer = NULL;
     for (char *end; !answer && heard->size > 0 && (end = memchr(heard->data, '\n', heard->size));) {
-        size_t length = (size_t)(++end - heard->data), mark_length = strlen(ANSWER_MARK);
-        const char *mark = memmem(heard->data, length, ANSWER_MARK, mark_length);
+        size_t length = (size_t)(++end - heard->data);
+        char *mark = memmem(heard->data, length, ANSWER_MARK, strlen(ANSWER_MARK));
+        const char *alive = memmem(heard->data, length, ALIVE_MARK, strlen(ALIVE_MARK));
         if (mark) {
-            answer = json_loadb(mark + mark_length, (size_t)(end - mark) - mark_length, 0, NULL);
-            answer = answer ? answer : json_null();
+            answer = parse_answer(heard->data, mark, end);
+            launcher->has_answered = true;
+        } else if (alive) {
+            alive += strlen(ALIVE_MARK);
+            snprintf(launcher->awaited, sizeof launcher->awaited, "%.*s", (int)(end - 1 - alive),
+                     alive);
         } else {
             note_complaint(launcher, heard->data, length);
+        }
+        if (mark || alive) {
+            launcher->has_started = true;
+            launcher->silent_seconds = 0;
         }
         memmove(heard->data, end, heard->size -= length);
     }
@@ -190,6 +215,22 @@ static bool fail_ended(const struct launcher *launcher, const siginfo_t *ending,
                 (int)tail, text + size - tail);
 }
 
+/* A wait in a scheduler's queue has no limit, and time in which the daemon itself stood still does
+ * not count. */
+static bool check_alive(struct launcher *launcher, double waited, struct fault *fault) {
+    launcher->silent_seconds += launcher->has_started ? fmin(waited, 1) : 0;
+    double limit = fmax(launcher->hang_seconds, launcher->has_answered ? 0 : START_SECONDS);
+    if (launcher->hang_seconds == 0 || launcher->silent_seconds <= limit) {
+        return true;
+    }
+    return launcher->has_answered
+               ? FAIL(fault, FAULT_INTERNAL, HANG_MESSAGE, 0, limit)
+               : FAIL(fault, FAULT_INTERNAL,
+                      "the ranks have not all started %g s after the first, so they were ended; "
+                      "look at their nodes, or raise --hang-seconds, and resume the job",
+                      limit);
+}
+
 json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_waiting *while_waiting,
                      void *context, struct fault *fault) {
     char *text = json_dumps(message, JSON_COMPACT);
@@ -205,8 +246,11 @@ json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_waitin
         sent = count >= 0 ? sent + (size_t)count : errno == EAGAIN ? sent : size;
         siginfo_t ending;
         bool ended = has_ended(launcher, &ending);
+        double began = monotonic_seconds();
         bool heard = hear(launcher, sent < size, ended ? 0 : WAIT_MILLISECONDS);
-        ok = ended && !heard ? fail_ended(launcher, &ending, fault) : while_waiting(context, fault);
+        ok = ended && !heard ? fail_ended(launcher, &ending, fault)
+                             : check_alive(launcher, monotonic_seconds() - began, fault) &&
+                                   while_waiting(context, fault);
     }
     free(text);
     return answer;

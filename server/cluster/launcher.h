@@ -13,6 +13,11 @@ struct launcher {
     int input, output, errors, lifeline;
     struct buffer heard;      /* This output has not been taken yet. */
     struct buffer complaints; /* It holds whatever else the launcher printed. */
+
+    double hang_seconds;
+    bool has_started, has_answered;
+    double silent_seconds; /* It counts only the time that was spent waiting for an answer. */
+    char awaited[80];      /* The first rank is waiting for this, unless it is empty. */
 };
 
 /* Refuses, with the reason, where this daemon cannot start so many ranks. */
@@ -29,7 +34,7 @@ bool launcher_start(struct launcher *launcher, const struct settings *settings, 
 typedef bool launcher_waiting(void *context, struct fault *fault);
 
 /* Sends the message, which it takes, and waits for the answer. Where the launcher ends instead, the
- * fault quotes it. */
+ * fault quotes it. It also fails if the first rank hangs. */
 json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_waiting *while_waiting,
                      void *context, struct fault *fault);
 

@@ -3,6 +3,7 @@
 #include "server/cluster/batch.h"
 #include "server/cluster/mpi_job.h"
 #include "server/flags.h"
+#include "server/settings.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -14,12 +15,19 @@ enum { EXIT_USAGE = 2 };
 #define FIELD(member) offsetof(struct batch_options, member)
 
 static const struct flag table[] = {
-    {"output", "FILE", FLAG_TEXT, FIELD(output), NULL,
-     "Where the result goes. Default: standard output."},
+    {"output", "FILE", FLAG_LIST, FIELD(output.names), NULL,
+     "A .json, .csv, .svg, .lammpstrj or .extxyz file. Repeatable. Default: JSON on standard "
+     "output."},
+    {"table", "NAME", FLAG_TEXT, FIELD(output.table), NULL, "The table for .csv."},
+    {"plot", "NAME", FLAG_TEXT, FIELD(output.plot), NULL, "The plot for .svg."},
+    {"frames", "WHICH", FLAG_TEXT, FIELD(output.frames), NULL,
+     "The frames for .lammpstrj and .extxyz: all, first or last."},
     {"state-dir", "DIR", FLAG_TEXT, FIELD(state_dir), NULL,
      "Keeps a checkpoint, from which the same job goes on."},
     {"checkpoint-seconds", "TIME", FLAG_DURATION, FIELD(checkpoint_seconds), "60",
      "Between two checkpoints; 0 for none."},
+    {"hang-seconds", "TIME", FLAG_DURATION, FIELD(hang_seconds), DEFAULT_HANG_SECONDS,
+     "A rank that is silent this long fails the job; 0 for never."},
     {"data-root", "DIR", FLAG_LIST, FIELD(data_roots), NULL,
      "Confines the job's paths to this folder. Repeatable."},
     {"max-memory", "SIZE", FLAG_SIZE, FIELD(max_memory), NULL,
@@ -48,7 +56,7 @@ static bool take_part(const struct batch_options *options) {
     }
     signal(SIGXFSZ, SIG_IGN);
     struct ranks ranks;
-    ranks_open(&ranks, options->attended);
+    ranks_open(&ranks, options->hang_seconds, options->attended);
     bool ok = true, idle;
     if (options->attended) {
         idle = attended_run(&ranks);
@@ -66,7 +74,8 @@ int main(int count, char **arguments) {
     struct fault fault;
     int status = EXIT_SUCCESS;
     if (!flags_read(table, &options, (struct command_line){count, arguments, &options.job},
-                    &fault)) {
+                    &fault) ||
+        !outputs_check(&options.output, &fault)) {
         fprintf(stderr, "trajd-mpi: %s\n", fault.detail);
         status = EXIT_USAGE;
     } else if (options.help) {

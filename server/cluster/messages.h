@@ -13,6 +13,18 @@
 /* This comes before each answer, to tell it from whatever else a launcher prints. */
 #define ANSWER_MARK "trajd-mpi answers "
 
+/* The first rank also writes a line with this mark about once a second, and every task one as it
+ * starts. After the mark comes what the job is waiting for, if anything. */
+#define ALIVE_MARK "trajd-mpi is alive "
+
+/* A rank that is silent this long is named as what the job is waiting for. */
+enum { NOTABLE_SILENCE_SECONDS = 4 };
+
+/* It takes the rank and the limit. */
+#define HANG_MESSAGE                                                                               \
+    "rank %d has shown no sign of life for %g s, so the ranks were ended; look at its node, or "   \
+    "raise --hang-seconds, and resume the job"
+
 struct answer {
     struct progress progress;
     bool has_accumulators;

@@ -3,6 +3,7 @@
 #include "core/base/common.h"
 #include "core/base/file.h"
 #include "core/base/thread_limit.h"
+#include "server/cluster/tasks.h"
 #include "server/jobs/state.h"
 #include "server/machine.h"
 #include "server/settings.h"
@@ -144,8 +145,15 @@ bool mpi_job_result(struct mpi_job *mpi_job, double seconds, struct result *resu
                                  .instructions = mpi_job->instructions,
                                  .threads = mpi_job->team.threads,
                                  .seconds = seconds};
+    /* The warning is of this start alone, so no checkpoint may keep it. */
+    if (mpi_job->ranks->peers.count < opened->request.ranks) {
+        warn(&mpi_job->warnings, "fewer_ranks", "the job asks for %d ranks, but ran on %d",
+             (int)opened->request.ranks, mpi_job->ranks->peers.count);
+    }
     begin_call(mpi_job, DO_REPORT);
-    return end_call(mpi_job, result_from_run(result, mpi_job->run, &facts, fault), fault);
+    bool ok = end_call(mpi_job, result_from_run(result, mpi_job->run, &facts, fault), fault);
+    warnings_withdraw(&mpi_job->warnings, "fewer_ranks");
+    return ok;
 }
 
 bool mpi_job_save(struct mpi_job *mpi_job, const char *about, bool durable, struct fault *fault) {
@@ -163,6 +171,13 @@ bool mpi_job_save(struct mpi_job *mpi_job, const char *about, bool durable, stru
           FAIL_ERRNO(fault, "put the accumulators in place"));
     unlinkat(folder, draft, 0);
     return ok;
+}
+
+void mpi_job_dismiss(struct mpi_job *mpi_job) {
+    if (mpi_job->is_started && !mpi_job->is_dismissed && !mpi_job->rounds.under_way) {
+        tell_others(mpi_job, (struct rank_command){DO_END});
+    }
+    mpi_job->is_dismissed = true;
 }
 
 static void ignore_value(struct report *report, const char *key, const struct report_value *value) {
@@ -214,24 +229,14 @@ static bool claim_folder(int folder, struct fault *fault) {
     return mkdirat(folder, RANKS_FOLDER, 0700) == 0 || FAIL_ERRNO(fault, "make the ranks' folder");
 }
 
-/* A launcher that does not connect its tasks leaves each to think that it is the only one. */
-static bool check_connected(const struct ranks *ranks, struct fault *fault) {
-    static const char *const counts[] = {"SLURM_STEP_NUM_TASKS", "PMI_SIZE"};
-    for (size_t c = 0; c < COUNT_OF(counts) && !getenv("OMPI_COMM_WORLD_SIZE"); c++) {
-        const char *tasks = getenv(counts[c]);
-        if (ranks->peers.count == 1 && tasks && strtol(tasks, NULL, 10) > 1) {
-            return FAIL(fault, FAULT_INTERNAL,
-                        "the launcher started %.20s tasks, but MPI does not connect them; use the "
-                        "mpirun of the MPI that trajd-mpi was built with, or srun --mpi=pmix",
-                        tasks);
-        }
-    }
-    return true;
+static bool check_connected(const struct mpi_job *mpi_job, struct fault *fault) {
+    const struct ranks *ranks = mpi_job->ranks;
+    int64_t ordered = ranks->is_attended ? mpi_job->opened.request.ranks : 0;
+    return tasks_check(ranks->launched, ranks->peers.count, ordered, fault);
 }
 
 struct session {
     struct mpi_job mpi_job;
-    uint64_t max_memory;
     mpi_job_leader *lead;
     void *context;
 };
@@ -256,8 +261,7 @@ static int choose_threads(const struct mpi_job *mpi_job, int cores) {
 }
 
 /* All ranks take the least that any has, so that they make the same plan. */
-static bool share_machine(struct session *session, struct fault *fault) {
-    struct mpi_job *mpi_job = &session->mpi_job;
+static bool share_machine(struct mpi_job *mpi_job, struct fault *fault) {
     const struct order *order = &mpi_job->opened.order;
     struct ranks *ranks = mpi_job->ranks;
     struct machine machine = machine_measure();
@@ -269,10 +273,12 @@ static bool share_machine(struct session *session, struct fault *fault) {
                        (int64_t)machine.memory / 4 * 3 / ranks->on_this_machine, instructions};
     ranks_find_least(ranks, least, COUNT_OF(least));
     int threads = (int)least[0];
-    session->max_memory = (uint64_t)(order->max_memory > 0 ? order->max_memory : least[1]);
+    mpi_job->max_memory = (uint64_t)(order->max_memory > 0 ? order->max_memory : least[1]);
     mpi_job->instructions = (enum instruction_set)least[2];
     budget_init(&mpi_job->budget, threads);
     team_init(&mpi_job->team, &mpi_job->budget, threads);
+    mpi_job->team.pulse = ranks_pulse;
+    mpi_job->team.pulse_context = ranks;
     ranks->team = &mpi_job->team;
     return true;
 }
@@ -288,14 +294,13 @@ static bool check_same_source(struct mpi_job *mpi_job, struct fault *fault) {
                 "another copy of it?");
 }
 
-static bool start(struct session *session, struct fault *fault) {
-    struct mpi_job *mpi_job = &session->mpi_job;
+static bool start(struct mpi_job *mpi_job, struct fault *fault) {
     struct ranks *ranks = mpi_job->ranks;
     struct run_setup setup = order_setup(&mpi_job->opened);
     setup.team = &mpi_job->team;
     setup.instructions = mpi_job->instructions;
     setup.warnings = &mpi_job->warnings;
-    setup.max_memory = session->max_memory;
+    setup.max_memory = mpi_job->max_memory;
     setup.peers = ranks->peers.count > 1 ? &ranks->peers : NULL;
     setup.folder = ranks_is_first(ranks) ? setup.folder : DISCARDING_FOLDER;
     mpi_job->run = run_open(&setup, fault);
@@ -312,12 +317,10 @@ static void take_part(void *context) {
     struct session *session = context;
     struct mpi_job *mpi_job = &session->mpi_job;
     struct fault fault;
-    mpi_job->is_started = start(session, &fault);
+    mpi_job->is_started = start(mpi_job, &fault);
     if (ranks_is_first(mpi_job->ranks)) {
         session->lead(mpi_job, mpi_job->is_started ? NULL : &fault, session->context);
-        if (mpi_job->is_started && !mpi_job->rounds.under_way) {
-            tell_others(mpi_job, (struct rank_command){DO_END});
-        }
+        mpi_job_dismiss(mpi_job);
     } else if (mpi_job->is_started) {
         follow_leader(mpi_job);
     }
@@ -328,15 +331,18 @@ static void take_part(void *context) {
 bool mpi_job_run(struct ranks *ranks, json_t *order, mpi_job_leader *lead, void *context) {
     if (!ranks_broadcast_json(ranks, &order)) {
         json_decref(order);
+        if (ranks_is_first(ranks) && ranks->fault.code != FAULT_NONE) {
+            lead(NULL, &ranks->fault, context);
+        }
         return true;
     }
     struct session session = {{ranks}, .lead = lead, .context = context};
     struct mpi_job *mpi_job = &session.mpi_job;
     struct fault fault;
     warnings_init(&mpi_job->warnings);
-    bool ok = order_open(&mpi_job->opened, order, &fault) && check_connected(ranks, &fault) &&
+    bool ok = order_open(&mpi_job->opened, order, &fault) && check_connected(mpi_job, &fault) &&
               (!ranks_is_first(ranks) || claim_folder(mpi_job->opened.folder, &fault));
-    if (ranks_all_ok(ranks, ok, &fault) && share_machine(&session, &fault)) {
+    if (ranks_all_ok(ranks, ok, &fault) && share_machine(mpi_job, &fault)) {
         team_run(&mpi_job->team, take_part, &session);
         budget_destroy(&mpi_job->budget);
     } else if (ranks_is_first(ranks)) {

@@ -17,7 +17,8 @@ struct mpi_job {
     struct run *run;
     struct rounds rounds;
     double frames_a_step; /* It is used where the pairs are split. */
-    bool is_started;
+    uint64_t max_memory;
+    bool is_started, is_dismissed;
 };
 
 /* The first rank drives the job with this. `fault` says why the job could not start, or is NULL. */
@@ -43,6 +44,10 @@ double mpi_job_value(struct mpi_job *mpi_job);
  * too. */
 bool mpi_job_result(struct mpi_job *mpi_job, double seconds, struct result *result,
                     struct fault *fault);
+
+/* Lets the other ranks go, so that none waits for a sign of life while the leader writes files.
+ * None of the calls here may follow. */
+void mpi_job_dismiss(struct mpi_job *mpi_job);
 
 /* Replaces the job's accumulators. */
 bool mpi_job_save(struct mpi_job *mpi_job, const char *about, bool durable, struct fault *fault);

@@ -1,6 +1,9 @@
 #include "server/cluster/ranks.h"
 
 #include "core/base/common.h"
+#include "server/cluster/messages.h"
+#include "server/cluster/tasks.h"
+#include "server/cluster/watch.h"
 
 #include <math.h>
 #include <mpi.h>
@@ -47,11 +50,46 @@ bool ranks_are_well(struct ranks *ranks) {
     return ranks->fault.code == FAULT_NONE;
 }
 
+static void tell_daemon(struct silence silence) {
+    fputs(ALIVE_MARK, stdout);
+    if (silence.seconds >= NOTABLE_SILENCE_SECONDS) {
+        printf("rank %d, which has been silent for %.0f s", silence.rank, silence.seconds);
+    }
+    putchar('\n');
+    fflush(stdout);
+}
+
+static void abort_all(const struct fault *fault) {
+    fprintf(stderr, "trajd-mpi: %s\n", fault->detail);
+    MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+}
+
+/* Broken ranks leave MPI alone, since a transfer that was given up could still write to its
+ * buffer. */
+void ranks_pulse(void *context) {
+    struct ranks *ranks = context;
+    struct silence silence;
+    if (ranks->fault.code != FAULT_NONE || !watch_tick(ranks->watch, &silence)) {
+        return;
+    }
+    if (ranks->is_attended && ranks_is_first(ranks)) {
+        tell_daemon(silence);
+    }
+    if (ranks->hang_seconds > 0 && silence.seconds > ranks->hang_seconds) {
+        fault_set(&ranks->fault, FAULT_INTERNAL, NULL, 0, HANG_MESSAGE, silence.rank,
+                  ranks->hang_seconds);
+        if (!ranks_is_first(ranks)) {
+            abort_all(&ranks->fault);
+        }
+    }
+}
+
 static bool linger(struct ranks *ranks, double began) {
     double waited = monotonic_seconds() - began;
     if (waited > SPIN_SECONDS) {
         usleep((useconds_t)(1e6 * fmin(waited * SLEEP_SHARE, LONGEST_SLEEP_SECONDS)));
     }
+    ranks_pulse(ranks);
     return ranks_are_well(ranks);
 }
 
@@ -298,23 +336,41 @@ static void count_local_ranks(struct ranks *ranks) {
     MPI_Comm_free(&machine);
 }
 
-void ranks_open(struct ranks *ranks, bool is_attended) {
+void ranks_open(struct ranks *ranks, double hang_seconds, bool is_attended) {
     *ranks = (struct ranks){.peers = {.agree = peers_do_agree,
                                       .sum = peers_do_sum,
                                       .send = peers_do_send,
                                       .receive = peers_do_receive,
                                       .deal = peers_do_deal},
-                            .is_attended = is_attended};
+                            .is_attended = is_attended,
+                            .launched = tasks_launched(),
+                            .hang_seconds = hang_seconds};
+    if (is_attended) {
+        tell_daemon((struct silence){0});
+    }
     int provided;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &ranks->peers.rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks->peers.count);
     count_local_ranks(ranks);
+    ranks->watch = watch_open(hang_seconds, !is_attended);
+    if (!ranks->watch) {
+        (void)FAIL_MEMORY(&ranks->fault);
+        abort_all(&ranks->fault);
+    }
 }
 
 void ranks_close(struct ranks *ranks, bool idle) {
     if (ranks->peers.count > 1 && (!idle || ranks->fault.code != FAULT_NONE)) {
         MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
     }
+    for (double began = monotonic_seconds(); !watch_wind_up(ranks->watch);) {
+        if (!linger(ranks, began) && ranks->peers.count > 1) {
+            /* Ranks that wind up are silent too, so the fault may name the wrong one. */
+            fault_set(&ranks->fault, FAULT_INTERNAL, NULL, 0, "a rank hangs after the job's end");
+            abort_all(&ranks->fault);
+        }
+    }
+    watch_close(ranks->watch);
     MPI_Finalize();
 }

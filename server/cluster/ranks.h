@@ -2,7 +2,7 @@
  *
  * No wait blocks. A rank that fails sends its fault to the first, which looks out for one whenever
  * it waits. From then on the ranks are broken: every call is false at once, and ranks_close aborts
- * them all. */
+ * them all. A rank that hangs breaks them too. */
 #pragma once
 
 #include "core/base/fault.h"
@@ -18,11 +18,18 @@ struct ranks {
     int on_this_machine, on_these_cores; /* These count this rank too. */
     bool is_first_on_machine;
     bool is_attended; /* The daemon has started them. */
+    int64_t launched; /* It is what tasks_launched said. */
+    struct watch *watch;
+    double hang_seconds;
     /* These follow the work that the first rank is dealing out. */
     size_t next_piece, ranks_dismissed;
 };
 
-void ranks_open(struct ranks *ranks, bool is_attended);
+void ranks_open(struct ranks *ranks, double hang_seconds, bool is_attended);
+
+/* Shows that this rank is alive, and listens to others. Every wait here does so; work that takes
+ * long must do so too. It is a team_task for the ranks. */
+void ranks_pulse(void *context);
 
 /* Unless the others are `idle`, they are aborted, and this does not return. */
 void ranks_close(struct ranks *ranks, bool idle);

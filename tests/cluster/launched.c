@@ -1,54 +1,15 @@
 /* A job on ranks behaves as any other, and leaves no process behind however it ends. */
-#include "tests/cluster/ranks.h"
+#include "tests/cluster/held.h"
+#include "tests/http/support/threads.h"
 
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define HOLDING "--launcher='" SOURCE_ROOT "/tests/cluster/holding-launcher' {ranks}"
 #define OFTEN "--checkpoint-seconds=0.001"
 
-enum { FRAMES = 400 };
-
 static const char *const SPLITS[] = {"frames", "pairs"};
-
-static const char *job_of(const char *more) {
-    return text_of("{'analysis': 'lindemann', 'path': 'liquid', 'per_atom': true, 'window': 3%s}",
-                   more);
-}
-
-static const char *on_ranks(int ranks, const char *split, const char *more) {
-    return job_of(text_of(", 'ranks': %d, 'split': '%s'%s", ranks, split, more));
-}
-
-/* Returns once the job stands still, with a checkpoint if the daemon takes them often. */
-static const char *submit_held(const char *split) {
-    bool by_frames = strcmp(split, "frames") == 0;
-    write_liquid("data/liquid", 40, FRAMES);
-    write_text("hold", by_frames ? "1" : "5");
-    const char *id = submit(on_ranks(3, split, ""));
-    AWAIT(frames_done(id) >= 3);
-    return id;
-}
-
-static pid_t pid_of(const char *name) {
-    return (pid_t)strtol(shell(NULL, text_of("cat pids/%s", name)), NULL, 10);
-}
-
-static bool all_have_gone(void) {
-    const char *states = shell(
-        NULL, "for pid in $(cat pids/*); do cut -d' ' -f3 /proc/$pid/stat 2>/dev/null; done; :");
-    return strspn(states, "Z\n") == strlen(states);
-}
-
-static void assert_resumes(const char *id, const char *split) {
-    unlink("hold");
-    expect(200, CALL("POST", job_route(id, "/resume")));
-    json_t *result = await_result(id);
-    assert_ran_on(result, 3, split);
-    assert_close_result(await_result(submit(job_of(""))), result, 1e-6);
-}
 
 static void assert_covers_the_start(const json_t *partial) {
     ck_assert(json_is_true(json_at(partial, "partial")));
@@ -125,7 +86,7 @@ START_TEST(deleting_ends_ranks_that_hang) {
 }
 
 START_TEST(damage_that_one_rank_reads_is_named_with_its_place) {
-    write_liquid("whole", 40, FRAMES);
+    write_liquid("whole", 40, HELD_FRAMES);
     shell(NULL, "sed '19000s/\\./,/' whole > data/liquid");
     START(HOLDING);
     const char *id = submit(on_ranks(3, "frames", ""));
@@ -199,9 +160,31 @@ START_TEST(ranks_find_a_parameters_file_by_path_upload_or_form) {
 START_TEST(provenance_has_the_ranks_that_really_ran) {
     write_liquid("data/liquid", 40, 9);
     START("--launcher=env ASKED={ranks} mpirun -n 2 --tag-output");
-    json_t *result = await_result(submit(on_ranks(4, "pairs", "")));
+    /* The answer is so long that mpirun passes it on in pieces, and tags each. */
+    const char *ids = "1-40";
+    while (strlen(ids) < 2000) {
+        ids = text_of("%s,%s", ids, ids);
+    }
+    json_t *result = await_result(submit(on_ranks(4, "pairs", text_of(", 'ids': '%s'", ids))));
+    ck_assert_str_eq(text_at(result, "parameters/ids"), ids);
     assert_ran_on(result, 2, "pairs");
     ck_assert_int_eq(integer_at(result, "parameters/ranks"), 4);
+    ck_assert(has_warning(result, "fewer_ranks"));
+}
+
+START_TEST(only_a_real_binding_takes_cores_from_the_launcher_and_the_ranks) {
+    if (_i == 1) {
+        bind_to_last_core();
+    }
+    for (int which = 0; which < PINNING_VARIABLES; which++) {
+        set_pinning_variable(which);
+    }
+    /* The daemon passes none of them on, but a node's own profile may set one. */
+    START("--launcher=env OMP_PROC_BIND=spread '" SOURCE_ROOT
+          "/tests/cluster/holding-launcher' {ranks}");
+    submit_held("pairs");
+    ck_assert_str_eq(cores_of(pid_of("launcher")), cores_of(getpid()));
+    ck_assert_str_eq(cores_of(pid_of("1")), cores_of(getpid()));
 }
 
 static void assert_refused(const char *query, const char *mention) {
@@ -241,5 +224,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, bodies_uploads_continuing_merging_and_exports, 0, 2);
     tcase_add_test(tests, ranks_find_a_parameters_file_by_path_upload_or_form);
     tcase_add_test(tests, provenance_has_the_ranks_that_really_ran);
+    tcase_add_loop_test(tests, only_a_real_binding_takes_cores_from_the_launcher_and_the_ranks, 0,
+                        2);
     tcase_add_test(tests, what_cannot_run_is_refused_with_the_reason);
 }

@@ -2,12 +2,12 @@ if not mpi.found()
   subdir_done()
 endif
 
-foreach name : ['splits', 'alone', 'launched']
+foreach name : ['splits', 'alone', 'launched', 'faulty']
   test(
     'cluster-' + name,
-    executable('test-' + name, name + '.c', 'ranks.c', dependencies: http_support),
+    executable('test-' + name, name + '.c', 'held.c', 'ranks.c', dependencies: http_support),
     suite: 'cluster',
-    depends: [trajd, trajd_mpi],
+    depends: [trajd, trajd_mpi, few_threads],
     timeout: 900,
   )
 endforeach
