@@ -235,8 +235,11 @@ void show_job(const json_t *job) {
     if (!isnan(number_in(job, "progress.value"))) {
         show_line("Value", "%.6g", number_in(job, "progress.value"));
     }
-    static const char *const texts[][2] = {
-        {"Created", "created"}, {"Ended", "ended"}, {"Error", "error.detail"}};
+    static const char *const texts[][2] = {{"Now", "progress.waiting"},
+                                           {"Created", "created"},
+                                           {"Ended", "ended"},
+                                           {"Accumulators dropped", "accumulators_dropped"},
+                                           {"Error", "error.detail"}};
     for (size_t t = 0; t < COUNT_OF(texts); t++) {
         if (*string_in(job, texts[t][1])) {
             show_line(texts[t][0], "%s", string_in(job, texts[t][1]));

@@ -49,9 +49,12 @@ bool task_await(struct task *task, struct link *link, struct fault *fault) {
     while (ok && !task_has_ended(task)) {
         ok = look_after(task, link, terminal_shows_progress() ? "0.25" : "20", fault);
         bool queued = strcmp(string_in(task->job, "state"), "queued") == 0;
+        const char *waiting = string_in(task->job, "progress.waiting");
         progress_show(task->source ? task->source : job_title(task->job),
                       number_in(task->job, "progress.fraction"),
-                      queued ? "queued" : describe_frames(task->job).text,
+                      *waiting ? waiting
+                      : queued ? "queued"
+                               : describe_frames(task->job).text,
                       number_in(task->job, "progress.eta_seconds"));
     }
     progress_clear();

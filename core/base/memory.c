@@ -14,10 +14,20 @@ static const size_t MAP_FROM = SIZE_MAX; /* the sanitizer guards only the heap *
 static const size_t MAP_FROM = 256 << 10;
 #endif
 
+static _Thread_local struct memory_watch *thread_watch;
+
+void memory_watch_thread(struct memory_watch *watch) {
+    thread_watch = watch;
+}
+
+static bool is_allowed(size_t bytes) {
+    return !thread_watch || thread_watch->allow(thread_watch, bytes);
+}
+
 /* The block's length is kept in the ARRAY_ALIGNMENT bytes before the array. */
 void *array_new(size_t count, size_t size) {
     size_t bytes;
-    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2) {
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2 || !is_allowed(bytes)) {
         return NULL;
     }
     bytes += ARRAY_ALIGNMENT;
@@ -67,6 +77,10 @@ bool buffer_reserve(struct buffer *buffer, size_t extra, struct fault *fault) {
                           describe_size((double)limit).text);
     }
     size_t capacity = max_size(buffer->size + extra, 2 * buffer->capacity);
+    /* The watch hears of what is asked for, since the rest of the capacity may never be touched. */
+    if (!is_allowed(buffer->size + extra)) {
+        return FAIL_MEMORY(fault);
+    }
     /* A buffer that grew within the heap would leave resident holes behind. The pages of a mapping
      * cost nothing until they are used. */
     capacity = capacity >= MAP_FROM ? max_size(capacity, OWN_MAPPING_BYTES) : capacity;

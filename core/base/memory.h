@@ -13,6 +13,15 @@ enum { CACHE_LINE = 64 };
 void *array_new(size_t count, size_t size);
 void array_free(void *array);
 
+/* A program that shares out memory may watch a thread, and make it wait before it gets an array or
+ * a larger buffer. If `allow` returns false, memory is short. */
+struct memory_watch {
+    bool (*allow)(struct memory_watch *watch, size_t bytes);
+};
+
+/* Sets the calling thread's watch. NULL removes it. */
+void memory_watch_thread(struct memory_watch *watch);
+
 /* The daemon tells malloc to give each block of this size or more a mapping of its own. */
 enum { OWN_MAPPING_BYTES = 4 << 20 };
 

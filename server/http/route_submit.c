@@ -26,6 +26,7 @@ bool check_analysis(struct exchange *exchange, struct fault *fault) {
     struct request request;
     bool ok = submit_check(exchange->service, &submission, &request, fault);
     if (ok) {
+        ok = submit_check_stream(exchange->service, &request, fault);
         request_close(&request);
     }
     json_decref(submission.given);

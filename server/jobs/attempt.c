@@ -17,6 +17,9 @@ static const double VALUE_SHARE = 0.02, CHECKPOINT_SHARE = 0.04, SNAPSHOT_SHARE 
 
 static const double VALUE_SECONDS = 0.25, COSTLY_CHECKPOINT_SECONDS = 0.5;
 
+/* A job whose source has been silent for so long is idle. */
+static const double IDLE_SECONDS = 2;
+
 void attempt_wake(struct attempt *attempt) {
     if (attempt->paused) {
         team_resume(&attempt->team);
@@ -24,12 +27,33 @@ void attempt_wake(struct attempt *attempt) {
     }
 }
 
+/* The row tells whether a crash now would count against the job. If it cannot be written, one
+ * crash is counted wrongly, which is no reason to fail the job. */
+static void set_idle(struct attempt *attempt, bool is_idle) {
+    struct job_status *status = &attempt->status;
+    if (status->is_idle != is_idle) {
+        status->is_idle = is_idle;
+        attempt_record(attempt, &(struct fault){0});
+    }
+    if (status->waiting == WAIT_NONE || status->waiting == WAIT_FRAMES) {
+        status->waiting = is_idle ? WAIT_FRAMES : WAIT_NONE;
+    }
+}
+
 static void wake(struct wait_hooks *wait_hooks) {
-    attempt_wake((struct attempt *)wait_hooks);
+    struct attempt *attempt = (struct attempt *)wait_hooks;
+    attempt->quiet_since = NAN;
+    set_idle(attempt, false);
+    attempt_wake(attempt);
 }
 
 static bool idle(struct wait_hooks *wait_hooks, struct fault *fault) {
     struct attempt *attempt = (struct attempt *)wait_hooks;
+    attempt->quiet_since = fmin(attempt->quiet_since, monotonic_seconds());
+    if (monotonic_seconds() - attempt->quiet_since > IDLE_SECONDS) {
+        set_idle(attempt, true);
+        planner_step_aside(&attempt->planner);
+    }
     bool ok = attempt_attend(attempt, fault);
     if (!attempt->paused) {
         team_pause(&attempt->team);
@@ -48,6 +72,7 @@ void attempt_init(struct attempt *attempt, struct service *service, struct job *
                                 .saved_progress = status.progress,
                                 .saved_value = status.value,
                                 .began = monotonic_seconds(),
+                                .quiet_since = NAN,
                                 .seconds_before = job->notes.seconds};
     team_init(&attempt->team, &service->budget, service_threads(service, &job->request));
     warnings_init(&attempt->warnings);
@@ -177,7 +202,11 @@ bool attempt_record(struct attempt *attempt, struct fault *fault) {
     status.progress = attempt->saved_progress;
     status.value = attempt->saved_value;
     status.eta_seconds = NAN;
-    return job_save(attempt->job, &status, NULL, false, &attempt->service->state, fault);
+    /* A job that is idle cannot be the cause of a crash, so this start is not held against it. */
+    attempt->job->notes.failed_starts -= status.is_idle;
+    bool ok = job_save(attempt->job, &status, NULL, false, &attempt->service->state, fault);
+    attempt->job->notes.failed_starts += status.is_idle;
+    return ok;
 }
 
 static bool has_moved(const struct attempt *attempt, const struct progress *since) {

@@ -12,6 +12,7 @@ struct attempt {
     int folder;
     struct team team;
     bool paused; /* the team's leader has given up its compute thread to wait */
+    struct planner planner;
     struct warnings warnings;
     struct inputs inputs;
     struct stored own; /* the job's checkpoint, when it resumes */
@@ -28,6 +29,7 @@ struct attempt {
 
     /* The times are seconds on the monotonic clock. */
     double began, seconds_before, first_fraction;
+    double quiet_since; /* NaN unless its source is silent */
     double value_due, checkpoint_due, snapshot_due;
     struct progress value_progress, snapshot_progress; /* the progress when each was last made */
 };

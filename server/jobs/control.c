@@ -5,6 +5,7 @@
 #include "api/url_secrets.h"
 #include "core/base/file.h"
 #include "server/jobs/ending.h"
+#include "server/jobs/job_view.h"
 #include "server/jobs/listing.h"
 #include "server/jobs/spare.h"
 #include "server/jobs/submit.h"
@@ -34,6 +35,7 @@ json_t *jobs_get(struct service *service, const char *id, struct fault *fault) {
             state_row(&service->state, "SELECT job FROM jobs WHERE id = ?", id, "job", fault);
         view = json_incref(json_object_get(row, "job"));
         parameters_mask(json_object_get(view, "parameters"));
+        job_view_complete(view);
         json_decref(row);
     }
     return view;
@@ -62,7 +64,8 @@ json_t *jobs_list(struct service *service, enum job_state state, int64_t before,
                                  fault);
     for (size_t r = json_array_size(rows); r-- > 0;) {
         json_t *row = json_array_get(rows, r);
-        const json_t *saved = json_object_get(row, "item");
+        json_t *saved = json_object_get(row, "item");
+        job_view_complete(saved);
         parameters_mask(json_object_get(saved, "parameters"));
         if (is_in_state(saved, JOB_QUEUED) || is_in_state(saved, JOB_RUNNING)) {
             struct fault unused;

@@ -95,7 +95,7 @@ static enum job_state state_after_interruption(struct attempt *attempt) {
              attempt->status.progress.frames_done);
     }
     return cut_off || attempt->stopped >= STOP_CANCEL ? JOB_CANCELLED
-           : attempt->stopped == STOP_SHUTDOWN        ? JOB_QUEUED
+           : attempt->stopped != STOP_NONE            ? JOB_QUEUED
                                                       : JOB_FAILED;
 }
 
@@ -168,6 +168,7 @@ static bool save_ended(struct service *service, struct job *job, struct job_stat
 void ending_publish(struct service *service, struct job *job, struct job_status status,
                     const json_t *result) {
     struct fault unused;
+    status.waiting = WAIT_NONE;
     status.eta_seconds = status.state == JOB_SUCCEEDED ? 0 : NAN;
     job->notes.failed_starts = job_has_ended(&status) ? 0 : job->notes.failed_starts;
     if (!job_has_ended(&status)) {

@@ -1,8 +1,8 @@
 #include "server/jobs/job.h"
 
-#include "api/problem.h"
 #include "api/text.h"
 #include "core/base/file.h"
+#include "server/jobs/job_view.h"
 #include "server/log.h"
 
 #include <math.h>
@@ -51,27 +51,6 @@ void job_release(struct job *job) {
         pthread_cond_destroy(&job->changed);
         free(job);
     }
-}
-
-static json_t *time_or_null(double seconds) {
-    return isnan(seconds) ? json_null() : json_string(describe_time(seconds).text);
-}
-
-json_t *job_view(const struct job *job, const struct job_status *status) {
-    const struct progress *progress = &status->progress;
-    return json_pack(
-        "{s:s, s:s, s:s, s:s?, s:{s:o, s:I, s:o, s:o, s:o, s:I}, s:o?, s:o, s:o, s:o, s:n, s:o}",
-        "id", job->id.text, "analysis", job->request.analysis->name, "state",
-        job_state_names[status->state], "label", job->request.label, "progress", "fraction",
-        json_number_or_null(floor(progress->fraction * 1e6) / 1e6), "frames_done",
-        (json_int_t)progress->frames_done, "frames_total",
-        json_count_or_null(progress->frames_total), "eta_seconds",
-        json_number_or_null(round(status->eta_seconds * 100) / 100), "value",
-        json_number_or_null(status->value), "pass", (json_int_t)progress->pass, "error",
-        status->state == JOB_FAILED ? problem_from_fault(&status->error) : NULL, "created",
-        time_or_null(job->created), "started", time_or_null(status->started), "ended",
-        time_or_null(status->ended), "accumulators_dropped", "parameters",
-        json_deep_copy(job->request.parameters));
 }
 
 /* The row alone keeps the secrets of the URLs, which the job needs when it goes on. */

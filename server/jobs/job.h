@@ -7,6 +7,26 @@
 enum job_state { JOB_QUEUED, JOB_RUNNING, JOB_SUCCEEDED, JOB_FAILED, JOB_CANCELLED, JOB_STATES };
 extern const char *const job_state_names[JOB_STATES + 1];
 
+/* What a job waits for. job_view.c has the words. */
+enum job_wait {
+    WAIT_NONE,
+    WAIT_DAEMON,
+    WAIT_QUICK_SLOT,
+    WAIT_LONG_SLOT,
+    WAIT_LIVE_SLOT,
+    WAIT_THREAD,
+    WAIT_MEMORY,
+    WAIT_OLDER_JOB,
+    WAIT_PLANNING_MEMORY,
+    WAIT_SUSPECT,
+    WAIT_PLAN,
+    WAIT_DOWNLOAD,
+    WAIT_FRAMES,
+    WAIT_RANKS,
+    WAIT_SILENT_RANK,
+    JOB_WAITS
+};
+
 /* The part of a job that changes as it runs. An unknown number is NaN, and an unknown count -1. */
 struct job_status {
     enum job_state state;
@@ -14,6 +34,9 @@ struct job_status {
     double value, eta_seconds;
     double started, ended;
     struct fault error; /* of a failed job */
+    enum job_wait waiting;
+    uint64_t memory_wanted; /* with WAIT_MEMORY */
+    bool is_idle;           /* its worker has had nothing to do for a while */
 };
 
 /* What the daemon stores about a job but does not show. */
@@ -27,10 +50,23 @@ struct job_notes {
     int64_t fingerprint; /* the request's checksum, for a repeated Idempotency-Key */
 };
 
-enum job_stop { STOP_NONE, STOP_SHUTDOWN, STOP_CANCEL, STOP_DELETE };
+/* A job that yields saves itself and queues again. A later reason overrides an earlier one. */
+enum job_stop { STOP_NONE, STOP_YIELD, STOP_SHUTDOWN, STOP_CANCEL, STOP_DELETE };
 
 /* The kind of slot that a job occupies while it has a thread. */
 enum slot { SLOT_NONE, SLOT_QUICK, SLOT_LONG, SLOT_WAITING, SLOTS };
+
+/* What the queue knows of a job that has read its first frame. */
+struct job_plan {
+    enum slot slot; /* SLOT_NONE until then */
+    uint64_t memory;
+    double seconds;
+    bool is_short; /* by its estimate */
+
+    bool can_take_passes;
+    uint64_t whole_memory; /* with as few passes as --max-memory allows */
+    uint64_t room_tried;   /* the memory that it last tried to fit by more passes */
+};
 
 struct job {
     struct id id;
@@ -50,8 +86,9 @@ struct job {
     bool claimed;   /* by a worker, or by a thread that is ending it */
     bool suspect;   /* it may have crashed the daemon */
     enum slot slot; /* the slot that it holds now */
-    enum slot planned_slot;
-    uint64_t planned_memory, memory_held;
+    double slot_since;
+    struct job_plan plan;
+    uint64_t memory_held;
     uint64_t planned_disk; /* the bytes that its result is expected to grow by, from the start */
     struct team *team;     /* set while the team may be aborted */
     enum job_stop stop;
@@ -81,9 +118,6 @@ static inline bool job_has_ended(const struct job_status *status) {
 static inline bool job_is_streamed(const struct job *job) {
     return job->notes.has_body && !job->request.store;
 }
-
-/* Returns the job as the API shows it, as a new reference. */
-json_t *job_view(const struct job *job, const struct job_status *status);
 
 /* Adds the job's row. `key` is its Idempotency-Key, or NULL. */
 bool job_insert(const struct job *job, const struct state *state, const char *key,

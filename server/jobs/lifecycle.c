@@ -69,6 +69,7 @@ bool service_open(struct service *service, const struct settings *settings, stru
     roots_hide(&service->roots, settings->tls_key);
     budget_init(&service->budget, (int)settings->threads);
     queue_init(&service->queue, (int)settings->threads, settings->max_memory, worker_run, service);
+    planning_gate_init(&service->planning, &service->queue);
     bool ok = pool_start(&service->budget, (int)settings->threads, fault) &&
               state_open(&service->state, settings->state_dir, settings->max_disk, fault);
     service->roots.secrets.state = service->state.path;

@@ -3,137 +3,33 @@
 #include "api/problem.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
+#include "server/jobs/schedule.h"
 
 #include <errno.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { LONG_SLOTS = 4, WAITING_SLOTS = 64, EXTRA_QUICK_SLOTS = 6, WORKER_STACK_BYTES = 8 << 20 };
-
-static const double QUICK_SECONDS = 5, ABORT_SECONDS = 6, SNAPSHOT_SECONDS = 30;
-
-struct start {
-    struct queue *queue;
-    struct job *job;
-};
+static const double ABORT_SECONDS = 6, SNAPSHOT_SECONDS = 30;
 
 void queue_init(struct queue *queue, int threads, uint64_t max_memory, queue_worker *work,
                 void *context) {
     *queue = (struct queue){.lock = PTHREAD_MUTEX_INITIALIZER,
                             .work = work,
                             .context = context,
-                            .slots_free = {[SLOT_QUICK] = threads + EXTRA_QUICK_SLOTS,
-                                           [SLOT_LONG] = LONG_SLOTS,
-                                           [SLOT_WAITING] = WAITING_SLOTS},
                             .max_memory = max_memory};
-}
-
-static void hold(struct queue *queue, struct job *job, enum slot slot, uint64_t memory) {
-    queue->slots_free[job->slot]++;
-    queue->slots_free[slot]--;
-    queue->counts.memory_held += memory - job->memory_held;
-    job->slot = slot;
-    job->memory_held = memory;
-}
-
-static void *run_worker(void *context) {
-    struct start start = *(struct start *)context;
-    free(context);
-    start.queue->work(start.queue->context, start.job);
-    job_release(start.job);
-    pthread_mutex_lock(&start.queue->lock);
-    start.queue->threads--;
-    pthread_mutex_unlock(&start.queue->lock);
-    return NULL;
-}
-
-/* If the system has no thread to give, the job stays queued for the next round. */
-static void start_worker(struct queue *queue, struct job *job, enum slot slot) {
-    struct start *start = malloc(sizeof *start);
-    if (!start) {
-        return;
-    }
-    *start = (struct start){queue, job_hold(job)};
-    pthread_t thread;
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-    pthread_attr_setstacksize(&attributes, WORKER_STACK_BYTES);
-    if (pthread_create(&thread, &attributes, run_worker, start) == 0) {
-        job->claimed = true;
-        queue->threads++;
-        hold(queue, job, slot, job->planned_memory);
-    } else {
-        job->references--;
-        free(start);
-    }
-    pthread_attr_destroy(&attributes);
-}
-
-static bool fits(const struct queue *queue, uint64_t memory, uint64_t own) {
-    return queue->counts.memory_held - own + memory <= queue->max_memory;
-}
-
-static bool is_waiting(const struct job *job) {
-    return !job->claimed && !job_has_ended(&job->status);
-}
-
-/* Older jobs get memory first. A later job may overtake one that waits for memory only if it is
- * quick, and only while slower jobs keep the earlier one waiting. Otherwise quick jobs could starve
- * it. */
-static bool may_take_memory(const struct queue *queue, const struct job *job) {
-    const struct job *blocked = NULL;
-    uint64_t held_long = 0;
-    bool earlier = true;
-    for (const struct job *other = queue->first; other; other = other->next) {
-        earlier = earlier && other != job;
-        held_long += other->slot == SLOT_QUICK ? 0 : other->memory_held;
-        if (earlier && !blocked && is_waiting(other) && other->planned_slot != SLOT_NONE &&
-            !fits(queue, other->planned_memory, job->memory_held)) {
-            blocked = other;
-        }
-    }
-    return !blocked || (job->planned_slot == SLOT_QUICK &&
-                        held_long + blocked->planned_memory > queue->max_memory);
-}
-
-static bool may_run(const struct queue *queue, const struct job *job) {
-    return (job->slot == job->planned_slot || queue->slots_free[job->planned_slot] > 0) &&
-           fits(queue, job->planned_memory, job->memory_held) && may_take_memory(queue, job);
-}
-
-static void schedule(struct queue *queue) {
-    /* Jobs that may have crashed the daemon run one at a time, so that none is failed for another's
-     * crash. */
-    bool suspect_runs = false;
-    for (const struct job *job = queue->first; job; job = job->next) {
-        suspect_runs = suspect_runs || (job->suspect && job->claimed);
-    }
-    for (struct job *job = queue->first; queue->open && job; job = job->next) {
-        if (!is_waiting(job) || (job->suspect && suspect_runs)) {
-            continue;
-        }
-        const struct request *request = &job->request;
-        bool may_wait = request->url || request->follow || !request->store;
-        enum slot slot = may_wait ? SLOT_WAITING : SLOT_QUICK;
-        if (job->planned_slot == SLOT_NONE ? queue->slots_free[slot] > 0 : may_run(queue, job)) {
-            start_worker(queue, job, job->planned_slot == SLOT_NONE ? slot : job->planned_slot);
-            suspect_runs = suspect_runs || job->suspect;
-        }
-    }
+    schedule_init(queue, threads);
 }
 
 void queue_open(struct queue *queue) {
     pthread_mutex_lock(&queue->lock);
     queue->open = true;
-    schedule(queue);
+    schedule_jobs(queue);
     pthread_mutex_unlock(&queue->lock);
 }
 
 static void ask_to_stop(struct job *job, enum job_stop why) {
-    job->stop_asked = job->stop == STOP_NONE ? monotonic_seconds() : job->stop_asked;
+    job->stop_asked = job->stop <= STOP_YIELD ? monotonic_seconds() : job->stop_asked;
     job->stop = why > job->stop ? why : job->stop;
     if (why == STOP_DELETE && job->team) {
         job->team->aborted = true;
@@ -177,7 +73,7 @@ static struct job **link_to(struct queue *queue, const struct job *job) {
 void queue_add(struct queue *queue, struct job *job) {
     pthread_mutex_lock(&queue->lock);
     *link_to(queue, job) = job_hold(job);
-    schedule(queue);
+    schedule_jobs(queue);
     pthread_mutex_unlock(&queue->lock);
 }
 
@@ -272,7 +168,7 @@ bool queue_await(struct queue *queue, struct job *job, double seconds) {
 
 bool queue_stop(struct queue *queue, struct job *job, enum job_stop why) {
     pthread_mutex_lock(&queue->lock);
-    bool claimed = is_waiting(job);
+    bool claimed = job_is_waiting(job);
     job->claimed = job->claimed || claimed;
     ask_to_stop(job, why);
     pthread_mutex_unlock(&queue->lock);
@@ -282,11 +178,12 @@ bool queue_stop(struct queue *queue, struct job *job, enum job_stop why) {
 void queue_tend(struct queue *queue) {
     pthread_mutex_lock(&queue->lock);
     for (struct job *job = queue->first; job; job = job->next) {
-        if (job->team && job->stop && monotonic_seconds() - job->stop_asked > ABORT_SECONDS) {
+        if (job->team && job->stop > STOP_YIELD &&
+            monotonic_seconds() - job->stop_asked > ABORT_SECONDS) {
             job->team->aborted = true;
         }
     }
-    schedule(queue);
+    schedule_tend(queue);
     pthread_mutex_unlock(&queue->lock);
 }
 
@@ -320,7 +217,7 @@ bool queue_snapshot(struct queue *queue, struct job *job, struct result *result,
 
 bool queue_take_memory(struct queue *queue, uint64_t bytes) {
     pthread_mutex_lock(&queue->lock);
-    bool ok = fits(queue, bytes, 0);
+    bool ok = memory_fits(queue, bytes, 0);
     queue->counts.memory_held += ok ? bytes : 0;
     pthread_mutex_unlock(&queue->lock);
     return ok;
@@ -329,7 +226,7 @@ bool queue_take_memory(struct queue *queue, uint64_t bytes) {
 void queue_give_memory(struct queue *queue, uint64_t bytes) {
     pthread_mutex_lock(&queue->lock);
     queue->counts.memory_held -= bytes;
-    schedule(queue);
+    schedule_jobs(queue);
     pthread_mutex_unlock(&queue->lock);
 }
 
@@ -346,19 +243,53 @@ uint64_t queue_promise_disk(struct queue *queue, struct job *job, uint64_t bytes
     return (uint64_t)fmin(others, 0x1p60);
 }
 
-bool queue_admit(struct queue *queue, struct job *job, const struct estimate *estimate, bool live) {
+bool queue_admit(struct queue *queue, struct job *job, struct admission admission,
+                 struct job_status *status) {
+    const struct estimate *estimate = admission.estimate;
     pthread_mutex_lock(&queue->lock);
-    job->planned_memory = estimate->memory;
-    job->planned_slot = live                                ? SLOT_WAITING
-                        : estimate->seconds < QUICK_SECONDS ? SLOT_QUICK
+    struct job_plan *plan = &job->plan;
+    plan->memory = estimate->memory;
+    plan->is_short = !admission.is_live && estimate->seconds < QUICK_SECONDS;
+    plan->slot = admission.is_live                          ? SLOT_WAITING
+                 : plan->is_short && job->slot != SLOT_LONG ? SLOT_QUICK
                                                             : SLOT_LONG;
-    bool admitted = may_run(queue, job);
+    if (!admission.has_more_passes) {
+        plan->seconds = estimate->seconds;
+        plan->whole_memory = estimate->memory;
+        plan->can_take_passes = admission.can_take_passes;
+    }
+    status->waiting = schedule_obstacle(queue, job);
+    status->memory_wanted = plan->memory;
+    bool admitted = status->waiting == WAIT_NONE;
     if (admitted) {
-        hold(queue, job, job->planned_slot, job->planned_memory);
-        schedule(queue);
+        schedule_hold(queue, job, plan->slot, plan->memory);
+        schedule_jobs(queue);
     }
     pthread_mutex_unlock(&queue->lock);
     return admitted;
+}
+
+uint64_t queue_room_for_passes(struct queue *queue, struct job *job) {
+    pthread_mutex_lock(&queue->lock);
+    uint64_t room = job->plan.can_take_passes ? schedule_room_for_passes(queue, job) : 0;
+    job->plan.room_tried = room;
+    pthread_mutex_unlock(&queue->lock);
+    return room;
+}
+
+bool queue_check_live_slot(struct queue *queue, struct fault *fault) {
+    pthread_mutex_lock(&queue->lock);
+    enum job_wait wait = schedule_live_obstacle(queue);
+    pthread_mutex_unlock(&queue->lock);
+    return wait == WAIT_NONE ||
+           (wait == WAIT_THREAD
+                ? FAIL(fault, FAULT_QUEUE_FULL,
+                       "with store=false a job cannot wait, and the system's limit on threads is "
+                       "reached; try again later")
+                : FAIL(fault, FAULT_QUEUE_FULL,
+                       "with store=false a job cannot wait, and %d jobs already read live sources "
+                       "or URLs; try again later, or cancel one",
+                       WAITING_SLOTS));
 }
 
 struct worker_requests queue_publish(struct queue *queue, struct job *job,
@@ -400,13 +331,14 @@ bool queue_leave(struct queue *queue, struct job *job, const struct job_status *
         queue->counts.ended[status->state] += ended && !job_has_ended(&job->status);
         job->status = *status;
         job->team = NULL;
-        job->claimed = job->can_report = false;
-        hold(queue, job, SLOT_NONE, 0);
+        job->claimed = job->can_report = job->status.is_idle = false;
+        job->stop = job->stop == STOP_YIELD ? STOP_NONE : job->stop;
+        schedule_hold(queue, job, SLOT_NONE, 0);
         *link = removed ? job->next : *link;
         /* Tells the sender of a streamed body that no one reads it any more. */
         file_close_if_open(&job->pipe);
         pthread_cond_broadcast(&job->changed);
-        schedule(queue);
+        schedule_jobs(queue);
     }
     pthread_mutex_unlock(&queue->lock);
     if (removed) {

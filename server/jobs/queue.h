@@ -3,10 +3,13 @@
  * Each running job has a thread, and all share one budget of compute threads (core/base/team.h), so
  * the queue does not count cores. It counts memory, and keeps apart three kinds of slot so that no
  * kind can crowd out another. A new job first gets a quick slot, to read one frame and plan. Then
- * it asks to be admitted; if it cannot be yet, it gives its thread back and waits with its plan. */
+ * it asks to be admitted; if it cannot be yet, it gives its thread back and waits with its plan.
+ * schedule.h has the rules. */
 #pragma once
 
 #include "server/jobs/job.h"
+
+enum { LONG_SLOTS = 4, WAITING_SLOTS = 64 };
 
 struct queue;
 typedef void queue_worker(void *context, struct job *job);
@@ -22,7 +25,9 @@ struct queue {
     struct job *first; /* the oldest */
     queue_worker *work;
     void *context;
-    int slots_free[SLOTS], threads;
+    int slots_free[SLOTS]; /* negative while overdue jobs run beside the long ones */
+    int threads, max_threads;
+    bool lacks_threads; /* none was to spare since the last queue_tend */
     uint64_t max_memory;
     struct queue_counts counts;
     bool open;
@@ -61,14 +66,17 @@ bool queue_await(struct queue *queue, struct job *job, double seconds);
  * the job, and must end it. */
 bool queue_stop(struct queue *queue, struct job *job, enum job_stop why);
 
-/* Aborts the workers that were asked to stop long ago and are still within one step. Call it about
- * once a second. */
+/* Aborts the workers that were asked to stop long ago and are still within one step, and judges
+ * jobs by the time that they have taken. Call it about once a second. */
 void queue_tend(struct queue *queue);
 
 /* Gets the result so far from the job's worker. It fails with FAULT_NONE if the job has ended
  * meanwhile. */
 bool queue_snapshot(struct queue *queue, struct job *job, struct result *result,
                     struct fault *fault);
+
+/* Fails with queue_full unless a job with a live source could start now. */
+bool queue_check_live_slot(struct queue *queue, struct fault *fault);
 
 /* These reserve and return memory for work that is not a job. */
 bool queue_take_memory(struct queue *queue, uint64_t bytes);
@@ -79,8 +87,19 @@ void queue_give_memory(struct queue *queue, uint64_t bytes);
 /* Notes that the job will write `bytes`, and returns what other running jobs have yet to. */
 uint64_t queue_promise_disk(struct queue *queue, struct job *job, uint64_t bytes);
 
-/* Says whether a job with this estimate may run now. */
-bool queue_admit(struct queue *queue, struct job *job, const struct estimate *estimate, bool live);
+struct admission {
+    const struct estimate *estimate;
+    bool is_live;
+    bool can_take_passes; /* more passes might need less memory */
+    bool has_more_passes; /* this is such a second plan */
+};
+
+/* Says whether the job may run now, and sets in `status` what it waits for. */
+bool queue_admit(struct queue *queue, struct job *job, struct admission admission,
+                 struct job_status *status);
+
+/* For a job that was not admitted, returns the memory to plan more passes for, or 0 to wait. */
+uint64_t queue_room_for_passes(struct queue *queue, struct job *job);
 
 /* What the worker is asked to do. */
 struct worker_requests {

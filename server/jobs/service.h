@@ -2,6 +2,7 @@
 #pragma once
 
 #include "server/jobs/callbacks.h"
+#include "server/jobs/planning.h"
 #include "server/jobs/queue.h"
 #include "server/settings.h"
 #include "server/sources/roots.h"
@@ -12,6 +13,7 @@ struct service {
     struct state state;
     struct budget budget;
     struct queue queue;
+    struct planning_gate planning;
     struct callbacks callbacks;
     /* This is held while a job is added, resumed or removed, or an upload is removed, so that the
      * checks made first stay true. A write to a file may take it to make room (spare.h), so its

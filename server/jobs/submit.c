@@ -116,6 +116,11 @@ bool submit_check_room(struct service *service, struct fault *fault) {
                  most));
 }
 
+bool submit_check_stream(struct service *service, const struct request *request,
+                         struct fault *fault) {
+    return request->store || queue_check_live_slot(&service->queue, fault);
+}
+
 /* Returns a checksum of what the user sent, before anything is inherited. */
 static int64_t fingerprint_of(const struct submission *submission) {
     json_t *facts = json_pack("[s, O, I, I]", submission->analysis->name, submission->given,
@@ -197,6 +202,7 @@ static bool enqueue(struct service *service, const struct submission *submission
     bool ok = find_by_key(service, submission->key, job->notes.fingerprint, id, fault);
     if (ok && !*id->text) {
         ok = submit_check_room(service, fault) &&
+             submit_check_stream(service, &job->request, fault) &&
              check_still_there(service, submission, &job->request, fault) &&
              (!job_is_streamed(job) || open_pipe(job, submission->pipe, fault)) &&
              job_insert(job, &service->state, submission->key, fault);
@@ -277,7 +283,7 @@ json_t *submit_estimate(struct service *service, const struct submission *submis
         team_init(&team, &service->budget, service_threads(service, &request));
         warnings_init(&warnings);
         planning.setup = inputs_setup(&inputs, service, &request, &team, &warnings);
-        team_run(&team, plan, &planning);
+        planning_run(&service->planning, &team, plan, &planning, &service->stopping, fault);
         warnings_destroy(&warnings);
     }
     inputs_close(&inputs);

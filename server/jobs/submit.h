@@ -31,3 +31,7 @@ json_t *submit_estimate(struct service *service, const struct submission *submis
 
 /* Fails with queue_full if no more jobs may wait. */
 bool submit_check_room(struct service *service, struct fault *fault);
+
+/* Fails with queue_full if the request has store=false and its job could not start at once. */
+bool submit_check_stream(struct service *service, const struct request *request,
+                         struct fault *fault);

@@ -40,7 +40,7 @@ static bool describe(struct service *service, const struct draft *draft, const c
         .context = {&team, type_table_new(), &warnings, service->settings->max_memory}};
     if (files_kept(&files, path, name, fault) && format_choose(format, &look.format, fault) &&
         (look.context.types || FAIL_MEMORY(fault))) {
-        team_run(&team, look_inside, &look);
+        planning_run(&service->planning, &team, look_inside, &look, &service->stopping, fault);
     }
     type_table_free(look.context.types);
     warnings_destroy(&warnings);

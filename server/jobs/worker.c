@@ -17,6 +17,9 @@
 
 enum { DOWNLOAD_PIECE_BYTES = 1 << 20, SLOWEST_DOWNLOAD_BYTES_A_SECOND = 1024 };
 
+/* A job takes at most this many times its passes to get by other jobs. */
+enum { MAX_PASS_FACTOR = 8 };
+
 struct job_work {
     struct attempt attempt;
     bool must_wait; /* the job must wait for memory or a slot */
@@ -28,7 +31,8 @@ static bool has_file(const struct attempt *attempt, const char *name) {
     return faccessat(attempt->folder, name, F_OK, 0) == 0;
 }
 
-static bool show_running(struct attempt *attempt) {
+static bool show_running(struct attempt *attempt, enum job_wait waiting) {
+    attempt->status.waiting = waiting;
     attempt->status.state = JOB_RUNNING;
     attempt->status.started = fmin(attempt->status.started, wall_seconds());
     return attempt_attend(attempt, &attempt->fault);
@@ -65,7 +69,8 @@ static bool download_once(struct attempt *attempt, bool *changed) {
              draft_append(&draft, piece.data, count, settings->max_upload, fault);
     }
     ok = ok && draft_place(&draft, state, attempt->folder, BODY_FILE, true, fault);
-    attempt_wake(attempt);
+    attempt->status.waiting = WAIT_NONE;
+    attempt->wait_hooks.wake(&attempt->wait_hooks);
     draft_close(&draft, state);
     buffer_free(&piece);
     if (stream) {
@@ -100,22 +105,62 @@ static void warn_of_restart(struct attempt *attempt, const char *code, const cha
     log_line("job %s begins again: %s", attempt->job->id.text, why);
 }
 
-static bool admit(struct job_work *work) {
+static bool try_admission(struct job_work *work, bool is_fresh, bool has_more_passes) {
     struct attempt *attempt = &work->attempt;
-    bool live = attempt->live.source.live, ok = true;
+    const struct estimate *estimate = run_estimate(attempt->run);
+    bool is_live = attempt->live.source.live, has_ranks = attempt->job->request.ranks > 1;
     /* Ranks have memory of their own, and may wait long in a scheduler's queue. */
-    const struct estimate *estimate = attempt->job->request.ranks > 1
-                                          ? &(const struct estimate){.seconds = INFINITY}
-                                          : run_estimate(attempt->run);
-    while (ok && !queue_admit(&attempt->service->queue, attempt->job, estimate, live)) {
-        /* A live source cannot be opened again, so its job waits with its thread. */
-        work->must_wait = !live;
-        attempt->status.state = JOB_QUEUED;
-        ok = live && attempt->wait_hooks.idle(&attempt->wait_hooks, &attempt->fault);
-        poll(NULL, 0, ok ? LIVE_WAIT_MILLISECONDS : 0);
+    struct admission admission = {
+        has_ranks ? &(const struct estimate){.seconds = INFINITY} : estimate, is_live,
+        is_fresh && !is_live && !has_ranks && estimate->saved_bytes > 0, has_more_passes};
+    return queue_admit(&attempt->service->queue, attempt->job, admission, &attempt->status);
+}
+
+/* Opens the run again with the memory that lasting jobs leave, and says whether it is admitted. */
+static bool try_more_passes(struct job_work *work, struct run_setup setup) {
+    struct attempt *attempt = &work->attempt;
+    int64_t before = run_estimate(attempt->run)->passes;
+    setup.max_memory = queue_room_for_passes(&attempt->service->queue, attempt->job);
+    if (setup.max_memory == 0) {
+        return false;
     }
-    attempt_wake(attempt);
-    return ok && show_running(attempt);
+    attempt_close_run(attempt);
+    attempt->run = run_open(&setup, &(struct fault){0});
+    int64_t passes = attempt->run ? run_estimate(attempt->run)->passes : 0;
+    bool admitted =
+        passes > before && passes <= MAX_PASS_FACTOR * before && try_admission(work, true, true);
+    if (admitted && before == 1) {
+        warn(&attempt->warnings, "more_passes",
+             "other jobs held the memory for one pass, so this job took %d; the numbers are the "
+             "same, but it cannot be continued or merged",
+             (int)passes);
+    }
+    return admitted;
+}
+
+static bool admit(struct job_work *work, const struct run_setup *setup) {
+    struct attempt *attempt = &work->attempt;
+    bool is_fresh = setup->origin == RUN_FRESH;
+    bool ok = try_admission(work, is_fresh, false) || try_more_passes(work, *setup);
+    attempt->status.state = ok ? attempt->status.state : JOB_QUEUED;
+    /* A stream cannot be opened again, so its job waits with its thread. */
+    work->must_wait = !ok && attempt->job->request.store;
+    while (!ok && !work->must_wait &&
+           attempt->wait_hooks.idle(&attempt->wait_hooks, &attempt->fault)) {
+        poll(NULL, 0, LIVE_WAIT_MILLISECONDS);
+        ok = try_admission(work, is_fresh, false);
+    }
+    attempt->wait_hooks.wake(&attempt->wait_hooks);
+    return ok && show_running(attempt, WAIT_NONE);
+}
+
+static bool waits_to_plan(void *context) {
+    struct attempt *attempt = context;
+    enum job_wait before = attempt->status.waiting;
+    attempt->status.waiting = WAIT_PLANNING_MEMORY;
+    bool ok = attempt_attend(attempt, &attempt->fault);
+    attempt->status.waiting = before;
+    return ok;
 }
 
 /* `bytes` is what the job has yet to write. What running jobs have yet to write is not free. */
@@ -152,6 +197,23 @@ static bool take_first_step(struct attempt *attempt) {
                                    fmax(0, (double)estimate->frames - frames));
 }
 
+/* A run that is not admitted is closed before the next large one may plan. */
+static bool plan_and_admit(struct job_work *work, const struct run_setup *setup) {
+    struct attempt *attempt = &work->attempt;
+    attempt->planner = (struct planner){.gate = &attempt->service->planning,
+                                        .team = &attempt->team,
+                                        .is_patient = waits_to_plan,
+                                        .context = attempt};
+    planner_begin(&attempt->planner);
+    attempt->run = run_open(setup, &attempt->fault);
+    bool ok = attempt->run && check_planned_disk(attempt) && admit(work, setup);
+    if (!ok) {
+        attempt_close_run(attempt);
+    }
+    planner_end(&attempt->planner);
+    return ok;
+}
+
 static bool start_run(struct job_work *work, bool resuming) {
     struct attempt *attempt = &work->attempt;
     struct job *job = attempt->job;
@@ -178,8 +240,7 @@ static bool start_run(struct job_work *work, bool resuming) {
                                                                    : live_open_pipe);
     }
     setup.warnings = setup.peers ? &work->planning : setup.warnings;
-    attempt->run = run_open(&setup, fault);
-    if (!attempt->run || !check_planned_disk(attempt) || !admit(work)) {
+    if (!plan_and_admit(work, &setup)) {
         return false;
     }
     if (!resuming) {
@@ -261,7 +322,8 @@ static bool run_to_end(struct job_work *work) {
     bool must_download = request->url && request->store && !has_file(attempt, BODY_FILE);
     bool may_wait = must_download || request->follow || !request->store;
     if (attempt->folder < 0 || !attempt_record(attempt, &attempt->fault) ||
-        !(may_wait ? show_running(attempt) : attempt_attend(attempt, &attempt->fault)) ||
+        !(may_wait ? show_running(attempt, must_download ? WAIT_DOWNLOAD : WAIT_NONE)
+                   : attempt_attend(attempt, &attempt->fault)) ||
         (must_download && !download(attempt)) || !start_or_resume(work)) {
         return false;
     }

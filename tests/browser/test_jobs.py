@@ -37,6 +37,7 @@ class Jobs(BrowserTest):
         self.await_windows(10)
         self.find("#job-list .state.running")
         self.assertEqual(self.all(".notice"), [])
+        self.find("#job-list .job-progress", "Waiting for more frames")
 
         self.click("Cancel")
         self.find("#job-list .state.cancelled")
@@ -79,6 +80,8 @@ class Jobs(BrowserTest):
         self.assertIn(warning["message"], self.find(".warning", "ends inside a frame").text)
         self.visit_new_job("lindemann", path="bad.dump")
         self.assertIn("Frame 1 · Line 201", self.find(".error", "The file is damaged").text)
+        self.find("#job-list .state.failed")
+        self.assertNotIn("Resume", [button.text for button in self.all("button")])
 
         self.daemon.stop()
         self.find("#connection", "does not answer")

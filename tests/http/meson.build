@@ -51,6 +51,7 @@ http_tests = {
   'outbound': true,
   'threads': true,
   'parameters': false,
+  'queue': true,
   'recovery': true,
   'requests': false,
   'rdf_warnings': false,

@@ -109,11 +109,12 @@ START_TEST(a_damaged_checkpoint_or_a_changed_source_restarts_the_job) {
 END_TEST
 
 START_TEST(a_job_that_was_running_in_three_crashes_is_failed) {
-    write_text("data/a.xyz", crystal(3, 0, 5));
+    write_text("data/a.1", crystal(12, 0, 10));
+    shell(NULL, "cd data; for k in {2..200}; do ln a.1 a.$k; done");
     START(NULL);
-    const char *id = submit("{'analysis': 'lindemann', 'path': 'a.xyz', 'follow': true}");
+    const char *id = submit("{'analysis': 'rdf', 'path': 'a.*', 'r_max': 60}");
     for (int crash = 0; crash < 3; crash++) {
-        AWAIT(frames_done(id) == 5);
+        AWAIT(job_is(id, "running"));
         daemon_kill();
         START(NULL);
     }

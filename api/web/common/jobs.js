@@ -1,7 +1,7 @@
 /* What the list and a job's page both say and do about a job. */
 import { getJson, jobPath, postJson, request } from './api.js';
 import { button, confirmRemoval, element } from './dom.js';
-import { count, counted, progressWords } from './format.js';
+import { capitalised, count, counted, progressWords } from './format.js';
 import { attempt } from './notices.js';
 
 /** @type {Map<string, Promise<string | null>>} */
@@ -55,14 +55,16 @@ export function stateBadge({ state }) {
 /** @param {Job} job */
 export function jobProgressWords({ state, progress }) {
   const { fraction, eta_seconds: left, frames_done: done, frames_total: total } = progress;
+  const waiting = progress.waiting && capitalised(progress.waiting);
   if (state === 'queued') {
-    return 'Waiting for its turn';
+    return waiting ?? 'Waiting for its turn';
   }
-  return progressWords(
+  const words = progressWords(
     fraction,
     state === 'running' ? left : null,
     total === null ? counted(done, 'frame') : `${count(done)} of ${counted(total, 'frame')}`,
   );
+  return waiting ? `${words} · ${waiting}` : words;
 }
 
 /** @param {object} body */
@@ -95,10 +97,9 @@ export function jobButtons(job, title) {
     made.setAttribute('aria-label', `${verb} ${title}`);
     return made;
   };
-  const isStopped = job.state === 'cancelled' || job.state === 'failed';
   return [
     isActive(job) && steering('Cancel', () => postJson(jobPath(job.id, '/cancel'))),
-    isStopped && steering('Resume', () => postJson(jobPath(job.id, '/resume'))),
+    job.resumable && steering('Resume', () => postJson(jobPath(job.id, '/resume'))),
     steering('Delete', () => remove(job.id, title)),
   ];
 }

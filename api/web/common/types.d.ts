@@ -65,8 +65,11 @@ interface Job {
     frames_total: number | null;
     eta_seconds: number | null;
     value: number | null;
+    waiting: string | null;
   };
   error: Problem | null;
+  resumable: boolean;
+  accumulators_dropped: string | null;
   created: string;
   ended: string | null;
   parameters: Values;

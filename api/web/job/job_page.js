@@ -12,7 +12,7 @@ import {
   sourceName,
   stateBadge,
 } from '../common/jobs.js';
-import { errorNotice, problemNotice } from '../common/notices.js';
+import { errorNotice, notice, problemNotice } from '../common/notices.js';
 import { poll } from '../common/poll.js';
 import { fetchCurves } from '../common/results.js';
 import { curlCommand } from './curl.js';
@@ -141,7 +141,17 @@ export class JobPage {
           joined(jobProgressWords(job), value !== null && `${valueName} so far ${figure(value)}`),
         ),
     );
-    refill(this.failure, job.error && problemNotice(job.error));
+    refill(
+      this.failure,
+      job.error && problemNotice(job.error),
+      job.accumulators_dropped &&
+        notice(
+          'warning',
+          'accumulators_dropped',
+          'They were removed to make room on the disk, so this job cannot be continued or merged.',
+          { title: 'The accumulators are gone' },
+        ),
+    );
     refill(this.command, curlCommand(job.analysis, givenParameters(job)));
     this.root.hidden = false;
   }
