@@ -161,12 +161,13 @@ START_TEST(provenance_has_the_ranks_that_really_ran) {
     write_liquid("data/liquid", 40, 9);
     START("--launcher=env ASKED={ranks} mpirun -n 2 --tag-output");
     /* The answer is so long that mpirun passes it on in pieces, and tags each. */
-    const char *ids = "1-40";
-    while (strlen(ids) < 2000) {
-        ids = text_of("%s,%s", ids, ids);
+    const char *path = "liquid";
+    while (strlen(path) < 2000) {
+        path = text_of("./%s", path);
     }
-    json_t *result = await_result(submit(on_ranks(4, "pairs", text_of(", 'ids': '%s'", ids))));
-    ck_assert_str_eq(text_at(result, "parameters/ids"), ids);
+    json_t *result = await_result(submit(
+        text_of("{'analysis': 'lindemann', 'path': '%s', 'ranks': 4, 'split': 'pairs'}", path)));
+    ck_assert_str_eq(text_at(result, "parameters/path"), path);
     assert_ran_on(result, 2, "pairs");
     ck_assert_int_eq(integer_at(result, "parameters/ranks"), 4);
     ck_assert(has_warning(result, "fewer_ranks"));
