@@ -31,17 +31,17 @@ bool body_is_expected(const struct exchange *exchange) {
 
 /* A simulation may pause for long between small frames, but it writes each at once. Any other
  * sender has its bytes at hand, and so must keep up an average. */
-struct pace body_pace(const struct exchange *exchange) {
+struct sending_pace body_pace(const struct exchange *exchange) {
     const struct body *body = &exchange->body;
     int64_t idle_seconds = exchange->service->settings->idle_seconds;
     if (body->idle_seconds > 0) {
         /* The extra second lets the job notice the silence first, and report it. */
-        return (struct pace){BURST_BYTES, 1, body->idle_seconds + 1};
+        return (struct sending_pace){BURST_BYTES, 1, body->idle_seconds + 1};
     }
     return body->kind == BODY_TRAJECTORY && body_announced_length(exchange) == 0
-               ? (struct pace){BURST_BYTES, 1, (double)idle_seconds}
-               : (struct pace){SLOWEST_BYTES_A_SECOND * (uint64_t)idle_seconds, INFINITY,
-                               (double)idle_seconds};
+               ? (struct sending_pace){BURST_BYTES, 1, (double)idle_seconds}
+               : (struct sending_pace){SLOWEST_BYTES_A_SECOND * (uint64_t)idle_seconds, INFINITY,
+                                       (double)idle_seconds};
 }
 
 static bool check_json_size(const struct body *body, uint64_t bytes, struct fault *fault) {

@@ -48,7 +48,7 @@ uint64_t body_announced_length(const struct exchange *exchange);
 bool body_is_expected(const struct exchange *exchange);
 
 /* Returns how fast the client must send the body. */
-struct pace body_pace(const struct exchange *exchange);
+struct sending_pace body_pace(const struct exchange *exchange);
 
 /* Prepares to receive the body, or refuses it on its headers alone. */
 bool body_begin(struct exchange *exchange, enum body_kind kind, struct fault *fault);

@@ -55,7 +55,7 @@ void watched_pause(struct watched *watched) {
     watched->deadline = INFINITY;
 }
 
-void watched_resume(struct watched *watched, uint64_t count, struct pace pace) {
+void watched_resume(struct watched *watched, uint64_t count, struct sending_pace pace) {
     double now = monotonic_seconds();
     if (now - watched->counting_since > pace.burst_seconds) {
         watched->counting_since = now;

@@ -38,10 +38,10 @@ void watched_allow(struct watched *watched, double seconds);
 void watched_pause(struct watched *watched);
 
 /* A sender earns `seconds` anew whenever `bytes` have come within `burst_seconds`. */
-struct pace {
+struct sending_pace {
     uint64_t bytes;
     double burst_seconds, seconds;
 };
 
 /* Starts the clock again after `count` bytes of a body. */
-void watched_resume(struct watched *watched, uint64_t count, struct pace pace);
+void watched_resume(struct watched *watched, uint64_t count, struct sending_pace pace);

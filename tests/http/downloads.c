@@ -5,6 +5,7 @@
 #include "tests/http/support/wire.h"
 
 #include <stdlib.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #define ETAG "ETag: \"one\"\r\n"
@@ -131,6 +132,19 @@ START_TEST(a_range_that_starts_elsewhere_is_not_used) {
 }
 END_TEST
 
+START_TEST(a_connection_that_falls_silent_is_replaced) {
+    START("--allow-url=127.0.0.1");
+    const char *id = submit_url(", 'idle_seconds': 2");
+    AWAIT(wire_has_caller(server));
+    int silent = accept(server, NULL, NULL);
+    wire_read_message(silent);
+    wire_send(silent, text_of("HTTP/1.1 200 OK\r\n" ETAG "Content-Length: %zu\r\n\r\n%.*s",
+                              strlen(file), CUT, file));
+    ASSERT_CONTAINS(serve_range(ETAG, file, CUT, strlen(file)), "Range: bytes=9000-");
+    assert_result_of(id, file);
+}
+END_TEST
+
 START_TEST(tries_come_to_an_end) {
     START("--allow-url=127.0.0.1");
     const char *id = submit_url("");
@@ -202,6 +216,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_file_that_changed_meanwhile_is_fetched_anew, 0, 4);
     tcase_add_test(tests, a_streamed_file_that_changed_keeps_only_its_old_frames);
     tcase_add_test(tests, a_range_that_starts_elsewhere_is_not_used);
+    tcase_add_test(tests, a_connection_that_falls_silent_is_replaced);
     tcase_add_test(tests, tries_come_to_an_end);
     tcase_add_test(tests, credentials_follow_a_redirect_only_within_their_origin);
     tcase_add_loop_test(tests, a_labs_certificate_is_trusted_only_when_named, 0, 3);
