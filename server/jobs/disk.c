@@ -257,7 +257,14 @@ static struct disk_report current_report(struct disk *disk, bool fresh) {
     return report;
 }
 
+/* A folder that is slow to measure is left to the upkeep, so that the answer is always prompt. */
 struct disk_report disk_report(struct disk *disk) {
+    pthread_mutex_lock(&disk->lock);
+    bool is_brief = disk->measuring_seconds < BRIEF_MEASURING_SECONDS;
+    pthread_mutex_unlock(&disk->lock);
+    if (is_brief) {
+        measure(disk, UPKEEP_SHARE, 0);
+    }
     return current_report(disk, true);
 }
 

@@ -32,17 +32,24 @@ static bool try_to_allocate(struct planner *planner, size_t bytes) {
     return ok;
 }
 
-static bool allow_allocation(struct memory_watch *watch, size_t bytes) {
-    struct planner *planner = (struct planner *)watch;
+bool planner_wait(struct planner *planner, size_t bytes) {
     while (bytes >= LARGE_BYTES && !try_to_allocate(planner, bytes)) {
         if (!planner->is_patient(planner->context)) {
             return false;
         }
-        team_pause(planner->team);
+        if (planner->team) {
+            team_pause(planner->team);
+        }
         usleep(WAIT_MICROSECONDS);
-        team_resume(planner->team);
+        if (planner->team) {
+            team_resume(planner->team);
+        }
     }
     return true;
+}
+
+static bool allow_allocation(struct memory_watch *watch, size_t bytes) {
+    return planner_wait((struct planner *)watch, bytes);
 }
 
 void planner_begin(struct planner *planner) {

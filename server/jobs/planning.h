@@ -22,7 +22,7 @@ typedef bool planner_patience(void *context);
 struct planner {
     struct memory_watch watch;
     struct planning_gate *gate;
-    struct team *team; /* It is paused for each wait. */
+    struct team *team; /* It is paused for each wait, and may be NULL. */
     planner_patience *is_patient;
     void *context;
     uint64_t large_bytes;
@@ -35,7 +35,11 @@ void planning_gate_init(struct planning_gate *gate, struct queue *queue);
 void planner_begin(struct planner *planner);
 void planner_end(struct planner *planner);
 
-/* Lets the next large planner in, while this one waits for a live source. */
+/* A planner that knows the size of its frame may call this in place of planner_begin. Returns false
+ * if its patience has run out. */
+bool planner_wait(struct planner *planner, size_t bytes);
+
+/* Lets the next large planner in, as while this one waits for a live source. */
 void planner_step_aside(struct planner *planner);
 
 /* Runs a request's task as a planner, on a team that is not running yet. Only a few do so at once.

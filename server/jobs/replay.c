@@ -116,6 +116,10 @@ static void holder_close(struct document *document) {
     free(holder);
 }
 
+static bool is_not_stopping(void *service) {
+    return !((struct service *)service)->stopping;
+}
+
 struct document *replay_document(struct service *service, const char *id,
                                  const struct analysis *analysis, struct result result,
                                  enum trajectory_format format, struct frame_range frames,
@@ -134,16 +138,23 @@ struct document *replay_document(struct service *service, const char *id,
                                                                        : "per_atom";
     struct replay replay = {analysis, format, frames};
     uint64_t memory = 0;
+    struct planner planner = {
+        .gate = &service->planning, .is_patient = is_not_stopping, .context = service};
+    size_t atoms = (size_t)json_integer_value(json_object_get(result.tree, "atoms"));
     if (trajectory_check(analysis, &result, fault) &&
-        open_job(holder, id, result.tree, &replay, fault)) {
+        open_job(holder, id, result.tree, &replay, fault) &&
+        (planner_wait(&planner, atoms * FRAME_BYTES_PER_ATOM) ||
+         FAIL(fault, FAULT_QUEUE_FULL, "the daemon is stopping"))) {
         holder->trajectory = trajectory_document(result, &replay, &memory, fault);
     } else {
         result_close(&result);
     }
     if (!holder->trajectory || !take_memory(holder, memory, fault)) {
         holder_close(&holder->document);
+        planner_end(&planner);
         return NULL;
     }
+    planner_end(&planner);
     holder->document = (struct document){holder->trajectory->media_type, holder_next, holder_close};
     return &holder->document;
 }

@@ -17,6 +17,9 @@ enum { SPARE_THREADS = 5 };
 /* More passes cost a job its partial results, so it would rather wait this long. */
 static const double PATIENT_SECONDS = 60;
 
+/* A job that has worked for so long holds no others back, even if it makes no checkpoint. */
+static const double SUSPECT_SECONDS = 90;
+
 void schedule_init(struct queue *queue, int threads) {
     queue->slots_free[SLOT_QUICK] = threads + EXTRA_QUICK_SLOTS;
     queue->slots_free[SLOT_LONG] = LONG_SLOTS;
@@ -36,7 +39,10 @@ void schedule_hold(struct queue *queue, struct job *job, enum slot slot, uint64_
 /* Returns the oldest job before this one that waits for memory, or NULL. */
 static const struct job *find_blocked(const struct queue *queue, const struct job *job) {
     for (const struct job *other = queue->first; other != job; other = other->next) {
-        if (job_is_waiting(other) && other->plan.slot != SLOT_NONE &&
+        /* The job of a stream waits with its thread. */
+        bool waits = job_is_waiting(other) ||
+                     (other->status.waiting == WAIT_MEMORY && other->memory_held == 0);
+        if (waits && other->plan.slot != SLOT_NONE &&
             !memory_fits(queue, other->plan.memory, job->memory_held)) {
             return other;
         }
@@ -180,7 +186,8 @@ static enum job_wait try_to_start(struct queue *queue, struct job *job, bool *no
  * crash. */
 static bool is_suspect_at_work(const struct job *job) {
     return job->suspect && job->claimed && !job->status.is_idle &&
-           job->status.waiting != WAIT_RANKS;
+           job->status.waiting != WAIT_RANKS &&
+           monotonic_seconds() - job->slot_since < SUSPECT_SECONDS;
 }
 
 void schedule_jobs(struct queue *queue) {

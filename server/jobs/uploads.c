@@ -135,7 +135,7 @@ bool uploads_delete(struct service *service, const char *id, struct fault *fault
                              json_pack("[s]", id), fault);
     pthread_mutex_unlock(&service->changing);
     if (ok) {
-        unlinkat(service->state.uploads, id, 0);
+        disk_remove(service->state.disk, service->state.uploads, id);
     }
     json_decref(upload);
     return ok;

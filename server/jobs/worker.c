@@ -193,8 +193,13 @@ static bool take_first_step(struct attempt *attempt) {
     }
     double written = (double)spare_work_files(attempt->folder, NULL) - before;
     double frames = fmax(1, (double)attempt_progress(attempt)->frames_done);
-    return check_disk(attempt, SURE_SHARE * fmax(0, written) / frames *
-                                   fmax(0, (double)estimate->frames - frames));
+    double left = fmax(0, (double)estimate->frames - frames);
+    bool fits = check_disk(attempt, SURE_SHARE * fmax(0, written) / frames * left);
+    if (!fits) {
+        /* With no checkpoint, a resume is judged in the same way. */
+        attempt_close_run(attempt);
+    }
+    return fits;
 }
 
 /* A run that is not admitted is closed before the next large one may plan. */

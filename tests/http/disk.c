@@ -112,7 +112,9 @@ START_TEST(what_cannot_fit_under_max_disk_is_refused_before_the_work) {
         json_t *job = await_end(submit(jobs[j]));
         assert_problem(json_at(job, "error"), "no_space", "would take about");
         ASSERT_CONTAINS(text_at(job, "error/detail"), "--max-disk");
-        ck_assert_int_le(integer_at(job, "progress/frames_done"), j == 0);
+        ck_assert_int_eq(integer_at(job, "progress/frames_done"), 0);
+        expect(200, CALL("POST", job_route(text_at(job, "id"), "/resume")));
+        assert_problem(json_at(await_end(text_at(job, "id")), "error"), "no_space", "would take");
     }
     /* The answer comes on the headers alone. */
     expect_problem(

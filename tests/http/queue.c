@@ -26,13 +26,6 @@ static void remove_job(const char *id) {
     expect(204, CALL("DELETE", job_route(id, "")));
 }
 
-/* Writes data/slow.*, and returns a job on them that takes minutes. */
-static const char *prepare_slow_job(void) {
-    write_text("data/slow.1", crystal(12, 0, 10));
-    shell(NULL, "cd data; for k in {2..200}; do ln slow.1 slow.$k; done");
-    return "{'analysis': 'rdf', 'path': 'slow.*', 'r_max': 60}";
-}
-
 START_TEST(a_smaller_job_passes_a_large_one_but_does_not_starve_it) {
     write_text("data/small.xyz", crystal(10, 0, 3));
     write_text("data/large.xyz", crystal(14, 0, 3));
@@ -111,8 +104,9 @@ START_TEST(jobs_that_were_taken_for_short_make_way) {
     }
     /* A first frame of thin gas makes the job look short. */
     write_text("data/dense.1", crystal(6, 0, 20));
+    repeat_file("data/dense", 600);
     shell(NULL,
-          "cd data; for k in {2..600}; do ln dense.1 dense.$k; done; head -218 dense.1 | "
+          "cd data; head -218 dense.1 | "
           "awk 'NR == 2 {gsub(15, 1500)} NR > 2 {$2 *= 100; $3 *= 100; $4 *= 100} 1' >dense.0");
     const char *deceptive = "{'analysis': 'rdf', 'path': 'dense.*', 'r_max': 18}";
     ck_assert_double_lt(number_at(estimate(deceptive), "seconds"), 5);

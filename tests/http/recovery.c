@@ -109,10 +109,8 @@ START_TEST(a_damaged_checkpoint_or_a_changed_source_restarts_the_job) {
 END_TEST
 
 START_TEST(a_job_that_was_running_in_three_crashes_is_failed) {
-    write_text("data/a.1", crystal(12, 0, 10));
-    shell(NULL, "cd data; for k in {2..200}; do ln a.1 a.$k; done");
     START(NULL);
-    const char *id = submit("{'analysis': 'rdf', 'path': 'a.*', 'r_max': 60}");
+    const char *id = submit(prepare_slow_job());
     for (int crash = 0; crash < 3; crash++) {
         AWAIT(job_is(id, "running"));
         daemon_kill();

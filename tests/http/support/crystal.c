@@ -74,3 +74,15 @@ struct long_job prepare_long_job(int analysis, double seconds) {
         wanted = (int)(parts * fmin(50, seconds / taken));
     }
 }
+
+void repeat_file(const char *stem, int count) {
+    for (int k = 2; k <= count; k++) {
+        ck_assert_int_eq(link(text_of("%s.1", stem), text_of("%s.%d", stem, k)), 0);
+    }
+}
+
+const char *prepare_slow_job(void) {
+    write_text("data/slow.1", crystal(12, 0, 10));
+    repeat_file("data/slow", 200);
+    return "{'analysis': 'rdf', 'path': 'slow.*', 'r_max': 60}";
+}

@@ -21,3 +21,9 @@ struct long_job {
 
 /* Writes data/long.*, with frames enough that a job takes about this long or longer. */
 struct long_job prepare_long_job(int analysis, double seconds);
+
+/* Links STEM.2 to STEM.COUNT to the file STEM.1. */
+void repeat_file(const char *stem, int count);
+
+/* Writes data/slow.*, and returns a job on them that takes minutes. */
+const char *prepare_slow_job(void);
