@@ -180,8 +180,8 @@ static json_t *take_answer(struct launcher *launcher) {
             launcher->has_answered = true;
         } else if (alive) {
             alive += strlen(ALIVE_MARK);
-            snprintf(launcher->awaited, sizeof launcher->awaited, "%.*s", (int)(end - 1 - alive),
-                     alive);
+            launcher->reported_rank =
+                isdigit((unsigned char)*alive) ? (int)strtol(alive, NULL, 10) : 0;
         } else {
             note_complaint(launcher, heard->data, length);
         }
@@ -229,6 +229,13 @@ static bool check_alive(struct launcher *launcher, double waited, struct fault *
                       "the ranks have not all started %g s after the first, so they were ended; "
                       "look at their nodes, or raise --hang-seconds, and resume the job",
                       limit);
+}
+
+int launcher_silent_rank(const struct launcher *launcher) {
+    if (launcher->has_answered && launcher->silent_seconds >= NOTABLE_SILENCE_SECONDS) {
+        return 0;
+    }
+    return launcher->reported_rank > 0 ? launcher->reported_rank : -1;
 }
 
 json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_waiting *while_waiting,

@@ -17,7 +17,7 @@ struct launcher {
     double hang_seconds;
     bool has_started, has_answered;
     double silent_seconds; /* It counts only the time that was spent waiting for an answer. */
-    char awaited[80];      /* The first rank is waiting for this, unless it is empty. */
+    int reported_rank;     /* The first rank has not heard this one for a while, unless it is 0. */
 };
 
 /* Refuses, with the reason, where this daemon cannot start so many ranks. */
@@ -37,6 +37,9 @@ typedef bool launcher_waiting(void *context, struct fault *fault);
  * fault quotes it. It also fails if the first rank hangs. */
 json_t *launcher_ask(struct launcher *launcher, json_t *message, launcher_waiting *while_waiting,
                      void *context, struct fault *fault);
+
+/* Returns the rank that has been silent for some seconds, or -1. */
+int launcher_silent_rank(const struct launcher *launcher);
 
 /* Ends its input and, unless it `is_busy`, gives it time to end by itself. */
 void launcher_stop(struct launcher *launcher, bool is_busy);

@@ -14,7 +14,7 @@
 #define ANSWER_MARK "trajd-mpi answers "
 
 /* The first rank also writes a line with this mark about once a second, and every task one as it
- * starts. After the mark comes what the job is waiting for, if anything. */
+ * starts. After the mark comes the number of a rank that has fallen silent, if one has. */
 #define ALIVE_MARK "trajd-mpi is alive "
 
 /* A rank that is silent this long is named as what the job is waiting for. */

@@ -53,7 +53,7 @@ bool ranks_are_well(struct ranks *ranks) {
 static void tell_daemon(struct silence silence) {
     fputs(ALIVE_MARK, stdout);
     if (silence.seconds >= NOTABLE_SILENCE_SECONDS) {
-        printf("rank %d, which has been silent for %.0f s", silence.rank, silence.seconds);
+        printf("%d", silence.rank);
     }
     putchar('\n');
     fflush(stdout);

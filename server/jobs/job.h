@@ -36,6 +36,7 @@ struct job_status {
     struct fault error; /* of a failed job */
     enum job_wait waiting;
     uint64_t memory_wanted; /* with WAIT_MEMORY */
+    int silent_rank;        /* with WAIT_SILENT_RANK */
     bool is_idle;           /* its worker has had nothing to do for a while */
 };
 

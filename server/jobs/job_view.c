@@ -25,9 +25,12 @@ static const struct {
     [WAIT_DOWNLOAD] = {"source", "waiting for its download"},
     [WAIT_FRAMES] = {"source", "waiting for more frames from its source"},
     [WAIT_RANKS] = {"ranks", "waiting for the launcher to start its ranks"},
-    [WAIT_SILENT_RANK] = {"ranks", "waiting for a rank that has fallen silent"}};
+    [WAIT_SILENT_RANK] = {"ranks"}};
 
 static json_t *describe_wait(const struct job_status *status) {
+    if (status->waiting == WAIT_SILENT_RANK) {
+        return json_sprintf("waiting for rank %d, which has fallen silent", status->silent_rank);
+    }
     return status->waiting == WAIT_MEMORY
                ? json_sprintf("waiting for %s of memory, which other jobs hold",
                               describe_size((double)status->memory_wanted).text)

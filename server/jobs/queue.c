@@ -305,6 +305,13 @@ struct worker_requests queue_publish(struct queue *queue, struct job *job,
     return requests;
 }
 
+void queue_publish_wait(struct queue *queue, struct job *job, const struct job_status *status) {
+    pthread_mutex_lock(&queue->lock);
+    job->status.waiting = status->waiting;
+    job->status.silent_rank = status->silent_rank;
+    pthread_mutex_unlock(&queue->lock);
+}
+
 void queue_give_snapshot(struct queue *queue, struct job *job, struct result *result,
                          const struct fault *fault) {
     struct result old = NO_RESULT;

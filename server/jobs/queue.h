@@ -112,6 +112,9 @@ struct worker_requests queue_publish(struct queue *queue, struct job *job,
                                      const struct job_status *status, struct team *team,
                                      bool can_report);
 
+/* Shows only what the job waits for, which a worker may do in the middle of a step. */
+void queue_publish_wait(struct queue *queue, struct job *job, const struct job_status *status);
+
 /* Takes over the result, which is NO_RESULT if `fault` says why there is none. If `result` is NULL,
  * the previous snapshot is used again. */
 void queue_give_snapshot(struct queue *queue, struct job *job, struct result *result,

@@ -9,13 +9,25 @@
 #include <stdlib.h>
 #include <sys/sendfile.h>
 
+static void show_wait(struct attempt *attempt) {
+    const struct launcher *launcher = &attempt->remote->launcher;
+    struct job_status *status = &attempt->status;
+    status->silent_rank = launcher_silent_rank(launcher);
+    status->waiting = status->silent_rank >= 0 ? WAIT_SILENT_RANK
+                      : launcher->has_answered ? WAIT_NONE
+                                               : WAIT_RANKS;
+    queue_publish_wait(&attempt->service->queue, attempt->job, status);
+}
+
 static bool wait_unless_aborted(void *context, struct fault *fault) {
     struct attempt *attempt = context;
+    show_wait(attempt);
     return !team_aborted(&attempt->team) || FAIL(fault, FAULT_CONFLICT, "the job was stopped");
 }
 
 static bool wait_unless_stopped(void *context, struct fault *fault) {
     struct attempt *attempt = context;
+    show_wait(attempt);
     return attempt_attend(attempt, fault);
 }
 
@@ -30,6 +42,7 @@ static bool ask(struct remote *remote, json_t *message, launcher_waiting *while_
     }
     team_pause(&remote->attempt->team);
     json_t *json = launcher_ask(&remote->launcher, message, while_waiting, remote->attempt, fault);
+    show_wait(remote->attempt);
     team_resume(&remote->attempt->team);
     remote->is_lost =
         !json || !(answer_from_json(last, json) ||

@@ -18,6 +18,16 @@ START_TEST(a_rank_that_hangs_fails_the_job_which_can_be_resumed) {
     assert_resumes(id, cases[_i][1]);
 }
 
+START_TEST(progress_names_a_silent_rank_which_may_yet_go_on) {
+    START(HOLDING);
+    const char *id = submit_held("pairs");
+    ck_assert_int_eq(kill(pid_of("2"), SIGSTOP), 0);
+    unlink("hold");
+    AWAIT(strstr(CALL("GET", job_route(id, "")).body, "rank 2, which has fallen silent"));
+    ck_assert_int_eq(kill(pid_of("2"), SIGCONT), 0);
+    assert_ran_on(await_result(id), 3, "pairs");
+}
+
 /* The job is endless, and makes its folder once MPI has connected the ranks. */
 START_TEST(with_no_daemon_the_ranks_notice_a_hang_themselves) {
     write_liquid("liquid.0", 400, 50);
@@ -63,6 +73,7 @@ START_TEST(one_rank_that_is_meant_to_be_alone_runs_with_a_warning) {
 void add_tests(TCase *tests) {
     use_ranks(tests);
     tcase_add_loop_test(tests, a_rank_that_hangs_fails_the_job_which_can_be_resumed, 0, 2);
+    tcase_add_test(tests, progress_names_a_silent_rank_which_may_yet_go_on);
     tcase_add_loop_test(tests, with_no_daemon_the_ranks_notice_a_hang_themselves, 0, 2);
     tcase_add_test(tests, singletons_fail_the_daemons_job);
     tcase_add_loop_test(tests, singletons_fail_on_their_own_too, 0, 3);

@@ -67,6 +67,7 @@ START_TEST(a_launcher_that_waits_in_a_queue_ends_with_a_cancel_or_the_daemon) {
     const char *id = submit(on_ranks(2, "auto", ""));
     AWAIT(count_entries("pids") == 1);
     ck_assert(!all_have_gone());
+    AWAIT(strstr(CALL("GET", job_route(id, "")).body, "waiting for the launcher"));
     if (_i) {
         daemon_kill();
     } else {
