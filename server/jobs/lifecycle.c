@@ -11,6 +11,7 @@
 #include "server/log.h"
 
 #include <inttypes.h>
+#include <malloc.h>
 
 enum { MAX_FAILED_STARTS = 3 };
 
@@ -105,7 +106,21 @@ static void expire(struct service *service, const char *sql, expiry *remove_one)
     json_decref(rows);
 }
 
+/* By itself, glibc returns only the top of a heap, so what jobs have freed would stay resident. */
+static void return_memory(struct service *service) {
+    struct queue_counts counts = queue_count(&service->queue);
+    int64_t ended = 0;
+    for (int state = 0; state < JOB_STATES; state++) {
+        ended += counts.ended[state];
+    }
+    if (ended > service->ended_at_trim) {
+        service->ended_at_trim = ended;
+        malloc_trim(0);
+    }
+}
+
 void service_tend(struct service *service) {
+    return_memory(service);
     queue_tend(&service->queue);
     disk_tend(service->state.disk);
     partials_expire(service);

@@ -20,6 +20,7 @@ struct service {
      * holder writes no file and waits for no worker. */
     pthread_mutex_t changing;
     atomic_bool stopping;
+    int64_t ended_at_trim; /* So many jobs had ended when memory was last given back. */
     atomic_uint_least64_t dropped_bytes; /* of accumulators, since the start */
 };
 
