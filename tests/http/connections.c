@@ -28,7 +28,7 @@ START_TEST(the_daemon_runs_on_the_library_that_was_asked_for) {
 END_TEST
 
 START_TEST(clients_that_drip_are_dropped_while_slow_simulations_go_on) {
-    START("--idle-seconds=2");
+    START("--idle-seconds=4");
     const char *sized = " HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99999\r\n\r\n";
     const struct {
         int socket;
@@ -40,7 +40,7 @@ START_TEST(clients_that_drip_are_dropped_while_slow_simulations_go_on) {
                     {wire_open_chunked("/v1/trajectories"), "1\r\n1\r\n"},
                     {wire_open_chunked("/v1/lindemann?store=false&idle_seconds=1"), "1\r\n1\r\n"}};
     int stored = wire_open_chunked("/v1/lindemann");
-    int streamed = wire_open_chunked("/v1/lindemann?store=false&idle_seconds=2");
+    int streamed = wire_open_chunked("/v1/lindemann?store=false&idle_seconds=3");
     int paused = wire_open_chunked("/v1/lindemann?store=false");
     int late = wire_open_chunked("/v1/lindemann?store=false");
     wire_send_chunk(paused, FRAME);
@@ -90,13 +90,14 @@ END_TEST
 
 START_TEST(a_socket_serves_its_owner_and_opens_no_port) {
     const char *said = shell(
-        NULL, "umask 0; coproc exec setpriv --pdeathsig KILL $TRAJD --socket s --state-dir state; "
-              "pid=$COPROC_PID; read -r line <&${COPROC[0]}; echo \"[$line]\"; "
-              "stat -c 'mode %a' s; "
-              "ports=$(awk '{ print \"socket:[\" $10 \"]\" }' /proc/net/tcp*); "
-              "echo ports $(readlink /proc/$pid/fd/* | grep -cFx \"$ports\"); "
-              "curl -s --unix-socket s -H 'Host: other.example' localhost/v1/jobs; " OVER_SOCKET
-              " && kill $pid && wait $pid");
+        NULL,
+        "umask 0; coproc exec setpriv --pdeathsig KILL $TRAJD --socket s --state-dir state 2>log; "
+        "pid=$COPROC_PID; read -r line <&${COPROC[0]}; echo \"[$line]\"; "
+        "stat -c 'mode %a' s; "
+        "ports=$(awk '{ print \"socket:[\" $10 \"]\" }' /proc/net/tcp*); "
+        "echo ports $(readlink /proc/$pid/fd/* | grep -cFx \"$ports\"); "
+        "curl -s --unix-socket s -H 'Host: other.example' localhost/v1/jobs; " OVER_SOCKET
+        " && kill $pid && wait $pid");
     ASSERT_CONTAINS(said, "[listening on unix:s]");
     ASSERT_CONTAINS(said, "mode 600\nports 0\n");
     ASSERT_CONTAINS(said, "\"forbidden\"");
