@@ -1,6 +1,6 @@
 """Scores `melting` against the jump in potential energy in LAMMPS runs, and times it.
 
-The runs of one seed take about ten minutes of one core, and are kept for the next time.
+The runs of one seed take about five minutes of one core, and are kept for the next time.
 """
 
 import argparse
@@ -145,8 +145,8 @@ def main() -> None:
     parser.add_argument("--only", choices=("runs", "accuracy", "speed"),
                         help="make the runs and score nothing, or do one of the two sections")
     parser.add_argument("--studies", nargs="+", choices=names, default=names, metavar="NAME")
-    parser.add_argument("--seeds", nargs="+", type=int, default=[5, 6], metavar="N",
-                        help="the thresholds were chosen on seeds 1 to 4")
+    parser.add_argument("--seeds", nargs="+", type=int, default=[7, 8, 9, 10], metavar="N",
+                        help="the thresholds were chosen on seeds 1 to 6")
     parser.add_argument("--runs", type=Path, default=DATA / "melting", help="where runs are kept")
     parser.add_argument("--kept", action="store_true", help="skip runs that are not made yet")
     parser.add_argument("--build", type=Path, default=BUILD, help="the build to measure")

@@ -1,4 +1,9 @@
-"""Finds the jumps in the potential energy of a study's log. It shares nothing with trajd."""
+"""Finds the jumps in the potential energy of a study's log. It shares no code with trajd.
+
+A small particle's energy is noisy, and each way to find its jump goes astray now and then: a fitted
+step slides down a curved flank, and the largest rise can be a swing of the thermostat. So the
+reference is the median of five ways.
+"""
 
 import re
 from dataclasses import dataclass
@@ -13,15 +18,15 @@ from melting_studies import Study
 ROW = re.compile(r"^ *\d+(?: +[-+.\de]+){4} *$", re.MULTILINE)
 # A step that is lower than this many deviations of the noise is no transition.
 LEAST_HEIGHT = 2.0
+# The rise in energy is taken between stretches that are these shares of the run.
+RISE_SHARES = (0.04, 0.06, 0.08)
 
 
 @dataclass
 class Step:
     frame: float
-    width: float
     height: float
     noise: float
-    fitted: Any
 
 
 def read_log(path: Path) -> tuple[Any, Any]:
@@ -41,8 +46,7 @@ def fit_step(frames: Any, abscissa: Any, energy: Any) -> Step:
         x = abscissa - np.interp(frame, frames, abscissa)
         terms = np.column_stack([np.ones(count), after, x, x * after])
         weights = np.linalg.lstsq(terms, energy, rcond=None)[0]
-        fitted = terms @ weights
-        return Step(frame, width, float(weights[1]), float(np.std(energy - fitted)), fitted)
+        return Step(frame, float(weights[1]), float(np.std(energy - terms @ weights)))
 
     def best(middles: Any) -> Step:
         return min((fit(frame, width) for frame in middles
@@ -52,19 +56,41 @@ def fit_step(frames: Any, abscissa: Any, energy: Any) -> Step:
     return best(rough.frame + count * np.linspace(-0.02, 0.02, 21))
 
 
+def fit_offset(frames: Any, abscissa: Any, energy: Any) -> float:
+    """Where one line in `abscissa` is best cut and raised."""
+    def noise(first: int) -> float:
+        terms = np.column_stack([np.ones(len(frames)), abscissa, frames >= first])
+        weights = np.linalg.lstsq(terms, energy, rcond=None)[0]
+        return float(np.std(energy - terms @ weights)) if weights[2] > 0 else np.inf
+
+    margin = max(2, len(frames) // 20)
+    return float(min(frames[margin:-margin], key=noise)) - 0.5
+
+
+def largest_rise(frames: Any, energy: Any, stretch: int) -> float:
+    """Where the mean of the next frames most exceeds that of the last."""
+    means = np.convolve(energy, np.ones(stretch) / stretch, "valid")
+    return float(frames[stretch + np.argmax(means[stretch:] - means[:-stretch])]) - 0.5
+
+
 def set_temperatures(study: Study) -> Any:
     """What the thermostat aims at in each frame."""
     legs = [np.linspace(first, last, frames + 1)[1:] for first, last, frames in study.legs]
     return np.concatenate([[study.legs[0][0]], *legs])
 
 
-def steps(study: Study, energy: Any) -> list[tuple[Any, Step]]:
-    """The frames and the fit of each transition aimed at. A ramp has one in each leg."""
-    corners = study.corners
-    spans = [(0, corners[-1])] if study.holds else list(zip(corners, corners[1:]))
-    abscissa = set_temperatures(study) if study.holds else np.arange(len(energy))
-    ranges = [np.arange(first, last + 1) for first, last in spans[:len(study.expected)]]
-    return [(frames, fit_step(frames, abscissa[frames], energy[frames])) for frames in ranges]
+def find_jump(study: Study, frames: Any, energy: Any) -> float | None:
+    """The frame among `frames` at which `energy` jumps upwards, if it does."""
+    abscissa = set_temperatures(study) if study.holds else frames
+    step = fit_step(frames, abscissa, energy)
+    if step.height <= LEAST_HEIGHT * step.noise:
+        return None
+    # Each new hold raises the energy too, by the solid's heat capacity.
+    third = len(frames) // 3
+    capacity = np.polyfit(abscissa[:third], energy[:third], 1)[0] if study.holds else 0
+    rises = [largest_rise(frames, energy - capacity * abscissa,
+                          max(3, round(share * (study.corners[-1] + 1)))) for share in RISE_SHARES]
+    return float(np.median([step.frame, fit_offset(frames, abscissa, energy), *rises]))
 
 
 def temperature_at(study: Study, measured: Any, frame: float) -> float:
@@ -81,11 +107,18 @@ def true_transitions(study: Study, log: Path) -> list[Json]:
     measured, energy = read_log(log)
     # A set of files has no frame at step 0.
     first_frame = 1 if study.file_per_leg else 0
-    return [{"direction": "melting" if aim == "m" else "freezing",
-             "frame": round(step.frame - first_frame, 1), "width_frames": round(step.width, 1),
-             "temperature": float(f"{temperature_at(study, measured, step.frame):.4g}")}
-            for aim, (_, step) in zip(study.expected, steps(study, energy))
-            if (step.height if aim == "m" else -step.height) > LEAST_HEIGHT * step.noise]
+    corners = study.corners
+    spans = [(0, corners[-1])] if study.holds else list(zip(corners, corners[1:]))
+    transitions = []
+    for aim, (first, last) in zip(study.expected, spans):
+        frames = np.arange(first, last + 1)
+        frame = find_jump(study, frames, energy[frames] if aim == "m" else -energy[frames])
+        if frame is not None:
+            transitions.append({
+                "direction": "melting" if aim == "m" else "freezing",
+                "frame": round(frame - first_frame, 1),
+                "temperature": float(f"{temperature_at(study, measured, frame):.4g}")})
+    return transitions
 
 
 def is_gradual(study: Study, transitions: list[Json]) -> bool:

@@ -16,6 +16,7 @@ struct melting_curves {
     bool is_measured;
     bool is_stepwise; /* Every temperature is that of a hold, however short. */
     /* These are of one set of atoms, as in struct set_means. */
+    bool is_whole; /* The set has all atoms that count, so the energy is its own. */
     double lindemann[MAX_POINTS_OF_CURVES], solid[MAX_POINTS_OF_CURVES],
         likeness[MAX_POINTS_OF_CURVES], atoms[MAX_POINTS_OF_CURVES];
 };

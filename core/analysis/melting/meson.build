@@ -16,6 +16,7 @@ core_sources += files(
   'record.c',
   'result.c',
   'smoothing.c',
+  'steepest.c',
   'thermal.c',
   'timeline.c',
   'transitions.c',

@@ -1,6 +1,7 @@
 #include "core/analysis/melting/placing.h"
 
 #include "core/analysis/melting/holds.h"
+#include "core/analysis/melting/steepest.h"
 
 #include <math.h>
 
@@ -8,9 +9,12 @@
 static const double SIGNIFICANCE = 3;
 /* The interval reaches this share of the step's width to each side, and at least so many points. */
 static const double INTERVAL_WIDTHS = 0.4, LEAST_INTERVAL = 1.5;
-/* The transition is moved this share of the way to the place of half loss, which needs a loss of at
- * least the second share. The solid's level is a high quantile, since the loss begins early. */
-static const double BALANCE_WEIGHT = 0.4, LEAST_SOLID_LOSS = 0.4, SOLID_LEVEL_QUANTILE = 0.8;
+/* A change in the solid share widens the interval if it is at least so large. The solid's level is
+ * a high quantile, since the loss begins early. */
+static const double LEAST_SOLID_LOSS = 0.4, SOLID_LEVEL_QUANTILE = 0.8;
+/* Where the energy is not known, the logarithm of the index counts so many times the solid share.
+ */
+static const double INDEX_WEIGHT = 4;
 /* The interval covers all of the change in the solid share but this much at each end. */
 static const double EDGE_OF_CHANGE = 0.2;
 /* A measured temperature is known to this share of itself at best. */
@@ -30,58 +34,60 @@ static bool shows_step(struct joined_lines fit, int sign) {
     return fmax(sign * (fit.after - fit.before), sign * fit.rise) > SIGNIFICANCE * fit.error;
 }
 
-/* The places among the points at which the solid share changes. */
-struct solid_change {
-    double begins, ends; /* Outside them lies only EDGE_OF_CHANGE of it on each side. */
-    double balance;      /* A sudden change here would leave the same solid share over time. */
-};
+static void cover(double places[2], double low, double high) {
+    places[0] = fmin(places[0], low);
+    places[1] = fmax(places[1], high);
+}
 
 /* A particle's surface gives way first, and takes up part of the latent heat before the core's
  * step. Points are counted, and not searched, so that a stray one moves a place by one at most. */
-static struct solid_change solid_change_around(const struct melting_curves *curves,
-                                               struct change change, struct step_shape shape,
-                                               int sign) {
+static void cover_solid_change(const struct melting_curves *curves, struct change change,
+                               double step, struct transition *transition) {
     struct curve_part part = change_surroundings(curves, change, curves->solid);
-    size_t centre =
-        (size_t)fmax((double)part.first + 1, fmin(ceil(shape.centre), (double)part.end - 1));
-    double before =
-        curve_quantile(curves->solid, part.first, centre, sign > 0 ? SOLID_LEVEL_QUANTILE : 0.5);
-    double after =
-        curve_quantile(curves->solid, centre, part.end, sign > 0 ? 0.5 : SOLID_LEVEL_QUANTILE);
+    size_t centre = (size_t)fmax((double)part.first + 1, fmin(ceil(step), (double)part.end - 1));
+    double before = curve_quantile(curves->solid, part.first, centre,
+                                   transition->is_melting ? SOLID_LEVEL_QUANTILE : 0.5);
+    double after = curve_quantile(curves->solid, centre, part.end,
+                                  transition->is_melting ? 0.5 : SOLID_LEVEL_QUANTILE);
     if (!(fabs(before - after) > LEAST_SOLID_LOSS)) {
-        return (struct solid_change){shape.centre, shape.centre, shape.centre};
+        return;
     }
-    double start = (double)part.first - 0.5;
-    struct solid_change found = {start, start, start};
+    double begins = (double)part.first - 0.5, ends = begins;
     for (size_t k = part.first; k < part.end; k++) {
         double unchanged =
             isnan(curves->solid[k]) ? k < centre : (curves->solid[k] - after) / (before - after);
-        found.begins += unchanged > 1 - EDGE_OF_CHANGE;
-        found.ends += unchanged > EDGE_OF_CHANGE;
-        found.balance += unchanged;
+        begins += unchanged > 1 - EDGE_OF_CHANGE;
+        ends += unchanged > EDGE_OF_CHANGE;
     }
-    found.balance = fmax((double)part.first, fmin(found.balance, (double)part.end - 1));
-    return found;
+    cover(transition->places, begins, ends);
 }
 
-static struct step_shape place_step(const struct melting_curves *curves, struct change change,
-                                    struct joined_lines fit, int sign, double places[2]) {
-    struct step_shape shape = fit.shape;
-    double reach = fmax(LEAST_INTERVAL, INTERVAL_WIDTHS * shape.width);
-    places[0] =
-        fmin(shape.centre - reach,
-             change.last > change.first ? (double)change.first - 0.5 - LEAST_INTERVAL : INFINITY);
-    places[1] =
-        fmax(shape.centre + reach,
-             change.last > change.first ? (double)change.last - 0.5 + LEAST_INTERVAL : -INFINITY);
-    struct solid_change solid = solid_change_around(curves, change, shape, sign);
-    places[0] = fmin(places[0], fmin(solid.begins, solid.balance - LEAST_INTERVAL));
-    places[1] = fmax(places[1], fmax(solid.ends, solid.balance + LEAST_INTERVAL));
-    shape.centre += change.last > change.first ? (change_middle(change) - shape.centre) / 2
-                                               : BALANCE_WEIGHT * (solid.balance - shape.centre);
-    struct joined_lines energy = joined_lines_find(energy_around(curves, change), shape.centre,
-                                                   (places[1] - places[0]) / 2, sign);
-    return shows_step(energy, sign) ? energy.shape : shape;
+static void find_interval(const struct melting_curves *curves, struct change change,
+                          struct step_shape shape, struct transition *transition) {
+    double *places = transition->places,
+           reach = fmax(LEAST_INTERVAL, INTERVAL_WIDTHS * shape.width);
+    places[0] = shape.centre - reach;
+    places[1] = shape.centre + reach;
+    if (change.last > change.first) {
+        cover(places, (double)change.first - 0.5 - LEAST_INTERVAL,
+              (double)change.last - 0.5 + LEAST_INTERVAL);
+    }
+    cover_solid_change(curves, change, shape.centre, transition);
+}
+
+/* Latent heat goes both with the loss of order and with the onset of flow. In a change of two
+ * stages each may show in another, so together they stand in for the energy. */
+static double steepest_change(const struct melting_curves *curves, struct change change,
+                              double step, const struct transition *transition) {
+    double disorder[MAX_POINTS_OF_CURVES];
+    for (size_t k = 0; k < curves->count; k++) {
+        disorder[k] = INDEX_WEIGHT * log(curves->lindemann[k]) - curves->solid[k];
+    }
+    bool by_energy = transition->shows[SIGNAL_ENERGY] && curves->is_whole;
+    double steepest =
+        steepest_place(change_surroundings(curves, change, by_energy ? curves->energy : disorder),
+                       step, transition->is_melting ? 1 : -1);
+    return change.last > change.first ? (steepest + change_middle(change)) / 2 : steepest;
 }
 
 static void read_signals(const struct melting_curves *curves, struct change change,
@@ -98,10 +104,6 @@ static void read_signals(const struct melting_curves *curves, struct change chan
     transition->latent_heat = sign * (energy.after - energy.before) > SIGNIFICANCE * energy.error
                                   ? fabs(energy.after - energy.before)
                                   : NAN;
-    transition->index_before =
-        curve_at(curves->lindemann, curves->count, floor(transition->places[0]));
-    transition->index_after =
-        curve_at(curves->lindemann, curves->count, ceil(transition->places[1]));
     if (!transition->shows[SIGNAL_SOLID] || !transition->shows[SIGNAL_LINDEMANN] ||
         (!transition->shows[SIGNAL_ENERGY] && isfinite(energy.squares))) {
         transition->doubt = DOUBT_DISAGREEMENT;
@@ -121,10 +123,15 @@ static double temperature_reached(const struct melting_curves *curves,
     return reached;
 }
 
-static void read_frames_and_temperatures(const struct melting_curves *curves, double core_step,
-                                         struct transition *transition) {
+/* `holds` are the temperatures of the holds on each side, or NULL. */
+static void read_interval(const struct melting_curves *curves, const double *holds,
+                          struct transition *transition) {
     size_t count = curves->count;
     transition->frame = curve_at(curves->frame, count, transition->place);
+    transition->index_before =
+        curve_at(curves->lindemann, curves->count, floor(transition->places[0]));
+    transition->index_after =
+        curve_at(curves->lindemann, curves->count, ceil(transition->places[1]));
     transition->temperature = temperature_reached(curves, transition, transition->place);
     double *range = transition->temperatures,
            error = curves->is_measured ? MEASURED_ERROR * fabs(transition->temperature) : 0;
@@ -141,8 +148,7 @@ static void read_frames_and_temperatures(const struct melting_curves *curves, do
             ? transition->places[1] - transition->places[0] >
                   fmax(2 * LEAST_INTERVAL + 1, GRADUAL_DURATION * (double)count)
             : range[1] - range[0] > GRADUAL_TEMPERATURES * fabs(transition->temperature);
-    double holds[2];
-    if (holds_around(curves, core_step, transition->is_melting, holds)) {
+    if (holds) {
         range[0] = fmin(holds[0], holds[1]);
         range[1] = fmax(holds[0], holds[1]);
         transition->temperature = (holds[0] + holds[1]) / 2;
@@ -151,18 +157,26 @@ static void read_frames_and_temperatures(const struct melting_curves *curves, do
     }
 }
 
+static bool reaches_an_end(const struct melting_curves *curves, const double places[2]) {
+    return places[0] <= 0 || places[1] >= (double)curves->count - 1;
+}
+
 void transition_place(const struct melting_curves *curves, struct change change,
                       struct joined_lines fit, struct transition *transition) {
-    double *places = transition->places;
-    transition->place =
-        place_step(curves, change, fit, transition->is_melting ? 1 : -1, places).centre;
-    places[0] = fmin(places[0], transition->place - LEAST_INTERVAL);
-    places[1] = fmax(places[1], transition->place + LEAST_INTERVAL);
-    if (places[0] <= 0 || places[1] >= (double)curves->count - 1) {
+    double step = fit.shape.centre, holds[2];
+    find_interval(curves, change, fit.shape, transition);
+    read_signals(curves, change, fit.shape, transition);
+    bool is_between_holds = holds_around(curves, step, transition->is_melting, holds);
+    /* The curves are steep wherever a hold begins, and an end of the run cuts a peak in half. */
+    transition->place = is_between_holds || reaches_an_end(curves, transition->places)
+                            ? step
+                            : steepest_change(curves, change, step, transition);
+    cover(transition->places, transition->place - LEAST_INTERVAL,
+          transition->place + LEAST_INTERVAL);
+    if (transition->doubt == DOUBT_NONE && reaches_an_end(curves, transition->places)) {
         transition->doubt = DOUBT_AT_END;
     }
-    read_signals(curves, change, fit.shape, transition);
-    read_frames_and_temperatures(curves, fit.shape.centre, transition);
+    read_interval(curves, is_between_holds ? holds : NULL, transition);
     if (change.last > change.first) {
         transition->doubt = DOUBT_FLICKER;
     }

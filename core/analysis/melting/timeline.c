@@ -168,6 +168,11 @@ void timeline_curves(const struct timeline *timeline, size_t group, struct melti
     const struct window_row *rows = timeline_row(timeline, 0);
     const struct set_means *set = &rows->group[group];
     curves->count = divide_up(timeline->count, each);
+    curves->is_whole = true;
+    for (size_t w = 0; w < timeline->count; w++) {
+        const struct set_means *sets = timeline_row(timeline, w)->group;
+        curves->is_whole &= !(sets[group].atoms < sets[0].atoms);
+    }
     curves->is_measured = timeline->is_measured;
     curves->is_stepwise = timeline->is_stepwise && each == 1;
     for (size_t point = 0; point < curves->count; point++) {

@@ -93,7 +93,7 @@ static void find_for_each_type(struct verdict_work *work, const struct cohort *c
         if (reports) {
             report_begin(work->report,
                          species_name(&cohort->species, cohort->context->types, *species));
-            report_transitions(&work->of_type, share == 1, work->report);
+            report_transitions(&work->of_type, work->curves.is_whole, work->report);
             report_curve(work, 1 + (size_t)*species);
             report_end(work->report);
         } else if (share >= LEAST_SHARE_OF_TYPE) {

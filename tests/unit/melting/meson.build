@@ -5,6 +5,7 @@ unit_tests += {
   'melting-detector': files('detector.c') + sketch,
   'melting-measuring': files('measuring.c', '../structure/reference.c') + movie,
   'melting-smoothing': files('smoothing.c'),
+  'melting-steepest': files('steepest.c') + sketch,
   'melting-temperatures': files('temperatures.c') + movie,
   'melting-thresholds': files('thresholds.c') + sketch,
 }

@@ -4,7 +4,7 @@ struct melting_curves curves;
 static double molten[MAX_POINTS_OF_CURVES];
 
 void sketch_crystal(size_t count, double atoms) {
-    curves = (struct melting_curves){count};
+    curves = (struct melting_curves){count, .is_whole = true};
     for (size_t k = 0; k < count; k++) {
         curves.frame[k] = 10 * (double)k;
         curves.temperature[k] = curves.energy[k] = NAN;

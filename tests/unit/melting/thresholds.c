@@ -158,46 +158,38 @@ START_TEST(a_latent_heat_must_be_three_standard_errors) {
 
 START_TEST(the_interval_follows_the_width_of_the_step_down_to_three_points) {
     double width = ABOVE ? 5 : 1;
-    sketch_step(width);
+    sketch_step(0.25);
     struct transition found = place(width);
     ck_assert_double_eq_tol(found.frames[1] - found.frames[0], ABOVE ? 40 : 30, 0.5);
 }
 
-/* Half of the loss comes 14 points early, so a sudden change would lie 7 points early. One point
- * that is higher than the rest does not set the solid's level. */
-START_TEST(a_large_early_loss_of_solid_draws_the_transition_towards_it) {
+/* Half of the loss comes 14 points early. A few points that are higher than the rest do not set the
+ * solid's level. */
+START_TEST(only_a_large_loss_of_solid_widens_the_interval) {
     double loss = NEAR(0.4);
     sketch_step(0.25);
     fill(curves.solid, 0, 36, loss);
     fill(curves.solid, 36, 50, loss / 2);
-    curves.solid[32] = 1.1 * loss;
-    ck_assert_double_eq_tol(place(0.25).place, ABOVE ? 49.5 - 0.4 * 6.9 : 49.5, 0.01);
+    fill(curves.solid, 31, 34, 2 * loss);
+    ck_assert_double_eq_tol(place(0.25).places[0], ABOVE ? 35.5 : 48, 0.05);
 }
 
 /* The first stage of the loss comes 14 points before the second. */
 START_TEST(the_interval_covers_a_stage_that_is_a_fifth_of_the_change) {
     sketch_step(0.25);
     fill(curves.solid, 36, 50, 0.9 * (1 - NEAR(0.2)));
-    ck_assert_double_eq_tol(place(0.25).places[0], ABOVE ? 35.5 : 48 - 14 * NEAR(0.2), 0.01);
+    ck_assert_double_eq_tol(place(0.25).places[0], ABOVE ? 35.5 : 48, 0.1);
     sketch_step(0.25);
     fill(curves.solid, 50, 57, 0.9 * NEAR(0.2));
-    ck_assert_double_eq_tol(place(0.25).places[1], ABOVE ? 56.5 : 51 + 7 * NEAR(0.2), 0.01);
+    ck_assert_double_eq_tol(place(0.25).places[1], ABOVE ? 56.5 : 51, 0.1);
 }
 
 START_TEST(flicker_draws_the_transition_halfway_to_its_middle) {
     struct transition found = {true};
     sketch_step(0.25);
-    transition_place(&curves, (struct change){46, 54, 3, 0, 100},
-                     (struct joined_lines){{ABOVE ? 51.5 : 47.5, 1}}, &found);
-    ck_assert_double_eq(found.place, ABOVE ? 50.5 : 48.5);
-}
-
-START_TEST(the_energy_moves_the_transition_only_within_its_interval) {
-    sketch_step(0.25);
-    for (size_t k = 0; k < 100; k++) {
-        curves.energy[k] = step_at(k, ABOVE ? 51.5 : 50.75, 2);
-    }
-    ck_assert_double_eq(place(0.25).place, ABOVE ? 51 : 50.75);
+    transition_place(&curves, (struct change){ABOVE ? 48 : 44, ABOVE ? 56 : 52, 3, 0, 100},
+                     (struct joined_lines){{49.5, 1}}, &found);
+    ck_assert_double_eq_tol(found.place, ABOVE ? 50.5 : 48.5, 0.02);
 }
 
 START_TEST(a_measured_temperature_has_an_error_of_its_own) {
@@ -217,10 +209,13 @@ START_TEST(a_wide_interval_is_a_gradual_change) {
     ck_assert((place(0.25).doubt == DOUBT_GRADUAL) == ABOVE);
 }
 
-/* The phase changes halfway through the points, and the order has its step later, at `drop`. */
+/* The phase changes halfway through the points, and the order has its step later, at `drop`.
+ * Between two holds the transition lies at the step that was fitted. */
 static double place_with_late_drop(size_t points, size_t drop) {
     sketch_crystal(points, 5000);
     melt(points / 2, points);
+    fill(curves.temperature, 0, points, 900);
+    fill(curves.temperature, 0, points / 4, 800);
     fill(curves.solid, 0, points, 0.5);
     slope(curves.likeness, 0, points, 0.425, 0.325);
     slope(curves.likeness, drop, points, 0.2, 0.16);
@@ -410,6 +405,12 @@ START_TEST(a_window_in_which_few_atoms_are_left_together_is_vapour) {
     timeline_curves(&timeline, 0, &curves);
     ck_assert(isnan(curves.likeness[1]) == !ABOVE);
     ck_assert(ABOVE || (detect()->count == 0 && phase_of(&curves, 1, 2) == PHASE_LIQUID));
+
+    rows[0].group[1] = rows[0].group[0];
+    rows[1].group[1] = rows[1].group[0];
+    rows[1].group[1].atoms -= ABOVE;
+    timeline_curves(&timeline, 1, &curves);
+    ck_assert(curves.is_whole == !ABOVE);
 }
 
 void add_tests(TCase *tests) {
@@ -430,10 +431,9 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_latent_heat_must_be_three_standard_errors, 0, 2);
     tcase_add_loop_test(tests, the_interval_follows_the_width_of_the_step_down_to_three_points, 0,
                         2);
-    tcase_add_loop_test(tests, a_large_early_loss_of_solid_draws_the_transition_towards_it, 0, 2);
+    tcase_add_loop_test(tests, only_a_large_loss_of_solid_widens_the_interval, 0, 2);
     tcase_add_loop_test(tests, the_interval_covers_a_stage_that_is_a_fifth_of_the_change, 0, 2);
     tcase_add_loop_test(tests, flicker_draws_the_transition_halfway_to_its_middle, 0, 2);
-    tcase_add_loop_test(tests, the_energy_moves_the_transition_only_within_its_interval, 0, 2);
     tcase_add_loop_test(tests, a_measured_temperature_has_an_error_of_its_own, 0, 2);
     tcase_add_loop_test(tests, a_wide_interval_is_a_gradual_change, 0, 2);
     tcase_add_loop_test(tests, a_step_is_looked_for_only_near_the_change_of_phase, 0, 2);
