@@ -39,7 +39,7 @@ def simulate(study: Study, seed: int, runs: Path) -> Json:
     path = f"{stem}_*K.lammpstrj" if study.file_per_leg else f"{stem}.lammpstrj"
     transitions = true_transitions(study, log)
     record = {"name": study.name, "seed": seed, "kelvin": study.kelvin,
-              "transitions": transitions, "gradual": is_gradual(study, transitions),
+              "transitions": transitions, "gradual": is_gradual(study, Path(path), transitions),
               "without_thermo": {"path": path, **stated_temperatures(study)},
               "with_thermo": {"path": path, "thermo": str(log)}}
     stem.with_suffix(".json").write_text(json.dumps(record, indent=1) + "\n")

@@ -2,7 +2,7 @@
 
 A small particle's energy is noisy, and each way to find its jump goes astray now and then: a fitted
 step slides down a curved flank, and the largest rise can be a swing of the thermostat. So the
-reference is the median of five ways.
+reference on a ramp is the median of five ways.
 """
 
 import re
@@ -56,10 +56,10 @@ def fit_step(frames: Any, abscissa: Any, energy: Any) -> Step:
     return best(rough.frame + count * np.linspace(-0.02, 0.02, 21))
 
 
-def fit_offset(frames: Any, abscissa: Any, energy: Any) -> float:
-    """Where one line in `abscissa` is best cut and raised."""
+def fit_offset(frames: Any, energy: Any) -> float:
+    """Where one straight line is best cut and raised."""
     def noise(first: int) -> float:
-        terms = np.column_stack([np.ones(len(frames)), abscissa, frames >= first])
+        terms = np.column_stack([np.ones(len(frames)), frames, frames >= first])
         weights = np.linalg.lstsq(terms, energy, rcond=None)[0]
         return float(np.std(energy - terms @ weights)) if weights[2] > 0 else np.inf
 
@@ -81,16 +81,17 @@ def set_temperatures(study: Study) -> Any:
 
 def find_jump(study: Study, frames: Any, energy: Any) -> float | None:
     """The frame among `frames` at which `energy` jumps upwards, if it does."""
-    abscissa = set_temperatures(study) if study.holds else frames
-    step = fit_step(frames, abscissa, energy)
+    step = fit_step(frames, set_temperatures(study) if study.holds else frames, energy)
     if step.height <= LEAST_HEIGHT * step.noise:
         return None
-    # Each new hold raises the energy too, by the solid's heat capacity.
-    third = len(frames) // 3
-    capacity = np.polyfit(abscissa[:third], energy[:third], 1)[0] if study.holds else 0
-    rises = [largest_rise(frames, energy - capacity * abscissa,
-                          max(3, round(share * (study.corners[-1] + 1)))) for share in RISE_SHARES]
-    return float(np.median([step.frame, fit_offset(frames, abscissa, energy), *rises]))
+    if study.holds:
+        # Only the energy at which each hold ends says whether the sample survived it.
+        ends = [energy[end - length // 4:end + 1].mean()
+                for end, (_, _, length) in zip(study.corners[1:], study.legs)]
+        return study.corners[int(np.argmax(np.diff(ends))) + 1] + 0.5
+    rises = [largest_rise(frames, energy, max(3, round(share * (study.corners[-1] + 1))))
+             for share in RISE_SHARES]
+    return float(np.median([step.frame, fit_offset(frames, energy), *rises]))
 
 
 def temperature_at(study: Study, measured: Any, frame: float) -> float:
@@ -121,9 +122,19 @@ def true_transitions(study: Study, log: Path) -> list[Json]:
     return transitions
 
 
-def is_gradual(study: Study, transitions: list[Json]) -> bool:
-    """Whether a run that is heated past its melting point shows no jump, and so has no truth."""
-    return "m" in study.expected and all(true["direction"] != "melting" for true in transitions)
+def ends_close_packed(dump: Path) -> bool:
+    """Whether more pairs are at the second shell of a crystal than in the gap beyond it."""
+    last = dump.read_text().rsplit("ITEM: ATOMS", 1)[1].splitlines()[1:]
+    positions = np.loadtxt(last)[:, 2:]
+    distances = np.sort(np.linalg.norm(positions[:, None] - positions, axis=2))[:, 1:]
+    counts, _ = np.histogram(distances / np.median(distances[:, :6]), [1.38, 1.5, 1.53, 1.65])
+    return bool(counts[0] > counts[2])
+
+
+def is_gradual(study: Study, dump: Path, transitions: list[Json]) -> bool:
+    """Whether a run changes phase with no jump, and so has no truth. A liquid may form a glass."""
+    lacking = set(study.expected) - {true["direction"][0] for true in transitions}
+    return "m" in lacking or ("f" in lacking and ends_close_packed(dump))
 
 
 def stated_temperatures(study: Study) -> Json:

@@ -12,7 +12,7 @@ static const double INTERVAL_WIDTHS = 0.4, LEAST_INTERVAL = 1.5;
 /* A change in the solid share widens the interval if it is at least so large. The solid's level is
  * a high quantile, since the loss begins early. */
 static const double LEAST_SOLID_LOSS = 0.4, SOLID_LEVEL_QUANTILE = 0.8;
-/* Where the energy is not known, the logarithm of the index counts so many times the solid share.
+/* Where the energy is not known, the logarithm of the index has this weight beside the order.
  */
 static const double INDEX_WEIGHT = 4;
 /* The interval covers all of the change in the solid share but this much at each end. */
@@ -76,17 +76,18 @@ static void find_interval(const struct melting_curves *curves, struct change cha
 }
 
 /* Latent heat goes both with the loss of order and with the onset of flow. In a change of two
- * stages each may show in another, so together they stand in for the energy. */
+ * stages each may show in another, so together they stand in for the energy. A surface loses its
+ * order with less heat than the core does, so the molten share is squared. */
 static double steepest_change(const struct melting_curves *curves, struct change change,
-                              double step, const struct transition *transition) {
+                              const struct transition *transition) {
     double disorder[MAX_POINTS_OF_CURVES];
     for (size_t k = 0; k < curves->count; k++) {
-        disorder[k] = INDEX_WEIGHT * log(curves->lindemann[k]) - curves->solid[k];
+        disorder[k] = INDEX_WEIGHT * log(curves->lindemann[k]) + pow(1 - curves->solid[k], 2);
     }
     bool by_energy = transition->shows[SIGNAL_ENERGY] && curves->is_whole;
     double steepest =
         steepest_place(change_surroundings(curves, change, by_energy ? curves->energy : disorder),
-                       step, transition->is_melting ? 1 : -1);
+                       transition->places, transition->is_melting ? 1 : -1);
     return change.last > change.first ? (steepest + change_middle(change)) / 2 : steepest;
 }
 
@@ -123,6 +124,17 @@ static double temperature_reached(const struct melting_curves *curves,
     return reached;
 }
 
+/* The margin of the interval is left out, so a sharp step at the start of a hold stays in it. */
+static bool spans_holds(const struct melting_curves *curves, const double holds[2],
+                        const struct transition *transition) {
+    bool spans = false;
+    for (int end = 0; end < 2; end++) {
+        double there[2], place = transition->places[end] + (end ? -1 : 1) * LEAST_INTERVAL;
+        spans |= holds_around(curves, place, transition->is_melting, there) && there[1] != holds[1];
+    }
+    return spans;
+}
+
 /* `holds` are the temperatures of the holds on each side, or NULL. */
 static void read_interval(const struct melting_curves *curves, const double *holds,
                           struct transition *transition) {
@@ -152,6 +164,8 @@ static void read_interval(const struct melting_curves *curves, const double *hol
         range[0] = fmin(holds[0], holds[1]);
         range[1] = fmax(holds[0], holds[1]);
         transition->temperature = (holds[0] + holds[1]) / 2;
+        transition->doubt =
+            spans_holds(curves, holds, transition) ? DOUBT_HOLDS : transition->doubt;
     } else if (is_gradual) {
         transition->doubt = DOUBT_GRADUAL;
     }
@@ -170,7 +184,7 @@ void transition_place(const struct melting_curves *curves, struct change change,
     /* The curves are steep wherever a hold begins, and an end of the run cuts a peak in half. */
     transition->place = is_between_holds || reaches_an_end(curves, transition->places)
                             ? step
-                            : steepest_change(curves, change, step, transition);
+                            : steepest_change(curves, change, transition);
     cover(transition->places, transition->place - LEAST_INTERVAL,
           transition->place + LEAST_INTERVAL);
     if (transition->doubt == DOUBT_NONE && reaches_an_end(curves, transition->places)) {

@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* The slope is smoothed by a Gaussian whose deviation is the first share of the part, and its peak
- * is looked for within the second share. Each is at least so many points. */
+ * is looked for up to the second share beyond the places given. Each is at least so many points. */
 static const double SMOOTHING_SHARE = 0.0625, REACH_SHARE = 0.225;
 static const double LEAST_SMOOTHING = 0.8, LEAST_REACH = 2;
 /* The slope is taken at so many even places within the reach. */
@@ -44,12 +44,12 @@ static double slope_at(struct curve_part part, double place, double smoothing) {
     return spread > 1e-3 * weights ? (xy - x * y / weights) / spread : NAN;
 }
 
-double steepest_place(struct curve_part part, double near, int sign) {
+double steepest_place(struct curve_part part, const double places[2], int sign) {
     double length = (double)(part.end - part.first);
     double smoothing = fmax(LEAST_SMOOTHING, SMOOTHING_SHARE * length),
            reach = fmax(LEAST_REACH, REACH_SHARE * length);
-    double low = fmax(near - reach, (double)part.first),
-           spacing = (fmin(near + reach, (double)part.end - 1) - low) / (SAMPLES - 1);
+    double low = fmax(places[0] - reach, (double)part.first),
+           spacing = (fmin(places[1] + reach, (double)part.end - 1) - low) / (SAMPLES - 1);
     double bridged[MAX_POINTS_OF_CURVES], slopes[SAMPLES];
     bridge_gaps(part, bridged);
     part.values = bridged;
@@ -64,5 +64,5 @@ double steepest_place(struct curve_part part, double near, int sign) {
         weights += weight;
         sum += weight * s;
     }
-    return weights > 0 ? low + spacing * sum / weights : near;
+    return weights > 0 ? low + spacing * sum / weights : (places[0] + places[1]) / 2;
 }

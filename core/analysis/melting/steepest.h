@@ -5,6 +5,6 @@
 
 #include "core/analysis/melting/joined_lines.h"
 
-/* Returns the middle of the peak in `sign` times the smoothed slope, which is looked for on both
- * sides of `near`. Returns `near` where there is no peak. */
-double steepest_place(struct curve_part part, double near, int sign);
+/* Returns the middle of the peak in `sign` times the smoothed slope, which is looked for between
+ * `places` and some way beyond. Returns their middle where there is no peak. */
+double steepest_place(struct curve_part part, const double places[2], int sign);

@@ -11,7 +11,14 @@ enum signal { SIGNAL_SOLID, SIGNAL_LINDEMANN, SIGNAL_ENERGY, SIGNALS };
 extern const char *const signal_names[];
 
 /* Why a transition is uncertain. */
-enum doubt_reason { DOUBT_NONE, DOUBT_DISAGREEMENT, DOUBT_GRADUAL, DOUBT_FLICKER, DOUBT_AT_END };
+enum doubt_reason {
+    DOUBT_NONE,
+    DOUBT_DISAGREEMENT,
+    DOUBT_GRADUAL,
+    DOUBT_HOLDS,
+    DOUBT_FLICKER,
+    DOUBT_AT_END
+};
 
 struct transition {
     bool is_melting;

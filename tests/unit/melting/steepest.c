@@ -5,6 +5,8 @@
 
 #include <stdlib.h>
 
+#define AT(place) ((double[]){place, place})
+
 /* Two sharp steps, whose smoothed slope is the sum of two Gaussians. */
 struct two_stages {
     double place[2], height[2];
@@ -49,26 +51,27 @@ START_TEST(the_peak_is_that_of_the_smoothed_slope) {
     for (size_t k = 0; k < 200; k++) {
         curves.energy[k] = 5 - 0.01 * (double)k - staged_at(stages, k);
     }
-    ck_assert_double_eq_tol(steepest_place((struct curve_part){curves.energy, 20, 180}, 99.5, -1),
-                            expected_place(stages, 99.5, 10, 36), 0.3);
+    ck_assert_double_eq_tol(
+        steepest_place((struct curve_part){curves.energy, 20, 180}, AT(99.5), -1),
+        expected_place(stages, 99.5, 10, 36), 0.3);
 }
 
 /* The expected places are from slopes that NumPy's polyfit gave. */
 START_TEST(a_few_points_are_smoothed_and_searched_all_the_same) {
     static const double values[] = {0, 0, 0, 0, 1, 1.8, 1.8, 1.8};
-    ck_assert_double_eq_tol(steepest_place((struct curve_part){values, 0, 8}, 3.5, 1), 3.9153,
+    ck_assert_double_eq_tol(steepest_place((struct curve_part){values, 0, 8}, AT(3.5), 1), 3.9153,
                             0.002);
-    ck_assert_double_eq_tol(steepest_place((struct curve_part){values, 0, 8}, 1.5, 1), 3.1577,
+    ck_assert_double_eq_tol(steepest_place((struct curve_part){values, 0, 8}, AT(1.5), 1), 3.1577,
                             0.002);
 }
 
 START_TEST(a_curve_with_no_peak_moves_nothing) {
     static const double level[8] = {0}, empty[] = {NAN, NAN, NAN, NAN, -INFINITY, NAN};
-    ck_assert_double_eq(steepest_place((struct curve_part){level, 0, 8}, 3.25, 1), 3.25);
-    ck_assert_double_eq(steepest_place((struct curve_part){empty, 0, 6}, 3.25, 1), 3.25);
+    ck_assert_double_eq(steepest_place((struct curve_part){level, 0, 8}, AT(3.25), 1), 3.25);
+    ck_assert_double_eq(steepest_place((struct curve_part){empty, 0, 6}, AT(3.25), 1), 3.25);
 }
 
-static const struct two_stages ORDER_THEN_FLOW = {{199.5, 219.5}, {0.9, 4 * 0.2}};
+static const struct two_stages ORDER_THEN_FLOW = {{199.5, 219.5}, {1 - 0.1 * 0.1, 4 * 0.2}};
 
 static void sketch_order_then_flow(void) {
     sketch_crystal(400, 1000);
@@ -88,7 +91,7 @@ static struct transition placed(void) {
 
 START_TEST(order_and_flow_stand_in_for_the_energy) {
     sketch_order_then_flow();
-    ck_assert_double_eq_tol(placed().place, expected_place(ORDER_THEN_FLOW, 199.5, 10, 36), 0.15);
+    ck_assert_double_eq_tol(placed().place, expected_place(ORDER_THEN_FLOW, 199.5, 10, 37.5), 0.15);
 }
 
 START_TEST(the_energy_decides_where_it_has_a_step_and_is_that_of_these_atoms) {
@@ -117,7 +120,31 @@ START_TEST(the_start_of_a_hold_does_not_draw_the_transition) {
     ck_assert_double_eq(placed().temperature, 900);
 }
 
+/* The solid share falls to a half and then to nothing, in two steps of the same size. */
+START_TEST(the_core_counts_for_more_than_the_surface_however_late_it_melts) {
+    sketch_order_then_flow();
+    fill(curves.lindemann, 0, 400, 0.1);
+    fill(curves.solid, 0, 200, 1);
+    fill(curves.solid, 200, 240, 0.5);
+    struct two_stages stages = {{199.5, 239.5}, {0.25, 0.75}};
+    ck_assert_double_eq_tol(placed().place, expected_place(stages, 218.75, 10, 56.75), 0.15);
+}
+
+START_TEST(a_change_that_begins_in_the_hold_before_is_in_doubt) {
+    sketch_order_then_flow();
+    melt(200, 400);
+    fill(curves.temperature, 0, 100, 700);
+    fill(curves.temperature, 100, 200, 800);
+    fill(curves.temperature, 200, 400, 900);
+    ck_assert_int_eq(placed().doubt, DOUBT_NONE);
+    fill(curves.solid, 190, 200, 0.5);
+    ck_assert_int_eq(placed().doubt, DOUBT_HOLDS);
+    ck_assert_double_eq(placed().temperature, 850);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, the_core_counts_for_more_than_the_surface_however_late_it_melts);
+    tcase_add_test(tests, a_change_that_begins_in_the_hold_before_is_in_doubt);
     tcase_add_loop_test(tests, the_peak_is_that_of_the_smoothed_slope, 0, 6);
     tcase_add_test(tests, a_few_points_are_smoothed_and_searched_all_the_same);
     tcase_add_test(tests, a_curve_with_no_peak_moves_nothing);
