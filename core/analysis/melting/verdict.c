@@ -118,8 +118,7 @@ static void warn_of_doubts(const struct transitions *found, struct warnings *war
         [DOUBT_DISAGREEMENT] =
             "does not show in every signal; see its signals, and look at the curves",
         [DOUBT_GRADUAL] = "is gradual, so quote its interval and not one temperature",
-        [DOUBT_HOLDS] = "is spread over more than one hold, so it may belong to the next or the "
-                        "one before; longer holds would settle it",
+        [DOUBT_HOLDS] = "is spread over more than one hold, so it may be a hold off; hold longer",
         [DOUBT_FLICKER] =
             "flickers between the phases, as small clusters do; its interval covers the flicker",
         [DOUBT_AT_END] = "lies at an end of the run, so part of it may be missing"};
