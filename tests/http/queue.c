@@ -206,18 +206,27 @@ static double peak_memory(void) {
                   NULL);
 }
 
+static void estimate_at_once(const char *path, int count) {
+    write_text("job",
+               text_of("{\"analysis\": \"neighbours\", \"path\": \"%s\", \"cutoff\": 3}", path));
+    shell(NULL, text_of("curl -sS --fail --parallel --parallel-immediate -d @job "
+                        "$(for k in {1..%d}; do echo $URL/v1/estimate; done)",
+                        count));
+}
+
 START_TEST(many_large_first_frames_are_not_held_at_once) {
-    write_text("data/a.xyz", crystal(64, 0, 1));
+    write_text("data/a.xyz", crystal(80, 0, 1));
     /* The sanitizer would keep what is freed. */
     const char *options = getenv("ASAN_OPTIONS");
     setenv("ASAN_OPTIONS", text_of("%s:quarantine_size_mb=1", options ? options : ""), 1);
     START("--threads=16");
+    /* The connections' own memory is in the baseline. */
+    write_text("data/small.xyz", crystal(5, 0, 1));
+    estimate_at_once("small.xyz", 16);
     double idle = peak_memory();
-    write_text("job", "{\"analysis\": \"neighbours\", \"path\": \"a.xyz\", \"cutoff\": 3}");
-    shell(NULL, "curl -sS --fail -d @job $URL/v1/estimate");
+    estimate_at_once("a.xyz", 1);
     double one = peak_memory() - idle;
-    shell(NULL, "curl -sS --fail --parallel --parallel-immediate -d @job "
-                "$(for k in {1..16}; do echo $URL/v1/estimate; done)");
+    estimate_at_once("a.xyz", 16);
     ck_assert_double_lt(peak_memory() - idle, 4 * one);
 }
 END_TEST
