@@ -115,5 +115,7 @@ bool melting_plan(const struct analysis_context *context, const struct frame *fi
         (struct plan){(uint64_t)memory, 1,
                       1e-9 * atoms * (order + pairs * (PAIR_IN_FRAME + PAIR_IN_WINDOW / window)),
                       starting_seconds(first->atoms)};
+    /* Each atom has a local index and a solid share in each window. The other rows are small. */
+    plan->disk_per_frame = options->per_atom ? atoms * 2 * sizeof(float) / window : 0;
     return true;
 }
