@@ -1,7 +1,10 @@
-"""The daemon under load: many small jobs, status calls, a large upload, checkpoints, live lag."""
+"""The daemon under load: many small jobs, status calls, a large upload, checkpoints, live lag,
+and a soak."""
 
+import argparse
 import json
 import os
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -11,6 +14,7 @@ import numpy as np
 
 from harness import BUILD, ROOT, Daemon, Table, at_most, run_sections, timed
 from lindemann_inputs import particle
+from soak import add_options, run_soak
 
 MB = 1 << 20
 CLIENTS, JOBS, ROUNDS = 64, 1000, 4
@@ -135,4 +139,11 @@ def live() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(small_jobs, status_calls, upload, checkpoints, live)
+    parser = argparse.ArgumentParser(prog="./run bench server [SECTION...]", description=__doc__)
+    add_options(parser)
+    options, sys.argv[1:] = parser.parse_known_args()
+
+    def soak() -> None:
+        run_soak(options)
+
+    run_sections(small_jobs, status_calls, upload, checkpoints, live, soak)

@@ -1,5 +1,4 @@
-/* Kills, damage and full disks lose nothing. TRAJD_KILLS sets how many random kills each analysis
- * gets. */
+/* Kills, damage and full disks lose nothing. */
 #include "tests/http/support/crystal.h"
 #include "tests/http/support/wire.h"
 
@@ -10,7 +9,7 @@
 
 #define OFTEN "--checkpoint-seconds=0.05"
 
-enum { DEFAULT_KILLS = 4, MAX_KILLS = 200 };
+enum { KILLS = 4 };
 
 static const char *accumulators_of(const char *id) {
     return text_of("state/jobs/%s/accumulators", id);
@@ -60,14 +59,12 @@ START_TEST(sigterm_saves_the_job_where_it_stands) {
 END_TEST
 
 START_TEST(random_kills_lose_no_accepted_job) {
-    const char *asked = getenv("TRAJD_KILLS"), *ids[MAX_KILLS], *uploads[MAX_KILLS];
-    long kills = asked ? strtol(asked, NULL, 10) : DEFAULT_KILLS;
-    ck_assert(kills > 0 && kills <= MAX_KILLS);
+    const char *ids[KILLS], *uploads[KILLS];
     START("--checkpoint-seconds=0.01");
     struct long_job job = prepare_long_job(_i, 0.3);
     json_t *of_sample = expect(200, CALL("PUT", analysis_route(_i, ""), .file = SAMPLE));
     struct random random = {(uint64_t)_i};
-    for (long k = 0; k < kills; k++) {
+    for (long k = 0; k < KILLS; k++) {
         int unfinished = wire_open_chunked(k % 2 ? "/v1/trajectories" : analysis_route(_i, ""));
         wire_send_chunk(unfinished, crystal(3, 0, 5));
         uploads[k] = upload(SAMPLE);
@@ -81,11 +78,11 @@ START_TEST(random_kills_lose_no_accepted_job) {
         /* So that no job meets the three kills in a row that would mark it as their cause. */
         await_end(ids[k > 0 ? k - 1 : 0]);
     }
-    for (long k = 0; k < kills; k++) {
+    for (long k = 0; k < KILLS; k++) {
         assert_same_result(await_result(ids[k]), k % 3 == 2 ? of_sample : job.result);
         shell(NULL, text_of("cmp state/uploads/%s " SAMPLE, uploads[k]));
     }
-    ck_assert_uint_eq(count_entries("state/uploads"), (size_t)kills);
+    ck_assert_uint_eq(count_entries("state/uploads"), KILLS);
     ck_assert_uint_eq(count_entries("state/jobs"), length_at(get("/v1/jobs?limit=1000"), "jobs"));
     ck_assert_uint_eq(count_entries("state/drafts"), 0);
 }
