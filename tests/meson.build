@@ -24,8 +24,14 @@ subdir('unit/pairs')
 subdir('unit/thermo')
 subdir('unit/structure')
 subdir('unit/melting')
+# These also run under ThreadSanitizer, for the parallel loops that the daemon's tests do not reach.
+threaded_tests = ['lindemann-local', 'pair-list', 'rdf', 'reader', 'team']
 foreach name, sources : unit_tests
-  test(name, executable('test-' + name, sources, dependencies: support), suite: 'unit', timeout: 900)
+  test(
+    name, executable('test-' + name, sources, dependencies: support),
+    suite: name in threaded_tests ? ['unit', 'threads'] : 'unit',
+    timeout: 900,
+  )
 endforeach
 
 subdir('unit/server')

@@ -185,8 +185,8 @@ START_TEST(only_a_real_binding_takes_cores_from_the_launcher_and_the_ranks) {
     START("--launcher=env OMP_PROC_BIND=spread '" SOURCE_ROOT
           "/tests/cluster/holding-launcher' {ranks}");
     submit_held("pairs");
-    ck_assert_str_eq(cores_of(pid_of("launcher")), cores_of(getpid()));
-    ck_assert_str_eq(cores_of(pid_of("1")), cores_of(getpid()));
+    ck_assert_str_eq(cores_of(pid_of("launcher")), own_cores());
+    ck_assert_str_eq(cores_of(pid_of("1")), own_cores());
 }
 
 static void assert_refused(const char *query, const char *mention) {

@@ -3,7 +3,6 @@
 #include "tests/http/support/crystal.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 enum { LIVE_JOBS = 10, FRAMES = 12 };
 
@@ -101,7 +100,6 @@ START_TEST(omp_num_threads_is_the_default) {
     ck_assert_int_eq(default_threads("OMP_NUM_THREADS=1"), 1);
     ck_assert_int_eq(default_threads("OMP_NUM_THREADS=5,2"), 5);
     ck_assert_int_eq(default_threads("OMP_NUM_THREADS=5 TRAJD_THREADS=3"), 3);
-    ck_assert_int_eq(default_threads("OMP_NUM_THREADS=7x"), cores);
     ck_assert_int_eq(default_threads("OMP_NUM_THREADS=0"), cores);
 }
 
@@ -117,7 +115,7 @@ START_TEST(only_a_real_binding_takes_cores_away) {
     write_text("data/a.xyz", crystal(6, 0, FRAMES));
     START("--threads=4");
     start_live_job();
-    ck_assert_str_eq(cores_of(trajd.pid), cores_of(getpid()));
+    ck_assert_str_eq(cores_of(trajd.pid), own_cores());
 }
 
 void add_tests(TCase *tests) {

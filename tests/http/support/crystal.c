@@ -67,7 +67,8 @@ struct long_job prepare_long_job(int analysis, double seconds) {
         job.result = await_result(submit(job.json));
         job.frames = integer_at(job.result, "frames");
         double taken = (metric("process_cpu_seconds_total") - before) /
-                       number_at(job.result, "provenance/threads");
+                       fmin(number_at(job.result, "provenance/threads"),
+                            (double)sysconf(_SC_NPROCESSORS_ONLN));
         if (taken > 0.8 * seconds) {
             return job;
         }

@@ -27,6 +27,10 @@ const char *cores_of(pid_t process) {
         text_of("{ grep -sh Cpus_allowed_list /proc/%d/task/*/status; :; } | sort -u", process));
 }
 
+const char *own_cores(void) {
+    return shell(NULL, "grep Cpus_allowed_list /proc/self/status");
+}
+
 void bind_to_last_core(void) {
     cpu_set_t cores;
     ck_assert_int_eq(sched_getaffinity(0, sizeof cores, &cores), 0);

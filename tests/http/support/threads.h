@@ -15,5 +15,8 @@ size_t count_threads(pid_t process);
 /* Each different list of cores that a thread of the process may run on, one a line. */
 const char *cores_of(pid_t process);
 
+/* The same for the test's own thread. */
+const char *own_cores(void);
+
 /* Binds the test, and so what it starts, to the last of its cores, as taskset would. */
 void bind_to_last_core(void);

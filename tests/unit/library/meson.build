@@ -8,7 +8,7 @@ library_tests = {
 foreach name, sources : library_tests
   test(
     name, executable('test-' + name, sources, dependencies: [http_support, library]),
-    suite: 'unit',
+    suite: name == 'library-frames' ? ['unit', 'threads'] : 'unit',
     depends: trajd,
     timeout: 900,
   )

@@ -34,6 +34,18 @@ START_TEST(flags_win_over_the_environment_and_that_over_defaults) {
 }
 END_TEST
 
+START_TEST(omp_num_threads_counts_only_if_it_is_a_count) {
+    static const struct {
+        const char *text;
+        int threads;
+    } cases[] = {{" 6 ", 6}, {"6,2", 6}, {"99999999999", 4096}, {"6x", 3}, {"-6", 3}, {"", 3}};
+    for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) {
+        setenv("OMP_NUM_THREADS", cases[c].text, 1);
+        ck_assert_int_eq(machine_default_threads(3), cases[c].threads);
+    }
+}
+END_TEST
+
 static void assert_limits(const char *membership, int cores, uint64_t memory) {
     struct machine machine = {64, 1000000};
     write_text("membership", membership);
@@ -93,6 +105,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, flags_win_over_the_environment_and_that_over_defaults);
+    tcase_add_test(tests, omp_num_threads_counts_only_if_it_is_a_count);
     tcase_add_test(tests, the_tightest_limits_of_cgroup_v2_hold);
     tcase_add_test(tests, the_limits_of_cgroup_v1_hold_where_a_container_sees_only_its_own);
     tcase_add_test(tests, names_sort_by_the_value_of_their_numbers);
