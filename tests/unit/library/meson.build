@@ -29,6 +29,8 @@ test(
     ],
     dependencies: http_support,
   ),
+  # LeakSanitizer crashes on its own guess at a loaded library's thread-local storage.
+  env: {'ASAN_OPTIONS': 'intercept_tls_get_addr=0'},
   suite: 'unit',
   depends: [plugin_user, libtrajd, few_threads],
 )
