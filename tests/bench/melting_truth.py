@@ -123,12 +123,17 @@ def true_transitions(study: Study, log: Path) -> list[Json]:
 
 
 def ends_close_packed(dump: Path) -> bool:
-    """Whether more pairs are at the second shell of a crystal than in the gap beyond it."""
-    last = dump.read_text().rsplit("ITEM: ATOMS", 1)[1].splitlines()[1:]
-    positions = np.loadtxt(last)[:, 2:]
-    distances = np.sort(np.linalg.norm(positions[:, None] - positions, axis=2))[:, 1:]
-    counts, _ = np.histogram(distances / np.median(distances[:, :6]), [1.38, 1.5, 1.53, 1.65])
-    return bool(counts[0] > counts[2])
+    """Compares the pairs at a crystal's second shell with those in the gap beyond it.
+
+    The ratio is 0.5 in a liquid, and lower in a glass.
+    """
+    distances = []
+    for frame in dump.read_text().rsplit("ITEM: ATOMS", 10)[1:]:
+        positions = np.loadtxt(frame.split("ITEM:")[0].splitlines()[1:])[:, 2:]
+        distances.append(np.sort(np.linalg.norm(positions[:, None] - positions, axis=2))[:, 1:])
+    scaled = np.array(distances) / np.median(np.array(distances)[:, :, :6])
+    counts, _ = np.histogram(scaled, [1.38, 1.5, 1.53, 1.65])
+    return bool(counts[0] > 0.75 * counts[2])
 
 
 def is_gradual(study: Study, dump: Path, transitions: list[Json]) -> bool:
