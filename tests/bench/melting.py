@@ -145,8 +145,8 @@ def main() -> None:
     parser.add_argument("--only", choices=("runs", "accuracy", "speed"),
                         help="make the runs and score nothing, or do one of the two sections")
     parser.add_argument("--studies", nargs="+", choices=names, default=names, metavar="NAME")
-    parser.add_argument("--seeds", nargs="+", type=int, default=[7, 8, 9, 10], metavar="N",
-                        help="the thresholds were chosen on seeds 1 to 6")
+    parser.add_argument("--seeds", nargs="+", type=int, default=[17, 18, 19, 20], metavar="N",
+                        help="the thresholds were chosen on lower seeds")
     parser.add_argument("--runs", type=Path, default=DATA / "melting", help="where runs are kept")
     parser.add_argument("--kept", action="store_true", help="skip runs that are not made yet")
     parser.add_argument("--build", type=Path, default=BUILD, help="the build to measure")

@@ -9,8 +9,9 @@
 /* The time grows with the square of the places at which a piece may begin, so among more values
  * than this they are spaced out. */
 enum { MOST_CUTS = 1000 };
-/* A parameter costs this much times the logarithm of the count, in units of the variance. */
-static const double PRICE_OF_PARAMETER = 1.5;
+/* A parameter costs this much times the logarithm of the count, in units of the variance. The
+ * price is high since a thermostat's swings last for several values, and so look like pieces. */
+static const double PRICE_OF_PARAMETER = 2.5;
 /* Where a stage begins, a new piece is so many parameters cheaper. */
 static const double STAGE_DISCOUNT = 1.8;
 

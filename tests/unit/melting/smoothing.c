@@ -61,10 +61,10 @@ static double scatter(size_t k) {
     return k % 4 == 0 || k % 4 == 3 ? 1 : -1;
 }
 
-/* A slope must lower the squared error by 1.05 times the variance times the logarithm of the count.
+/* A slope must lower the squared error by 1.75 times the variance times the logarithm of the count.
  */
 START_TEST(a_slope_must_pay_its_price) {
-    double gain = 1.05 * log(96) * (_i ? 1.1 : 0.9), spread = 96 * (96 * 96 - 1) / 12.0;
+    double gain = 1.75 * log(96) * (_i ? 1.1 : 0.9), spread = 96 * (96 * 96 - 1) / 12.0;
     for (size_t k = 0; k < 96; k++) {
         values[k] = 1000 + scatter(k) + SIGMA * sqrt(gain / spread) * (double)k;
     }
@@ -75,7 +75,7 @@ START_TEST(a_slope_must_pay_its_price) {
 /* Beyond a gap, a seventh of the values scatter more. From about 8 times as much on, they are left
  * out of the deviation, and a gentle slope in the rest can pay its price. */
 START_TEST(wild_values_do_not_count_as_scatter) {
-    double gain = 1.5 * 1.05 * log(115), spread = 96 * (96 * 96 - 1) / 12.0;
+    double gain = 1.5 * 1.75 * log(115), spread = 96 * (96 * 96 - 1) / 12.0;
     for (size_t k = 0; k < 115; k++) {
         values[k] = 1000 + (k < 96 ? scatter(k) + SIGMA * sqrt(gain / spread) * (double)k
                                    : (_i ? 11 : 6) * scatter(k));
@@ -85,15 +85,31 @@ START_TEST(wild_values_do_not_count_as_scatter) {
     ck_assert((values[95] > values[0]) == _i);
 }
 
-/* Where a stage begins, 0.3 times that is enough for a step. */
+/* Where a stage begins, 0.5 in place of 1.75 is enough for a step. */
 START_TEST(a_step_is_cheap_where_a_stage_begins) {
-    double gain = 0.3 * log(96) * (_i ? 1.1 : 0.9);
+    double gain = 0.5 * log(96) * (_i ? 1.1 : 0.9);
     for (size_t k = 0; k < 96; k++) {
         values[k] = 1000 + scatter(k) + (k >= 48) * SIGMA * sqrt(gain / 24);
     }
     begins_stage[48] = true;
     smooth(96);
     ck_assert(values[0] == values[47] && (values[48] > values[47]) == _i);
+}
+
+/* Each swing carries over into the next value, and they grow where the sample has melted. */
+START_TEST(a_swinging_thermostat_seldom_breaks_a_ramp) {
+    struct random random = {5};
+    int broken = 0;
+    for (int run = 0; run < 100; run++) {
+        double swing = 0;
+        for (size_t k = 0; k < 80; k++) {
+            swing = 0.15 * swing + (k < 50 ? 0.02 : 0.025) * random_normal(&random);
+            values[k] = (1400 + 15 * (double)k) * (1 + swing);
+        }
+        smooth(80);
+        broken += fabs(values[79] - values[0] - 79 * (values[1] - values[0])) > 1e-6;
+    }
+    ck_assert_int_le(broken, 25);
 }
 
 START_TEST(a_step_is_placed_exactly_among_a_thousand_values_and_to_a_thousandth_among_more) {
@@ -108,6 +124,7 @@ START_TEST(a_step_is_placed_exactly_among_a_thousand_values_and_to_a_thousandth_
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, holds_come_out_level_and_ramps_straight, 0, 3);
+    tcase_add_test(tests, a_swinging_thermostat_seldom_breaks_a_ramp);
     tcase_add_test(tests, gaps_zeros_and_exact_values_stay);
     tcase_add_loop_test(tests, a_slope_must_pay_its_price, 0, 2);
     tcase_add_loop_test(tests, wild_values_do_not_count_as_scatter, 0, 2);
