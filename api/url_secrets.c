@@ -18,6 +18,11 @@ static bool has_word(struct span text, const char *word) {
     return false;
 }
 
+/* A long text that is not like a file's name is likely a key. */
+static bool is_like_key(struct span text) {
+    return span_size(text) >= SHORTEST_KEY && !span_has(text, '.');
+}
+
 static bool is_secret(struct span name, struct span value) {
     static const char *const words[] = {"auth", "code",   "cred", "hmac",   "jwt",
                                         "key",  "pass",   "pw",   "secret", "session",
@@ -27,8 +32,16 @@ static bool is_secret(struct span name, struct span value) {
             return span_size(value) > 0;
         }
     }
-    /* A long value that is not like a file's name is likely a key. */
-    return span_size(value) >= SHORTEST_KEY && !span_has(value, '.');
+    return is_like_key(value);
+}
+
+static void print_path_without_keys(struct pen *pen, struct span path) {
+    while (path.begin < path.end) {
+        struct span name = {path.begin + 1, path.begin + 1 + strcspn(path.begin + 1, "/?#")};
+        struct span shown = is_like_key(name) ? span_of(SECRET_MASK) : name;
+        pen_print(pen, "/%.*s", (int)span_size(shown), shown.begin);
+        path.begin = name.end;
+    }
 }
 
 static void print_query(struct pen *pen, const char *query) {
@@ -59,32 +72,44 @@ static const char *find_credentials_end(const char *authority) {
     return is_broken ? strrchr(authority, '@') : at;
 }
 
-json_t *url_masked(const char *url) {
+static json_t *masked_copy(const char *url, bool hides_path_keys) {
     const char *authority = find_authority(url), *at = find_credentials_end(authority);
     const char *place = at ? at : authority, *query = place + strcspn(place, "?#");
+    const char *path = hides_path_keys ? place + strcspn(place, "/?#") : query;
     struct buffer text = {0};
     struct fault unused;
     struct pen pen = {&text, &unused};
     pen_print(&pen, "%.*s%s%.*s", (int)(authority - url), url, at ? SECRET_MASK : "",
-              (int)(query - place), place);
+              (int)(path - place), place);
+    print_path_without_keys(&pen, (struct span){path, query});
     print_query(&pen, query);
     json_t *masked = json_text(pen.failed ? SECRET_MASK : text.data);
     buffer_free(&text);
     return masked;
 }
 
+json_t *url_masked(const char *url) {
+    return masked_copy(url, false);
+}
+
+json_t *callback_masked(const char *url) {
+    return masked_copy(url, true);
+}
+
 bool url_is_masked(const char *url) {
-    const char *query = url ? strpbrk(url, "?#") : NULL;
-    return (url && span_starts_with(span_of(find_authority(url)), SECRET_MASK "@")) ||
-           (query && strstr(query, SECRET_MASK));
+    const char *authority = url ? find_authority(url) : "";
+    return span_starts_with(span_of(authority), SECRET_MASK "@") ||
+           strstr(authority + strcspn(authority, "/?#"), SECRET_MASK);
+}
+
+static void mask_member(json_t *parameters, const char *name, json_t *(*masked)(const char *)) {
+    const char *url = json_text_of(parameters, name);
+    if (url && json_object_set_new(parameters, name, masked(url)) != 0) {
+        json_object_del(parameters, name);
+    }
 }
 
 void parameters_mask(json_t *parameters) {
-    static const char *const names[] = {"url", "callback"};
-    for (size_t n = 0; n < COUNT_OF(names); n++) {
-        const char *url = json_text_of(parameters, names[n]);
-        if (url && json_object_set_new(parameters, names[n], url_masked(url)) != 0) {
-            json_object_del(parameters, names[n]);
-        }
-    }
+    mask_member(parameters, "url", url_masked);
+    mask_member(parameters, "callback", callback_masked);
 }

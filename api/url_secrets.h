@@ -10,7 +10,10 @@
 /* Returns the URL with SECRET_MASK in place of each secret, as a new reference. */
 json_t *url_masked(const char *url);
 
-/* Says whether the URL has been through url_masked and lost a secret there. NULL has not. */
+/* Does the same, and hides keys in the path too, where chat services put them. */
+json_t *callback_masked(const char *url);
+
+/* Says whether the URL has lost a secret to one of those two. NULL has not. */
 bool url_is_masked(const char *url);
 
 /* Masks `url` and `callback` in a job's parameters, which may be NULL. */

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #define BEARER "Authorization: Bearer hush-old"
+#define HOOK "/hooks/hush0123456789abcdef?key=hush"
 #define BASIC "Authorization: Basic bWU6aHVzaA==\r\n" /* me:hush */
 
 START_TEST(urls_lose_their_secrets_and_nothing_else) {
@@ -27,6 +28,20 @@ START_TEST(urls_lose_their_secrets_and_nothing_else) {
         const char *masked = json_string_value(json_keep(url_masked(cases[c][0])));
         ck_assert_str_eq(masked, cases[c][cases[c][1] != NULL]);
         ck_assert(url_is_masked(masked) == (cases[c][1] != NULL) && !url_is_masked(cases[c][0]));
+    }
+}
+END_TEST
+
+START_TEST(only_a_callback_loses_keys_in_its_path) {
+    static const char *const cases[][2] = {
+        {"https://a-long-name-of-a-lab-host/hooks/a_very_long_name_of_a_script.php", NULL},
+        {"https://chat.example/T0/0123456789abcdef0123", "https://chat.example/T0/***"},
+        {"http://h/0123456789abcdef-_23//done/?to=a/b", "http://h/***//done/?to=a/b"}};
+    for (size_t c = 0; c < sizeof cases / sizeof *cases; c++) {
+        const char *masked = json_string_value(json_keep(callback_masked(cases[c][0])));
+        ck_assert_str_eq(masked, cases[c][cases[c][1] != NULL]);
+        ck_assert(url_is_masked(masked) == (cases[c][1] != NULL));
+        ck_assert_str_eq(json_string_value(json_keep(url_masked(cases[c][0]))), cases[c][0]);
     }
 }
 END_TEST
@@ -90,7 +105,7 @@ static const char *answer_with(const char *status, const char *body) {
 
 static void take_callback(int listener) {
     const char *post = wire_serve(listener, answer_with("204 No Content", ""));
-    ASSERT_CONTAINS(post, "POST /hook?key=hush ");
+    ASSERT_CONTAINS(post, "POST " HOOK " ");
     ASSERT_CONTAINS(post, BASIC);
     const char *body = strstr(post, "\r\n\r\n");
     assert_clean("the callback", body, strlen(body));
@@ -102,7 +117,7 @@ START_TEST(a_job_hides_its_credentials_and_resumes_with_them) {
     struct reply accepted = CALL(
         "POST", "/v1/jobs",
         text_of("{'analysis': 'lindemann', 'url': 'http://me:hush@127.0.0.1:%d/a.xyz?sig=hush',"
-                "'callback': 'http://me:hush@127.0.0.1:%d/hook?key=hush'}",
+                "'callback': 'http://me:hush@127.0.0.1:%d" HOOK "'}",
                 port, hook_port));
     assert_clean("the answer", accepted.body, accepted.size);
     const char *id = text_at(accepted.json, "id"),
@@ -153,6 +168,7 @@ END_TEST
 void add_tests(TCase *tests) {
     use_daemon(tests);
     tcase_add_test(tests, urls_lose_their_secrets_and_nothing_else);
+    tcase_add_test(tests, only_a_callback_loses_keys_in_its_path);
     tcase_add_test(tests, the_daemons_own_files_stay_unreadable_wherever_they_go);
     tcase_add_test(tests, a_job_hides_its_credentials_and_resumes_with_them);
     tcase_add_test(tests, what_the_release_stored_is_masked_on_the_way_out);
