@@ -2,11 +2,16 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 #include <time.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 static inline size_t min_size(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline int64_t min_signed(int64_t a, int64_t b) {
     return a < b ? a : b;
 }
 

@@ -78,14 +78,10 @@ static bool spin_once(const struct pool *pool, struct spin *spin) {
     return now < spin->deadline;
 }
 
-static int least(int a, int b) {
-    return a < b ? a : b;
-}
-
 /* Returns how many helpers could join the offer at this moment. */
 static int vacancies(const struct pool *pool, const struct offer *offer) {
-    return least(least(offer->wanted, offer->seats->count - offer->seats->taken),
-                 budget_spare(pool->budget));
+    return (int)min_signed(min_signed(offer->wanted, offer->seats->count - offer->seats->taken),
+                           budget_spare(pool->budget));
 }
 
 static void wake_one(struct pool *pool) {
@@ -97,7 +93,7 @@ static void wake_one(struct pool *pool) {
 }
 
 static void wake_for(struct pool *pool, const struct offer *offer) {
-    int lacking = least(vacancies(pool, offer) - pool->looking, WAKES_AT_ONCE);
+    int lacking = (int)min_signed(vacancies(pool, offer) - pool->looking, WAKES_AT_ONCE);
     for (; lacking > 0 && pool->sleepers; lacking--) {
         wake_one(pool);
     }
@@ -106,7 +102,7 @@ static void wake_for(struct pool *pool, const struct offer *offer) {
 static void call_for(struct pool *pool, const struct offer *offer) {
     int wanted = vacancies(pool, offer);
     if (wanted > 0) {
-        pool->calls = least(pool->calls + wanted, pool->looking);
+        pool->calls = (int)min_signed(pool->calls + wanted, pool->looking);
         wake_for(pool, offer);
     }
 }

@@ -51,10 +51,6 @@ struct disk {
     double free_read_at, measured_at, measuring_seconds;
 };
 
-static int64_t least(int64_t a, int64_t b) {
-    return a < b ? a : b;
-}
-
 struct folder_sum {
     int folder;
     uint64_t bytes;
@@ -127,7 +123,7 @@ static int64_t room_left(struct disk *disk, bool fresh) {
         disk->free = disk->in_doubt ? -disk->margin : ask_space(disk->folder).free;
         disk->free_read_at = monotonic_seconds();
     }
-    return least(disk->free, disk->limit - disk->used) - disk->margin;
+    return min_signed(disk->free, disk->limit - disk->used) - disk->margin;
 }
 
 /* Returns how many of the bytes do not fit. If all do and `take` is set, it takes them. */
@@ -221,7 +217,7 @@ uint64_t disk_remove(struct disk *disk, int parent, const char *name) {
     int64_t bytes = (int64_t)disk_measure(parent, name);
     /* Subtracting afterwards could come on top of a measurement that has missed the bytes. */
     pthread_mutex_lock(&disk->lock);
-    disk->used -= least(bytes, disk->used);
+    disk->used -= min_signed(bytes, disk->used);
     pthread_mutex_unlock(&disk->lock);
     folder_remove(parent, name);
     pthread_mutex_lock(&disk->lock);
@@ -249,9 +245,10 @@ bool disk_is_large_share(const struct disk *disk, uint64_t bytes) {
 static struct disk_report current_report(struct disk *disk, bool fresh) {
     pthread_mutex_lock(&disk->lock);
     int64_t room = room_left(disk, fresh && !disk->in_doubt);
-    struct disk_report report = {room < FULL_BYTES                                     ? DISK_FULL
-                                 : room < least(LOW_BYTES, disk->capacity / LOW_SHARE) ? DISK_LOW
-                                                                                       : DISK_OK,
+    struct disk_report report = {room < FULL_BYTES ? DISK_FULL
+                                 : room < min_signed(LOW_BYTES, disk->capacity / LOW_SHARE)
+                                     ? DISK_LOW
+                                     : DISK_OK,
                                  (uint64_t)disk->used, room > 0 ? (uint64_t)room : 0};
     pthread_mutex_unlock(&disk->lock);
     return report;
@@ -307,7 +304,7 @@ struct disk *disk_open(const char *path, uint64_t max_bytes, struct fault *fault
                           .reclaiming = PTHREAD_MUTEX_INITIALIZER,
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .measured_at = -INFINITY};
-    disk->capacity = least(disk->limit, ask_space(folder).whole);
+    disk->capacity = min_signed(disk->limit, ask_space(folder).whole);
     uint64_t share = (uint64_t)disk->capacity / RESERVE_SHARE;
     disk->margin = (int64_t)max_size(MIN_RESERVE_BYTES, min_size(MAX_RESERVE_BYTES, share));
     reserve_open(&disk->reserve, folder, (uint64_t)disk->margin);
