@@ -36,13 +36,16 @@ void schedule_hold(struct queue *queue, struct job *job, enum slot slot, uint64_
     job->memory_held = memory;
 }
 
+/* A stream cannot be opened again, so its job keeps its thread while it waits for memory. */
+static bool waits_with_thread(const struct job *job) {
+    return job->claimed && !job->request.store && job->plan.slot != SLOT_NONE &&
+           job->memory_held == 0;
+}
+
 /* Returns the oldest job before this one that waits for memory, or NULL. */
 static const struct job *find_blocked(const struct queue *queue, const struct job *job) {
     for (const struct job *other = queue->first; other != job; other = other->next) {
-        /* The job of a stream waits with its thread. */
-        bool waits = job_is_waiting(other) ||
-                     (other->status.waiting == WAIT_MEMORY && other->memory_held == 0);
-        if (waits && other->plan.slot != SLOT_NONE &&
+        if ((job_is_waiting(other) || waits_with_thread(other)) && other->plan.slot != SLOT_NONE &&
             !memory_fits(queue, other->plan.memory, job->memory_held)) {
             return other;
         }
@@ -196,7 +199,10 @@ void schedule_jobs(struct queue *queue) {
         suspect_works = suspect_works || is_suspect_at_work(job);
     }
     for (struct job *job = queue->first; job; job = job->next) {
-        if (job_is_waiting(job)) {
+        if (waits_with_thread(job) && schedule_obstacle(queue, job) == WAIT_NONE) {
+            /* Later jobs would take the memory before its thread asks again. */
+            schedule_hold(queue, job, job->plan.slot, job->plan.memory);
+        } else if (job_is_waiting(job)) {
             job->status.waiting = !queue->open ? WAIT_DAEMON
                                   : job->suspect && suspect_works
                                       ? WAIT_SUSPECT

@@ -143,7 +143,7 @@ static bool admit(struct job_work *work, const struct run_setup *setup) {
     bool is_fresh = setup->origin == RUN_FRESH;
     bool ok = try_admission(work, is_fresh, false) || try_more_passes(work, *setup);
     attempt->status.state = ok ? attempt->status.state : JOB_QUEUED;
-    /* A stream cannot be opened again, so its job waits with its thread. */
+    /* The job of a stream waits here, and any other in the queue. */
     work->must_wait = !ok && attempt->job->request.store;
     while (!ok && !work->must_wait &&
            attempt->wait_hooks.idle(&attempt->wait_hooks, &attempt->fault)) {

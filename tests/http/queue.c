@@ -88,6 +88,25 @@ START_TEST(a_job_takes_more_passes_to_get_by_an_idle_one) {
 }
 END_TEST
 
+START_TEST(a_stream_that_waits_for_memory_keeps_its_turn) {
+    write_text("data/small.xyz", crystal(13, 0, 3));
+    START("--max-memory=128M");
+    const char *holder = follow("small.xyz");
+    AWAIT(frames_done(holder) == 3);
+    int sender = wire_open_chunked("/v1/lindemann?store=false");
+    wire_send_chunk(sender, crystal(15, 0, 2));
+    AWAIT(length_at(get("/v1/jobs"), "jobs") == 2);
+    const char *waiting = text_at(get("/v1/jobs"), "jobs/0/id");
+    AWAIT(waits_for(waiting, "memory", "MiB of memory"));
+    const char *later = follow("small.xyz");
+    AWAIT(waits_for(later, "memory", "an older job"));
+    remove_job(holder);
+    wire_send_chunk(sender, "");
+    ck_assert_int_eq(integer_at(expect(200, wire_reply(sender)), "frames"), 2);
+    AWAIT(frames_done(later) == 3);
+}
+END_TEST
+
 static const char *find_waiting_long_job(void) {
     json_t *page = get("/v1/jobs?state=queued");
     const char *id = length_at(page, "jobs") > 0 ? text_at(page, "jobs/0/id") : NULL;
@@ -273,6 +292,7 @@ void add_tests(TCase *tests) {
     use_daemon(tests);
     tcase_add_test(tests, a_smaller_job_passes_a_large_one_but_does_not_starve_it);
     tcase_add_test(tests, a_job_takes_more_passes_to_get_by_an_idle_one);
+    tcase_add_test(tests, a_stream_that_waits_for_memory_keeps_its_turn);
     tcase_add_test(tests, jobs_that_were_taken_for_short_make_way);
     tcase_add_test(tests, an_idle_job_is_not_held_to_blame_for_crashes);
     tcase_add_test(tests, a_stream_is_refused_while_live_jobs_take_every_slot);
