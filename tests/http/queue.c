@@ -233,11 +233,15 @@ static void estimate_at_once(const char *path, int count) {
                         count));
 }
 
-START_TEST(many_large_first_frames_are_not_held_at_once) {
+static void prepare_large_frame(void) {
     write_text("data/a.xyz", crystal(80, 0, 1));
     /* The sanitizer would keep what is freed. */
     const char *options = getenv("ASAN_OPTIONS");
     setenv("ASAN_OPTIONS", text_of("%s:quarantine_size_mb=1", options ? options : ""), 1);
+}
+
+START_TEST(many_large_first_frames_are_not_held_at_once) {
+    prepare_large_frame();
     START("--threads=16");
     /* The connections' own memory is in the baseline. */
     write_text("data/small.xyz", crystal(5, 0, 1));
@@ -247,6 +251,31 @@ START_TEST(many_large_first_frames_are_not_held_at_once) {
     double one = peak_memory() - idle;
     estimate_at_once("a.xyz", 16);
     ck_assert_double_lt(peak_memory() - idle, 4 * one);
+}
+END_TEST
+
+/* Returns the statuses. Those that find no memory are refused once they have read a frame. */
+static const char *export_at_once(const char *id, int count) {
+    return shell(
+        NULL,
+        text_of("curl --no-progress-meter --parallel --parallel-immediate -w '%%{http_code} ' "
+                "$(for k in {1..%d}; do echo -o /dev/null $URL%s; done)",
+                count, job_route(id, "/result.extxyz")));
+}
+
+START_TEST(many_large_exports_do_not_read_their_frames_at_once) {
+    prepare_large_frame();
+    START(NULL);
+    const char *id =
+        submit("{'analysis': 'neighbours', 'path': 'a.xyz', 'cutoff': 3, 'per_atom': true}");
+    await_end(id);
+    daemon_stop();
+    START("--threads=16", "--max-memory=72M");
+    double idle = peak_memory();
+    ASSERT_CONTAINS(export_at_once(id, 1), "200");
+    double one = peak_memory() - idle;
+    ASSERT_CONTAINS(export_at_once(id, 16), "200");
+    ck_assert_double_lt(peak_memory() - idle, 6 * one);
 }
 END_TEST
 
@@ -298,5 +327,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_stream_is_refused_while_live_jobs_take_every_slot);
     tcase_add_test(tests, live_jobs_leave_threads_for_connections);
     tcase_add_test(tests, many_large_first_frames_are_not_held_at_once);
+    tcase_add_test(tests, many_large_exports_do_not_read_their_frames_at_once);
     tcase_add_test(tests, only_what_a_resume_can_mend_is_resumable);
 }
