@@ -130,18 +130,25 @@ END_TEST
 START_TEST(the_estimate_tells_the_bytes_on_disk) {
     write_text("data/a.xyz", crystal(8, 0, 64));
     START(NULL);
-    static const char *const jobs[] = {"'lindemann', 'per_atom_per_frame': true, 'every': 2",
-                                       "'structure', 'per_atom_per_frame': true, 'every': 4",
-                                       "'melting', 'per_atom': true, 'window': 2",
-                                       "'neighbours', 'k': 3, 'pairs': true"};
+    /* The estimate of melting leaves out its small rows, which show beside so few atoms. */
+    static const struct {
+        const char *members;
+        double share_of_rows, saved_bytes;
+    } jobs[] = {{"'lindemann', 'per_atom_per_frame': true, 'every': 2", 0.05, 1e5},
+                {"'structure', 'per_atom_per_frame': true, 'every': 4", 0.05, 1e5},
+                {"'melting', 'per_atom': true, 'window': 2", 0.15, 2e5},
+                {"'neighbours', 'k': 3, 'pairs': true", 0.05, 1e5}};
     for (size_t j = 0; j < sizeof jobs / sizeof *jobs; j++) {
-        const char *job = text_of("{'analysis': %s, 'path': 'a.xyz'}", jobs[j]), *id = submit(job);
+        const char *job = text_of("{'analysis': %s, 'path': 'a.xyz'}", jobs[j].members);
+        const char *id = submit(job);
         json_t *estimate = expect(200, CALL("POST", "/v1/estimate", job));
         await_end(id);
         double rows = (double)bytes_in(text_of("state/jobs/%s/*.spool", id));
-        ck_assert_double_eq_tol(number_at(estimate, "disk_bytes"), rows, 0.15 * rows);
+        ck_assert_double_eq_tol(number_at(estimate, "disk_bytes"), rows,
+                                jobs[j].share_of_rows * rows);
         double saved = (double)bytes_in(text_of("state/jobs/%s/accumulators", id));
-        ck_assert_double_eq_tol(number_at(estimate, "accumulator_bytes"), saved, 0.2 * saved + 2e5);
+        ck_assert_double_eq_tol(number_at(estimate, "accumulator_bytes"), saved,
+                                0.2 * saved + jobs[j].saved_bytes);
     }
 }
 END_TEST
