@@ -11,16 +11,27 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Leaves `text` as it is if the file cannot be opened. */
+static void read_start(const char *path, char *text, size_t size) {
+    FILE *file = fopen(path, "re");
+    if (file) {
+        text[fread(text, 1, size - 1, file)] = '\0';
+        fclose(file);
+    }
+}
+
+struct boot_id machine_boot_id(void) {
+    struct boot_id id = {""};
+    read_start("/proc/sys/kernel/random/boot_id", id.text, sizeof id.text);
+    return id;
+}
+
 /* Reads the first two numbers of a file. "max", -1 and a missing file all mean no limit, and give
  * 0. */
 static double read_limit(const char *folder, const char *name, double *second) {
     char path[PATH_MAX + 32], text[80] = "", *rest;
     snprintf(path, sizeof path, "%s/%s", folder, name);
-    FILE *file = fopen(path, "re");
-    if (file) {
-        text[fread(text, 1, sizeof text - 1, file)] = '\0';
-        fclose(file);
-    }
+    read_start(path, text, sizeof text);
     double first = fmax(0, strtod(text, &rest));
     if (second) {
         *second = strtod(rest, NULL);

@@ -10,6 +10,13 @@ struct machine {
 
 struct machine machine_measure(void);
 
+/* It differs between machines and after each restart. It is empty if the system does not tell. */
+struct boot_id {
+    char text[37];
+};
+
+struct boot_id machine_boot_id(void);
+
 /* Returns the threads that OMP_NUM_THREADS asks for, or `otherwise` if it holds no count. */
 int machine_default_threads(int otherwise);
 

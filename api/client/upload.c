@@ -63,7 +63,7 @@ static bool send_piece(struct upload *upload, struct link_reply *reply, struct f
     struct link_piece *piece = &upload->piece;
     char offset[48];
     snprintf(offset, sizeof offset, "Upload-Offset: %" PRId64, piece->offset);
-    piece->size = (int64_t)min_size((size_t)(piece->total - piece->offset), PIECE_BYTES);
+    piece->size = min_signed(piece->total - piece->offset, PIECE_BYTES);
     struct link_request call = {
         "PATCH", .subject = upload->path, .piece = piece, .reply = reply,
         .headers = {TUS_HEADER, offset, "Content-Type: application/offset+octet-stream"}};

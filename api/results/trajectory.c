@@ -10,6 +10,8 @@
 #include <math.h>
 #include <stdio.h>
 
+const char *const frame_choice_names[] = {"all", "first", "last", NULL};
+
 struct trajectory_document {
     struct document document;
     struct result result;

@@ -9,6 +9,7 @@
 
 /* The default is all frames of a series, and the last where there is none. */
 enum frame_choice { FRAMES_DEFAULT = -1, FRAMES_ALL, FRAMES_FIRST, FRAMES_LAST };
+extern const char *const frame_choice_names[]; /* They begin with FRAMES_ALL, and end with NULL. */
 
 struct frame_range {
     enum frame_choice choice;

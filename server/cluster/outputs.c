@@ -51,9 +51,8 @@ static bool has_form(const struct output_options *options, enum output_form form
 }
 
 static enum frame_choice frames_named(const char *name) {
-    static const char *const names[] = {"all", "first", "last"};
-    for (size_t n = 0; name && n < COUNT_OF(names); n++) {
-        if (strcmp(name, names[n]) == 0) {
+    for (size_t n = 0; name && frame_choice_names[n]; n++) {
+        if (strcmp(name, frame_choice_names[n]) == 0) {
             return (enum frame_choice)n;
         }
     }

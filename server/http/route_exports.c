@@ -112,8 +112,6 @@ static struct document *open_extxyz(struct exchange *exchange, struct result res
                            TRAJECTORY_EXTXYZ, choices.frames, fault);
 }
 
-static const char *const frame_choices[] = {"all", "first", "last", NULL};
-
 #define FIELD(member) offsetof(struct choices, member)
 
 static const struct parameter csv_parameters[] = {{"table", PARAMETER_TEXT, FIELD(view), ""}, {0}};
@@ -121,7 +119,7 @@ static const struct parameter svg_parameters[] = {
     {"plot", PARAMETER_TEXT, FIELD(view), ""}, {"with", PARAMETER_TEXTS, FIELD(with), ""}, {0}};
 static const struct parameter trajectory_parameters[] = {
     {"frames", PARAMETER_CHOICE, FIELD(frames.choice), "", .absent = FRAMES_DEFAULT,
-     .choices = frame_choices},
+     .choices = frame_choice_names},
     {"start", PARAMETER_INTEGER, FIELD(frames.slice.start), "", .absent = -1, .max = INFINITY},
     {"stop", PARAMETER_INTEGER, FIELD(frames.slice.stop), "", .absent = -1, .max = INFINITY},
     {"step", PARAMETER_INTEGER, FIELD(frames.slice.step), "", .absent = -1, .min = 1,

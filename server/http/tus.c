@@ -182,7 +182,6 @@ static bool answer_offset(struct exchange *exchange, unsigned status, struct fau
     if (partial->service) {
         tell_expiry(exchange, partial);
     }
-    exchange_add_header(exchange, "Tus-Resumable", TUS_VERSION);
     exchange_add_header(exchange, "Upload-Offset", "%" PRIu64, partial->offset);
     exchange_add_header(exchange, "Upload-Length", "%" PRIu64, partial->length);
     return answer_empty(exchange, status, fault);

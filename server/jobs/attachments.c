@@ -78,20 +78,6 @@ bool attachment_find(const struct parameter_file *file, const struct attachments
     return found;
 }
 
-static bool copy_into(struct draft *draft, const char *path, const struct state *state,
-                      struct fault *fault) {
-    char piece[1 << 14];
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    bool ok = (fd >= 0 || FAIL_ERRNO(fault, "open the earlier job's file")) &&
-              draft_open(draft, state, fault);
-    for (ssize_t count; ok && (count = read(fd, piece, sizeof piece)) != 0;) {
-        ok = (count > 0 || FAIL_ERRNO(fault, "read the earlier job's file")) &&
-             draft_append(draft, piece, (size_t)count, UINT64_MAX, fault);
-    }
-    file_close_if_open(&fd);
-    return ok;
-}
-
 bool attachments_place(struct attachments *own, const struct request *request,
                        const struct state *state, struct id job, bool durable,
                        struct fault *fault) {
@@ -108,7 +94,8 @@ bool attachments_place(struct attachments *own, const struct request *request,
             ok = draft_place(&own->items[place].draft, state, folder, name, durable, fault);
         } else if (attachment_find(file, NULL, NULL, request, state, path)) {
             struct draft copy = NO_DRAFT;
-            ok = copy_into(&copy, path, state, fault) &&
+            ok = draft_open(&copy, state, fault) &&
+                 draft_append_file(&copy, AT_FDCWD, path, "read the earlier job's file", fault) &&
                  draft_place(&copy, state, folder, name, durable, fault);
             draft_close(&copy, state);
         }

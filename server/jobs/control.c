@@ -41,11 +41,6 @@ json_t *jobs_get(struct service *service, const char *id, struct fault *fault) {
     return view;
 }
 
-static bool is_in_state(const json_t *view, enum job_state state) {
-    const char *name = json_text_of(view, "state");
-    return name && strcmp(name, job_state_names[state]) == 0;
-}
-
 #define LIST_JOBS(condition)                                                                       \
     "SELECT number, id, job AS item FROM jobs WHERE number < ?1 AND " condition                    \
     " ORDER BY number DESC LIMIT ?3"
@@ -67,11 +62,11 @@ json_t *jobs_list(struct service *service, enum job_state state, int64_t before,
         json_t *saved = json_object_get(row, "item");
         job_view_complete(saved);
         parameters_mask(json_object_get(saved, "parameters"));
-        if (is_in_state(saved, JOB_QUEUED) || is_in_state(saved, JOB_RUNNING)) {
+        if (job_view_is(saved, JOB_QUEUED) || job_view_is(saved, JOB_RUNNING)) {
             struct fault unused;
             json_object_set_new(row, "item", jobs_get(service, json_text_of(row, "id"), &unused));
         }
-        if (state != JOB_STATES && !is_in_state(json_object_get(row, "item"), state)) {
+        if (state != JOB_STATES && !job_view_is(json_object_get(row, "item"), state)) {
             json_array_remove(rows, r);
         }
     }
@@ -89,7 +84,7 @@ static bool stored_result(struct service *service, const char *id, struct result
         result->tree = json_incref(tree);
         result->folder = state_job_folder(&service->state, id, fault);
         result->arrays = openat(result->folder, ARRAYS_FILE, O_RDONLY | O_CLOEXEC);
-    } else if (is_in_state(view, JOB_FAILED)) {
+    } else if (job_view_is(view, JOB_FAILED)) {
         *problem = json_incref(json_object_get(view, "error"));
     } else if (row) {
         fault_set(fault, FAULT_CONFLICT, NULL, 0, "the job is %s and has no result",
@@ -153,7 +148,7 @@ bool jobs_cancel(struct service *service, const char *id, struct fault *fault) {
     }
     json_t *view = jobs_get(service, id, fault);
     bool ok = view &&
-              (is_in_state(view, JOB_CANCELLED) ||
+              (job_view_is(view, JOB_CANCELLED) ||
                FAIL(fault, FAULT_CONFLICT, "the job has already %s", json_text_of(view, "state")));
     json_decref(view);
     return ok;
@@ -162,7 +157,7 @@ bool jobs_cancel(struct service *service, const char *id, struct fault *fault) {
 static bool check_resumable(struct service *service, const char *id, const json_t *view,
                             struct fault *fault) {
     struct job *job = queue_find(&service->queue, id);
-    bool stopped = !job && (is_in_state(view, JOB_CANCELLED) || is_in_state(view, JOB_FAILED));
+    bool stopped = !job && (job_view_is(view, JOB_CANCELLED) || job_view_is(view, JOB_FAILED));
     job_release(job);
     return (stopped || FAIL(fault, FAULT_CONFLICT,
                             "only a cancelled or failed job can be resumed, and this one is %s",

@@ -3,6 +3,7 @@
 #include "core/base/common.h"
 #include "core/base/file.h"
 #include "server/log.h"
+#include "server/machine.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -138,8 +139,7 @@ static void *keep_signing(void *context) {
 static bool begin_signing(struct folder_lock *lock, const char *path, struct fault *fault) {
     char host[65] = "";
     gethostname(host, sizeof host - 1);
-    snprintf(lock->machine, sizeof lock->machine, "%s %.40s ", host,
-             read_line(AT_FDCWD, "/proc/sys/kernel/random/boot_id").text);
+    snprintf(lock->machine, sizeof lock->machine, "%s %s ", host, machine_boot_id().text);
     snprintf(lock->signature, sizeof lock->signature, "%s%d ", lock->machine, (int)getpid());
     if (!check_no_owner(lock, path, fault) ||
         !(write_owner(lock, true) || FAIL_ERRNO(fault, "lock the state folder"))) {

@@ -42,6 +42,10 @@ static bool has_text(const json_t *object, const char *key, const char *text) {
     return value && strcmp(value, text) == 0;
 }
 
+bool job_view_is(const json_t *view, enum job_state state) {
+    return has_text(view, "state", job_state_names[state]);
+}
+
 /* A resume gets over a limit that is raised, a crash, or a file or server that is back. It does
  * not mend the request or the trajectory, and cannot read a stream again. */
 static bool is_resumable(const json_t *view) {
@@ -51,10 +55,9 @@ static bool is_resumable(const json_t *view) {
     if (!is_outside && json_is_false(json_object_get(parameters, "store"))) {
         return false;
     }
-    return has_text(view, "state", job_state_names[JOB_CANCELLED]) ||
-           has_text(error, "code", "no_space") || has_text(error, "code", "too_large") ||
-           has_text(error, "code", "internal_error") || has_text(error, "code", "forbidden") ||
-           has_text(error, "parameter", "url") ||
+    return job_view_is(view, JOB_CANCELLED) || has_text(error, "code", "no_space") ||
+           has_text(error, "code", "too_large") || has_text(error, "code", "internal_error") ||
+           has_text(error, "code", "forbidden") || has_text(error, "parameter", "url") ||
            (is_outside &&
             (has_text(error, "code", "not_found") || has_text(error, "code", "conflict")));
 }

@@ -4,6 +4,7 @@
 #include "core/base/file.h"
 #include "server/jobs/uploads.h"
 #include "server/log.h"
+#include "server/machine.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -46,12 +47,8 @@ static double last_written(const struct stat *status) {
 
 /* Returns null if the system does not tell. */
 static json_t *boot_id(void) {
-    char text[37] = "";
-    struct fault unused;
-    int fd = open("/proc/sys/kernel/random/boot_id", O_RDONLY | O_CLOEXEC);
-    bool known = fd >= 0 && file_read_at(fd, text, sizeof text - 1, 0, &unused);
-    file_close_if_open(&fd);
-    return json_text(known ? text : NULL);
+    struct boot_id id = machine_boot_id();
+    return json_text(*id.text ? id.text : NULL);
 }
 
 static uint64_t count_in(const json_t *record, const char *key) {

@@ -271,7 +271,7 @@ bool queue_admit(struct queue *queue, struct job *job, struct admission admissio
 
 uint64_t queue_room_for_passes(struct queue *queue, struct job *job) {
     pthread_mutex_lock(&queue->lock);
-    uint64_t room = job->plan.can_take_passes ? schedule_room_for_passes(queue, job) : 0;
+    uint64_t room = schedule_room_for_passes(queue, job);
     job->plan.room_tried = room;
     pthread_mutex_unlock(&queue->lock);
     return room;

@@ -100,6 +100,9 @@ enum job_wait schedule_live_obstacle(struct queue *queue) {
 }
 
 uint64_t schedule_room_for_passes(const struct queue *queue, const struct job *job) {
+    if (!job->plan.can_take_passes) {
+        return 0;
+    }
     double patience = fmax(PATIENT_SECONDS, job->plan.seconds);
     uint64_t lasting = 0;
     for (const struct job *other = queue->first; other; other = other->next) {
@@ -113,7 +116,7 @@ uint64_t schedule_room_for_passes(const struct queue *queue, const struct job *j
 /* Says whether the room has changed so much that the job should plan its passes again. */
 static bool should_plan_again(const struct queue *queue, const struct job *job) {
     const struct job_plan *plan = &job->plan;
-    uint64_t room = plan->can_take_passes ? schedule_room_for_passes(queue, job) : 0;
+    uint64_t room = schedule_room_for_passes(queue, job);
     return room > 0 && (room > plan->room_tried + plan->room_tried / 8 ||
                         (plan->memory < plan->whole_memory && plan->memory > room));
 }

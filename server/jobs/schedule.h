@@ -26,7 +26,7 @@ enum job_wait schedule_obstacle(const struct queue *queue, const struct job *job
 enum job_wait schedule_live_obstacle(struct queue *queue);
 
 /* Returns the memory that is left beside jobs with no end in sight, if the job's first plan does
- * not fit there. Otherwise it returns 0. */
+ * not fit there and it can take more passes. Otherwise it returns 0. */
 uint64_t schedule_room_for_passes(const struct queue *queue, const struct job *job);
 
 /* Gives the job this slot and memory, in place of what it held. */

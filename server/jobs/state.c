@@ -183,6 +183,19 @@ bool draft_append(struct draft *draft, const void *bytes, size_t count, uint64_t
     return ok;
 }
 
+bool draft_append_file(struct draft *draft, int folder, const char *name, const char *action,
+                       struct fault *fault) {
+    char piece[1 << 16];
+    int fd = openat(folder, name, O_RDONLY | O_CLOEXEC);
+    bool ok = fd >= 0 || FAIL_ERRNO(fault, action);
+    for (ssize_t count; ok && (count = read(fd, piece, sizeof piece)) != 0;) {
+        ok = (count > 0 || FAIL_ERRNO(fault, action)) &&
+             draft_append(draft, piece, (size_t)count, UINT64_MAX, fault);
+    }
+    file_close_if_open(&fd);
+    return ok;
+}
+
 bool draft_place(struct draft *draft, const struct state *state, int folder, const char *name,
                  bool durable, struct fault *fault) {
     return ((!durable || fdatasync(draft->fd) == 0) &&

@@ -56,6 +56,10 @@ bool draft_append(struct draft *draft, const void *bytes, size_t count, uint64_t
                   struct fault *fault);
 bool check_upload_size(uint64_t bytes, uint64_t max_bytes, struct fault *fault);
 
+/* Appends all of a file. `action` is what a fault says could not be done, as "read the upload". */
+bool draft_append_file(struct draft *draft, int folder, const char *name, const char *action,
+                       struct fault *fault);
+
 /* Renames the draft, which stays open. If `durable`, it syncs the file before and the folder
  * after. */
 bool draft_place(struct draft *draft, const struct state *state, int folder, const char *name,

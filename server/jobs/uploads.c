@@ -1,8 +1,6 @@
 #include "server/jobs/uploads.h"
 
 #include "api/text.h"
-#include "core/base/common.h"
-#include "core/base/file.h"
 #include "core/trajectory/describe.h"
 #include "server/jobs/listing.h"
 #include "server/log.h"
@@ -73,20 +71,6 @@ json_t *uploads_add(struct service *service, struct draft *draft, const char *na
     return NULL;
 }
 
-static bool copy_into(const struct draft *draft, int folder, const char *name,
-                      struct fault *fault) {
-    char piece[1 << 16];
-    int fd = openat(folder, name, O_RDONLY | O_CLOEXEC);
-    bool ok = fd >= 0 || FAIL_ERRNO(fault, "open the upload");
-    for (uint64_t at = 0; ok && at < draft->bytes; at += sizeof piece) {
-        size_t count = min_size(draft->bytes - at, sizeof piece);
-        ok = file_read_at(fd, piece, count, at, fault) &&
-             file_write_at(draft->fd, piece, count, at, fault);
-    }
-    file_close_if_open(&fd);
-    return ok;
-}
-
 bool uploads_link(const struct state *state, int folder, const char *name, struct draft *draft,
                   struct fault *fault) {
     struct stat status;
@@ -94,11 +78,11 @@ bool uploads_link(const struct state *state, int folder, const char *name, struc
         return FAIL_ERRNO(fault, "open the upload");
     }
     bool is_linked = linkat(folder, name, state->scratch, draft->name.text, 0) == 0;
-    draft->bytes = (uint64_t)status.st_size;
+    draft->bytes = is_linked ? (uint64_t)status.st_size : 0;
     draft->fd = openat(state->scratch, draft->name.text,
                        O_RDWR | O_CLOEXEC | (is_linked ? 0 : O_CREAT | O_EXCL), 0600);
     return (draft->fd >= 0 || FAIL_ERRNO(fault, "make a file in the state folder")) &&
-           (is_linked || copy_into(draft, folder, name, fault));
+           (is_linked || draft_append_file(draft, folder, name, "read the upload", fault));
 }
 
 bool uploads_lend(struct service *service, const char *id, struct draft *draft,
