@@ -1,8 +1,9 @@
 api_sources = files(
-  'parameter.c', 'problem.c', 'radial_profile.c', 'request.c', 'text.c', 'url_secrets.c',
+  'machine.c', 'parameter.c', 'problem.c', 'radial_profile.c', 'request.c', 'text.c', 'url_secrets.c',
 )
 subdir('openapi')
 subdir('results')
+subdir('sources')
 
 api_dependencies = [core, dependency('jansson')]
 api = declare_dependency(

@@ -52,18 +52,9 @@ server_sources = files(
   'jobs/uploads.c',
   'jobs/worker.c',
   'log.c',
-  'machine.c',
   'settings.c',
   'sources/download.c',
-  'sources/files.c',
-  'sources/latin1.c',
-  'sources/live.c',
-  'sources/pattern.c',
-  'sources/rank_files.c',
   'sources/reply_head.c',
-  'sources/roots.c',
-  'sources/secret_files.c',
-  'sources/side_files.c',
   'sources/web.c',
 )
 server_dependencies = [

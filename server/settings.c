@@ -1,10 +1,10 @@
 #include "server/settings.h"
 
+#include "api/machine.h"
 #include "core/base/pool.h"
 #include "core/base/thread_limit.h"
 #include "server/flags.h"
 #include "server/log.h"
-#include "server/machine.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,11 +1,11 @@
 #include "server/cluster/mpi_job.h"
 
+#include "api/machine.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
 #include "core/base/thread_limit.h"
 #include "server/cluster/tasks.h"
 #include "server/jobs/state.h"
-#include "server/machine.h"
 #include "server/settings.h"
 
 #include <errno.h>

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "api/request.h"
-#include "server/sources/side_files.h"
+#include "api/sources/side_files.h"
 
 /* The ranks keep their working files here, inside the job's folder. */
 #define RANKS_FOLDER "ranks"

@@ -1,10 +1,10 @@
 /* GET /v1/files lists a folder under the data roots, or with no path the roots themselves. */
+#include "api/sources/latin1.h"
+#include "api/sources/pattern.h"
 #include "api/text.h"
 #include "core/base/file.h"
 #include "server/http/routes.h"
 #include "server/log.h"
-#include "server/sources/latin1.h"
-#include "server/sources/pattern.h"
 
 enum { MAX_ENTRIES = 10000 };
 

@@ -1,8 +1,8 @@
 /* An attempt is one worker's run of one job. It publishes the run's progress and saves its work. */
 #pragma once
 
+#include "api/sources/live.h"
 #include "server/jobs/inputs.h"
-#include "server/sources/live.h"
 
 struct attempt {
     struct wait_hooks wait_hooks;

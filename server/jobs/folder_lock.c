@@ -1,9 +1,9 @@
 #include "server/jobs/folder_lock.h"
 
+#include "api/machine.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
 #include "server/log.h"
-#include "server/machine.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,9 +2,9 @@
  * accumulators. */
 #pragma once
 
+#include "api/sources/side_files.h"
 #include "server/jobs/attachments.h"
 #include "server/jobs/service.h"
-#include "server/sources/side_files.h"
 
 /* One that is all zeros can be closed. */
 struct inputs {

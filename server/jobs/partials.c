@@ -1,10 +1,10 @@
 #include "server/jobs/partials.h"
 
+#include "api/machine.h"
 #include "api/text.h"
 #include "core/base/file.h"
 #include "server/jobs/uploads.h"
 #include "server/log.h"
-#include "server/machine.h"
 
 #include <errno.h>
 #include <fcntl.h>

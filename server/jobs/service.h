@@ -1,11 +1,11 @@
 /* Everything that the routes act on. */
 #pragma once
 
+#include "api/sources/roots.h"
 #include "server/jobs/callbacks.h"
 #include "server/jobs/planning.h"
 #include "server/jobs/queue.h"
 #include "server/settings.h"
-#include "server/sources/roots.h"
 
 struct service {
     const struct settings *settings;

@@ -1,10 +1,10 @@
 #include "server/jobs/uploads.h"
 
+#include "api/sources/files.h"
 #include "api/text.h"
 #include "core/trajectory/describe.h"
 #include "server/jobs/listing.h"
 #include "server/log.h"
-#include "server/sources/files.h"
 
 #include <fcntl.h>
 #include <unistd.h>

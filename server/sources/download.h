@@ -7,7 +7,7 @@
  * read fails and sets the source's `changed`. */
 #pragma once
 
-#include "server/sources/live.h"
+#include "api/sources/live.h"
 
 /* Gets `live->url`. */
 live_opener download_open;

@@ -1,6 +1,6 @@
 #include "server/settings.h"
-#include "server/machine.h"
-#include "server/sources/pattern.h"
+#include "api/machine.h"
+#include "api/sources/pattern.h"
 #include "tests/support/suite.h"
 
 #include <stdlib.h>

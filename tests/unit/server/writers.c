@@ -2,7 +2,7 @@
 #include "api/results/csv.h"
 #include "api/results/svg.h"
 #include "api/results/trajectory.h"
-#include "server/sources/files.h"
+#include "api/sources/files.h"
 #include "tests/support/suite.h"
 
 #include <fcntl.h>

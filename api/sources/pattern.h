@@ -1,7 +1,7 @@
 /* Matches file names against a pattern, and sorts them in natural order. */
 #pragma once
 
-#include "server/sources/roots.h"
+#include "api/sources/roots.h"
 
 /* One that is all zeros is empty. */
 struct names {

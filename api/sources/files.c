@@ -1,8 +1,8 @@
-#include "server/sources/files.h"
+#include "api/sources/files.h"
 
+#include "api/sources/rank_files.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
-#include "server/sources/rank_files.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,8 +1,8 @@
 /* A source made of files on disk: those that match a user's path, or one that the daemon keeps. */
 #pragma once
 
+#include "api/sources/pattern.h"
 #include "core/io/stream.h"
-#include "server/sources/pattern.h"
 
 /* One that is all zeros can be closed. */
 struct files {

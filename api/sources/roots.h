@@ -5,9 +5,9 @@
  * a link that is swapped during the call changes nothing. */
 #pragma once
 
+#include "api/sources/secret_files.h"
 #include "core/base/fault.h"
 #include "core/base/lists.h"
-#include "server/sources/secret_files.h"
 
 #include <limits.h>
 #include <sys/stat.h>

@@ -1,4 +1,4 @@
-#include "server/sources/secret_files.h"
+#include "api/sources/secret_files.h"
 
 #include "core/base/file.h"
 #include "core/io/span.h"

@@ -1,7 +1,7 @@
-#include "server/sources/pattern.h"
+#include "api/sources/pattern.h"
 
+#include "api/sources/latin1.h"
 #include "core/base/file.h"
-#include "server/sources/latin1.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "server/sources/live.h"
+#include "api/sources/live.h"
 
 #include "core/base/common.h"
 #include "core/base/file.h"

@@ -1,4 +1,4 @@
-#include "server/sources/side_files.h"
+#include "api/sources/side_files.h"
 
 struct parameter_files side_files_sources(const struct side_files *side) {
     struct parameter_files list = side->list;

@@ -1,4 +1,4 @@
-#include "server/machine.h"
+#include "api/machine.h"
 
 #include "core/base/pool.h"
 

@@ -1,4 +1,4 @@
-#include "server/sources/rank_files.h"
+#include "api/sources/rank_files.h"
 
 #include "core/base/common.h"
 

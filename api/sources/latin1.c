@@ -1,4 +1,4 @@
-#include "server/sources/latin1.h"
+#include "api/sources/latin1.h"
 
 #include "api/text.h"
 #include "core/base/file.h"

@@ -1,7 +1,7 @@
 /* Sources whose bytes arrive over time: a body in flight, a file that grows, a download. */
 #pragma once
 
-#include "server/sources/files.h"
+#include "api/sources/files.h"
 
 #include <stdatomic.h>
 

@@ -1,8 +1,8 @@
 /* The opened files of a request's parameters that name one, such as `topology`. */
 #pragma once
 
+#include "api/sources/files.h"
 #include "core/parameters/files.h"
-#include "server/sources/files.h"
 
 /* The caller sets `list`, and opens `files[k]` for its item k. One that is all zeros can be closed.
  */

@@ -2,7 +2,7 @@
  * the same frames. */
 #pragma once
 
-#include "server/sources/pattern.h"
+#include "api/sources/pattern.h"
 
 /* Adds the files that an absolute pattern with one % matches, as paths_matching does. Those of rank
  * 0 come first, and are the source's parts. The others follow part by part, as `more_pieces` in

@@ -1,7 +1,7 @@
-#include "server/sources/roots.h"
+#include "api/sources/roots.h"
 
+#include "api/sources/latin1.h"
 #include "core/base/file.h"
-#include "server/sources/latin1.h"
 
 #include <errno.h>
 #include <fcntl.h>
