@@ -3,7 +3,13 @@ if not check.found()
   subdir_done()
 endif
 
-test_arguments = ['-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())]
+# The Python that has ASE and the tests' other modules need not be the first on the PATH.
+test_python = find_program(get_option('test_python'), 'python3')
+
+test_arguments = [
+  '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
+  '-DTEST_PYTHON="@0@"'.format(test_python.full_path()),
+]
 support = declare_dependency(
   link_with: static_library(
     'test-support', files('support/analyse.c', 'support/json.c', 'support/suite.c'),

@@ -2,10 +2,9 @@ routes = executable('routes', 'routes.c', dependencies: server)
 # The test compiles this itself, as a user would. Listing it here gives clang-tidy its flags.
 static_library('user-program', 'release/user_program.c')
 
-# Debian's own Python is the one that has jsonschema and ASE.
 foreach name : ['docs', 'openapi', 'release', 'stored']
   test(
-    name, find_program('/usr/bin/python3', 'python3'),
+    name, test_python,
     args: files('test_@0@.py'.format(name)),
     env: {'TRAJD_BUILD': meson.project_build_root()},
     suite: 'contract',

@@ -159,9 +159,10 @@ START_TEST(an_idle_job_is_not_held_to_blame_for_crashes) {
     AWAIT(frames_done(ids[0]) == 5 && frames_done(ids[1]) == 5);
     daemon_kill();
     /* This is how two crashes leave them. */
-    shell(NULL, "python3 -c \"import sqlite3; c = sqlite3.connect('state/trajd.db'); "
-                "c.execute('''UPDATE jobs SET notes = json_set(notes, '$.strikes', 2)'''); "
-                "c.commit()\"");
+    shell(NULL,
+          TEST_PYTHON " -c \"import sqlite3; c = sqlite3.connect('state/trajd.db'); "
+                      "c.execute('''UPDATE jobs SET notes = json_set(notes, '$.strikes', 2)'''); "
+                      "c.commit()\"");
     START(NULL);
     AWAIT(frames_done(ids[0]) == 5);
     ck_assert(waits_for(ids[1], "recovery", "crashed") || waits_for(ids[0], "source", "frames"));

@@ -183,11 +183,12 @@ END_TEST
 START_TEST(another_tus_client_uploads_through_nginx) {
     START(NULL);
     int port = nginx_start("", text_of("location / { proxy_pass %s; }", trajd.url));
-    shell(NULL, text_of("/usr/bin/python3 -c \"from tusclient.client import TusClient; "
-                        "TusClient('http://127.0.0.1:%d/v1/trajectories').uploader('" SAMPLE
-                        "', chunk_size=300000, metadata={'filename': 'cu'}).upload()\" && "
-                        "cmp " SAMPLE " state/uploads/*",
-                        port));
+    shell(NULL,
+          text_of(TEST_PYTHON " -c \"from tusclient.client import TusClient; "
+                              "TusClient('http://127.0.0.1:%d/v1/trajectories').uploader('" SAMPLE
+                              "', chunk_size=300000, metadata={'filename': 'cu'}).upload()\" && "
+                              "cmp " SAMPLE " state/uploads/*",
+                  port));
     ck_assert_str_eq(text_at(get("/v1/trajectories"), "trajectories/0/name"), "cu");
 }
 END_TEST

@@ -1,5 +1,5 @@
 test(
-  'install', find_program('python3'),
+  'install', test_python,
   args: files('test_install.py'),
   suite: 'install',
   priority: 10, # the longest test, so it starts first

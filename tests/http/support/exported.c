@@ -17,9 +17,9 @@ void save(const json_t *result, const char *file, const char *query) {
 }
 
 json_t *read_back(const char *files) {
-    return parse(shell(NULL, text_of("/usr/bin/python3 -W ignore '" SOURCE_ROOT
-                                     "/tests/http/read_exports.py' %s",
-                                     files)));
+    return parse(shell(
+        NULL,
+        text_of(TEST_PYTHON " -W ignore '" SOURCE_ROOT "/tests/http/read_exports.py' %s", files)));
 }
 
 static json_t *flattened(json_t *value, json_t *into) {

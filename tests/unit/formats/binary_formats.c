@@ -230,7 +230,7 @@ START_TEST(h5md_is_named_with_a_way_to_convert_it) {
     ck_assert_int_eq(reading->fault.code, FAULT_UNKNOWN_FORMAT);
     ASSERT_CONTAINS(reading->fault.detail, "H5MD");
     ASSERT_CONTAINS(reading->fault.detail, "examples/h5md_to_xyz.py");
-    reading = read_bytes(filtered(file, "cat >run.h5md; /usr/bin/python3 " SOURCE_ROOT
+    reading = read_bytes(filtered(file, "cat >run.h5md; " TEST_PYTHON " " SOURCE_ROOT
                                         "/examples/h5md_to_xyz.py run.h5md"),
                          (struct how){0});
     struct reading *dump = read_bytes(sample("shrunk-slab.lammpstrj"), (struct how){0});
