@@ -84,14 +84,31 @@ void machine_apply_cgroups(struct machine *machine, const char *membership, cons
     fclose(file);
 }
 
-/* Any counts after a comma are for nested regions. */
-int machine_default_threads(int otherwise) {
-    const char *text = getenv("OMP_NUM_THREADS");
+/* Returns 0 unless the variable begins with a count. OpenMP's may have more after a comma. */
+static double count_in(const char *variable) {
+    const char *text = getenv(variable);
     char *rest;
     long count = strtol(text ? text : "", &rest, 10);
     rest += strspn(rest, " \t");
-    bool is_count = count > 0 && (*rest == '\0' || *rest == ',');
-    return is_count ? (int)fmin((double)count, MAX_THREADS) : otherwise;
+    return count > 0 && (*rest == '\0' || *rest == ',') ? (double)count : 0;
+}
+
+int machine_default_threads(int otherwise) {
+    double count = count_in("OMP_NUM_THREADS");
+    return count > 0 ? (int)fmin(count, MAX_THREADS) : otherwise;
+}
+
+void machine_apply_slurm(struct machine *machine) {
+    double cores = count_in("SLURM_CPUS_PER_TASK");
+    cores = cores > 0 ? cores : count_in("SLURM_CPUS_ON_NODE");
+    if (cores > 0) {
+        machine->cores = (int)fmin(machine->cores, cores);
+    }
+    double mebibytes = count_in("SLURM_MEM_PER_NODE");
+    mebibytes = mebibytes > 0 ? mebibytes : cores * count_in("SLURM_MEM_PER_CPU");
+    if (mebibytes > 0) {
+        machine->memory = (uint64_t)fmin((double)machine->memory, mebibytes * 0x1p20);
+    }
 }
 
 struct machine machine_measure(void) {
@@ -100,5 +117,11 @@ struct machine machine_measure(void) {
     struct machine machine = {known ? CPU_COUNT(&allowed) : (int)sysconf(_SC_NPROCESSORS_ONLN),
                               (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE)};
     machine_apply_cgroups(&machine, "/proc/self/cgroup", "/sys/fs/cgroup");
+    return machine;
+}
+
+struct machine machine_allowance(void) {
+    struct machine machine = machine_measure();
+    machine_apply_slurm(&machine);
     return machine;
 }

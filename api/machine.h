@@ -10,6 +10,12 @@ struct machine {
 
 struct machine machine_measure(void);
 
+/* Does the same, and also keeps to what Slurm gave the job, which a cluster may not enforce. */
+struct machine machine_allowance(void);
+
+/* Lowers the figures to those in Slurm's variables, where they are set. */
+void machine_apply_slurm(struct machine *machine);
+
 /* It differs between machines and after each restart. It is empty if the system does not tell. */
 struct boot_id {
     char text[37];

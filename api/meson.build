@@ -1,6 +1,8 @@
 api_sources = files(
-  'machine.c', 'parameter.c', 'problem.c', 'radial_profile.c', 'request.c', 'text.c', 'url_secrets.c',
+  'machine.c', 'parameter.c', 'problem.c', 'radial_profile.c', 'request.c', 'scaled.c',
+  'text.c', 'url_secrets.c',
 )
+subdir('local')
 subdir('openapi')
 subdir('results')
 subdir('sources')

@@ -99,6 +99,18 @@ bool request_check_each(const struct analysis *analysis, json_t *given, struct f
     return true;
 }
 
+bool request_check_no_daemon(const json_t *given, struct fault *fault) {
+    static const char *const names[] = {"trajectory", "url", "callback", "continue_from", "merge"};
+    for (size_t n = 0; n < sizeof names / sizeof *names; n++) {
+        const json_t *value = json_object_get(given, names[n]);
+        if (value && !json_is_null(value)) {
+            return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, names[n], "%s needs the daemon",
+                                  names[n]);
+        }
+    }
+    return true;
+}
+
 static bool check_source(const struct request *request, bool has_body, struct fault *fault) {
     const char *names[] = {"a body", "path", "trajectory", "url", "merge"};
     bool given[] = {has_body, request->path, request->trajectory, request->url,

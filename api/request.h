@@ -35,6 +35,9 @@ const struct parameter *request_find(const struct analysis *analysis, const char
 /* Checks each of the given parameters on its own. */
 bool request_check_each(const struct analysis *analysis, json_t *given, struct fault *fault);
 
+/* Refuses the parameters that only a daemon can carry out. */
+bool request_check_no_daemon(const json_t *given, struct fault *fault);
+
 /* Checks the parameters together and adds the defaults. `has_body` says that the source is the
  * request's body. The request keeps no pointer into `given`. On failure there is nothing to close.
  */

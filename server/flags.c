@@ -1,5 +1,6 @@
 #include "server/flags.h"
 
+#include "api/scaled.h"
 #include "api/text.h"
 #include "core/parameters/parse.h"
 #include "core/parameters/spelling.h"
@@ -12,16 +13,6 @@
 
 static void *field_of(void *values, const struct flag *flag) {
     return (char *)values + flag->offset;
-}
-
-/* Reads a number followed by one of the `units`, and multiplies it by that unit's factor. Returns
- * NaN for other text. */
-static double read_scaled(const char *text, const char *units, const double *factors) {
-    char *end;
-    double value = strtod(text, &end);
-    const char *unit = *end ? strchr(units, tolower((unsigned char)*end)) : NULL;
-    bool whole_text = end > text && end[unit != NULL] == '\0';
-    return whole_text ? value * (unit ? factors[unit - units] : 1) : NAN;
 }
 
 static bool add_to_list(struct text_list *list, const char *text, size_t length,
@@ -63,13 +54,7 @@ static bool set(void *values, const struct flag *flag, const char *origin, const
                  flag->max);
         break;
     case FLAG_SIZE:
-        value = read_scaled(text, "kmgt", (const double[]){0x1p10, 0x1p20, 0x1p30, 0x1p40});
-        if (value >= 1 && value < 0x1p60) {
-            *(uint64_t *)field = (uint64_t)value;
-            return true;
-        }
-        snprintf(expected, sizeof expected, "a size such as 500M or 4G");
-        break;
+        return read_size(text, origin, field, fault);
     case FLAG_DURATION:
         value = read_scaled(text, "smhd", (const double[]){1, 60, 3600, 86400});
         if (value >= 0 && value < 1e10) {

@@ -105,7 +105,7 @@ static void fit_threads(struct settings *settings) {
 }
 
 bool settings_read(struct settings *settings, int count, char **arguments, struct fault *fault) {
-    struct machine machine = machine_measure();
+    struct machine machine = machine_allowance();
     *settings = (struct settings){.threads = machine_default_threads(machine.cores),
                                   .max_memory = machine.memory / 4 * 3};
     settings->port = NO_PORT;

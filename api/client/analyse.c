@@ -1,5 +1,6 @@
 /* Runs an analysis: one job for each source. */
 #include "api/client/commands.h"
+#include "api/client/local.h"
 #include "api/client/output.h"
 #include "api/client/show.h"
 #include "api/client/terminal.h"
@@ -10,6 +11,7 @@
 #include "core/base/common.h"
 
 #include <errno.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -20,6 +22,7 @@ struct file_series {
     struct task *tasks;
     size_t count;
     bool has_files;
+    bool is_local; /* The jobs run here. */
 };
 
 /* Empty for a merge, which has no source. */
@@ -35,14 +38,18 @@ static bool is_input(const struct file_series *series, size_t t) {
     return is_file(series, t) && strcmp(series->tasks[t].source, "-") == 0;
 }
 
-static bool check_file(const char *path, struct fault *fault) {
+static bool check_file(const struct file_series *series, const char *path, struct fault *fault) {
     struct stat status;
     int error = stat(path, &status) != 0 || access(path, R_OK) != 0 ? errno
                 : S_ISDIR(status.st_mode)                           ? EISDIR
                                                                     : 0;
-    return !error ||
+    bool is_set = error == ENOENT && strpbrk(path, "*%");
+    const char *advice = series->is_local || error != ENOENT ? ""
+                         : is_set ? "; a set of files is not uploaded, so use --local, or --path"
+                                  : "; for a file on the server, use --path";
+    return !error || (is_set && series->is_local) ||
            FAIL(fault, FAULT_INVALID_PARAMETER, "cannot read %.400s: %s%s", path, strerror(error),
-                error == ENOENT ? "; for a file on the server, use --path" : "");
+                advice);
 }
 
 static bool check_sources(struct file_series *series, struct fault *fault) {
@@ -59,7 +66,7 @@ static bool check_sources(struct file_series *series, struct fault *fault) {
         series->has_files |= is_file(series, t);
         inputs += is_input(series, t);
         if (is_file(series, t) && !is_input(series, t) &&
-            !check_file(series->tasks[t].source, fault)) {
+            !check_file(series, series->tasks[t].source, fault)) {
             return false;
         }
     }
@@ -100,9 +107,27 @@ static bool ask_for_atoms(const struct client_options *options, struct fault *fa
                 "a trajectory needs the job's source, which --store false and --merge do not keep");
 }
 
+/* Decides whether the jobs run here or on the server. */
+static bool choose_place(struct file_series *series, struct fault *fault) {
+    const struct client_options *options = series->options;
+    series->is_local = options->local;
+    if (options->local) {
+        return local_check(options, fault);
+    }
+    if (!options->names_server && json_array_size(options->sources) > 0 &&
+        local_check(options, &(struct fault){0}) && !link_finds_daemon(series->link)) {
+        complain("no daemon answers at %s, so this runs here, as with --local",
+                 series->link->shown);
+        series->is_local = true;
+    }
+    return series->is_local || (!options->max_memory && !options->max_output) ||
+           FAIL(fault, FAULT_INVALID_PARAMETER,
+                "--max-memory and --max-output go with --local; a daemon has its own");
+}
+
 static bool check_series(struct file_series *series, struct fault *fault) {
     const struct client_options *options = series->options;
-    return check_sources(series, fault) &&
+    return choose_place(series, fault) && check_sources(series, fault) &&
            (!options->detach || (!options->json && json_array_size(options->outputs) == 0) ||
             FAIL(fault, FAULT_INVALID_PARAMETER,
                  "--detach gets no result; give -o or --json to 'trajctl result' later")) &&
@@ -309,13 +334,33 @@ static bool run_series(const struct file_series *series) {
            ok;
 }
 
+static bool run_series_here(const struct file_series *series) {
+    interrupts_catch();
+    /* A write past ulimit -f then fails with a message. */
+    signal(SIGXFSZ, SIG_IGN);
+    bool ok = true;
+    for (struct task *task = series->tasks; task < series->tasks + series->count; task++) {
+        struct fault fault;
+        bool has_run = local_run(task, series->options, &fault);
+        if (interrupted()) {
+            return false;
+        }
+        if (!has_run) {
+            complain("%s: %s", task->source, fault.detail);
+        }
+        ok &= has_run;
+    }
+    return outputs_deliver(series->options, NULL, series->tasks, series->count) && ok;
+}
+
 enum outcome run_analysis(const struct client_options *options, struct link *link) {
     size_t count = max_size(1, json_array_size(options->sources));
     struct file_series series = {options, link, calloc(count, sizeof *series.tasks), count};
     struct fault fault;
     enum outcome outcome = OUTCOME_MISUSED;
     if ((series.tasks || FAIL_MEMORY(&fault)) && check_series(&series, &fault)) {
-        outcome = run_series(&series) ? OUTCOME_DONE : OUTCOME_FAILED;
+        outcome = (series.is_local ? run_series_here : run_series)(&series) ? OUTCOME_DONE
+                                                                            : OUTCOME_FAILED;
     } else {
         complain("%s", fault.detail);
     }

@@ -64,7 +64,8 @@ static void print_analysis_help(const struct analysis *analysis) {
                                                        "Frames", "Job"};
     printf("Usage: trajctl %s FILE... [OPTION]...\n"
            "Uploads each FILE and runs a job on it; - is standard input. --path names a file\n"
-           "on the server, and may be repeated. Several jobs give one table. Ctrl-C cancels.\n",
+           "on the server, and may be repeated. Several jobs give one table. Ctrl-C cancels.\n"
+           "With --local it needs no server, and a quoted * or %% in FILE joins a set of files.\n",
            analysis->name);
     for (size_t t = 0; t < REQUEST_TABLES; t++) {
         printf("\n%s:\n", titles[t]);
@@ -77,8 +78,9 @@ static void print_analysis_help(const struct analysis *analysis) {
 static void print_overview(void) {
     char head[64];
     puts("Usage: trajctl COMMAND [OPTION]...\n"
-         "Runs analyses of molecular-dynamics trajectories on a trajd server.\n\n"
+         "Runs analyses of molecular-dynamics trajectories, on a trajd server or here.\n\n"
          "  trajctl lindemann run.lammpstrj --window 10 --temperature 500,1200\n"
+         "  trajctl ANALYSIS 'dump.*' --local\n"
          "  trajctl ANALYSIS 300K.xyz 400K.xyz -o table.csv\n"
          "  trajctl ANALYSIS --path runs/water.xtc -o plot.svg\n\n"
          "Commands ('trajctl COMMAND --help' tells more):");

@@ -257,6 +257,7 @@ static CURLcode perform(struct link_transfer *transfer) {
         curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, receive_header);
         curl_easy_setopt(curl, CURLOPT_HEADERDATA, call->reply);
     }
+    curl_easy_setopt(curl, CURLOPT_TIMEOUT, call->seconds);
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, transfer->error);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, receive);
@@ -354,4 +355,16 @@ json_t *link_call(struct link *link, struct link_request call, struct fault *fau
         return NULL;
     }
     return answer ? answer : json_null();
+}
+
+/* Other programs listen on the default port too. */
+bool link_finds_daemon(struct link *link) {
+    enum { PROBE_SECONDS = 3 };
+    struct fault fault;
+    json_t *info =
+        link_call(link, (struct link_request){.seconds = PROBE_SECONDS}, &fault, "/v1/info");
+    bool found =
+        info ? json_object_get(info, "analyses") != NULL : fault.code == FAULT_UNAUTHORIZED;
+    json_decref(info);
+    return found;
 }

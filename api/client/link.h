@@ -19,6 +19,9 @@ struct link {
 bool link_open(struct link *link, const struct client_options *options, struct fault *fault);
 void link_close(struct link *link);
 
+/* Whether a trajd answers there. It waits a few seconds at most. */
+bool link_finds_daemon(struct link *link);
+
 /* A part of an open file of `total` bytes. */
 struct link_piece {
     int fd;
@@ -44,6 +47,7 @@ struct link_request {
     bool must_finish;
     const char *headers[3];         /* whole lines */
     const struct link_piece *piece; /* is sent in place of `upload` */
+    long seconds;                   /* The call may take so long. 0 is no limit. */
     struct link_reply *reply;       /* is filled, unless it is NULL */
 };
 

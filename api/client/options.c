@@ -21,19 +21,25 @@ const struct own_option own_options[] = {
      "csv, prints it. With several jobs, {} in FILE stands for the name of each; without it, .svg "
      "overlays them. Repeatable.",
      .letter = 'o'},
-    {"table", "NAME", FIELD(table), "analysis result",
+    {"table", "NAME", FIELD(choices.table), "analysis result",
      "The table for .csv, such as windows, per_atom or summary."},
-    {"plot", "NAME", FIELD(plot), "analysis result",
+    {"plot", "NAME", FIELD(choices.plot), "analysis result",
      "The plot for .svg, such as shells or coordination."},
-    {"frames", "WHICH", FIELD(frames), "analysis result",
+    {"frames", "WHICH", FIELD(choices.frames), "analysis result",
      "The frames for .lammpstrj and .extxyz: all, first or last."},
+    {"local", NULL, FIELD(local), "analysis",
+     "Runs here, with no daemon. So does a job for which no server is named and none answers."},
+    {"max-memory", "SIZE", FIELD(max_memory), "analysis",
+     "For a job that runs here. Default: 3/4 of the usable memory."},
+    {"max-output", "SIZE", FIELD(max_output), "analysis",
+     "For a job that runs here: the most that one series or pair list may take in TMPDIR. "
+     "Default: 16G."},
     {"detach", NULL, FIELD(detach), "analysis", "Prints each job's id, and does not wait."},
     {"wait", NULL, FIELD(wait), "result status", "Waits until the job has ended."},
     {"state", "STATE", FIELD(state), "jobs",
      "Lists only queued, running, succeeded, failed or cancelled jobs."},
     {"limit", "N", FIELD(limit), "jobs", "Lists this many, up to 1000. Default: 20."},
-    {"json", NULL, FIELD(json), "analysis result jobs status cancel resume",
-     "Prints the server's JSON."},
+    {"json", NULL, FIELD(json), "analysis result jobs status cancel resume", "Prints the JSON."},
     {"server", "URL", FIELD(server), NULL,
      "Also unix:PATH, for a socket. Default: http://127.0.0.1:8080.", "TRAJD_SERVER"},
     {"token-file", "FILE", FIELD(token_file), NULL,
@@ -204,7 +210,6 @@ bool options_read(struct client_options *options, int count, char **arguments,
                                        .parameters = json_object(),
                                        .sources = json_array(),
                                        .outputs = json_array(),
-                                       .server = "http://127.0.0.1:8080",
                                        .limit = "20"};
     read_environment(options);
     struct words words = {arguments + 1, arguments + count};
@@ -218,7 +223,11 @@ bool options_read(struct client_options *options, int count, char **arguments,
             return false;
         }
     }
-    return !options->analysis || request_check_each(options->analysis, options->parameters, fault);
+    options->names_server = options->server;
+    options->server = options->server ? options->server : "http://127.0.0.1:8080";
+    return export_check_frames(options->choices.frames, fault) &&
+           (!options->analysis ||
+            request_check_each(options->analysis, options->parameters, fault));
 }
 
 void options_free(struct client_options *options) {

@@ -1,7 +1,7 @@
 /* The command line and the environment. */
 #pragma once
 
-#include "api/request.h"
+#include "api/results/export.h"
 
 struct client_options {
     const char *command;
@@ -14,8 +14,10 @@ struct client_options {
     json_t *outputs;
 
     const char *server, *token_file, *ca_file;
-    const char *table, *plot, *frames, *state, *limit;
-    bool json, quiet, detach, wait, help, version;
+    bool names_server; /* Otherwise `server` is the default. */
+    struct export_choices choices;
+    const char *state, *limit, *max_memory, *max_output;
+    bool local, json, quiet, detach, wait, help, version;
 };
 
 /* An option of trajctl's own. */

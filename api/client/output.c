@@ -1,11 +1,12 @@
 #include "api/client/output.h"
 
 #include "api/client/grid.h"
+#include "api/client/local.h"
 #include "api/client/show.h"
 #include "api/client/terminal.h"
 #include "api/results/chart.h"
+#include "api/sources/files.h"
 #include "api/text.h"
-#include "core/base/common.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -16,23 +17,9 @@
 
 static const char EACH[] = "{}";
 
-struct file_kind {
-    const char *extension, *route;
-    const char *choice; /* the option, and the parameter, that chooses among its forms */
-    size_t offset;      /* of that option */
-};
-
-static const struct file_kind kinds[] = {
-    {"json", "result"},
-    {"csv", "result.csv", "table", offsetof(struct client_options, table)},
-    {"svg", "result.svg", "plot", offsetof(struct client_options, plot)},
-    {"lammpstrj", "result.lammpstrj", "frames", offsetof(struct client_options, frames)},
-    {"extxyz", "result.extxyz", "frames", offsetof(struct client_options, frames)},
-    {"xyz", "result.extxyz", "frames", offsetof(struct client_options, frames)}};
-
 struct output_target {
     const char *name;
-    const struct file_kind *kind; /* NULL if the name tells none */
+    const struct export_form *form; /* NULL if the name tells none */
     bool is_printed, is_for_each;
 };
 
@@ -54,29 +41,20 @@ static size_t output_count(const struct client_options *options) {
 static struct output_target output_at(const struct client_options *options, size_t place) {
     const char *name = text_in(options->outputs, place);
     struct output_target output = {name ? name : "json"};
-    const char *dot = strrchr(output.name, '.');
-    for (const struct file_kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++) {
-        if (strcasecmp(dot ? dot + 1 : output.name, kind->extension) == 0) {
-            output.kind = kind;
-        }
-    }
-    output.is_printed = !dot;
+    output.form = export_form_of(output.name);
+    output.is_printed = !strchr(output.name, '.');
     output.is_for_each = strstr(output.name, EACH);
     return output;
 }
 
-static const char *choice_of(const struct client_options *options, const struct file_kind *kind) {
-    return kind->choice ? *(const char *const *)((const char *)options + kind->offset) : NULL;
-}
-
-static bool is_drawing(const struct file_kind *kind) {
-    return strcmp(kind->extension, "svg") == 0;
+static const char *choice_of(const struct client_options *options, const struct export_form *form) {
+    return export_choice(form, &options->choices);
 }
 
 static bool has_choice(const struct client_options *options, const char *choice) {
     for (size_t o = 0; o < output_count(options); o++) {
-        const struct file_kind *kind = output_at(options, o).kind;
-        if (kind && kind->choice && strcmp(kind->choice, choice) == 0) {
+        const struct export_form *form = output_at(options, o).form;
+        if (form && form->choice && strcmp(form->choice, choice) == 0) {
             return true;
         }
     }
@@ -121,38 +99,60 @@ static struct path path_for(const struct delivery *delivery, struct output_targe
     return path;
 }
 
+/* `name` is a file, a set of files, or - for standard input. */
+static bool is_read_as(const char *name, const struct stat *target) {
+    struct stat status;
+    if ((strcmp(name, "-") == 0 ? fstat(STDIN_FILENO, &status) : stat(name, &status)) == 0) {
+        return status.st_dev == target->st_dev && status.st_ino == target->st_ino;
+    }
+    struct fault unused;
+    struct roots roots;
+    struct files files = {0};
+    bool is_read = roots_open_own(&roots, &unused) &&
+                   files_find(&files, &roots, name, "", &unused) && files_include(&files, target);
+    files_close(&files);
+    roots_close(&roots);
+    return is_read;
+}
+
+static bool is_input(const struct delivery *delivery, const struct stat *target) {
+    bool is_read = false;
+    for (size_t t = 0; t < delivery->count; t++) {
+        is_read |= is_read_as(delivery->tasks[t].source, target);
+    }
+    const char *name;
+    json_t *value;
+    json_object_foreach(delivery->options->parameters, name, value) {
+        is_read |= request_find(delivery->options->analysis, name)->names_file &&
+                   is_read_as(json_string_value(value), target);
+    }
+    return is_read;
+}
+
 static bool check_path(const struct delivery *delivery, struct path path, struct fault *fault) {
-    struct stat target, source;
+    struct stat target;
     struct path folder = path;
     if (access(dirname(folder.text), W_OK) != 0) {
         return FAIL(fault, FAULT_INVALID_PARAMETER, "cannot write %.400s: %s", path.text,
                     strerror(errno));
     }
-    for (size_t t = 0; t < delivery->count && stat(path.text, &target) == 0; t++) {
-        const char *name = delivery->tasks[t].source;
-        if ((strcmp(name, "-") == 0 ? fstat(STDIN_FILENO, &source) : stat(name, &source)) == 0 &&
-            source.st_dev == target.st_dev && source.st_ino == target.st_ino) {
-            return FAIL(fault, FAULT_INVALID_PARAMETER, "-o would replace the source %.400s",
-                        path.text);
-        }
-    }
-    return true;
+    return stat(path.text, &target) != 0 || !is_input(delivery, &target) ||
+           FAIL(fault, FAULT_INVALID_PARAMETER, "-o would replace the source %.400s", path.text);
 }
 
 static bool check_output(const struct delivery *delivery, struct output_target output,
                          json_t *taken, struct fault *fault) {
-    if (!output.kind) {
+    if (!output.form) {
         return FAIL(fault, FAULT_INVALID_PARAMETER,
                     "-o %.200s must end in .json, .csv, .svg, .lammpstrj or .extxyz", output.name);
     }
-    bool joins = is_drawing(output.kind)
-                     ? delivery->count <= MAX_SERIES
-                     : span_is_among(span_of(output.kind->extension), "json csv") &&
-                           !choice_of(delivery->options, output.kind);
+    bool joins = output.form->kind == EXPORT_SVG ? delivery->count <= MAX_SERIES
+                                                 : !export_reads_source(output.form) &&
+                                                       !choice_of(delivery->options, output.form);
     if (delivery->count > 1 && !output.is_for_each && !joins) {
         return FAIL(fault, FAULT_INVALID_PARAMETER,
                     "several jobs need a file each: put {} in the name, as in -o '{}-result.%s'",
-                    output.kind->extension);
+                    output.form->ending);
     }
     for (size_t t = 0; t < (output.is_for_each ? delivery->count : 1); t++) {
         struct path path =
@@ -178,10 +178,10 @@ bool outputs_check(const struct client_options *options, const struct task *task
         ok = check_output(&delivery, output_at(options, o), taken, fault);
     }
     json_decref(taken);
-    for (const struct file_kind *kind = kinds; ok && kind < kinds + COUNT_OF(kinds); kind++) {
-        ok = !choice_of(options, kind) || has_choice(options, kind->choice) ||
-             FAIL(fault, FAULT_INVALID_PARAMETER, "--%s goes with -o FILE.%s", kind->choice,
-                  kind->extension);
+    for (const struct export_form *form = export_forms; ok && form->ending; form++) {
+        ok = !choice_of(options, form) || has_choice(options, form->choice) ||
+             FAIL(fault, FAULT_INVALID_PARAMETER, "--%s goes with -o FILE.%s", form->choice,
+                  form->ending);
     }
     return ok;
 }
@@ -196,48 +196,53 @@ static json_t *rows_of(const struct delivery *delivery) {
     return rows;
 }
 
-static bool download(const struct delivery *delivery, const struct file_kind *kind, size_t t,
-                     const char *with, FILE *file, struct fault *fault) {
-    const struct task *task = &delivery->tasks[t];
-    const char *choice = choice_of(delivery->options, kind);
-    json_t *query = json_pack("{s:s*}", "with", with);
-    if (choice) {
-        json_object_set_new(query, kind->choice, json_text(choice));
+/* All but the first of the tasks are drawn beside it. */
+static bool download(const struct delivery *delivery, const struct export_form *form,
+                     const struct task *const *tasks, size_t count, FILE *file,
+                     struct fault *fault) {
+    char with[MAX_SERIES * sizeof tasks[0]->id] = "";
+    for (size_t t = 1, used = 0; t < count; t++) {
+        used += (size_t)snprintf(with + used, sizeof with - used, "%s%s", used ? "," : "",
+                                 tasks[t]->id);
     }
-    struct link_request call = {
-        .query = query, .download = file, .subject = isatty(fileno(file)) ? NULL : task->source};
-    bool ok = link_call(delivery->link, call, fault, "/v1/jobs/%s/%s", task->id, kind->route);
+    const char *choice = choice_of(delivery->options, form);
+    json_t *query = json_pack("{s:s*}", "with", *with ? with : NULL);
+    if (choice) {
+        json_object_set_new(query, form->choice, json_text(choice));
+    }
+    struct link_request call = {.query = query,
+                                .download = file,
+                                .subject = isatty(fileno(file)) ? NULL : tasks[0]->source};
+    bool ok = link_call(delivery->link, call, fault, "/v1/jobs/%s/%s", tasks[0]->id, form->route);
     progress_clear();
     json_decref(query);
     return ok;
 }
 
-/* The jobs that have a result, of which there is at least one, share one drawing. */
-static bool write_overlay(const struct delivery *delivery, const struct file_kind *kind, FILE *file,
-                          struct fault *fault) {
-    size_t first = 0;
-    while (!delivery->tasks[first].summary) {
-        first++;
-    }
-    char with[MAX_SERIES * sizeof delivery->tasks->id] = "";
-    for (size_t t = first + 1; t < delivery->count; t++) {
-        size_t used = strlen(with);
+/* Writes those of the tasks from `first` to before `end` that have a result. There is at least one,
+ * and only a drawing has more. */
+static bool write_tasks(const struct delivery *delivery, const struct export_form *form,
+                        size_t first, size_t end, FILE *file, struct fault *fault) {
+    const struct task *tasks[MAX_SERIES] = {&delivery->tasks[first]};
+    size_t count = 0;
+    for (size_t t = first; t < end; t++) {
         if (delivery->tasks[t].summary) {
-            snprintf(with + used, sizeof with - used, "%s%s", used ? "," : "",
-                     delivery->tasks[t].id);
+            tasks[count++] = &delivery->tasks[t];
         }
     }
-    return download(delivery, kind, first, *with ? with : NULL, file, fault);
+    struct export_order order = {form, delivery->options->choices};
+    return tasks[0]->local ? local_export(tasks, count, order, file, fault)
+                           : download(delivery, form, tasks, count, file, fault);
 }
 
 /* One drawing, one table, or a JSON list with null for a job that has no result. */
-static bool write_joined(const struct delivery *delivery, const struct file_kind *kind, FILE *file,
-                         struct fault *fault) {
-    if (is_drawing(kind)) {
-        return write_overlay(delivery, kind, file, fault);
+static bool write_joined(const struct delivery *delivery, const struct export_form *form,
+                         FILE *file, struct fault *fault) {
+    if (form->kind == EXPORT_SVG) {
+        return write_tasks(delivery, form, 0, delivery->count, file, fault);
     }
     bool ok = true;
-    if (strcmp(kind->extension, "csv") == 0) {
+    if (form->kind == EXPORT_CSV) {
         json_t *rows = rows_of(delivery);
         ok = grid_write_csv(rows, file, fault);
         json_decref(rows);
@@ -245,7 +250,7 @@ static bool write_joined(const struct delivery *delivery, const struct file_kind
     }
     for (size_t t = 0; ok && t < delivery->count; t++) {
         fprintf(file, "%s\n%s", t ? "," : "[", delivery->tasks[t].summary ? "" : "null\n");
-        ok = !delivery->tasks[t].summary || download(delivery, kind, t, NULL, file, fault);
+        ok = !delivery->tasks[t].summary || write_tasks(delivery, form, t, t + 1, file, fault);
     }
     fputs(ok ? "]\n" : "", file);
     return ok;
@@ -254,8 +259,8 @@ static bool write_joined(const struct delivery *delivery, const struct file_kind
 static bool write_output(const struct delivery *delivery, struct output_target output, size_t task,
                          FILE *file, struct fault *fault) {
     return delivery->count > 1 && !output.is_for_each
-               ? write_joined(delivery, output.kind, file, fault)
-               : download(delivery, output.kind, task, NULL, file, fault);
+               ? write_joined(delivery, output.form, file, fault)
+               : write_tasks(delivery, output.form, task, task + 1, file, fault);
 }
 
 /* A plain file appears only once it is whole. A link or a pipe is written through. */

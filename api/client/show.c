@@ -202,16 +202,19 @@ const char *job_title(const json_t *job) {
     return json_is_array(json_object_get(parameters, "merge")) ? "(merged jobs)" : "(unnamed)";
 }
 
-struct frames_text describe_frames(const json_t *job) {
+struct frames_text describe_frames_done(double done, double total) {
     struct frames_text frames;
-    double done = number_in(job, "progress.frames_done");
-    double total = number_in(job, "progress.frames_total");
     if (isnan(total)) {
         snprintf(frames.text, sizeof frames.text, "%.0f frames", done);
     } else {
         snprintf(frames.text, sizeof frames.text, "%.0f of %.0f frames", done, total);
     }
     return frames;
+}
+
+struct frames_text describe_frames(const json_t *job) {
+    return describe_frames_done(number_in(job, "progress.frames_done"),
+                                number_in(job, "progress.frames_total"));
 }
 
 static json_t *percent_done(const json_t *job) {

@@ -22,6 +22,7 @@ struct frames_text {
     char text[80];
 };
 struct frames_text describe_frames(const json_t *job);
+struct frames_text describe_frames_done(double done, double total); /* The total may be NaN. */
 
 /* NaN where there is no number at this path of keys with dots between them. */
 double number_in(const json_t *tree, const char *path);

@@ -1,5 +1,6 @@
 #include "api/client/task.h"
 
+#include "api/client/local.h"
 #include "api/client/show.h"
 #include "api/client/terminal.h"
 #include "api/results/fields.h"
@@ -74,18 +75,22 @@ static bool is_long(const struct output *output) {
            (axis != AXIS_NONE && output->axes[1] != AXIS_NONE && output->axes[0] != AXIS_TYPE);
 }
 
-bool task_fetch_summary(struct task *task, struct link *link, struct fault *fault) {
-    const struct analysis *analysis = analysis_named(string_in(task->job, "analysis"));
-    char omit[2000] = "ids,series_frames";
+struct long_outputs task_long_outputs(const struct analysis *analysis) {
+    struct long_outputs omit = {"ids,series_frames"};
     for (size_t o = 0; analysis && analysis->outputs[o].path; o++) {
         const char *path = analysis->outputs[o].path, *star = strstr(path, ".*");
-        size_t used = strlen(omit);
+        size_t used = strlen(omit.text);
         if (is_long(&analysis->outputs[o])) {
-            snprintf(omit + used, sizeof omit - used, ",%.*s", star ? (int)(star - path) : INT_MAX,
-                     path);
+            snprintf(omit.text + used, sizeof omit.text - used, ",%.*s",
+                     star ? (int)(star - path) : INT_MAX, path);
         }
     }
-    json_t *query = json_pack("{s:s}", "omit", omit);
+    return omit;
+}
+
+bool task_fetch_summary(struct task *task, struct link *link, struct fault *fault) {
+    const struct analysis *analysis = analysis_named(string_in(task->job, "analysis"));
+    json_t *query = json_pack("{s:s}", "omit", task_long_outputs(analysis).text);
     task->summary = link_call(link, (struct link_request){.query = query}, fault,
                               "/v1/jobs/%s/result", task->id);
     json_decref(query);
@@ -96,6 +101,7 @@ void tasks_free(struct task *tasks, size_t count) {
     for (size_t t = 0; tasks && t < count; t++) {
         json_decref(tasks[t].job);
         json_decref(tasks[t].summary);
+        local_free(tasks[t].local);
     }
     free(tasks);
 }

@@ -4,10 +4,11 @@
 #include "api/client/link.h"
 
 struct task {
-    const char *source; /* as the user knows it */
-    char id[65];        /* empty until the server has the job */
-    json_t *job;        /* as last seen */
-    json_t *summary;    /* of its result; NULL where it has none */
+    const char *source;       /* as the user knows it */
+    char id[65];              /* empty until the server has the job */
+    json_t *job;              /* as last seen */
+    json_t *summary;          /* of its result; NULL where it has none */
+    struct local_task *local; /* It is NULL unless the job runs here. */
 };
 
 /* Takes the server's view of the job. With NULL, it passes on the failure in `fault`. */
@@ -25,6 +26,12 @@ bool task_await(struct task *task, struct link *link, struct fault *fault);
 
 /* `action` is cancel or resume. */
 bool task_steer(struct task *task, struct link *link, const char *action, struct fault *fault);
+
+/* The paths, with commas between them, that a summary leaves out. `analysis` may be NULL. */
+struct long_outputs {
+    char text[2000];
+};
+struct long_outputs task_long_outputs(const struct analysis *analysis);
 
 bool task_fetch_summary(struct task *task, struct link *link, struct fault *fault);
 

@@ -60,9 +60,13 @@ static size_t terminal_columns(void) {
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
+bool progress_is_due(void) {
+    return shows_progress && monotonic_seconds() >= drawn_at + REDRAW_SECONDS;
+}
+
 void progress_show(const char *subject, double fraction, const char *detail, double seconds_left) {
     enum { BAR = 20, SUBJECT_BYTES = 22 };
-    if (!shows_progress || monotonic_seconds() < drawn_at + REDRAW_SECONDS) {
+    if (!progress_is_due()) {
         return;
     }
     char bar[BAR + 16] = "", left[32] = "", line[256];

@@ -16,6 +16,9 @@ size_t print_plain(FILE *file, const char *text);
 /* A line on standard error, after the program's name. */
 PRINTF_LIKE(1, 2) void complain(const char *format, ...);
 
+/* Whether progress_show would draw now. */
+bool progress_is_due(void);
+
 /* NaN is a fraction or a time that is not known. */
 void progress_show(const char *subject, double fraction, const char *detail, double seconds_left);
 void progress_clear(void);

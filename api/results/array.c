@@ -38,6 +38,7 @@ struct array *array_open(const struct result *result, const json_t *node, struct
         .row_bytes = row_bytes,
         .fd = spool ? openat(result->folder, spool, O_RDONLY | O_CLOEXEC) : result->arrays,
         .arrays = result->arrays,
+        .held = result->held ? held_at(result->held, count_of(place, "held")) : NULL,
         .offset = count_of(place, "offset"),
         .stored_bytes = count_of(place, "rows") * row_bytes,
         .last_row = count_of(place, "last_row")};
@@ -72,6 +73,10 @@ static bool refill(struct array *array) {
     }
     array->begin = 0;
     array->end = min_size(end - at, sizeof array->window);
+    if (array->held) {
+        memcpy(array->window, array->held + at, array->end);
+        return true;
+    }
     uint64_t offset = in_last_row ? array->last_row + at - array->stored_bytes : array->offset + at;
     return file_read_at(in_last_row ? array->arrays : array->fd, array->window, array->end, offset,
                         &array->fault);

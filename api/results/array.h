@@ -11,6 +11,7 @@ struct array {
     char layout[16];
     size_t row_bytes, letter;
     int fd, arrays;
+    const char *held; /* It is NULL for an array in a file. */
     uint64_t offset, stored_bytes, last_row, position;
     size_t begin, end;
     char window[32 << 10];

@@ -1,5 +1,6 @@
 #include "api/results/result.h"
 
+#include "api/results/array.h"
 #include "api/text.h"
 #include "core/base/common.h"
 #include "core/base/file.h"
@@ -42,6 +43,19 @@ static json_t *keep_spool(struct result_sink *sink, const struct report_value *v
     return json_pack("{s:o}", ARRAY_KEY, place);
 }
 
+static json_t *keep_held(struct result_sink *sink, const struct report_value *value) {
+    const struct spool *spool = value->kind == REPORT_SPOOL ? value->spool : NULL;
+    json_t *place =
+        spool ? array_place(spool->layout, spool->repeat, spool->rows + (value->values != NULL),
+                            value->columns == 0)
+              : array_place((char[]){(char)value->element, '\0'}, max_size(1, value->columns),
+                            value->rows, value->columns == 0);
+    size_t held;
+    held_add(sink->result->held, value, &held, &sink->fault);
+    json_object_set_new(place, "held", json_integer((json_int_t)held));
+    return json_pack("{s:o}", ARRAY_KEY, place);
+}
+
 static json_t *make_value(struct result_sink *sink, json_t *earlier,
                           const struct report_value *value) {
     switch (value->kind) {
@@ -52,9 +66,9 @@ static json_t *make_value(struct result_sink *sink, json_t *earlier,
     case REPORT_TEXT:
         return json_text(value->text);
     case REPORT_ARRAY:
-        return keep_array(sink, value);
+        return sink->result->held ? keep_held(sink, value) : keep_array(sink, value);
     case REPORT_SPOOL:
-        return keep_spool(sink, value);
+        return sink->result->held ? keep_held(sink, value) : keep_spool(sink, value);
     case REPORT_BEGIN_LIST:
         return json_array();
     case REPORT_BEGIN:
@@ -118,33 +132,51 @@ static void move_to_end(json_t *tree, const char *key) {
     json_object_set_new(tree, key, value);
 }
 
-bool result_from_run(struct result *result, struct run *run, const struct result_facts *facts,
-                     struct fault *fault) {
+void result_begin(struct result *result, const struct result_facts *facts, bool is_partial) {
     const struct request *request = facts->request;
     json_t *parameters = json_deep_copy(request->parameters);
     json_object_set_new(parameters, "threads", json_integer(facts->threads));
-    result->tree =
-        json_pack("{s:s, s:s, s:b, s:o, s:{s:o}}", "job", facts->job, "analysis",
-                  request->analysis->name, "partial", !run_progress(run)->finished, "parameters",
-                  parameters, "source", "name", json_text(facts->source_name));
-    struct result_sink sink;
-    result_sink_open(&sink, result);
-    if (!run_report(run, &sink.report, fault) || !result_sink_close(&sink, fault)) {
-        return false;
-    }
+    result->tree = json_pack("{s:s, s:s, s:b, s:o, s:{s:o}}", "job", facts->job, "analysis",
+                             request->analysis->name, "partial", is_partial, "parameters",
+                             parameters, "source", "name", json_text(facts->source_name));
+}
+
+bool result_end(struct result *result, const struct result_facts *facts,
+                const struct estimate *estimate, struct fault *fault) {
     json_object_set_new(result->tree, "warnings", result_list_warnings(facts->warnings));
     move_to_end(result->tree, "source");
     move_to_end(result->tree, "parameters");
     json_t *provenance =
         json_pack("{s:s, s:s, s:i, s:i, s:I, s:f}", "version", TRAJD_VERSION, "kernel",
                   instructions_name(facts->instructions), "threads", facts->threads, "ranks",
-                  (int)run_estimate(run)->peers, "passes", (json_int_t)run_estimate(run)->passes,
-                  "seconds", (double)(int64_t)(facts->seconds * 1e6) / 1e6);
-    if (run_estimate(run)->peers > 1) {
-        json_object_set_new(provenance, "split",
-                            json_string(split_names[run_estimate(run)->split]));
+                  (int)estimate->peers, "passes", (json_int_t)estimate->passes, "seconds",
+                  (double)(int64_t)(facts->seconds * 1e6) / 1e6);
+    if (estimate->peers > 1) {
+        json_object_set_new(provenance, "split", json_string(split_names[estimate->split]));
     }
     return json_object_set_new(result->tree, "provenance", provenance) == 0 || FAIL_MEMORY(fault);
+}
+
+bool result_from_run(struct result *result, struct run *run, const struct result_facts *facts,
+                     struct fault *fault) {
+    result_begin(result, facts, !run_progress(run)->finished);
+    struct result_sink sink;
+    result_sink_open(&sink, result);
+    return run_report(run, &sink.report, fault) && result_sink_close(&sink, fault) &&
+           result_end(result, facts, run_estimate(run), fault);
+}
+
+void result_leave_out(struct result *result, const char *name) {
+    json_t *tree = result->tree;
+    if (!json_object_get(tree, "left_out")) {
+        json_object_set_new(tree, "left_out", json_array());
+    }
+    const char *dot = strchr(name, '.'), *key = dot ? dot + 1 : name;
+    json_t *object = dot ? json_object_getn(tree, name, (size_t)(dot - name)) : tree;
+    if (!is_array(object) && json_is_object(json_object_get(object, key))) {
+        json_object_del(object, key);
+        json_array_append_new(json_object_get(tree, "left_out"), json_string(name));
+    }
 }
 
 static bool copy_descriptor(int *copy, int fd) {
@@ -154,6 +186,7 @@ static bool copy_descriptor(int *copy, int fd) {
 
 bool result_copy(struct result *copy, const struct result *result, struct fault *fault) {
     *copy = NO_RESULT;
+    copy->held = result->held;
     copy->tree = json_deep_copy(result->tree);
     if (copy->tree && copy_descriptor(&copy->arrays, result->arrays) &&
         copy_descriptor(&copy->folder, result->folder)) {

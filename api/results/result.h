@@ -3,11 +3,13 @@
 #pragma once
 
 #include "api/request.h"
+#include "api/results/held.h"
 
 struct result {
     json_t *tree;
-    int arrays; /* the file of all arrays but the spools */
-    int folder; /* that holds the spools; may be -1 where there are none */
+    int arrays;               /* the file of all arrays but the spools */
+    int folder;               /* that holds the spools; may be -1 where there are none */
+    struct held_arrays *held; /* If it is set, all arrays are in there instead. It is borrowed. */
 };
 
 enum { MAX_REPORT_DEPTH = 8 };
@@ -40,6 +42,15 @@ struct result_facts {
 /* Sets the tree of a result that has its descriptors. */
 bool result_from_run(struct result *result, struct run *run, const struct result_facts *facts,
                      struct fault *fault);
+
+/* These are the two halves of that, for a report that does not come from a run. */
+void result_begin(struct result *result, const struct result_facts *facts, bool is_partial);
+bool result_end(struct result *result, const struct result_facts *facts,
+                const struct estimate *estimate, struct fault *fault);
+
+/* Removes an array or an object, and lists it under `left_out`. `name` is a key, or two with a dot
+ * between them. A single number is always kept. */
+void result_leave_out(struct result *result, const char *name);
 
 /* As a result lists them. */
 json_t *result_list_warnings(struct warnings *shared);

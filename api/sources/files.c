@@ -89,8 +89,8 @@ static bool find_many(struct files *files, const char *pattern, char full[PATH_M
     for (size_t choice = 0; ok && files->paths.count == 0; choice++) {
         ok = roots_expand(files->roots, pattern, choice, full)
                  ? match_in_root(files, pattern, full, fault)
-                 : FAIL(fault, FAULT_NOT_FOUND, "no file under the data roots matches %.300s",
-                        pattern);
+                 : FAIL(fault, FAULT_NOT_FOUND, "no file%s matches %.300s",
+                        files->roots->is_own ? "" : " under the data roots", pattern);
     }
     return ok;
 }
@@ -129,6 +129,17 @@ void files_close(struct files *files) {
     free(files->name);
     free(files->more_pieces);
     *files = (struct files){0};
+}
+
+bool files_include(const struct files *files, const struct stat *other) {
+    for (size_t part = 0; part < files->paths.count; part++) {
+        struct stat status;
+        if (reach_part(files, part, &status, NULL, &(struct fault){0}) &&
+            status.st_dev == other->st_dev && status.st_ino == other->st_ino) {
+            return true;
+        }
+    }
+    return false;
 }
 
 uint32_t files_digest(const struct files *files) {

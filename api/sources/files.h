@@ -26,6 +26,9 @@ void files_close(struct files *files);
 /* Returns a descriptor of one of the files, or -1. */
 int files_open_part(const struct files *files, size_t part, struct fault *fault);
 
+/* Whether one of the files is the one that `other` describes. */
+bool files_include(const struct files *files, const struct stat *other);
+
 /* Returns a checksum of the files' names, sizes and times. It is 0 for kept files, which never
  * change. */
 uint32_t files_digest(const struct files *files);

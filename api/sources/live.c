@@ -37,8 +37,8 @@ bool live_read(struct live *live, live_attempt *attempt, struct stream *stream, 
 static bool pipe_attempt(struct stream *stream, void *into, size_t capacity, size_t *count,
                          bool may_wait, bool *ended, struct fault *fault) {
     struct live *live = ((struct live_stream *)stream)->live;
-    if (may_wait) {
-        poll(&(struct pollfd){live->pipe, POLLIN}, 1, LIVE_WAIT_MILLISECONDS);
+    if (poll(&(struct pollfd){live->pipe, POLLIN}, 1, may_wait ? LIVE_WAIT_MILLISECONDS : 0) <= 0) {
+        return true;
     }
     ssize_t got = read(live->pipe, into, capacity);
     if (got < 0) {

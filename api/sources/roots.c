@@ -55,6 +55,17 @@ bool roots_open(struct roots *roots, struct text_list folders, struct fault *fau
     return ok;
 }
 
+bool roots_open_own(struct roots *roots, struct fault *fault) {
+    /* Absolute paths must still work after the working folder has been removed. */
+    bool ok = roots_open(roots, (struct text_list){(const char *[]){"."}, 1}, fault);
+    if (!ok) {
+        roots_close(roots);
+        ok = roots_open(roots, (struct text_list){0}, fault);
+    }
+    roots->is_own = true;
+    return ok;
+}
+
 void roots_close(struct roots *roots) {
     for (size_t r = 0; r < roots->count; r++) {
         free(roots->list[r].given);
@@ -86,7 +97,7 @@ static bool is_inside(const struct roots *roots, const char *path, bool real_onl
             return true;
         }
     }
-    return false;
+    return roots->is_own;
 }
 
 bool roots_expand(const struct roots *roots, const char *path, size_t choice, char full[PATH_MAX]) {
@@ -112,6 +123,10 @@ static bool fail_outside(const char *shown, struct fault *fault) {
 
 bool roots_check_spelling(const struct roots *roots, const char *path, struct fault *fault) {
     char full[PATH_MAX];
+    if (roots->is_own) {
+        return roots_expand(roots, path, 0, full) ||
+               FAIL(fault, FAULT_NOT_FOUND, "there is no file %.300s", path);
+    }
     if (roots->count == 0) {
         return FAIL(fault, FAULT_FORBIDDEN,
                     "this daemon has no --data-root, so it reads no paths; upload the file");
@@ -119,7 +134,11 @@ bool roots_check_spelling(const struct roots *roots, const char *path, struct fa
     return roots_expand(roots, path, 0, full) || fail_outside(path, fault);
 }
 
-static bool fail_open(const char *shown, struct fault *fault) {
+static bool fail_open(const struct roots *roots, const char *shown, struct fault *fault) {
+    if (roots->is_own) {
+        return FAIL(fault, errno == EACCES || errno == EPERM ? FAULT_FORBIDDEN : FAULT_NOT_FOUND,
+                    "cannot read %.300s: %s", shown, strerror(errno));
+    }
     if (errno == EACCES || errno == EPERM) {
         return FAIL(fault, FAULT_FORBIDDEN, "the daemon's user may not read %.300s", shown);
     }
@@ -144,10 +163,9 @@ static bool check_place(const struct roots *roots, int place, const char *link, 
         return FAIL(fault, FAULT_FORBIDDEN, "%.300s is one of the daemon's secrets", shown);
     }
     return S_ISREG(status->st_mode) || S_ISDIR(status->st_mode) ||
-           FAIL(fault, FAULT_FORBIDDEN,
-                "%.300s is a device, a socket or a FIFO; send a stream as the body, with "
-                "store=false",
-                shown);
+           FAIL(fault, FAULT_FORBIDDEN, "%.300s is a device, a socket or a FIFO%s", shown,
+                roots->is_own ? ", and not a file"
+                              : "; send a stream as the body, with store=false");
 }
 
 bool roots_reach(const struct roots *roots, const char *full, const char *shown,
@@ -160,14 +178,14 @@ bool roots_reach(const struct roots *roots, const char *full, const char *shown,
         place = is_respelt ? open(on_disk, O_PATH | O_CLOEXEC) : -1;
     }
     if (place < 0) {
-        return fail_open(shown, fault);
+        return fail_open(roots, shown, fault);
     }
     char link[40];
     snprintf(link, sizeof link, "/proc/self/fd/%d", place);
     bool ok = check_place(roots, place, link, shown, status, fault);
     if (ok && fd) {
         *fd = open(link, O_RDONLY | O_CLOEXEC);
-        ok = *fd >= 0 || fail_open(shown, fault);
+        ok = *fd >= 0 || fail_open(roots, shown, fault);
     }
     close(place);
     return ok;

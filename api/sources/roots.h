@@ -20,10 +20,14 @@ struct roots {
     struct root *list;
     size_t count;
     struct secret_files secrets;
+    bool is_own; /* The paths are those of the user who runs the program. */
 };
 
 /* Call roots_close even after a failure. */
 bool roots_open(struct roots *roots, struct text_list folders, struct fault *fault);
+
+/* For a program that its user runs: a path means what it does to a shell, and may lead anywhere. */
+bool roots_open_own(struct roots *roots, struct fault *fault);
 void roots_close(struct roots *roots);
 
 /* Makes this file unreadable to users even if it lies under a root. `path` is borrowed, and may be

@@ -3,6 +3,9 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -12,14 +15,15 @@ void file_guard_writes(struct write_guard *guard) {
     write_guard = guard;
 }
 
-bool file_write_at(int fd, const void *bytes, size_t count, uint64_t offset, struct fault *fault) {
+static bool write_at(int fd, const void *bytes, size_t count, uint64_t offset, const char *action,
+                     struct fault *fault) {
     if (write_guard && !write_guard->allow(write_guard, fd, offset + count, fault)) {
         return false;
     }
     for (size_t done = 0; done < count;) {
         ssize_t step = pwrite(fd, (const char *)bytes + done, count - done, (off_t)(offset + done));
         if (step < 0 && errno != EINTR) {
-            fault_from_errno(fault, "write to the state folder");
+            fault_from_errno(fault, action);
             if (write_guard && fault->code == FAULT_NO_SPACE) {
                 write_guard->found_full(write_guard);
             }
@@ -28,6 +32,32 @@ bool file_write_at(int fd, const void *bytes, size_t count, uint64_t offset, str
         done += step > 0 ? (size_t)step : 0;
     }
     return true;
+}
+
+bool file_write_at(int fd, const void *bytes, size_t count, uint64_t offset, struct fault *fault) {
+    return write_at(fd, bytes, count, offset, "write to the state folder", fault);
+}
+
+int file_open_unnamed(struct fault *fault) {
+    const char *given = secure_getenv("TMPDIR"), *folder = given && *given ? given : "/tmp";
+    int fd = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (fd < 0) {
+        /* Network file systems lack O_TMPFILE. */
+        char path[PATH_MAX];
+        snprintf(path, sizeof path, "%s/trajd-XXXXXX", folder);
+        fd = mkostemp(path, O_CLOEXEC);
+        if (fd < 0) {
+            fault_from_errno(fault, "make a file in TMPDIR or /tmp");
+        } else {
+            unlink(path);
+        }
+    }
+    return fd;
+}
+
+bool file_write_unnamed(int fd, const void *bytes, size_t count, uint64_t offset,
+                        struct fault *fault) {
+    return write_at(fd, bytes, count, offset, "write to TMPDIR or /tmp", fault);
 }
 
 bool file_read_at(int fd, void *bytes, size_t count, uint64_t offset, struct fault *fault) {

@@ -18,6 +18,12 @@ void file_guard_writes(struct write_guard *guard);
 
 bool file_write_at(int fd, const void *bytes, size_t count, uint64_t offset, struct fault *fault);
 
+/* Opens a file in TMPDIR or /tmp that has no name, and so goes with its last user. Returns -1 on
+ * failure. Write to it with the second, whose message says where the file is. */
+int file_open_unnamed(struct fault *fault);
+bool file_write_unnamed(int fd, const void *bytes, size_t count, uint64_t offset,
+                        struct fault *fault);
+
 /* Fails if the file ends first. */
 bool file_read_at(int fd, void *bytes, size_t count, uint64_t offset, struct fault *fault);
 

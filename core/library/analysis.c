@@ -1,5 +1,4 @@
 /* The public handle, which hands the frames that a program adds to the driver. */
-#include "core/base/file.h"
 #include "core/base/thread_limit.h"
 #include "core/driver/driver.h"
 #include "core/library/memory_frame.h"
@@ -9,13 +8,9 @@
 #include "core/parameters/reading.h"
 #include "core/trajectory/survivors.h"
 
-#include <fcntl.h>
 #include <fenv.h>
-#include <limits.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 struct trajd_analysis {
     struct library_options options;
@@ -190,7 +185,7 @@ static bool prepare(trajd_analysis *analysis) {
                                                   .instructions = instructions_best(),
                                                   .types = analysis->reading.types,
                                                   .warnings = &analysis->warnings,
-                                                  .folder = -1,
+                                                  .folder = UNNAMED_FOLDER,
                                                   .files = files,
                                                   .read = &options->read,
                                                   .max_memory = (uint64_t)options->max_memory,
@@ -200,24 +195,6 @@ static bool prepare(trajd_analysis *analysis) {
     options->read.prefer_unwrapped = analysis_list_prefers_unwrapped(&list, &options->read);
     return (analysis->context.types || FAIL_MEMORY(&analysis->fault)) &&
            options_complete(options, &analysis->fault);
-}
-
-/* The spools are open once the analysis is made, so their folder can go at once, and a program that
- * is killed leaves nothing behind. */
-static bool create(trajd_analysis *analysis, const struct frame *first, const struct plan *plan) {
-    const char *parent = secure_getenv("TMPDIR");
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/trajd-XXXXXX", parent && *parent ? parent : "/tmp");
-    if (!mkdtemp(path)) {
-        return FAIL_ERRNO(&analysis->fault, "make a folder in TMPDIR or /tmp");
-    }
-    struct analysis_context *context = &analysis->context;
-    context->folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    bool ok = (context->folder >= 0 || FAIL_ERRNO(&analysis->fault, "open a temporary folder")) &&
-              driver_start(analysis->driver, context, first, plan, &analysis->fault);
-    file_close_if_open(&context->folder);
-    folder_remove(AT_FDCWD, path);
-    return ok;
 }
 
 static bool start(trajd_analysis *analysis, const struct frame *first) {
@@ -232,7 +209,7 @@ static bool start(trajd_analysis *analysis, const struct frame *first) {
                        "this needs %s of memory, and the memory limit is %s",
                        describe_size((double)plan.memory).text,
                        describe_size((double)limit).text)) &&
-           create(analysis, first, &plan);
+           driver_start(analysis->driver, &analysis->context, first, &plan, &analysis->fault);
 }
 
 static bool add_frames(trajd_analysis *analysis, const struct frame *frames, size_t count) {

@@ -38,6 +38,12 @@ bool spool_open(struct spool *spool, int folder, uint64_t max_bytes, struct faul
         spool->is_open = spool->fd >= 0;
         return spool->is_open || FAIL_ERRNO(fault, "open /dev/zero");
     }
+    spool->is_unnamed = folder == UNNAMED_FOLDER;
+    if (spool->is_unnamed) {
+        spool->fd = file_open_unnamed(fault);
+        spool->is_open = spool->fd >= 0;
+        return spool->is_open;
+    }
     /* The old file is not truncated, since an earlier result may still be downloading from it. */
     unlinkat(folder, spool_file_name(spool).name, 0);
     return open_file(spool, folder, O_RDWR | O_CREAT | O_EXCL, fault);
@@ -65,7 +71,8 @@ bool spool_write_at(const struct spool *spool, const void *bytes, size_t count, 
             "raise it",
             spool->name, describe_size((double)spool->max_bytes).text);
     }
-    return file_write_at(spool->fd, bytes, count, offset, fault);
+    return (spool->is_unnamed ? file_write_unnamed : file_write_at)(spool->fd, bytes, count, offset,
+                                                                    fault);
 }
 
 bool spool_read_at(const struct spool *spool, void *bytes, size_t count, uint64_t offset,
@@ -83,7 +90,7 @@ bool spool_append(struct spool *spool, const void *rows, size_t count, struct fa
     /* Writing to disk starts while the job computes, so that little is left for the final sync. */
     enum { WRITE_BEHIND = 4 << 20 };
     uint64_t from = offset / WRITE_BEHIND, to = spool->rows * size / WRITE_BEHIND;
-    if (to > from) {
+    if (to > from && !spool->is_unnamed) {
         sync_file_range(spool->fd, (off_t)(from * WRITE_BEHIND),
                         (off_t)((to - from) * WRITE_BEHIND), SYNC_FILE_RANGE_WRITE);
     }

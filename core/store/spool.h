@@ -13,7 +13,7 @@ struct spool {
     uint64_t rows;
     uint64_t max_bytes;
     int fd;
-    bool is_open;
+    bool is_open, is_unnamed;
     const char *prefix; /* It goes before the name of the file, and may be NULL. */
 };
 
@@ -29,6 +29,9 @@ struct spool_file spool_file_name(const struct spool *spool);
 /* Pass this as the folder in a process whose result is not wanted. Rows are then counted but not
  * kept, and read as zeros. */
 enum { DISCARDING_FOLDER = -2 };
+
+/* With this as the folder, the rows go into a file with no name, which cannot be saved. */
+enum { UNNAMED_FOLDER = -3 };
 
 /* Opens an empty spool. Growing past `max_bytes` fails, and blames the output limit. */
 bool spool_open(struct spool *spool, int folder, uint64_t max_bytes, struct fault *fault);

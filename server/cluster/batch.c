@@ -44,19 +44,6 @@ static json_t *read_job(const char *path, struct fault *fault) {
     return NULL;
 }
 
-static bool check_needs_no_daemon(const json_t *job, struct fault *fault) {
-    static const char *const names[] = {"trajectory", "url", "callback", "continue_from", "merge"};
-    for (size_t n = 0; n < COUNT_OF(names); n++) {
-        const json_t *value = json_object_get(job, names[n]);
-        if (value && !json_is_null(value)) {
-            return FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, names[n],
-                                  "%s needs the daemon; on its own, trajd-mpi reads a path",
-                                  names[n]);
-        }
-    }
-    return true;
-}
-
 static bool read_request(struct request *request, const char *path, int ranks,
                          struct fault *fault) {
     json_t *job = read_job(path, fault);
@@ -64,7 +51,7 @@ static bool read_request(struct request *request, const char *path, int ranks,
     if (analysis && !json_object_get(job, "ranks")) {
         json_object_set_new(job, "ranks", json_integer(ranks));
     }
-    bool ok = analysis && check_needs_no_daemon(job, fault) &&
+    bool ok = analysis && request_check_no_daemon(job, fault) &&
               request_open(request, analysis, job, false, fault) &&
               order_check_request(request, fault);
     json_decref(job);

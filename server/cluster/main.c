@@ -18,9 +18,9 @@ static const struct flag table[] = {
     {"output", "FILE", FLAG_LIST, FIELD(output.names), NULL,
      "A .json, .csv, .svg, .lammpstrj or .extxyz file. Repeatable. Default: JSON on standard "
      "output."},
-    {"table", "NAME", FLAG_TEXT, FIELD(output.table), NULL, "The table for .csv."},
-    {"plot", "NAME", FLAG_TEXT, FIELD(output.plot), NULL, "The plot for .svg."},
-    {"frames", "WHICH", FLAG_TEXT, FIELD(output.frames), NULL,
+    {"table", "NAME", FLAG_TEXT, FIELD(output.choices.table), NULL, "The table for .csv."},
+    {"plot", "NAME", FLAG_TEXT, FIELD(output.choices.plot), NULL, "The plot for .svg."},
+    {"frames", "WHICH", FLAG_TEXT, FIELD(output.choices.frames), NULL,
      "The frames for .lammpstrj and .extxyz: all, first or last."},
     {"state-dir", "DIR", FLAG_TEXT, FIELD(state_dir), NULL,
      "Keeps a checkpoint, from which the same job goes on."},

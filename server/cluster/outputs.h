@@ -1,14 +1,12 @@
 /* The files that trajd-mpi writes on its own. A name's ending chooses the form, as with trajctl. */
 #pragma once
 
-#include "api/results/result.h"
+#include "api/results/export.h"
 #include "server/cluster/order.h"
-
-#include <stdio.h>
 
 struct output_options {
     struct text_list names; /* With none, JSON goes to the standard output. */
-    char *table, *plot, *frames;
+    struct export_choices choices;
 };
 
 struct outputs {

@@ -1,5 +1,4 @@
 /* The routes that give a result as a table, a plot, a trajectory or abridged JSON. */
-#include "api/results/array.h"
 #include "api/results/csv.h"
 #include "api/results/json.h"
 #include "api/results/svg.h"
@@ -146,27 +145,15 @@ bool answer_extxyz(struct exchange *exchange, struct fault *fault) {
     return answer_export(exchange, &export, fault);
 }
 
-/* `name` is a key, or two with a dot between them. A single number is always kept. */
-static bool leave_out(json_t *tree, const char *name) {
-    const char *dot = strchr(name, '.'), *key = dot ? dot + 1 : name;
-    json_t *object = dot ? json_object_getn(tree, name, (size_t)(dot - name)) : tree;
-    return !is_array(object) && json_is_object(json_object_get(object, key)) &&
-           json_object_del(object, key) == 0;
-}
-
 static bool answer_without(struct exchange *exchange, struct text_list omit, struct fault *fault) {
     struct result result;
     json_t *problem;
     if (!jobs_result(exchange->service, exchange->id, &result, &problem, fault)) {
         return problem && answer_problem(exchange, problem, fault);
     }
-    json_t *left_out = json_array();
     for (size_t k = 0; k < omit.count; k++) {
-        if (leave_out(result.tree, omit.items[k])) {
-            json_array_append_new(left_out, json_string(omit.items[k]));
-        }
+        result_leave_out(&result, omit.items[k]);
     }
-    json_object_set_new(result.tree, "left_out", left_out);
     return answer_document(exchange, json_document(result, fault), NULL, fault);
 }
 

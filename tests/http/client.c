@@ -1,70 +1,18 @@
 /* trajctl against the real daemon. */
 #include "tests/http/support/crystal.h"
 #include "tests/http/support/tls.h"
+#include "tests/http/support/trajctl.h"
 #include "tests/http/support/wire.h"
 
 #include <math.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #define TOKEN "open-sesame-42"
-#define ASSERT_LACKS(text, part) ck_assert_msg(!strstr(text, part), "'%s' in: %.600s", part, text)
 
-/* Two atoms 1, 2 and 3 apart, whose index is sqrt(2/3) / 2, and two atoms 1 and 3 apart. */
-static const char PAIR[] = "2\n\nH 0 0 0\nH 1 0 0\n2\n\nH 0 0 0\nH 2 0 0\n2\n\nH 0 0 0\nH 3 0 0\n";
+/* Two atoms 1 and 3 apart. */
 static const char HALF[] = "2\n\nH 0 0 0\nH 1 0 0\n2\n\nH 0 0 0\nH 3 0 0\n";
-
-static void set_up(void) {
-    setenv("TRAJCTL", TRAJCTL_PROGRAM, 1);
-    setenv("XDG_CACHE_HOME", "cache", 1);
-    unsetenv("TRAJD_TOKEN");
-    unsetenv("TRAJD_TOKEN_FILE");
-    unsetenv("TRAJD_CA_FILE");
-    write_text("pair.xyz", PAIR);
-}
-
-static const char *command_for(const char *arguments) {
-    return text_of("export TRAJD_SERVER=$URL; exec \"$TRAJCTL\" %s", arguments);
-}
-
-/* Both of its outputs. It must exit with this status. */
-static const char *trajctl(int expected, const char *arguments) {
-    int status;
-    const char *text = shell(&status, command_for(arguments));
-    ck_assert_msg(status == expected, "trajctl %s gave %d: %.900s", arguments, status, text);
-    return text;
-}
-
-static const char *content(const char *file) {
-    return shell(NULL, text_of("cat '%s'", file));
-}
-
-/* Its standard input is the pipe `feed`, and both outputs go to the file `said`. */
-static pid_t start_trajctl(const char *arguments, int *feed) {
-    const char *command = command_for(text_of("%s > said 2>&1", arguments));
-    int ends[2];
-    ck_assert_int_eq(pipe(ends), 0);
-    pid_t child = fork();
-    if (child == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGKILL);
-        dup2(ends[0], STDIN_FILENO);
-        close(ends[1]);
-        execl("/bin/bash", "bash", "-c", command, (char *)NULL);
-        _exit(EXIT_FAILURE);
-    }
-    close(ends[0]);
-    *feed = ends[1];
-    return child;
-}
-
-static void interrupt(pid_t child) {
-    int status = 0;
-    ck_assert(child > 0 && kill(child, SIGINT) == 0 && waitpid(child, &status, 0) == child);
-    ck_assert_msg(WIFSIGNALED(status) && WTERMSIG(status) == SIGINT, "%s", content("said"));
-}
 
 /* The newest is 0. */
 static const char *await_job(size_t place) {
@@ -196,7 +144,9 @@ END_TEST
 
 START_TEST(mistakes_are_caught_before_anything_is_sent) {
     static const char *const mistakes[][2] = {
-        {"lindeman pair.xyz", "no command 'lindeman'"},
+        {"lindeman pair.xyz", "no command 'lindeman'; the nearest is lindemann"},
+        {"rdf 'pair*'", "--local"},
+        {"rdf pair.xyz --max-memory 1G", "a daemon has its own"},
         {"rdf pair.xyz --rmax 3", "the nearest is --r-max"},
         {"rdf pair.xyz --bins", "--bins needs a value"},
         {"rdf pair.xyz --bins 0", "at least 1"},
@@ -357,7 +307,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
     use_daemon(tests);
-    tcase_add_checked_fixture(tests, set_up, NULL);
+    tcase_add_checked_fixture(tests, prepare_trajctl, NULL);
     tcase_add_test(tests, every_kind_of_source_gives_the_closed_form);
     tcase_add_test(tests, each_analysis_is_readable_and_warnings_go_apart);
     tcase_add_test(tests, outputs_are_the_servers_own);

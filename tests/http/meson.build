@@ -4,7 +4,9 @@ few_threads = shared_module(
   dependencies: dependency('dl'),
   override_options: 'b_sanitize=none',
 )
+other_port = shared_module('other-port', 'support/other_port.c', override_options: 'b_sanitize=none')
 http_arguments = [
+  '-DOTHER_PORT_MODULE="@0@"'.format(other_port.full_path()),
   '-DTRAJD_PROGRAM="@0@"'.format(trajd.full_path()),
   '-DTRAJD_THREADS_FLAG="--threads=@0@"'.format(get_option('b_sanitize') == 'thread' ? 4 : 2),
   '-DFEW_THREADS_MODULE="@0@"'.format(few_threads.full_path()),
@@ -15,7 +17,7 @@ http_support = declare_dependency(
     'http-support',
     files(
       'support/call.c', 'support/crystal.c', 'support/daemon.c', 'support/exported.c',
-      'support/nginx.c', 'support/threads.c', 'support/wire.c',
+      'support/nginx.c', 'support/threads.c', 'support/trajctl.c', 'support/wire.c',
     ),
     c_args: http_arguments,
     dependencies: [support, dependency('libcurl')],
@@ -60,6 +62,7 @@ http_tests = {
   'side_files': false,
   'untidy_runs': false,
   'client': false,
+  'local': false,
   'exports': false,
   'melting_exports': false,
   'melting_formats': false,
@@ -69,7 +72,7 @@ foreach name, threads : http_tests
     'http-' + name,
     executable('test-' + name, name + '.c', name == 'melting' ? movie : [], dependencies: http_support),
     suite: threads ? ['http', 'threads'] : 'http',
-    depends: [trajd, trajctl, few_threads],
+    depends: [trajd, trajctl, few_threads, other_port],
     timeout: 900,
   )
 endforeach

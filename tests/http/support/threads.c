@@ -9,10 +9,14 @@ void set_pinning_variable(int which) {
     setenv(variables[which][0], variables[which][1], 1);
 }
 
-void limit_threads(int most) {
+void preload(const char *module) {
     const char *options = getenv("ASAN_OPTIONS");
     setenv("ASAN_OPTIONS", text_of("%s:verify_asan_link_order=0", options ? options : ""), 1);
-    setenv("LD_PRELOAD", FEW_THREADS_MODULE, 1);
+    setenv("LD_PRELOAD", module, 1);
+}
+
+void limit_threads(int most) {
+    preload(FEW_THREADS_MODULE);
     setenv("MOST_THREADS", text_of("%d", most), 1);
 }
 

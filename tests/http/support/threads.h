@@ -7,6 +7,9 @@
 enum { PINNING_VARIABLES = 3 };
 void set_pinning_variable(int which);
 
+/* Programs that start from now on load this module first. */
+void preload(const char *module);
+
 /* Programs that start from now on are refused any thread beyond so many. */
 void limit_threads(int most);
 

@@ -239,6 +239,7 @@ START_TEST(a_running_analysis_has_no_file_to_leave_behind) {
     trajd_result_free(result);
 
     analysis = trajd_new("lindemann");
+    trajd_set_number(analysis, "per_frame", 1);
     ck_assert_int_eq(add_pair(analysis, 1), TRAJD_SYSTEM_ERROR);
     ASSERT_CONTAINS(trajd_message(analysis), "TMPDIR");
     trajd_free(analysis);

@@ -46,6 +46,29 @@ START_TEST(omp_num_threads_counts_only_if_it_is_a_count) {
 }
 END_TEST
 
+static void assert_slurm_gives(int cores, uint64_t mebibytes) {
+    struct machine machine = {64, UINT64_C(9000) << 20};
+    machine_apply_slurm(&machine);
+    ck_assert_int_eq(machine.cores, cores);
+    ck_assert_uint_eq(machine.memory, mebibytes << 20);
+}
+
+START_TEST(slurms_allowance_only_lowers_the_machines) {
+    clearenv();
+    assert_slurm_gives(64, 9000);
+    setenv("SLURM_CPUS_ON_NODE", "16", 1);
+    setenv("SLURM_MEM_PER_CPU", "100", 1);
+    assert_slurm_gives(16, 1600);
+    setenv("SLURM_CPUS_PER_TASK", "4", 1);
+    assert_slurm_gives(4, 400);
+    setenv("SLURM_MEM_PER_NODE", "700", 1);
+    assert_slurm_gives(4, 700);
+    setenv("SLURM_CPUS_PER_TASK", "128", 1);
+    setenv("SLURM_MEM_PER_NODE", "0", 1);
+    assert_slurm_gives(64, 9000);
+}
+END_TEST
+
 static void assert_limits(const char *membership, int cores, uint64_t memory) {
     struct machine machine = {64, 1000000};
     write_text("membership", membership);
@@ -106,6 +129,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_test(tests, flags_win_over_the_environment_and_that_over_defaults);
     tcase_add_test(tests, omp_num_threads_counts_only_if_it_is_a_count);
+    tcase_add_test(tests, slurms_allowance_only_lowers_the_machines);
     tcase_add_test(tests, the_tightest_limits_of_cgroup_v2_hold);
     tcase_add_test(tests, the_limits_of_cgroup_v1_hold_where_a_container_sees_only_its_own);
     tcase_add_test(tests, names_sort_by_the_value_of_their_numbers);
