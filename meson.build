@@ -27,6 +27,9 @@ root = include_directories('.')
 
 subdir('core')
 subdir('api')
+if get_option('wheel')
+  subdir_done()
+endif
 subdir('server')
 subdir('examples')
 subdir('packaging')

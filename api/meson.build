@@ -13,6 +13,11 @@ api = declare_dependency(
   dependencies: api_dependencies,
 )
 
+subdir('python')
+if get_option('wheel')
+  subdir_done()
+endif
+
 subdir('web')
 asset_files = files('openapi.json') + web_files
 assets = custom_target(

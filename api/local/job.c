@@ -87,6 +87,7 @@ static bool open_source(struct local_job *job, const struct local_body *body, st
     }
     job->setup.source = body->source;
     job->setup.read.format = body->format;
+    job->body_bytes = body->bytes;
     return !request->read.format_name ||
            FAIL_INVALID(fault, "format", "format is for files, and these frames are in memory");
 }
@@ -188,7 +189,8 @@ static void lead(void *context) {
 }
 
 bool local_job_run(struct local_job *job, struct held_arrays *held, struct fault *fault) {
-    int threads = local_threads(&job->limits, &job->request, job->setup.source->bytes);
+    uint64_t bytes = job->body_bytes ? job->body_bytes : job->setup.source->bytes;
+    int threads = local_threads(&job->limits, &job->request, bytes);
     struct budget budget;
     budget_init(&budget, threads);
     team_init(&job->team, &budget, threads);

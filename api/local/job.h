@@ -15,7 +15,8 @@
 struct local_body {
     const struct source *source;
     const struct format *format;
-    int file; /* It stays the caller's. It may be a pipe. */
+    uint64_t bytes; /* The frames in memory have about so many. */
+    int file;       /* It stays the caller's. It may be a pipe. */
 };
 
 /* The job's own thread calls this often while it works. With false, the work ends at once. */
@@ -36,6 +37,7 @@ struct local_job {
     struct side_files side;
     struct live live;
     struct wait_hooks wait_hooks;
+    uint64_t body_bytes;
     int copy; /* It has what came through a pipe. */
     uint64_t digest;
     struct progress progress;

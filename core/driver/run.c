@@ -353,6 +353,15 @@ double run_value(struct run *run) {
     return covers_all_pairs(run) ? driver_value(run->driver) : NAN;
 }
 
+void report_reading(struct report *report, int periodic, const char *format) {
+    report_begin(report, "parameters");
+    report_text(report, "periodic", axes_names[periodic]);
+    report_end(report);
+    report_begin(report, "source");
+    report_text(report, "format", format);
+    report_end(report);
+}
+
 bool run_report(struct run *run, struct report *report, struct fault *fault) {
     if (!covers_all_pairs(run)) {
         return FAIL(fault, FAULT_CONFLICT,
@@ -360,12 +369,7 @@ bool run_report(struct run *run, struct report *report, struct fault *fault) {
                     " passes, and has no result before the last has ended",
                     run->at.plan.passes);
     }
-    report_begin(report, "parameters");
-    report_text(report, "periodic", axes_names[run->at.ends.periodic]);
-    report_end(report);
-    report_begin(report, "source");
-    report_text(report, "format", run->at.estimate.format);
-    report_end(report);
+    report_reading(report, (int)run->at.ends.periodic, run->at.estimate.format);
     return driver_report(run->driver, run->at.progress.finished, report, fault) &&
            run_check_not_aborted(run, fault);
 }

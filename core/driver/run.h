@@ -91,6 +91,9 @@ bool run_has_accumulators(const struct run *run);
 double run_value(struct run *run);
 bool run_report(struct run *run, struct report *report, struct fault *fault);
 
+/* Reports how the frames were read: their periodic axes and their format. run_report does that. */
+void report_reading(struct report *report, int periodic, const char *format);
+
 /* `about` is text for those who download the file. The caller syncs the file. */
 bool run_save(struct run *run, int fd, const char *about, struct fault *fault);
 

@@ -1,9 +1,9 @@
 /* The public handle, which hands the frames that a program adds to the driver. */
+#include "core/library/analysis.h"
+
 #include "core/base/thread_limit.h"
-#include "core/driver/driver.h"
-#include "core/library/memory_frame.h"
+#include "core/driver/run.h"
 #include "core/library/one_file.h"
-#include "core/library/options.h"
 #include "core/library/result.h"
 #include "core/parameters/reading.h"
 #include "core/trajectory/survivors.h"
@@ -50,10 +50,10 @@ static void lead(void *context) {
 
 static work add_from_memory;
 
-static bool is_brief(work *task, const trajd_frame *frame) {
+static bool is_brief(work *task, const struct memory_frame *memory) {
     enum { SMALL_FRAME_ATOMS = 500 };
-    return task == add_from_memory && frame && frame->size >= sizeof *frame &&
-           frame->atoms < SMALL_FRAME_ATOMS;
+    const trajd_frame *frame = task == add_from_memory ? memory->given : NULL;
+    return frame && frame->size >= sizeof *frame && frame->atoms < SMALL_FRAME_ATOMS;
 }
 
 /* Simulation codes often trap on NaN or round in their own way; the core expects neither. */
@@ -264,7 +264,7 @@ static int add(trajd_analysis *analysis, work *adder, const void *what) {
 }
 
 int trajd_add_frame(trajd_analysis *analysis, const trajd_frame *frame) {
-    return add(analysis, add_from_memory, frame);
+    return add(analysis, add_from_memory, &(struct memory_frame){frame});
 }
 
 int trajd_add_file(trajd_analysis *analysis, const char *path) {
@@ -290,14 +290,47 @@ static bool collect(trajd_analysis *analysis, void *into) {
     return *result;
 }
 
+static bool has_frames(trajd_analysis *analysis) {
+    return is_sound(analysis) && (analysis->driver || FAIL(&analysis->fault, FAULT_TOO_FEW_FRAMES,
+                                                           "no frame has been added"));
+}
+
 int trajd_report(trajd_analysis *analysis, trajd_result **result) {
     if (result) {
         *result = NULL;
     }
     bool ok = is_sound(analysis) &&
               (result || FAIL_INVALID(&analysis->fault, NULL, "result is NULL")) &&
-              (analysis->driver ||
-               FAIL(&analysis->fault, FAULT_TOO_FEW_FRAMES, "no frame has been added")) &&
-              call_with_team(analysis, collect, result);
+              has_frames(analysis) && call_with_team(analysis, collect, result);
     return ok ? TRAJD_OK : failure_of(analysis);
+}
+
+struct library_options *library_options(trajd_analysis *analysis) {
+    return &analysis->options;
+}
+
+const struct analysis_context *library_context(const trajd_analysis *analysis) {
+    return &analysis->context;
+}
+
+static bool pass_on(const trajd_analysis *analysis, bool ok, struct fault *fault) {
+    if (!ok) {
+        *fault = analysis->fault;
+    }
+    return ok;
+}
+
+bool library_add_frame(trajd_analysis *analysis, const struct memory_frame *frame,
+                       struct fault *fault) {
+    return pass_on(analysis, add(analysis, add_from_memory, frame) == TRAJD_OK, fault);
+}
+
+static bool report_to(trajd_analysis *analysis, void *report) {
+    report_reading(report, analysis->frame.cell.periodic, MEMORY_FORMAT_NAME);
+    return driver_report(analysis->driver, true, report, &analysis->fault);
+}
+
+bool library_report(trajd_analysis *analysis, struct report *report, struct fault *fault) {
+    return pass_on(analysis, has_frames(analysis) && call_with_team(analysis, report_to, report),
+                   fault);
 }

@@ -1,9 +1,14 @@
 public_headers = include_directories('../include')
 exports = meson.current_source_dir() / 'libtrajd.map'
 
+library_sources = files('analysis.c', 'memory_frame.c', 'one_file.c', 'options.c', 'result.c')
+if get_option('wheel')
+  subdir_done()
+endif
+
 libtrajd = shared_library(
   'trajd',
-  files('analysis.c', 'memory_frame.c', 'one_file.c', 'options.c', 'result.c'),
+  library_sources,
   include_directories: public_headers,
   dependencies: core,
   # OpenMP's idle threads outlive each call, so dlclose must not unload the runtime under them.

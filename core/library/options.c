@@ -15,15 +15,7 @@ static const struct parameter limits[] = {
     {"max_output", PARAMETER_INTEGER, FIELD(max_output), .min = 1, .max = INFINITY},
     {0}};
 
-enum { TABLES = 4 };
-
-/* The tables, and the struct that each fills. */
-struct option_tables {
-    const struct parameter *rows[TABLES];
-    void *filled[TABLES];
-};
-
-static struct option_tables tables_of(struct library_options *options) {
+struct option_tables options_tables(struct library_options *options) {
     return (struct option_tables){
         {options->analysis->parameters, atom_parameters, frame_parameters, limits},
         {options->own, &options->read, &options->read, options}};
@@ -36,9 +28,9 @@ bool options_init(struct library_options *options, const char *name, struct faul
                             analysis_list_names().text, name);
     }
     *options = (struct library_options){analysis, calloc(1, analysis->options_size)};
-    struct option_tables tables = tables_of(options);
+    struct option_tables tables = options_tables(options);
     bool ok = options->own || FAIL_MEMORY(fault);
-    for (size_t t = 0; ok && t < TABLES; t++) {
+    for (size_t t = 0; ok && t < OPTION_TABLES; t++) {
         ok = parameters_init(tables.rows[t], tables.filled[t], fault);
     }
     options->max_memory = (int64_t)sysconf(_SC_PHYS_PAGES) / 4 * 3 * sysconf(_SC_PAGESIZE);
@@ -48,8 +40,8 @@ bool options_init(struct library_options *options, const char *name, struct faul
 
 void options_free(struct library_options *options) {
     if (options->own) {
-        struct option_tables tables = tables_of(options);
-        for (size_t t = 0; t < TABLES; t++) {
+        struct option_tables tables = options_tables(options);
+        for (size_t t = 0; t < OPTION_TABLES; t++) {
             parameters_free(tables.rows[t], tables.filled[t]);
         }
         free(options->own);
@@ -85,14 +77,14 @@ static bool set_numbers(const struct parameter *row, void *filled, const double 
 
 bool options_set(struct library_options *options, const char *name, const char *text,
                  const double *numbers, size_t count, struct fault *fault) {
-    struct option_tables tables = tables_of(options);
+    struct option_tables tables = options_tables(options);
     const struct parameter *row =
-        parameter_find_or_suggest(tables.rows, TABLES, options->analysis->name, name, fault);
+        parameter_find_or_suggest(tables.rows, OPTION_TABLES, options->analysis->name, name, fault);
     if (!row) {
         return false;
     }
     size_t t = 0;
-    while (t + 1 < TABLES && !parameter_find(tables.rows[t], name)) {
+    while (t + 1 < OPTION_TABLES && !parameter_find(tables.rows[t], name)) {
         t++;
     }
     return text ? parameter_set(row, tables.filled[t], (struct parameter_value){VALUE_TEXT, text},

@@ -13,6 +13,16 @@ struct library_options {
     int64_t threads, max_memory, max_output;
 };
 
+/* The daemon has all tables but the last, which holds the library's limits. */
+enum { SHARED_OPTION_TABLES = 3, OPTION_TABLES = 4 };
+
+/* The tables, and the struct that each fills. */
+struct option_tables {
+    const struct parameter *rows[OPTION_TABLES];
+    void *filled[OPTION_TABLES];
+};
+struct option_tables options_tables(struct library_options *options);
+
 /* Finds the analysis, and gives every option its default. */
 bool options_init(struct library_options *options, const char *name, struct fault *fault);
 void options_free(struct library_options *options);

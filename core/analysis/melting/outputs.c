@@ -59,9 +59,9 @@ const struct output melting_outputs[] = {
     {"by_type.*.curve.solid", SOLID, UNIT_SHARE, "d", {AXIS_TYPE, AXIS_WINDOW}, BY_WINDOW},
     {"by_type.*.curve.lindemann", INDEX, UNIT_NONE, "d", {AXIS_TYPE, AXIS_WINDOW}, BY_WINDOW},
 
-    {"profile.solid", SOLID, UNIT_SHARE, "d", {AXIS_WINDOW, AXIS_BIN}, BY_WINDOW},
-    {"profile.lindemann", INDEX, UNIT_NONE, "d", {AXIS_WINDOW, AXIS_BIN}, BY_WINDOW},
-    {"profile.atoms", "Atoms", UNIT_ATOMS, "d", {AXIS_WINDOW, AXIS_BIN}, BY_WINDOW},
+    {"profile.solid", SOLID, UNIT_SHARE, "f", {AXIS_WINDOW, AXIS_BIN}, BY_WINDOW},
+    {"profile.lindemann", INDEX, UNIT_NONE, "f", {AXIS_WINDOW, AXIS_BIN}, BY_WINDOW},
+    {"profile.atoms", "Atoms", UNIT_ATOMS, "i", {AXIS_WINDOW, AXIS_BIN}, BY_WINDOW},
     {"profile.depth", "Depth", UNIT_NONE, "d", {AXIS_BIN}, "layers",
      .help = "With layers=depth: in bonds below the surface. The last layer has all deeper atoms."},
     {"profile.position", "Position", UNIT_LENGTH, "d", {AXIS_BIN}, "layers",

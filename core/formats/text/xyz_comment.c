@@ -227,6 +227,8 @@ bool read_xyz_comment(struct span comment, int64_t line, struct columns *columns
             memcpy(origin, numbers, sizeof frame->cell.origin);
         } else if (span_is_in_any_case(key, "pbc")) {
             pbc = value;
+        } else if (span_is(key, "unwrapped") && span_is(value, "T")) {
+            frame->unwrapped = true;
         } else if (span_is_in_any_case(key, "Properties") &&
                    (span_has(value, ':') || span_starts_with(span_trim(comment), ":"))) {
             value = complete_properties(value, &comment);
