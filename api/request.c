@@ -219,7 +219,7 @@ static bool inherit_row(const struct parameter *row, json_t *given, const char *
     json_t *ours = theirs ? parameter_canonical(row, own, fault) : NULL;
     bool ok = ours;
     /* The other job has already made the choice that `auto` leaves open. */
-    if (ok && (!own || (row->accepts_auto && json_is_string(ours)))) {
+    if (ok && (!own || (row->accepts_auto && json_is_string(ours) && !json_is_null(theirs)))) {
         const char *key = own && !json_object_get(given, row->name) ? row->alias : row->name;
         ok = json_object_set(given, key, theirs) == 0 || FAIL_MEMORY(fault);
     } else if (ok) {

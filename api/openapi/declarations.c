@@ -80,9 +80,10 @@ static json_t *form_json(const struct parameter *table) {
         const struct form_field *form = &row->form;
         if (form->label) {
             json_object_set_new(fields, row->name,
-                                json_pack("{s:s, s:s*, s:s*, s:b, s:s*}", "label", form->label,
-                                          "example", form->example, "hint", form->hint, "ticked",
-                                          form->ticked, "excludes", form->excludes));
+                                json_pack("{s:s, s:s*, s:s*, s:b, s:s*, s:s*}", "label",
+                                          form->label, "example", form->example, "hint", form->hint,
+                                          "ticked", form->ticked, "excludes", form->excludes,
+                                          "preset", form->preset));
         }
     }
     return fields;

@@ -2,6 +2,7 @@ core_sources += files(
   'accumulators.c',
   'accumulators_report.c',
   'boundary.c',
+  'cutoff.c',
   'driver.c',
   'ends.c',
   'frame_group.c',

@@ -1,5 +1,6 @@
 core_sources += files(
   'cost.c',
+  'first_shell.c',
   'grid.c',
   'grid_fill.c',
   'grid_sort.c',

@@ -27,7 +27,8 @@ struct form_field {
     const char *label, *example;
     const char *hint;     /* A short sentence that is shown in place of the help. */
     bool ticked;          /* The form opens with this flag on. */
-    const char *excludes; /* The flags that cannot go with it, with spaces between them. */
+    const char *excludes; /* The parameters that cannot go with it, with spaces between them. */
+    const char *preset;   /* The form opens with this text in the field. */
 };
 
 /* A table ends with a row that has no name. Rows give the fields up to `fallback` in order, and the

@@ -12,7 +12,8 @@ from store_interrupted import INTERRUPTED, go_on, go_on_with_mpi
 from store_state import STORED, Daemon
 
 # Warnings that later releases give about the settings of these jobs. Any other new one is a fault.
-ADDED_WARNINGS = {"ramp_spans_slice", "shells_favour_core", "width_at_bound", "few_windows"}
+ADDED_WARNINGS = {"ramp_spans_slice", "shells_favour_core", "width_at_bound", "few_windows",
+                  "no_clear_minimum"}
 ORIGIN = ("job", "parameters", "source", "provenance")
 
 

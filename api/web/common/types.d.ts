@@ -148,6 +148,7 @@ interface FormField {
   hint?: string;
   ticked?: boolean;
   excludes?: string;
+  preset?: string;
 }
 
 interface Declarations {

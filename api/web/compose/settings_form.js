@@ -87,19 +87,20 @@ class Field {
     }
   }
 
+  get isFilled() {
+    return this.isFlag ? this.control.checked : this.control.value.trim() !== '';
+  }
+
   /**
-   * null where it is left at its default.
+   * null where it is left at its default, or another field excludes it.
    * @returns {Value}
    */
   get value() {
+    if (!this.isFilled || this.control.disabled) {
+      return null;
+    }
     const text = this.control.value.trim();
-    if (this.isFlag) {
-      return (this.control.checked && !this.control.disabled) || null;
-    }
-    if (text && this.schema.type === 'array') {
-      return text.split(/\s*,\s*|\s+/);
-    }
-    return text || null;
+    return this.isFlag || (this.schema.type === 'array' ? text.split(/\s*,\s*|\s+/) : text);
   }
 
   set value(value) {
@@ -142,8 +143,8 @@ export class SettingsForm {
     files.forEach((name) => this.fields.get(name)?.takeFiles(upload));
     /** A log that is dropped goes to the analysis's own field for a file, if it has one. */
     this.logField = this.fields.get(files.find((name) => name in main) ?? '');
-    const ticked = Object.keys(main).filter((name) => main[name].ticked);
-    this.fill(Object.fromEntries(ticked.map((name) => [name, true])));
+    const opening = Object.keys(main).map((name) => [name, main[name].ticked || main[name].preset]);
+    this.fill(Object.fromEntries(opening.filter(([, value]) => value)));
   }
 
   /**
@@ -161,11 +162,12 @@ export class SettingsForm {
     );
   }
 
-  /** Disables the tick boxes that cannot go with a field that is filled in. */
+  /** Disables the fields that cannot go with one that is filled in, and not excluded itself. */
   settle() {
-    const excluded = [...this.fields.values()].flatMap((field) =>
-      field.value ? field.excludes : [],
-    );
+    const filled = [...this.fields].filter(([, field]) => field.isFilled);
+    const excluded = filled
+      .filter(([name]) => !filled.some(([, other]) => other.excludes.includes(name)))
+      .flatMap(([, field]) => field.excludes);
     this.fields.forEach((field, name) =>
       field.control.toggleAttribute('disabled', excluded.includes(name)),
     );

@@ -92,7 +92,7 @@ export function table(heads, rows) {
 export function byType(result) {
   const outputs = ANALYSES[result.analysis].outputs.filter(
     ({ axes, is_list: isList }) =>
-      !isList && axes.length > 0 && axes.every((axis) => axis === 'type'),
+      !isList && axes.length > 0 && axes.every((axis) => axis.startsWith('type')),
   );
   const fields = outputs.map((output) => fieldsOf(result, output));
   const all = [...new Set(fields.flat().map(({ types }) => types[0]))];
@@ -114,17 +114,19 @@ export function byType(result) {
       const value = own.find((field) => field.types[0] === type)?.value;
       return isShare && typeof value === 'number' ? `${(100 * value).toFixed(1)}%` : figure(value);
     });
+  const [first, second] = outputs[0].axes;
+  const rowName = first === 'type_pair' ? 'Pair' : 'Type';
   return [
     element('h2', {}, 'By type'),
     table(
-      [outputs[0].axes.length > 1 ? 'Centre' : 'Type', ...columns.map(({ head }) => head)],
+      [second ? 'Centre' : rowName, ...columns.map(({ head }) => head)],
       types.map((type) => [type, ...cells(type)]),
     ),
     all.length > types.length &&
       element(
         'small',
         {},
-        `The first ${MOST_TYPES} of ${all.length} types; the JSON has them all.`,
+        `The first ${MOST_TYPES} of ${all.length} rows; the JSON has them all.`,
       ),
   ];
 }

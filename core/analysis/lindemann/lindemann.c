@@ -52,7 +52,7 @@ static struct needs needs(const void *given) {
         .tracks = true,
         /* A particle has a centroid, and so shells, only when it is in one piece. */
         .boundary = {options->boundary,
-                     options->cutoff > 0 ? BOUNDARY_MINIMUM_IMAGE : BOUNDARY_UNWRAP,
+                     options->cutoff != 0 ? BOUNDARY_MINIMUM_IMAGE : BOUNDARY_UNWRAP,
                      options->shells > 0},
         .windows = {options->window, "window"},
         .frames_in_order =
@@ -249,6 +249,7 @@ static bool save(void *opaque, struct archive *archive, struct fault *fault) {
     archive_put_integer(archive, "passes", state->layout.passes);
     struct number_list ramp = state->layout.options->temperature;
     archive_put(archive, "temperature", ELEMENT_DOUBLE, ramp.items, ramp.count);
+    archive_put_number(archive, "cutoff", state->layout.options->cutoff);
     pair_set_save(&state->pairs, archive);
     moments_save(&state->moments, archive);
     backlog_save(&state->backlog, archive);
@@ -264,11 +265,24 @@ static bool has_same_ramp(const struct lindemann_options *options, struct archiv
     return ends[0] == options->temperature.items[0] && ends[1] == options->temperature.items[1];
 }
 
+/* Only files from before `auto` lack the cutoff, and their jobs give it as a number. */
+static bool load_cutoff(struct lindemann_options *options, struct archive *archive,
+                        struct fault *fault) {
+    if (options->cutoff != AUTOMATIC) {
+        return true;
+    }
+    options->cutoff = archive_count(archive, "cutoff") ? archive_get_number(archive, "cutoff") : 0;
+    return options->cutoff > 0 ||
+           FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "cutoff",
+                          "cutoff is auto, but the earlier part has no cutoff to take over");
+}
+
 static void *load(const struct analysis_context *context, const struct saved *saved,
                   struct fault *fault) {
     const struct lindemann_options *options = context->options;
     struct archive *archive = saved->archive;
-    struct lindemann *state = allocate(context, fault);
+    struct lindemann *state =
+        load_cutoff(context->options, archive, fault) ? allocate(context, fault) : NULL;
     if (!state) {
         return NULL;
     }

@@ -1,6 +1,7 @@
 #include "core/analysis/lindemann/plan.h"
 
 #include "core/analysis/lindemann/averages.h"
+#include "core/driver/cutoff.h"
 #include "core/neighbours/pair_list.h"
 
 #include <math.h>
@@ -138,27 +139,32 @@ static size_t expected_pairs(enum boundary boundary, const struct frame *first, 
     return (size_t)(atoms * fmin(pair_list_expected_neighbours(&seen, cutoff), atoms - 1) / 2) + 1;
 }
 
-static bool check_first_frame(const struct frame *first, double cutoff, struct fault *fault) {
+static bool settle_cutoff(const struct analysis_context *context, const struct frame *first,
+                          double *cutoff, struct fault *fault) {
     if (first->atoms < 2) {
         return FAIL(fault, FAULT_TOO_FEW_ATOMS,
                     "the Lindemann index needs at least 2 atoms, and there is %s",
                     first->atoms ? "only one" : "none");
     }
+    if (*cutoff == AUTOMATIC && !cutoff_choose(context, first, cutoff, fault)) {
+        return false;
+    }
     double half_width = cell_smallest_width(&first->cell) / 2;
-    return cutoff < half_width ||
+    return *cutoff < half_width ||
            FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "cutoff",
                           "cutoff is %g, but must be under half the cell's smallest periodic "
                           "width, %g, so that a pair has only one image within it",
-                          cutoff, half_width);
+                          *cutoff, half_width);
 }
 
 bool lindemann_plan(const struct analysis_context *context, const struct frame *first,
                     int64_t frames, struct plan *plan, struct fault *fault) {
     (void)frames;
-    double cutoff = ((const struct lindemann_options *)context->options)->cutoff;
-    if (!check_first_frame(first, cutoff, fault)) {
+    struct lindemann_options *options = context->options;
+    if (!settle_cutoff(context, first, &options->cutoff, fault)) {
         return false;
     }
+    double cutoff = options->cutoff;
     struct layout layout = {
         .atoms = first->atoms,
         .listed = cutoff > 0 ? expected_pairs(context->boundary->boundary, first, cutoff) : 0,

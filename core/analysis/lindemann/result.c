@@ -222,6 +222,9 @@ bool lindemann_report(const struct averages *averages, const struct analysis_con
     }
     report_begin(report, "parameters");
     report_text(report, "boundary", boundary_names[context->boundary->boundary]);
+    if (options->cutoff > 0) {
+        report_number(report, "cutoff", options->cutoff);
+    }
     report_end(report);
     report_number(report, "index", summary->index);
     report_integer(report, "atoms", (int64_t)layout->atoms);

@@ -2,7 +2,7 @@
 
 #include "core/analysis/melting/plan.h"
 #include "core/analysis/melting/protocol.h"
-#include "core/analysis/structure/cutoff.h"
+#include "core/driver/cutoff.h"
 #include "core/driver/ends.h"
 #include "core/formats/energy.h"
 

@@ -4,13 +4,16 @@
 
 const struct parameter neighbours_parameters[] = {
     {"cutoff", PARAMETER_NUMBER, FIELD(cutoff),
-     "Atoms nearer than this are neighbours. Every periodic image counts.", .min = MIN_LENGTH,
-     .max = MAX_COORDINATE, .form = {"Cutoff", "3.1", "Usually the first minimum of g(r)."}},
+     "Atoms nearer than this are neighbours. Every periodic image counts. With auto it is the "
+     "first minimum of the pair distances in the first frame used.",
+     .accepts_auto = true, .min = MIN_LENGTH, .max = MAX_COORDINATE,
+     .form = {"Cutoff", "3.1", "With auto, the first minimum of the pair distances.",
+              .preset = "auto"}},
     {"k", PARAMETER_INTEGER, FIELD(k),
      "In place of cutoff: the mean distances to the first, second and so on to the kth nearest.",
      .min = 1, .max = MAX_NEAREST,
      .form = {"Or the k nearest", "12", "Their mean distances, in place of counts.",
-              .excludes = "per_atom per_frame"}},
+              .excludes = "cutoff per_atom per_frame"}},
     {"per_atom", PARAMETER_FLAG, FIELD(per_atom), "Add each atom's mean count.",
      .form = {"Each atom", .hint = "Colours the particle view.", .ticked = true}},
     {"per_frame", PARAMETER_FLAG, FIELD(per_frame), "Add each frame's mean, least and most.",

@@ -4,6 +4,7 @@
 #include "core/analysis/neighbours/nearest.h"
 #include "core/neighbours/cost.h"
 
+#include "core/driver/cutoff.h"
 #include "core/driver/frame_group.h"
 
 #include <inttypes.h>
@@ -22,7 +23,7 @@ static const double TILED_ATOM = 100, TILED_NEIGHBOUR = 28;
 
 bool neighbours_check(const void *given, struct fault *fault) {
     const struct neighbours_options *options = given;
-    if ((options->cutoff > 0) == (options->k > 0)) {
+    if ((options->cutoff != 0) == (options->k > 0)) {
         return FAIL_INVALID(fault, "cutoff", "neighbours needs either cutoff, a distance, or k, %s",
                             options->k ? "not both" : "the number of nearest atoms");
     }
@@ -131,10 +132,11 @@ static double expected_memory(const struct neighbours_options *options, size_t a
 
 bool neighbours_plan(const struct analysis_context *context, const struct frame *first,
                      int64_t frames, struct plan *plan, struct fault *fault) {
-    const struct neighbours_options *options = context->options;
+    struct neighbours_options *options = context->options;
     struct space space;
     warn_if_flat(first, context->warnings);
     if (!space_survey(&space, first, (struct subteam){context->team}, fault) ||
+        (options->cutoff == AUTOMATIC && !cutoff_choose(context, first, &options->cutoff, fault)) ||
         !space_check_cutoff(&space, options->cutoff, "cutoff", fault) ||
         (options->k > 0 && !neighbours_check_nearest(first, options->k, fault))) {
         return false;

@@ -1,5 +1,7 @@
 #include "core/analysis/rdf/curves.h"
 
+#include "core/analysis/rdf/peak.h"
+
 #include <math.h>
 #include <stdio.h>
 
@@ -16,8 +18,8 @@ static double real_at(const struct curves *curves, enum curve_sum sum, size_t pl
     return ((const double *)accumulators_sum(curves->sums, sum))[place];
 }
 
-static double pairs_at(const struct curves *curves, size_t bin) {
-    return (double)whole_at(curves, SUM_COUNTED, bin) + real_at(curves, SUM_ESTIMATED, bin);
+static double pairs_at(const struct curves *curves, size_t place) {
+    return (double)whole_at(curves, SUM_COUNTED, place) + real_at(curves, SUM_ESTIMATED, place);
 }
 
 static bool has_g(const struct curves *curves, size_t curve) {
@@ -38,9 +40,22 @@ double curves_value(const struct accumulators *sums) {
     return highest;
 }
 
-static void report_curve(const struct curves *curves, size_t curve, int64_t centres, double *values,
+/* `along` is the place within the bin, from 0 to 1. */
+static void report_point(const struct curves *curves, size_t curve, size_t bin, double along,
+                         struct report *report) {
+    report_number(report, "r", bin != NO_BIN ? rdf_edge(&curves->setup, (double)bin + along) : NAN);
+    report_number(report, "g",
+                  bin != NO_BIN && has_g(curves, curve) ? g_at(curves, curve, bin) : NAN);
+}
+
+/* Returns whether the curve has a clear first minimum. */
+static bool report_curve(const struct curves *curves, size_t curve, int64_t centres, double *values,
                          struct report *report) {
     size_t bins = curves->setup.bins;
+    for (size_t bin = 0; bin < bins; bin++) {
+        values[bin] = pairs_at(curves, curve * bins + bin);
+    }
+    struct peak_bins first = peak_find(&curves->setup, values, (double)centres);
     if (has_g(curves, curve)) {
         for (size_t bin = 0; bin < bins; bin++) {
             values[bin] = g_at(curves, curve, bin);
@@ -57,9 +72,33 @@ static void report_curve(const struct curves *curves, size_t curve, int64_t cent
         values[bin] = ((double)counted + estimated) / (double)centres;
     }
     report_array(report, "coordination", ELEMENT_DOUBLE, values, bins);
+    report_begin(report, "first_peak");
+    report_point(curves, curve, first.peak, 0.5, report);
+    report_end(report);
+    report_begin(report, "first_minimum");
+    report_point(curves, curve, first.minimum, 1, report);
+    report_number(report, "coordination", first.minimum != NO_BIN ? values[first.minimum] : NAN);
+    report_end(report);
+    return first.minimum != NO_BIN;
 }
 
-static void report_partials(const struct curves *curves, double *values, struct report *report) {
+/* The first curves that have no clear minimum, for a warning. */
+struct unclear_curves {
+    size_t count;
+    char names[200];
+};
+
+static void note_unclear(struct unclear_curves *unclear, const char *name) {
+    enum { MOST_NAMED = 4 };
+    size_t used = strlen(unclear->names);
+    if (unclear->count++ <= MOST_NAMED) {
+        snprintf(unclear->names + used, sizeof unclear->names - used, "%s%s", used ? ", " : "",
+                 unclear->count <= MOST_NAMED ? name : "and more");
+    }
+}
+
+static void report_partials(const struct curves *curves, double *values,
+                            struct unclear_curves *unclear, struct report *report) {
     const struct species *species = curves->setup.context->species;
     const struct type_table *types = curves->setup.context->types;
     uint16_t order[MAX_TYPES];
@@ -72,7 +111,9 @@ static void report_partials(const struct curves *curves, double *values, struct 
             snprintf(name, sizeof name, "%s-%s", species_name(species, types, *a),
                      species_name(species, types, *b));
             report_begin(report, name);
-            report_curve(curves, curve_of_species(*a, *b), centres, values, report);
+            if (!report_curve(curves, curve_of_species(*a, *b), centres, values, report)) {
+                note_unclear(unclear, name);
+            }
             report_end(report);
         }
     }
@@ -88,10 +129,20 @@ static void report_curves(const struct curves *curves, double *values, int64_t *
             whole_at(curves, SUM_COUNTED, bin) + llround(real_at(curves, SUM_ESTIMATED, bin));
     }
     report_array(report, "r", ELEMENT_DOUBLE, values, setup->bins);
-    report_curve(curves, 0, whole_at(curves, SUM_CENTRES, 0), values, report);
+    struct unclear_curves unclear = {0};
+    if (!report_curve(curves, 0, whole_at(curves, SUM_CENTRES, 0), values, report)) {
+        note_unclear(&unclear, "g");
+    }
     report_array(report, "counts", ELEMENT_INT64, counts, setup->bins);
     if (setup->options->partials) {
-        report_partials(curves, values, report);
+        report_partials(curves, values, &unclear, report);
+    }
+    warnings_withdraw(setup->context->warnings, "no_clear_minimum");
+    if (unclear.count > 0) {
+        warn(setup->context->warnings, "no_clear_minimum",
+             "no clear first minimum lies within r_max for %s, so first_minimum is null there; a "
+             "gas has none, and otherwise more frames, more bins or a larger r_max may show it",
+             unclear.names);
     }
 }
 

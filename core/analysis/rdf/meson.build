@@ -6,6 +6,7 @@ core_sources += files(
   'mesh.c',
   'outputs.c',
   'parameters.c',
+  'peak.c',
   'plan.c',
   'rdf.c',
   'setup.c',

@@ -1,6 +1,5 @@
 core_sources += files(
   'cna.c',
-  'cutoff.c',
   'order.c',
   'outputs.c',
   'parameters.c',

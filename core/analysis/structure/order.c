@@ -1,8 +1,8 @@
 #include "core/analysis/structure/order.h"
 
-#include "core/analysis/structure/cutoff.h"
 #include "core/analysis/structure/plan.h"
 #include "core/analysis/structure/solid.h"
+#include "core/driver/cutoff.h"
 #include "core/driver/frame_search.h"
 #include "core/neighbours/cost.h"
 

@@ -1,7 +1,7 @@
 #include "core/analysis/structure/plan.h"
 
-#include "core/analysis/structure/cutoff.h"
 #include "core/analysis/structure/surroundings.h"
+#include "core/driver/cutoff.h"
 #include "core/driver/frame_group.h"
 #include "core/neighbours/cost.h"
 

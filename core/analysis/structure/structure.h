@@ -1,5 +1,5 @@
 /* What crystal each atom sits in, how ordered its bonds are, and whether it is solid. cna.h,
- * steinhardt.h and solid.h define the three, and cutoff.h the automatic cutoff. */
+ * steinhardt.h and solid.h define the three, and core/driver/cutoff.h the automatic cutoff. */
 #pragma once
 
 #include "core/driver/analysis.h"

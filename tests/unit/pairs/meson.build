@@ -1,4 +1,5 @@
 unit_tests += {
+  'first-shell': files('first_shell.c', 'scenes.c', '../structure/specimens.c'),
   'neighbours': files('neighbours.c', 'scenes.c'),
   'pair-list': files('pair_list.c', 'scenes.c'),
   'radial-profile': files('radial_profile.c'),

@@ -1,9 +1,5 @@
-/* Lengths that are measured on a sample of a frame's atoms.
- *
- * The automatic cutoff is the first minimum of the pair distances. Their density g(r) is smoothed
- * over 4% of r, which gives a perfect lattice a minimum too, in the middle of a gap. The first peak
- * is the one at the typical distance to the nearest neighbour, and the cutoff is the deepest
- * minimum within 1.5 times that peak. So the 8 and the 6 neighbours of bcc count as one shell. */
+/* Lengths that are measured on a sample of a frame's atoms. The automatic cutoff is the first
+ * minimum of their pair distances (core/neighbours/first_shell.h). */
 #pragma once
 
 #include "core/driver/analysis.h"

@@ -1,23 +1,13 @@
-#include "core/analysis/structure/cutoff.h"
+#include "core/driver/cutoff.h"
 
 #include "core/base/common.h"
+#include "core/neighbours/first_shell.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
 /* In a close-packed metal, so many neighbours reach well beyond the first minimum. */
 enum { SAMPLED_ATOMS = 512, SAMPLED_NEIGHBOURS = 40 };
-
-/* The bins are equal in ln r, and reach from 0.6 to 2.7 times the typical nearest distance. */
-enum { BINS = 300, TYPICAL_BIN = 100 };
-static const double BIN_WIDTH = 0.005, SMOOTHING = 0.04;
-/* These are in units of the typical nearest distance, and then of the first peak's. */
-static const double LOWEST_PEAK = 0.9, HIGHEST_PEAK = 1.25, FURTHEST_MINIMUM = 1.5,
-                    USUAL_MINIMUM = 1.3;
-/* A clear minimum is below this share of the peak, and a gap with no pairs below the second. */
-static const double CLEAR_DEPTH = 0.7, EMPTY_DEPTH = 1e-3;
-/* A clear minimum that is no gap also lies so many standard errors below the peak. */
-static const double CLEAR_ERRORS = 3.5;
 
 static double quantile_of(double *values, size_t count, double share) {
     qsort(values, count, sizeof *values, compare_doubles);
@@ -79,68 +69,6 @@ static bool take_sample(struct distance_sample *sample, const struct analysis_co
     return ok && CHECK_NOT_STOPPED(context->team, fault);
 }
 
-static int bins_in(double ratio) {
-    return (int)lround(log(ratio) / BIN_WIDTH);
-}
-
-/* Each bin's variance is that of counting the pairs, of which each may be sampled from both ends.
- */
-struct pair_density {
-    double value[BINS], variance[BINS];
-};
-
-/* A shell of equal width in ln r has a volume that grows as r^3. */
-static void smooth_density(const struct distance_sample *sample, double typical,
-                           struct pair_density *density) {
-    double weights[BINS] = {0}, squares[BINS] = {0}, kernel[BINS];
-    for (size_t pair = 0; pair < sample->pairs; pair++) {
-        double ratio = sample->distance[pair] / typical;
-        int bin = ratio > 0.1 && ratio < 10 ? TYPICAL_BIN + bins_in(ratio) : -1;
-        if (bin >= 0 && bin < BINS) {
-            double weight = 1 / (ratio * ratio * ratio);
-            weights[bin] += weight;
-            squares[bin] += weight * weight;
-        }
-    }
-    for (int apart = 0; apart < BINS; apart++) {
-        kernel[apart] = exp(-0.5 * pow(apart * BIN_WIDTH / SMOOTHING, 2));
-    }
-    for (int bin = 0; bin < BINS; bin++) {
-        density->value[bin] = density->variance[bin] = 0;
-        for (int other = 0; other < BINS; other++) {
-            double share = kernel[abs(bin - other)];
-            density->value[bin] += weights[other] * share;
-            density->variance[bin] += 2 * squares[other] * share * share;
-        }
-    }
-}
-
-/* Returns the bin of the minimum, and says whether it is clear. */
-static int find_minimum(const struct pair_density *pairs, bool *is_clear) {
-    const double *density = pairs->value;
-    int peak = TYPICAL_BIN, deepest = 0;
-    for (int bin = TYPICAL_BIN + bins_in(LOWEST_PEAK); bin <= TYPICAL_BIN + bins_in(HIGHEST_PEAK);
-         bin++) {
-        peak = density[bin] > density[peak] ? bin : peak;
-    }
-    int furthest = peak + bins_in(FURTHEST_MINIMUM);
-    for (int bin = peak + 1; bin <= furthest; bin++) {
-        bool is_minimum = density[bin] < density[bin - 1] && density[bin] <= density[bin + 1];
-        deepest = is_minimum && (!deepest || density[bin] < density[deepest]) ? bin : deepest;
-    }
-    /* Around small molecules the density falls all the way, into a gap that is wider still. */
-    bool ends_in_gap = density[furthest] < EMPTY_DEPTH * density[peak] &&
-                       density[furthest + 1] < density[furthest];
-    if (ends_in_gap && (!deepest || density[deepest] > EMPTY_DEPTH * density[peak])) {
-        *is_clear = true;
-        return furthest;
-    }
-    double error = sqrt(pairs->variance[peak] + pairs->variance[deepest]);
-    double clear_below = fmin(CLEAR_DEPTH * density[peak], density[peak] - CLEAR_ERRORS * error);
-    *is_clear = deepest && density[deepest] < fmax(clear_below, EMPTY_DEPTH * density[peak]);
-    return deepest ? deepest : peak + bins_in(USUAL_MINIMUM);
-}
-
 static double to_four_digits(double length) {
     double unit = pow(10, 3 - floor(log10(length)));
     return fmax(MIN_LENGTH, fmin(MAX_COORDINATE, rint(length * unit) / unit));
@@ -156,13 +84,14 @@ bool cutoff_choose(const struct analysis_context *context, const struct frame *f
                               "to choose the cutoff from; give cutoff",
                               frame->index));
     if (ok) {
-        double typical = quantile_of(sample->nearest, sample->atoms, 0.5);
-        struct pair_density density;
-        bool is_clear;
-        smooth_density(sample, typical, &density);
-        *cutoff = to_four_digits(
-            typical * exp((find_minimum(&density, &is_clear) - TYPICAL_BIN) * BIN_WIDTH));
-        if (!is_clear) {
+        struct pair_distances distances = {quantile_of(sample->nearest, sample->atoms, 0.5),
+                                           INFINITY, 3};
+        for (size_t pair = 0; pair < sample->pairs; pair++) {
+            pair_distances_add(&distances, sample->distance[pair]);
+        }
+        struct first_shell shell = first_shell_find(&distances);
+        *cutoff = to_four_digits(shell.minimum);
+        if (!shell.has_minimum) {
             warn(context->warnings, "no_clear_minimum",
                  "the pair distances of frame %" PRId64
                  " have no clear first minimum, so the cutoff of %g is a guess; look at g(r), and "
