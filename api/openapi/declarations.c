@@ -2,6 +2,7 @@
 
 #include "api/request.h"
 #include "api/results/choice.h"
+#include "api/results/template.h"
 #include "api/text.h"
 
 static json_t *axes_json(const enum output_axis axes[2]) {
@@ -26,18 +27,20 @@ static json_t *output_json(const struct output *output) {
         [UNIT_LENGTH] = "length", [UNIT_TEMPERATURE] = "temperature",
         [UNIT_ENERGY] = "energy", [UNIT_HEAT_CAPACITY] = "heat_capacity",
         [UNIT_FRAMES] = "frames", [UNIT_SOURCE_FRAMES] = "source_frames",
-        [UNIT_ATOMS] = "atoms",   [UNIT_SHARE] = "share"};
+        [UNIT_ATOMS] = "atoms",   [UNIT_SHARE] = "share",
+        [UNIT_AREA] = "area",     [UNIT_VOLUME] = "volume",
+        [UNIT_TIME] = "time",     [UNIT_DIFFUSION] = "diffusion"};
     static const char *const placements[] = {
         [X_UPPER_EDGE] = "upper_edge", [X_WINDOW_MIDDLE] = "window_middle"};
     struct span column = output_column(output);
     return json_pack(
-        "{s:s, s:s, s:s*, s:o, s:s*, s:o*, s:o*, s:b, s:s*, s:s*, s:i, s:s%, s:s*, s:b}", "path",
-        output->path, "label", output->label, "unit", units[output->unit], "axes",
+        "{s:s, s:s, s:s*, s:o, s:s*, s:o*, s:o*, s:b, s:s*, s:s*, s:i, s:s%, s:s*, s:b, s:s*}",
+        "path", output->path, "label", output->label, "unit", units[output->unit], "axes",
         axes_json(output->axes), "needs", output->needs, "categories",
         json_names(output->categories), "colours", colours_json(output), "symmetric",
         output->symmetric, "x", output->x, "placement", placements[output->placement], "first",
         output->first, "column", column.begin, span_size(column), "no_value", output->no_value,
-        "is_list", output->items != NULL);
+        "is_list", output->items != NULL, "unit_text", unit_template(output->unit));
 }
 
 static json_t *mark_json(const struct plot_mark *mark) {

@@ -65,7 +65,8 @@ static json_t *member(json_t *object, struct span key, json_t *made) {
 static bool is_required(const struct analysis *analysis, const struct output *output,
                         struct span object) {
     const char *for_object = span_size(object) > 0 ? output_at_path(analysis, object)->needs : NULL;
-    return !output->needs || (for_object && strcmp(for_object, output->needs) == 0);
+    return !output->also_needs &&
+           (!output->needs || (for_object && strcmp(for_object, output->needs) == 0));
 }
 
 static void add_output(json_t *schema, const struct analysis *analysis,

@@ -7,25 +7,35 @@ bool result_has(const json_t *tree, const char *path) {
     return value && !json_is_null(value);
 }
 
-static void add_need(struct needs_text *needs, const struct analysis *analysis, const char *name) {
-    const struct parameter *row = parameter_find(analysis->parameters, name);
+static void add_need(struct needs_text *needs, const char *before, const char *text,
+                     const char *after) {
     size_t used = strlen(needs->text);
-    snprintf(needs->text + used, sizeof needs->text - used, "%s%s%s", used ? " and " : "", name,
-             row && row->kind == PARAMETER_FLAG ? "=true" : "");
+    snprintf(needs->text + used, sizeof needs->text - used, "%s%s%s", used ? before : "", text,
+             after);
+}
+
+static void add_parameters(struct needs_text *needs, const struct analysis *analysis,
+                           const char *names) {
+    const char *before = " and ";
+    for (const struct parameter *row = analysis->parameters; names && row->name; row++) {
+        if (span_is_among(span_of(row->name), names)) {
+            add_need(needs, before, row->name, row->kind == PARAMETER_FLAG ? "=true" : "");
+            before = " or ";
+        }
+    }
 }
 
 struct needs_text describe_needs(const struct analysis *analysis, const struct output *output) {
     struct needs_text needs = {""};
     struct span path = span_of(output->path);
     const char *for_object = output_at_path(analysis, span_take_until(&path, '.'))->needs;
-    if (for_object) {
-        add_need(&needs, analysis, for_object);
-    }
+    add_parameters(&needs, analysis, for_object);
     if (output->needs && !(for_object && strcmp(for_object, output->needs) == 0)) {
-        add_need(&needs, analysis, output->needs);
+        add_parameters(&needs, analysis, output->needs);
     }
+    add_parameters(&needs, analysis, output->also_needs);
     if (output->null_without) {
-        add_need(&needs, analysis, output->null_without);
+        add_need(&needs, " and ", output->null_without, "");
     }
     return needs;
 }

@@ -55,17 +55,10 @@ static void note_template(const struct plot_work *work, const char *template) {
 /* Writes a unit as it follows a label. Results that disagree about it get none. */
 static void write_unit(const struct plot_work *work, char text[CHART_TEXT_BYTES],
                        const struct output *output) {
-    static const char *const templates[UNIT_SHARE + 1] = {
-        [UNIT_TEMPERATURE] = " ({units.temperature})",
-        [UNIT_ENERGY] = " ({units.energy}/atom)| (per atom)",
-        [UNIT_HEAT_CAPACITY] = " ({units.energy}/{units.temperature}/atom)| (per atom)"};
     *text = '\0';
     for (size_t r = 0; output && r < work->count; r++) {
-        const json_t *tree = work->results[r].tree;
-        const char *length = result_is_in_angstroms(tree) ? " (Å)" : " (the file's unit)";
         char own[CHART_TEXT_BYTES];
-        template_fill(own, sizeof own,
-                      output->unit == UNIT_LENGTH ? length : templates[output->unit], tree, DIGITS);
+        template_fill(own, sizeof own, unit_template(output->unit), work->results[r].tree, DIGITS);
         snprintf(text, CHART_TEXT_BYTES, "%s", r == 0 || strcmp(own, text) == 0 ? own : "");
     }
 }

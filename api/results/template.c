@@ -12,6 +12,20 @@ bool result_is_in_angstroms(const json_t *tree) {
     return format && span_is_among(span_of(format), ANGSTROM_FORMATS);
 }
 
+const char *unit_template(enum output_unit unit) {
+    static const char *const templates[UNIT_SHARE + 1] = {
+        [UNIT_LENGTH] = "{?Å} (Å)| (the file's unit)",
+        [UNIT_AREA] = "{?Å} (Å²)| (the file's unit²)",
+        [UNIT_VOLUME] = "{?Å} (Å³)| (the file's unit³)",
+        [UNIT_TIME] = " ({units.time})",
+        [UNIT_DIFFUSION] =
+            "{?Å} (Å²/{units.time})| (length²/{units.time})|{?Å} (Å²/time)| (length²/time)",
+        [UNIT_TEMPERATURE] = " ({units.temperature})",
+        [UNIT_ENERGY] = " ({units.energy}/atom)| (per atom)",
+        [UNIT_HEAT_CAPACITY] = " ({units.energy}/{units.temperature}/atom)| (per atom)"};
+    return templates[unit];
+}
+
 /* SIZE_MAX where no entry is above 0. */
 static size_t place_of_highest(const json_t *list) {
     const json_t *value;
@@ -91,6 +105,9 @@ static bool append_placeholder(const struct filled_text *filled, struct span ins
     if (span_is(inside, "Å")) {
         append(filled, "%s", result_is_in_angstroms(filled->tree) ? " Å" : "");
         return true;
+    }
+    if (span_is(inside, "?Å")) {
+        return result_is_in_angstroms(filled->tree);
     }
     bool is_condition = *inside.begin == '?';
     inside.begin += is_condition;

@@ -9,6 +9,9 @@ extern const char ANGSTROM_FORMATS[];
 
 bool result_is_in_angstroms(const json_t *tree);
 
+/* Returns the template of a unit as it follows a label, or NULL where none does. */
+const char *unit_template(enum output_unit unit);
+
 /* The value, or NULL. It picks only from JSON's own arrays, and not from those in files. */
 const json_t *reference_value(const json_t *tree, struct span reference);
 

@@ -87,8 +87,7 @@ void accumulators_list(struct accumulators *accumulators, const struct analysis_
     }
     for (size_t o = 0; analysis->outputs[o].path; o++) {
         const struct output *output = &analysis->outputs[o];
-        if (output->reduction != REDUCE_NONE &&
-            (!output->needs || option_is_on(context, output->needs))) {
+        if (output->reduction != REDUCE_NONE && output_is_asked_for(context, output)) {
             accumulators->of_output[o] = &accumulators->list[accumulators->count++];
             *accumulators->of_output[o] =
                 (struct accumulator){output, output->reduction, shape_of(output, atoms)};

@@ -22,10 +22,15 @@ enum output_axis {
     AXIS_TYPE_PAIR /* Each ordered pair of types, as A-B and row by row, also for a *. */
 };
 
-/* A result that knows its units of temperature and energy names them in its object `units`. */
+/* A result that knows its units of temperature, energy and time names them in its object `units`.
+ */
 enum output_unit {
     UNIT_NONE,
     UNIT_LENGTH,
+    UNIT_AREA,
+    UNIT_VOLUME,
+    UNIT_TIME,
+    UNIT_DIFFUSION, /* It is an area for each unit of time. */
     UNIT_TEMPERATURE,
     UNIT_ENERGY,        /* It is for one atom. */
     UNIT_HEAT_CAPACITY, /* It is for one atom. */
@@ -61,11 +66,13 @@ struct output {
     enum output_unit unit;
     const char *layout; /* The letter of its enum element, or one for each column of its rows. */
     enum output_axis axes[2]; /* The outer one is first. A single value has none. */
-    const char *needs;        /* The parameter without which a result lacks it, or NULL. */
+    /* The parameter without which a result lacks it, or NULL. Where there are several, with spaces
+     * between them, any one will do. */
+    const char *needs;
     enum reduction reduction;
     const char *const *categories; /* The names of the values 0, 1 and so on, and then NULL. */
 
-    /* The driver reads none of what follows, and all of it is optional. */
+    /* All that follows is optional, and the driver reads only `also_needs`. */
     const char *help;           /* Sentences for OpenAPI, where the label is not enough. */
     const char *const *colours; /* One for each category, as #rrggbb. */
     bool never_null;            /* Other reals are null where they are undefined. */
@@ -88,6 +95,8 @@ struct output {
     const char *no_value;
 
     const struct output *items; /* For a list of objects, the table of each one's fields. */
+
+    const char *also_needs; /* A parameter that must be on as well as `needs`, or NULL. */
 };
 
 static inline size_t output_categories(const struct output *output) {

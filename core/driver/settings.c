@@ -19,9 +19,26 @@ static double value_of(const struct analysis_context *context, const char *name)
     return is_integer(context, name) ? (double)*(const int64_t *)field : *(const double *)field;
 }
 
-bool option_is_on(const struct analysis_context *context, const char *name) {
-    return row_of(context, name)->kind == PARAMETER_FLAG ? *(const bool *)field_of(context, name)
-                                                         : value_of(context, name) != 0;
+static bool option_is_on(const struct analysis_context *context, const char *name) {
+    const void *field = field_of(context, name);
+    switch (row_of(context, name)->kind) {
+    case PARAMETER_FLAG:
+        return *(const bool *)field;
+    case PARAMETER_TEXTS:
+        return ((const struct text_list *)field)->count > 0;
+    default:
+        return value_of(context, name) != 0;
+    }
+}
+
+bool output_is_asked_for(const struct analysis_context *context, const struct output *output) {
+    bool has_one = !output->needs;
+    for (const struct parameter *row = context->analysis->parameters; !has_one && row->name;
+         row++) {
+        has_one =
+            span_is_among(span_of(row->name), output->needs) && option_is_on(context, row->name);
+    }
+    return has_one && (!output->also_needs || option_is_on(context, output->also_needs));
 }
 
 static const char *const *settings_of(const struct analysis_context *context) {

@@ -4,8 +4,8 @@
 
 #include "core/driver/analysis.h"
 
-/* Whether a flag is true, or a number or an integer is given. */
-bool option_is_on(const struct analysis_context *context, const char *name);
+/* Whether the options have all that an output needs. */
+bool output_is_asked_for(const struct analysis_context *context, const struct output *output);
 
 void settings_save(const struct analysis_context *context, struct archive *archive);
 

@@ -15,6 +15,7 @@
  *     {solid:.1%}                    a share as a percentage
  *     {words:and}                    a list, as "a, b and c"
  *     {Å}                            " Å", where the source's format fixes the unit of length
+ *     {?Å}                           nothing, but the format must fix it
  *     {?partial}, {?boundary=none}   nothing, but the value must be true or set, or be this text
  *
  * A template may have alternatives with | between them. The first one whose references all have

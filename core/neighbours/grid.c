@@ -13,15 +13,6 @@ enum { MAX_LAYERS = 1 << 21 };
 /* A cube that holds this many tiles is crowded. */
 enum { CROWDED_TILES = 6 };
 
-/* Returns the width at which the atoms' range holds so many cubes. A thin range is one cube
- * thick. */
-static double width_for(const struct space *space, double cubes) {
-    double a = axis_extent(&space->axis[0]), b = axis_extent(&space->axis[1]);
-    double longest = axis_extent(&space->axis[2]);
-    return fmax(cbrt(a * b * longest / cubes),
-                fmax(sqrt(fmax(a, b) * longest / cubes), longest / cubes));
-}
-
 /* Larger tiles spread the cost of gathering candidates, and smaller ones waste fewer tests. */
 static size_t tile_for(double atoms_in_cutoff_cube) {
     return atoms_in_cutoff_cube > 1000 ? 32 : 16;
@@ -96,9 +87,9 @@ static bool sort_into_cells(struct grid *grid, const struct grid_request *reques
                             struct subteam subteam, struct fault *fault) {
     const struct space *space = &grid->space;
     double atoms = (double)grid->atoms, cutoff = request->cutoff + space->slack;
-    double narrowest = width_for(space, atoms);
+    double narrowest = space_cube_width(space, atoms);
     grid->tile = tile_for(pow(cutoff / narrowest, 3));
-    double width = width_for(space, atoms / (double)grid->tile);
+    double width = space_cube_width(space, atoms / (double)grid->tile);
     if (request->cell_width > 0) {
         width = request->cell_width;
     } else if (width < 1.4 * cutoff) {

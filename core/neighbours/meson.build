@@ -1,4 +1,6 @@
 core_sources += files(
+  'bonds.c',
+  'box_tree.c',
   'cost.c',
   'first_shell.c',
   'grid.c',
@@ -6,7 +8,9 @@ core_sources += files(
   'grid_sort.c',
   'neighbour_list.c',
   'pair_list.c',
+  'polyhedron.c',
   'schedule.c',
   'search.c',
   'space.c',
+  'voronoi.c',
 )

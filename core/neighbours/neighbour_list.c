@@ -30,6 +30,10 @@ static inline void sort(struct neighbour_list *found, int (*compare)(const void 
     }
 }
 
+void neighbour_list_sort_by_atom(struct neighbour_list *found) {
+    sort(found, compare_atoms);
+}
+
 static void keep_nearest(struct neighbour_list *found) {
     sort(found, compare_distances);
     found->count = found->count < found->nearest ? found->count : found->nearest;
@@ -71,7 +75,7 @@ bool neighbour_list_later(struct neighbour_list *found, const struct search_task
                           size_t slot) {
     found->nearest = 0;
     collect_within(found, task, slot, task->cutoff);
-    sort(found, compare_atoms);
+    neighbour_list_sort_by_atom(found);
     return !found->out_of_memory;
 }
 

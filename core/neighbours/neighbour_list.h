@@ -32,6 +32,8 @@ static inline int neighbour_compare(const struct neighbour *p, const struct neig
                                        : neighbour_compare_atoms(p, q);
 }
 
+void neighbour_list_sort_by_atom(struct neighbour_list *found);
+
 /* The next three use the task's grid, kernels, team and cutoff. They return false if memory runs
  * out. */
 

@@ -86,8 +86,7 @@ static void set_precision(struct search *search, const struct bounding_box *box)
     }
     double cutoff = search->task.cutoff * box_filter->scale;
     search->error = FLT_EPSILON * (6 + 1.1 * sqrt(corner)) + (1 - cutoff);
-    double inner = greater(0, cutoff - search->error), outer = cutoff + search->error;
-    search->doubt = (struct doubt){(float)(inner * inner), (float)(outer * outer)};
+    search->doubt = search_doubt(search, search->task.cutoff);
     box_filter->square = search->doubt.outer;
 }
 
@@ -113,11 +112,7 @@ static struct bounding_box find_range(const struct search *search) {
 static void visit_block(struct search *search) {
     struct candidates *block = &search->block;
     if (block->count > 0 && !team_aborted(search->task.team)) {
-        for (size_t pad = 0; pad < PAIR_PADDING; pad++) {
-            block->position[0][block->count + pad] = INFINITY;
-            block->position[1][block->count + pad] = 0;
-            block->position[2][block->count + pad] = 0;
-        }
+        candidates_pad(block);
         search->task.visit(search, search->task.context);
     }
     block->count = 0;

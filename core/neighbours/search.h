@@ -66,6 +66,13 @@ void search_slots(struct search *search, size_t first, size_t end);
 
 /* The calls below are for a visitor. */
 
+/* Returns the tile's doubt for the search's cutoff, or for a shorter one. */
+static inline struct doubt search_doubt(const struct search *search, double cutoff) {
+    double scaled = cutoff * search->box_filter.scale, outer = scaled + search->error;
+    double inner = scaled > search->error ? scaled - search->error : 0;
+    return (struct doubt){(float)(inner * inner), (float)(outer * outer)};
+}
+
 /* Fills `hits` with the block's candidates that may be within the cutoff of a centre, and returns
  * how many. The centre itself is left out, and in a half search the earlier centres too. */
 size_t search_select(struct search *search, size_t centre);

@@ -137,6 +137,13 @@ bool space_survey(struct space *space, const struct frame *frame, struct subteam
     return true;
 }
 
+double space_cube_width(const struct space *space, double cubes) {
+    double a = axis_extent(&space->axis[0]), b = axis_extent(&space->axis[1]);
+    double longest = axis_extent(&space->axis[2]);
+    return fmax(cbrt(a * b * longest / cubes),
+                fmax(sqrt(fmax(a, b) * longest / cubes), longest / cubes));
+}
+
 double space_images(const struct space *space, double cutoff) {
     double images = 1, reach = cutoff + space->slack;
     for (const struct axis *axis = space->axis; axis < space->axis + 3; axis++) {

@@ -43,6 +43,10 @@ bool space_survey(struct space *space, const struct frame *frame, struct subteam
 /* Wraps the atoms to within half a cell of `middle` on a periodic axis. */
 void space_wrap_around(struct space *space, int axis, double middle);
 
+/* Returns the width at which the atoms' range holds so many cubes. A thin range is one cube
+ * thick. */
+double space_cube_width(const struct space *space, double cubes);
+
 /* Returns about how many copies of the cell lie within the cutoff of a point, and at least 1. */
 double space_images(const struct space *space, double cutoff);
 

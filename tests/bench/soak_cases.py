@@ -51,6 +51,7 @@ def make_cases() -> list[Case]:
         Case("neighbours", bulk, {"cutoff": 3.1, "pairs": True, "step": 10}),
         Case("neighbours", cluster, {**series, "cutoff": 4}),
         Case("neighbours", long_bulk, {**series, "cutoff": 8}),
+        Case("neighbours", bulk, {**series, "voronoi": True, "min_face": 0.01}),
         Case("rdf", bulk, {"r_max": 8, "bins": 100}),
         Case("rdf", long_bulk, {"r_max": 12, "bins": 200}),
         Case("structure", cluster, series),

@@ -29,10 +29,10 @@ def install_freud() -> bool:
     return (FREUD / "bin/python").exists()
 
 
-def freud_q6(run: Run) -> Json:
-    """Returns the version, the seconds and each atom's q6 for the run's first frame."""
-    script = Path(__file__).with_name("structure_freud.py")
-    command = [str(FREUD / "bin/python"), str(script), str(run.box[0]), str(FIRST_SHELL)]
+def time_freud(run: Run, cutoff: object) -> Json:
+    """Returns the version, the seconds and each atom's value for the run's first frame."""
+    script = Path(__file__).with_name("time_freud.py")
+    command = [str(FREUD / "bin/python"), str(script), str(run.box[0]), str(cutoff)]
     positions = next(run.chunks())[0].T.tobytes()
     return dict(json.loads(subprocess.check_output(command, input=positions)))
 
@@ -41,14 +41,14 @@ def speed() -> None:
     if not install_freud():
         print("\nNOT MEASURED: the speed beside freud, which needs micromamba to install it.")
         return
-    peer = freud_q6(STANDARD)
+    peer = time_freud(STANDARD, FIRST_SHELL)
     job: Json = {"path": STANDARD.dcd(), "cutoff": FIRST_SHELL}
     table = Table("32,000 atoms of hot fcc, 2 threads", "job", "trajd, ms a frame",
                   f"q6 alone by freud {peer['version']}, ms", "ratio", "target")
     with Daemon() as daemon:
         first = daemon.result(daemon.run("structure", stop=1, per_atom=True, **job))
         # In freud's single precision, a few pairs fall on the other side of the cutoff.
-        differing = np.abs(np.subtract(first["per_atom"]["q6"], peer["q6"])) > 1e-4
+        differing = np.abs(np.subtract(first["per_atom"]["q6"], peer["values"])) > 1e-4
         check(differing.sum() <= 10, "q6")
         cases: dict[str, Json] = {
             "kinds, q4, q6, solid and clusters": {},

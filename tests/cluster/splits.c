@@ -38,6 +38,10 @@ static const char *const FULL_JOBS[] = {
     "'rdf', 'bins': 30, 'partials': true",
     "'structure', 'per_atom': true, 'per_frame': true, 'per_atom_per_frame': true, 'every': 7"};
 
+static const char *const BOND_JOBS[] = {
+    "'neighbours', 'voronoi': true, 'min_face': 0.02, 'per_atom': true, 'pairs': true",
+    "'neighbours', 'cutoff': 'auto', 'per_atom': true", "'lindemann', 'cutoff': 'auto'"};
+
 /* Its frames cannot be split. */
 enum { STRUCTURE = 3 };
 
@@ -52,6 +56,14 @@ START_TEST(each_analysis_agrees_on_2_3_and_5_ranks) {
             compare(expected, run(job, RANKS[r], "pairs"));
         }
     }
+}
+
+START_TEST(neighbours_without_a_given_cutoff_agree) {
+    write_liquid("data/liquid", 600, 6);
+    START(MPIRUN);
+    const char *job = text_of("%s, 'path': 'liquid'", BOND_JOBS[_i]);
+    check_split(job, 3, "frames");
+    check_split(text_of("%s%s", job, _i ? "" : ", 'schedule': 'static'"), 3, "pairs");
 }
 
 START_TEST(ranks_may_outnumber_frames_and_atoms) {
@@ -249,6 +261,7 @@ void add_tests(TCase *tests) {
     use_ranks(tests);
     tcase_add_loop_test(tests, each_analysis_agrees_on_2_3_and_5_ranks, 0, ANALYSES);
     tcase_add_loop_test(tests, ranks_may_outnumber_frames_and_atoms, 0, ANALYSES);
+    tcase_add_loop_test(tests, neighbours_without_a_given_cutoff_agree, 0, 3);
     tcase_add_test(tests, structure_is_split_by_frames_with_the_first_frames_cutoff);
     tcase_add_test(tests, unwrapping_across_parts_gives_the_closed_form);
     tcase_add_loop_test(tests, flips_of_a_sheared_cell_are_followed_across_parts, 0, 2);

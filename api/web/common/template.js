@@ -49,6 +49,9 @@ function placeholder(result, inside) {
   if (inside === 'Å') {
     return isInAngstroms(result) ? ' Å' : '';
   }
+  if (inside === '?Å') {
+    return isInAngstroms(result) ? '' : null;
+  }
   const isCondition = inside.startsWith('?');
   const [reference, rest = ''] = inside.slice(Number(isCondition)).split(isCondition ? '=' : ':');
   const value = valueOf(result, reference) ?? false;

@@ -98,7 +98,9 @@ type Axis = 'frame' | 'window' | 'atom' | 'bin' | 'type' | 'pair' | 'type_pair';
 interface Output {
   path: string;
   label: string;
-  unit?: 'length' | 'temperature' | 'energy' | 'heat_capacity' | 'frames' | 'source_frames' | 'atoms' | 'share';
+  unit?: string;
+  /** A template of the unit, as it follows the label. */
+  unit_text?: string;
   axes: Axis[];
   needs?: string;
   categories?: string[];

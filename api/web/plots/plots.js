@@ -1,5 +1,5 @@
 /* The points of a result's declared plots. api/results/plots.c does the same for result.svg. */
-import { ANALYSES, isInAngstroms } from '../common/analyses.js';
+import { ANALYSES } from '../common/analyses.js';
 import { cssColourAt } from '../common/colour_scale.js';
 import { arrayAxes, fieldsOf, has, outputsAt, pathOfX, valueAt } from '../common/fields.js';
 import { figure, joined, skipsFrames } from '../common/format.js';
@@ -50,18 +50,9 @@ function places(list, first) {
   return list.map((_, place) => first + place);
 }
 
-/** @type {Partial<Record<string, string>>} */
-const UNITS = {
-  temperature: ' ({units.temperature})',
-  energy: ' ({units.energy}/atom)| (per atom)',
-  heat_capacity: ' ({units.energy}/{units.temperature}/atom)| (per atom)',
-};
-
 /** @param {Result} result @param {Output} output */
-export function withUnit(result, { label, unit }) {
-  return unit === 'length'
-    ? `${label} (${isInAngstroms(result) ? 'Å' : 'file’s unit'})`
-    : label + filled(result, unit && UNITS[unit]);
+export function withUnit(result, { label, unit_text: unit }) {
+  return label + filled(result, unit);
 }
 
 /** @param {Result} result @param {MarkView} mark @returns {Mark[]} */
@@ -302,6 +293,6 @@ export function settingsForPlots(result) {
   const { plots, form } = ANALYSES[result.analysis];
   const needed = plots
     .filter(({ style }) => style in STYLES)
-    .map(({ curves }) => outputsAt(result, curves[0].path)[0].needs ?? '');
+    .map(({ curves }) => outputsAt(result, curves[0].path)[0].needs?.split(' ')[0] ?? '');
   return [...new Set(needed)].flatMap((name) => form[name]?.label ?? []);
 }

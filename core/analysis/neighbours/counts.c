@@ -2,33 +2,94 @@
 
 #include "core/driver/species.h"
 
-/* So many species are counted in the fields of one register; a block cannot overflow a field. */
-enum { PACKED_SPECIES = 4, FIELD_BITS = 16 };
+/* Candidates are sorted by class where there are few classes, or where each has enough of them. */
+enum { FEW_CLASSES = 8, ENOUGH_MEMBERS = 6, MAX_SORTED_CLASSES = MAX_CANDIDATES / ENOUGH_MEMBERS };
 
-static void count_one_species(struct search *search, void *context) {
-    const struct counting *counting = context;
+static void count_one_species(struct search *search, const struct counting *counting) {
     for (size_t centre = 0; centre < search->centres; centre++) {
         counting->of_slot[search->first + centre] += search_count(search, centre);
     }
 }
 
-static void count_few_species(struct search *search, void *context) {
-    const struct counting *counting = context;
-    const uint16_t *class = search->task.grid->class;
-    uint64_t weight[MAX_CANDIDATES];
-    for (size_t place = 0; place < search->block.count; place++) {
-        weight[place] = (uint64_t)1 << FIELD_BITS * class[search->block.slot[place]];
+static size_t classes_of(const struct counting *counting) {
+    return counting->cutoffs ? counting->cutoffs->classes : counting->species;
+}
+
+static size_t species_of(const struct counting *counting, size_t class) {
+    return counting->cutoffs ? counting->cutoffs->species_of_class[class] : class;
+}
+
+static double cutoff_of(const struct search *search, const struct counting *counting, size_t own,
+                        size_t other) {
+    return counting->cutoffs ? cutoffs_from(counting->cutoffs, own)[other] : search->task.cutoff;
+}
+
+static inline bool hit_is_within(const struct search *search, size_t centre, size_t hit,
+                                 double cutoff) {
+    struct doubt doubt = search_doubt(search, cutoff);
+    float square = search->hits.square[hit];
+    bool is_in_doubt = (square >= doubt.inner) & (square <= doubt.outer);
+    return __builtin_expect(is_in_doubt, 0)
+               ? search_distance(search, centre, search->hits.place[hit]) < cutoff
+               : square < doubt.inner;
+}
+
+static uint32_t count_exactly(struct search *search, size_t centre, size_t other, double cutoff) {
+    uint32_t count = 0;
+    for (size_t hit = 0, hits = search_select(search, centre); hit < hits; hit++) {
+        count += search->task.grid->class[search->block.slot[search->hits.place[hit]]] == other &&
+                 hit_is_within(search, centre, hit, cutoff);
     }
+    return count;
+}
+
+/* The candidates of one class have one cutoff from a centre, so the kernel can count them. */
+static void count_class(struct search *search, const struct counting *counting, size_t other,
+                        const struct candidates *candidates) {
+    const uint16_t *class = search->task.grid->class;
     for (size_t centre = 0, slot = search->first; centre < search->centres; centre++, slot++) {
-        uint64_t fields = 0;
-        for (size_t hit = 0, hits = search_select(search, centre); hit < hits; hit++) {
-            if (search_hit_is_within(search, centre, hit)) {
-                fields += weight[search->hits.place[hit]];
+        size_t own = class[slot];
+        double cutoff = cutoff_of(search, counting, own, other);
+        if (cutoff == 0) {
+            continue;
+        }
+        uint32_t count = search->task.kernels->count(candidates, search->centre[centre],
+                                                     search_doubt(search, cutoff));
+        count = count == COUNT_IN_DOUBT ? count_exactly(search, centre, other, cutoff)
+                                        : count - (search->holds_tile & (own == other));
+        counting->of_slot[slot] += count;
+        counting->around[species_pair(species_of(counting, own), species_of(counting, other))] +=
+            count;
+    }
+}
+
+static void count_by_class(struct search *search, const struct counting *counting) {
+    const struct candidates *block = &search->block;
+    const uint16_t *class = search->task.grid->class;
+    size_t classes = classes_of(counting);
+    uint16_t places[MAX_CANDIDATES];
+    uint32_t starts[MAX_SORTED_CLASSES + 2];
+    memset(starts, 0, (classes + 2) * sizeof *starts);
+    for (size_t place = 0; place < block->count; place++) {
+        starts[class[block->slot[place]] + 2]++;
+    }
+    for (size_t other = 0; other < classes; other++) {
+        starts[other + 2] += starts[other + 1];
+    }
+    for (size_t place = 0; place < block->count; place++) {
+        places[starts[class[block->slot[place]] + 1]++] = (uint16_t)place;
+    }
+    struct candidates some;
+    for (size_t other = 0; other < classes; other++) {
+        some.count = starts[other + 1] - starts[other];
+        for (size_t k = 0; k < some.count; k++) {
+            for (int c = 0; c < 3; c++) {
+                some.position[c][k] = block->position[c][places[starts[other] + k]];
             }
         }
-        for (size_t other = 0; other < counting->species; other++, fields >>= FIELD_BITS) {
-            counting->around[species_pair(class[slot], other)] += (uint16_t)fields;
-            counting->of_slot[slot] += (uint16_t)fields;
+        if (some.count > 0) {
+            candidates_pad(&some);
+            count_class(search, counting, other, &some);
         }
     }
 }
@@ -39,27 +100,30 @@ static void add_shared(uint32_t *count, uint32_t more) {
     }
 }
 
-/* This serves any number of species, and half searches too. */
-static void count_each_hit(struct search *search, void *context) {
-    const struct counting *counting = context;
+/* This serves any number of classes, and half searches too. */
+static void count_each_hit(struct search *search, const struct counting *counting) {
     const uint16_t *class = search->task.grid->class;
-    size_t species = counting->species, candidates = search->block.count;
-    bool half = search->task.half;
+    size_t candidates = search->block.count;
+    bool half = search->task.half, has_classes = counting->cutoffs || counting->species > 1;
     uint16_t met[MAX_CANDIDATES];
     memset(met, 0, candidates * sizeof *met);
     for (size_t centre = 0, slot = search->first; centre < search->centres; centre++, slot++) {
         uint32_t count = 0;
         for (size_t hit = 0, hits = search_select(search, centre); hit < hits; hit++) {
-            if (!search_hit_is_within(search, centre, hit)) {
-                continue;
-            }
             uint32_t place = search->hits.place[hit];
-            count++;
-            met[place]++;
-            if (species > 1) {
-                size_t own = class[slot], other = class[search->block.slot[place]];
-                counting->around[species_pair(own, other)]++;
-                counting->around[species_pair(other, own)] += half;
+            size_t own = has_classes ? class[slot] : 0;
+            size_t other = has_classes ? class[search->block.slot[place]] : 0;
+            bool is_within =
+                counting->cutoffs
+                    ? hit_is_within(search, centre, hit, cutoff_of(search, counting, own, other))
+                    : search_hit_is_within(search, centre, hit);
+            count += is_within;
+            met[place] += is_within;
+            if (has_classes) {
+                own = species_of(counting, own);
+                other = species_of(counting, other);
+                counting->around[species_pair(own, other)] += is_within;
+                counting->around[species_pair(other, own)] += is_within & half;
             }
         }
         add_shared(&counting->of_slot[slot], count);
@@ -69,13 +133,24 @@ static void count_each_hit(struct search *search, void *context) {
     }
 }
 
+static void count_block(struct search *search, void *context) {
+    const struct counting *counting = context;
+    size_t classes = classes_of(counting);
+    if (search->task.half ||
+        (classes > FEW_CLASSES && classes * ENOUGH_MEMBERS > search->block.count)) {
+        count_each_hit(search, counting);
+    } else if (counting->cutoffs || classes > 1) {
+        count_by_class(search, counting);
+    } else {
+        count_one_species(search, counting);
+    }
+}
+
 void count_slots(const struct search_task *task, struct counting counting, size_t first,
                  size_t end) {
     struct search search;
     search_begin(&search, task);
     search.task.context = &counting;
-    search.task.visit = task->half || counting.species > PACKED_SPECIES ? count_each_hit
-                        : counting.species > 1                          ? count_few_species
-                                                                        : count_one_species;
+    search.task.visit = count_block;
     search_slots(&search, first, end);
 }

@@ -26,19 +26,17 @@ static bool write_rows(struct chunk *chunk, const struct frame *frame, size_t at
 }
 
 static void list_chunk(void *context, size_t item, int worker) {
-    (void)worker;
     const struct chunk_group *group = context;
     const struct listing *listing = group->listing;
-    const struct grid *grid = listing->task->grid;
+    const struct grid *grid = listing->grid;
     struct chunk *chunk = &group->lister->chunks[item];
     struct neighbour_list *neighbour_list = &chunk->neighbour_list;
-    size_t first = group->first + item * group->chunk_atoms, k = listing->k;
+    size_t first = group->first + item * group->chunk_atoms;
     size_t end = min_size(first + group->chunk_atoms, grid->atoms);
     chunk->rows.size = 0;
     bool ok = true;
     for (size_t atom = first; ok && atom < end; atom++) {
-        ok = (k ? neighbour_list_nearest(neighbour_list, listing->task, grid->spare[atom], k)
-                : neighbour_list_later(neighbour_list, listing->task, grid->spare[atom])) &&
+        ok = listing->find(listing->context, grid->spare[atom], neighbour_list, worker) &&
              write_rows(chunk, grid->space.frame, atom);
     }
     chunk->out_of_memory = !ok;
@@ -51,7 +49,7 @@ static bool write_chunk(const struct chunk *chunk, struct spool *pairs, struct f
 
 bool list_frame(struct lister *lister, const struct listing *listing, struct subteam subteam,
                 struct fault *fault) {
-    const struct grid *grid = listing->task->grid;
+    const struct grid *grid = listing->grid;
     for (size_t slot = 0; slot < grid->atoms; slot++) {
         grid->spare[grid->atom[slot]] = (uint32_t)slot;
     }

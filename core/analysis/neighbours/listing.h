@@ -26,9 +26,14 @@ struct lister {
     struct chunk chunks[LISTING_CHUNKS];
 };
 
+/* Lists the rows of one slot in their order, and returns false if memory runs out. */
+typedef bool pair_finder(const void *context, size_t slot, struct neighbour_list *found,
+                         int worker);
+
 struct listing {
-    const struct search_task *task;
-    size_t k;    /* It is 0 for the pairs within the cutoff. */
+    const struct grid *grid;
+    pair_finder *find;
+    const void *context;
     size_t most; /* No atom has more neighbours. */
     struct spool *pairs;
 };

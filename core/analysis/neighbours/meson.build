@@ -1,5 +1,7 @@
 core_sources += files(
   'counts.c',
+  'cutoffs.c',
+  'faces.c',
   'listing.c',
   'nearest.c',
   'neighbours.c',

@@ -1,6 +1,7 @@
 /* The coordination number of atom i counts every atom j, and every periodic image of it, with
- * |x_j + shift . cell - x_i| < cutoff. With k, the result is instead the mean distance to the
- * first, the second, and so on to the kth nearest. */
+ * |x_j + shift . cell - x_i| < cutoff. Each pair of types may have its own cutoff (cutoffs.h), or
+ * the faces of Voronoi cells may decide (faces.h). With k, the result is instead the mean distance
+ * to the first, the second, and so on to the kth nearest. */
 #pragma once
 
 #include "core/driver/analysis.h"
@@ -21,9 +22,10 @@ enum { MAX_NEIGHBOURS = 10000000, MAX_NEAREST = 100000 };
 
 /* Numbers that are not given are 0. */
 struct neighbours_options {
-    double cutoff, cell_width;
+    double cutoff, cell_width, min_face;
+    struct text_list cutoffs;
     int64_t k;
-    bool per_atom, per_frame, pairs;
+    bool voronoi, per_atom, per_frame, pairs;
     enum neighbour_algorithm algorithm;
     enum schedule schedule;
 };
@@ -37,6 +39,7 @@ enum {
     NEIGHBOURS_BY_TYPE,
     NEIGHBOURS_KTH_DISTANCE,
     NEIGHBOURS_PER_ATOM,
+    NEIGHBOURS_VOLUME,
     NEIGHBOURS_FRAME_MEAN,
     NEIGHBOURS_FRAME_MIN,
     NEIGHBOURS_FRAME_MAX,

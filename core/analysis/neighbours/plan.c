@@ -1,7 +1,7 @@
 #include "core/analysis/neighbours/plan.h"
 
-#include "core/analysis/neighbours/listing.h"
 #include "core/analysis/neighbours/nearest.h"
+#include "core/analysis/neighbours/workspace.h"
 #include "core/neighbours/cost.h"
 
 #include "core/driver/cutoff.h"
@@ -20,12 +20,36 @@ static const struct {
 } SPEEDS[INSTRUCTION_SETS] = {{130, 2.5, 0.4}, {55, 0.55, 0.14}, {50, 0.4, 0.08}};
 static const double LISTED_ATOM = 600, LISTED_NEIGHBOUR = 60, WRITTEN_ROW = 40;
 static const double TILED_ATOM = 100, TILED_NEIGHBOUR = 28;
+static const double VORONOI_CELL = 3000, LISTED_CELL = 8000;
+/* A Voronoi cell has about so many faces. */
+static const double CELL_FACES = 14.5;
+
+const char *neighbours_rule(const struct neighbours_options *options) {
+    return options->voronoi             ? "voronoi"
+           : options->cutoffs.count > 0 ? "cutoffs"
+           : options->k > 0             ? "k"
+                                        : "cutoff";
+}
+
+double neighbours_reach(const struct neighbours_options *options) {
+    return fmax(options->cutoff, cutoffs_largest(options->cutoffs));
+}
 
 bool neighbours_check(const void *given, struct fault *fault) {
     const struct neighbours_options *options = given;
-    if ((options->cutoff != 0) == (options->k > 0)) {
-        return FAIL_INVALID(fault, "cutoff", "neighbours needs either cutoff, a distance, or k, %s",
-                            options->k ? "not both" : "the number of nearest atoms");
+    int rules =
+        (options->cutoff != 0) + (options->cutoffs.count > 0) + options->voronoi + (options->k > 0);
+    if (rules != 1) {
+        return FAIL_INVALID(
+            fault, rules == 0 || options->cutoff != 0 ? "cutoff" : neighbours_rule(options),
+            "neighbours needs either cutoff, a distance or auto; or cutoffs, one for each pair of "
+            "types; or voronoi=true; or k, the number of nearest atoms%s",
+            rules ? "; and only one of these" : "");
+    }
+    if (options->min_face > 0 && !options->voronoi) {
+        return FAIL_INVALID(
+            fault, "min_face",
+            "min_face is a share of a Voronoi cell's surface, so it needs voronoi=true");
     }
     if (options->k > 0 && (options->per_atom || options->per_frame)) {
         const char *name = options->per_atom ? "per_atom" : "per_frame";
@@ -34,7 +58,7 @@ bool neighbours_check(const void *given, struct fault *fault) {
                             "distances in each frame",
                             name);
     }
-    return true;
+    return cutoffs_check(options->cutoffs, fault);
 }
 
 enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *options,
@@ -43,8 +67,9 @@ enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *o
         bool few = atoms <= MAX_BRUTE_FORCE_ATOMS && options->cell_width == 0;
         return few ? ALGORITHM_BRUTE_FORCE : ALGORITHM_CELL_LIST;
     }
-    /* Being among another's nearest is not mutual. */
-    bool one_way = options->k > 0 && options->algorithm == ALGORITHM_HALF_BRUTE_FORCE;
+    /* Being among another's nearest is not mutual, and a cell needs all of its atom's bonds. */
+    bool one_way =
+        (options->k > 0 || options->voronoi) && options->algorithm == ALGORITHM_HALF_BRUTE_FORCE;
     return one_way ? ALGORITHM_BRUTE_FORCE : options->algorithm;
 }
 
@@ -100,10 +125,14 @@ static double nanoseconds_per_atom(const struct neighbours_options *options,
         search += neighbours * SPEEDS[instructions].neighbour;
     } else {
         double share = algorithm == ALGORITHM_HALF_BRUTE_FORCE ? 0.55 : 1;
-        search += share * test * atoms * space_images(space, options->cutoff);
+        search += share * test * atoms * space_images(space, neighbours_reach(options));
         listing += 5 * test * atoms;
     }
     search += species > 1 ? neighbours : 0;
+    if (options->voronoi) {
+        return search + VORONOI_CELL +
+               (options->pairs ? LISTED_CELL + neighbours / 2 * WRITTEN_ROW : 0);
+    }
     if (options->k > 0) {
         listing += neighbours * LISTED_NEIGHBOUR;
         double tiled = search + TILED_ATOM + TILED_NEIGHBOUR * neighbours;
@@ -121,6 +150,10 @@ static double expected_memory(const struct neighbours_options *options, size_t a
     bytes += neighbours * sizeof(int64_t) * (threads + 1);
     double lists = 4 * neighbours * sizeof(struct neighbour);
     bytes += options->k > 0 ? threads * lists : 0;
+    if (options->voronoi) {
+        size_t each = BOX_TREE_BYTES_PER_ATOM + (options->pairs ? sizeof(double) : 0);
+        bytes += (double)(atoms * each) * grids + (double)threads * sizeof(struct cell_builder);
+    }
     if (options->pairs) {
         /* Chunks are sized for the atom with the most neighbours. */
         double most = options->k > 0 ? neighbours : neighbours + 4 * sqrt(neighbours);
@@ -130,6 +163,15 @@ static double expected_memory(const struct neighbours_options *options, size_t a
     return bytes;
 }
 
+static bool check_cutoffs(struct text_list items, const struct analysis_context *context,
+                          struct fault *fault) {
+    struct pair_cutoffs cutoffs = {0};
+    bool ok = items.count == 0 || (cutoffs_check_types(items, context, fault) &&
+                                   cutoffs_tabulate(&cutoffs, items, context, fault));
+    storage_free(&cutoffs.table);
+    return ok;
+}
+
 bool neighbours_plan(const struct analysis_context *context, const struct frame *first,
                      int64_t frames, struct plan *plan, struct fault *fault) {
     struct neighbours_options *options = context->options;
@@ -137,18 +179,20 @@ bool neighbours_plan(const struct analysis_context *context, const struct frame 
     warn_if_flat(first, context->warnings);
     if (!space_survey(&space, first, (struct subteam){context->team}, fault) ||
         (options->cutoff == AUTOMATIC && !cutoff_choose(context, first, &options->cutoff, fault)) ||
-        !space_check_cutoff(&space, options->cutoff, "cutoff", fault) ||
+        !space_check_cutoff(&space, neighbours_reach(options), neighbours_rule(options), fault) ||
+        !check_cutoffs(options->cutoffs, context, fault) ||
         (options->k > 0 && !neighbours_check_nearest(first, options->k, fault))) {
         return false;
     }
     size_t species = options->k > 0 ? 0 : context->species->count;
     double atoms = (double)first->atoms;
-    double neighbours =
-        options->k > 0 ? (double)options->k : expected_neighbours(&space, options->cutoff);
+    double neighbours = options->k > 0     ? (double)options->k
+                        : options->voronoi ? CELL_FACES
+                                           : expected_neighbours(&space, neighbours_reach(options));
     /* Only what surely will not fit is refused here; each frame is checked before it is written. */
     double rows = atoms * neighbours * fmax(1, (double)frames) * (options->k > 0 ? 0.8 : 0.2);
     if (!neighbours_check_count(neighbours, fault) || !check_species(species, context, fault) ||
-        (options->pairs && (options->k > 0 || neighbours > 50) &&
+        (options->pairs && (options->k > 0 || (neighbours > 50 && options->cutoff > 0)) &&
          !neighbours_check_rows(rows, context, fault))) {
         return false;
     }
@@ -159,7 +203,10 @@ bool neighbours_plan(const struct analysis_context *context, const struct frame 
                        : group_expected_workers(context->team, first->atoms, frames, seconds);
     double memory =
         expected_memory(options, first->atoms, neighbours, context->team->threads, grids) +
-        species_memory(species, context);
+        species_memory(species, context) +
+        (options->cutoffs.count > 0
+             ? grids * pow((double)context->species->known_types, 2) * sizeof(double)
+             : 0);
     *plan = (struct plan){(uint64_t)memory, 1, seconds, starting_seconds(first->atoms)};
     if (options->pairs) {
         plan->disk_per_frame = atoms * neighbours / (options->k > 0 ? 1 : 2) * PAIR_ROW_BYTES;

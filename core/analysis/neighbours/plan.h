@@ -7,6 +7,12 @@ bool neighbours_check(const void *options, struct fault *fault);
 bool neighbours_plan(const struct analysis_context *context, const struct frame *first,
                      int64_t frames, struct plan *plan, struct fault *fault);
 
+/* Returns the name of the parameter that says who is a neighbour. */
+const char *neighbours_rule(const struct neighbours_options *options);
+
+/* Returns the largest cutoff, or 0 where there is none. */
+double neighbours_reach(const struct neighbours_options *options);
+
 /* Returns the algorithm to use, which is never `auto`. */
 enum neighbour_algorithm neighbours_algorithm(const struct neighbours_options *options,
                                               size_t atoms);

@@ -9,8 +9,8 @@
  * 444 are then bcc. */
 #pragma once
 
-#include "core/analysis/structure/bond.h"
 #include "core/analysis/structure/structure.h"
+#include "core/neighbours/bonds.h"
 
 enum { CLOSE_PACKED_NEAREST = 12, BCC_NEAREST = 14 };
 

@@ -6,7 +6,7 @@
  * P. J. Steinhardt, D. R. Nelson and M. Ronchetti, Phys. Rev. B 28, 784 (1983). */
 #pragma once
 
-#include "core/analysis/structure/bond.h"
+#include "core/neighbours/bonds.h"
 
 enum { Q6_COMPONENTS = 13 };
 

@@ -9,7 +9,6 @@ struct describing {
     struct bond_finder *finder;
     const struct atom_orders *atoms;
     int64_t *counts;
-    size_t found[MAX_TILE]; /* It is above MAX_TILED_BONDS where the bonds did not fit. */
 };
 
 void bond_finder_free(struct bond_finder *finder) {
@@ -65,85 +64,23 @@ static bool describe_alone(const struct describing *describing, const struct sea
     return true;
 }
 
-static inline void find_bond(const struct search *search, size_t centre, size_t place,
-                             struct bond *bond) {
-    const struct grid *grid = search->task.grid;
-    size_t from = search->first + centre, to = search->block.slot[place];
-    if (search_is_unshifted(search, centre, place)) {
-        shifted_step(grid->position, from, to, NULL, (const int32_t[3]){0}, bond->step);
-        bond->to = (struct neighbour){sqrt(dot3(bond->step, bond->step)), grid->atom[to]};
-        return;
-    }
-    const struct frame *frame = grid->space.frame;
-    bond->to = search_neighbour(search, centre, place);
-    shifted_step(frame->position, grid->atom[from], bond->to.atom, &frame->cell, bond->to.shift,
-                 bond->step);
-}
-
 static void collect_block(struct search *search, void *context) {
-    struct describing *describing = context;
-    for (size_t centre = 0; centre < search->centres; centre++) {
-        size_t found = describing->found[centre];
-        size_t hits = found <= MAX_TILED_BONDS ? search_select(search, centre) : 0;
-        if (found + hits > MAX_TILED_BONDS) {
-            describing->found[centre] = MAX_TILED_BONDS + 1;
-            continue;
-        }
-        struct bond *bonds = describing->finder->tiled[centre];
-        for (size_t hit = 0; hit < hits; hit++) {
-            find_bond(search, centre, search->hits.place[hit], &bonds[found]);
-            found += bonds[found].to.distance < search->task.cutoff;
-        }
-        describing->found[centre] = found;
-    }
-}
-
-/* Counting the smaller keys puts the bonds nearly in order with no branch to guess. A key is a
- * rounded length with the bond's place in its last bits, so an exact pass settles close calls. */
-static void sort_bonds(const struct bond *bonds, size_t count, struct bond *sorted) {
-    typedef int32_t four_keys __attribute__((vector_size(16)));
-    enum { AT_ONCE = 8 };
-    int32_t keys[MAX_TILED_BONDS + AT_ONCE], ranks[MAX_TILED_BONDS + AT_ONCE];
-    for (size_t b = 0; b < count; b++) {
-        float length = (float)bonds[b].to.distance;
-        memcpy(&keys[b], &length, sizeof length);
-        keys[b] = (keys[b] & -MAX_TILED_BONDS) | (int32_t)b;
-    }
-    memset(keys + count, 0, AT_ONCE * sizeof *keys);
-    for (size_t first = 0; first < count; first += AT_ONCE) {
-        four_keys own[2], rank[2] = {{0}};
-        memcpy(own, keys + first, sizeof own);
-        for (size_t other = 0; other < count; other++) {
-            rank[0] -= keys[other] < own[0];
-            rank[1] -= keys[other] < own[1];
-        }
-        memcpy(ranks + first, rank, sizeof rank);
-    }
-    for (size_t b = 0; b < count; b++) {
-        sorted[ranks[b]] = bonds[b];
-    }
-    for (size_t b = 1; b < count; b++) {
-        for (size_t at = b; at > 0 && neighbour_compare(&sorted[at].to, &sorted[at - 1].to) < 0;
-             at--) {
-            struct bond later = sorted[at - 1];
-            sorted[at - 1] = sorted[at];
-            sorted[at] = later;
-        }
-    }
+    tile_bonds_collect(&((struct describing *)context)->finder->tile, search);
 }
 
 static void end_tile(struct search *search, void *context) {
     struct describing *describing = context;
+    struct tile_bonds *tile = &describing->finder->tile;
     for (size_t centre = 0, slot = search->first; centre < search->centres; centre++, slot++) {
-        size_t found = describing->found[centre];
+        size_t found = tile->found[centre];
         if (found >= describing->nearest && found <= MAX_TILED_BONDS) {
             struct bond sorted[MAX_TILED_BONDS];
-            sort_bonds(describing->finder->tiled[centre], found, sorted);
+            bonds_sort(tile->bonds[centre], found, sorted);
             describe(describing, search->task.grid, slot, sorted, found);
         } else if (!describe_alone(describing, &search->task, slot, found > MAX_TILED_BONDS)) {
             describing->counts[COUNT_OUT_OF_MEMORY]++;
         }
-        describing->found[centre] = 0;
+        tile->found[centre] = 0;
     }
 }
 

@@ -24,11 +24,9 @@ enum {
                            sizeof(float) + sizeof(uint32_t)
 };
 
-enum { MAX_TILED_BONDS = 64 };
-
 /* One worker's arrays. One that is all zeros is ready. */
 struct bond_finder {
-    struct bond tiled[MAX_TILE][MAX_TILED_BONDS];
+    struct tile_bonds tile;
     struct neighbour_list found;
     struct storage bonds;
 };

@@ -23,6 +23,14 @@ struct candidates {
     size_t count;
 };
 
+static inline void candidates_pad(struct candidates *candidates) {
+    for (size_t pad = 0; pad < PAIR_PADDING; pad++) {
+        candidates->position[0][candidates->count + pad] = __builtin_inff();
+        candidates->position[1][candidates->count + pad] = 0;
+        candidates->position[2][candidates->count + pad] = 0;
+    }
+}
+
 /* A load waits for an earlier store whose address differs by a multiple of this. Left to chance,
  * such clashes between the hits and a kernel's table can make a search take 1.5 times as long. */
 enum { ALIASING_BYTES = 4096 };

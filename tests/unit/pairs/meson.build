@@ -4,4 +4,5 @@ unit_tests += {
   'pair-list': files('pair_list.c', 'scenes.c'),
   'radial-profile': files('radial_profile.c'),
   'rdf': files('rdf.c', 'scenes.c'),
+  'voronoi': files('voronoi.c', 'scenes.c', '../structure/specimens.c'),
 }

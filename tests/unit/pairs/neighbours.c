@@ -87,19 +87,23 @@ START_TEST(every_algorithm_and_schedule_counts_the_enumerated_images) {
 END_TEST
 
 static void assert_row(const json_t *row, const struct true_pair *pair, int turn) {
-    const double expected[] = {0,
-                               pair->from + 1,
-                               pair->to + 1,
-                               pair->shift[0],
-                               pair->shift[1],
-                               pair->shift[2],
-                               pair->distance};
-    for (size_t column = 0; column < 7; column++) {
-        if (item_of(row, column) != expected[column]) {
-            ck_abort_msg("scene %d: the row of %d and %d has %.17g, not %.17g", turn, pair->from,
-                         pair->to, item_of(row, column), expected[column]);
+    if (!is_row_of(row, pair)) {
+        ck_abort_msg("scene %d: the row of %d and %d is %s", turn, pair->from, pair->to,
+                     json_dumps(row, 0));
+    }
+}
+
+static void assert_rows(const json_t *result, const struct true_pair *pairs, size_t count,
+                        int turn) {
+    size_t row = 0;
+    const json_t *rows = json_at(result, "pairs");
+    ck_assert_uint_eq(json_array_size(rows), count / 2);
+    for (const struct true_pair *pair = pairs; pair < pairs + count; pair++) {
+        if (compare_true_pairs(pair, &(struct true_pair){pair->from, pair->from}) > 0) {
+            assert_row(json_array_get(rows, row++), pair, turn);
         }
     }
+    json_array_clear(json_at(result, "pairs"));
 }
 
 START_TEST(pairs_lists_each_pair_once_in_order) {
@@ -109,18 +113,73 @@ START_TEST(pairs_lists_each_pair_once_in_order) {
         json_t *result = analyse("neighbours", (struct trial){2, some_instructions(turn / 4)},
                                  "path=scene.xyz&pairs=true&cutoff=%.17g&algorithm=%s",
                                  scene.cutoff, ALGORITHMS[turn % 4]);
-        size_t count, row = 0;
+        size_t count;
         struct true_pair *pairs = scene_pairs(&scene, scene.cutoff, &count);
-        const json_t *rows = json_at(result, "pairs");
-        ck_assert_uint_eq(json_array_size(rows), count / 2);
-        for (const struct true_pair *pair = pairs; pair < pairs + count; pair++) {
-            if (compare_true_pairs(pair, &(struct true_pair){pair->from, pair->from}) > 0) {
-                assert_row(json_array_get(rows, row++), pair, turn);
-            }
-        }
-        json_array_clear(json_at(result, "pairs"));
+        assert_rows(result, pairs, count, turn);
         free(pairs);
     }
+}
+END_TEST
+
+/* Some pairs of types keep the scene's cutoff, at which a lattice has pairs, and some have none. */
+static void choose_cutoffs(struct random *random, double cutoffs[SCENE_TYPES][SCENE_TYPES],
+                           char *text, size_t size) {
+    bool is_present[SCENE_TYPES] = {0};
+    for (size_t atom = 0; atom < scene.atoms; atom++) {
+        is_present[scene.type[atom]] = true;
+    }
+    for (int both = 0; both < SCENE_TYPES * SCENE_TYPES; both++) {
+        int a = both / SCENE_TYPES, b = both % SCENE_TYPES, choice = (int)random_below(random, 4);
+        if (a <= b && is_present[a] && is_present[b] && (choice > 0 || !*text)) {
+            cutoffs[a][b] = cutoffs[b][a] = scene.cutoff * (double[]){1, 1, 0.6, 1.1}[choice];
+            snprintf(text + strlen(text), size - strlen(text), "%s%s-%s:%.17g", *text ? "," : "",
+                     SCENE_TYPE_NAMES[choice % 2 ? a : b], SCENE_TYPE_NAMES[choice % 2 ? b : a],
+                     cutoffs[a][b]);
+        }
+    }
+}
+
+START_TEST(each_pair_of_types_has_its_own_cutoff) {
+    struct random random = {8};
+    for (int turn = 0; turn < 100; turn++) {
+        double cutoffs[SCENE_TYPES][SCENE_TYPES] = {{0}};
+        char text[300] = "";
+        write_random_scene(&random);
+        choose_cutoffs(&random, cutoffs, text, sizeof text);
+        json_t *result = analyse("neighbours", (struct trial){2, some_instructions(turn / 4)},
+                                 "path=scene.xyz&per_atom=true&pairs=true&cutoffs=%s&algorithm=%s",
+                                 text, ALGORITHMS[turn % 4]);
+        size_t count, kept = 0;
+        struct true_pair *pairs = scene_pairs(&scene, 1.1 * scene.cutoff, &count);
+        for (size_t p = 0; p < count; p++) {
+            pairs[kept] = pairs[p];
+            kept += pairs[p].distance < cutoffs[scene.type[pairs[p].from]][scene.type[pairs[p].to]];
+        }
+        assert_counts(result, pairs, kept, turn);
+        assert_rows(result, pairs, kept, turn);
+        free(pairs);
+    }
+}
+END_TEST
+
+/* In a row of 40 types 1 apart, only the bonds that are listed count. */
+START_TEST(cutoffs_take_type_numbers_and_names_with_hyphens) {
+    char text[2000] = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n40\nITEM: BOX BOUNDS ff ff ff\n"
+                      "0 9\n0 9\n0 9\nITEM: ATOMS id type element x y z\n";
+    for (int atom = 1; atom <= 40; atom++) {
+        snprintf(text + strlen(text), sizeof text - strlen(text), "%d %d %s %d 0 0\n", atom, atom,
+                 atom == 1   ? "Cl-"
+                 : atom == 2 ? "Na+"
+                             : "C",
+                 atom);
+    }
+    write_text("row.dump", text);
+    json_t *result = analyse("neighbours", (struct trial){0},
+                             "path=row.dump&per_atom=true&cutoffs=Cl--Na+:1.1,40-C:2.5,7-8:1%s",
+                             _i ? "&ids=1,2,7,8,37-40" : "");
+    ck_assert(number_at(result, "by_type/Cl-/Na+") == 1 && number_at(result, "by_type/Na+/C") == 0);
+    ck_assert(number_at(result, _i ? "per_atom/7" : "per_atom/39") == 2);
+    ck_assert(number_at(result, "by_type/C/C") == 4.0 / (_i ? 6 : 38));
 }
 END_TEST
 
@@ -199,8 +258,11 @@ START_TEST(types_that_share_a_name_are_one_and_many_types_are_told_apart) {
 END_TEST
 
 static const char *const QUERIES[] = {"cutoff=3&per_frame=true&per_atom=true",
-                                      "cutoff=2&per_frame=true&pairs=true", "k=5",
-                                      "k=2&pairs=true"};
+                                      "cutoff=2&per_frame=true&pairs=true",
+                                      "k=5",
+                                      "k=2&pairs=true",
+                                      "cutoffs=Cu-Cu:2,Zn-Cu:3&per_frame=true&pairs=true",
+                                      "voronoi=true&min_face=0.02&per_frame=true&pairs=true"};
 
 START_TEST(threads_kernels_and_interruptions_change_no_bit) {
     write_run("run.xyz", 12, _i == 0);
@@ -253,6 +315,9 @@ START_TEST(a_frame_without_atoms_adds_nothing) {
               has_warning(result, "empty_frame"));
     result = analyse("neighbours", (struct trial){0}, "path=gap.xyz&types=Cu&k=1");
     ck_assert(number_at(result, "kth_distance/0") == 1);
+    result =
+        analyse("neighbours", (struct trial){0}, "path=gap.xyz&types=Cu&voronoi=true&pairs=true");
+    ck_assert(number_at(result, "mean") == 1 && length_at(result, "pairs") == 1);
 }
 END_TEST
 
@@ -274,7 +339,13 @@ END_TEST
 
 static const char *const REFUSALS[][3] = {
     {"pairs=true", "invalid_parameter", "cutoff"},
-    {"cutoff=3&k=2", "invalid_parameter", "not both"},
+    {"cutoff=3&k=2", "invalid_parameter", "only one of these"},
+    {"voronoi=true&cutoffs=Cu-Cu:3", "invalid_parameter", "only one of these"},
+    {"cutoff=3&min_face=0.1", "invalid_parameter", "needs voronoi"},
+    {"cutoffs=Cu-Fe:3", "invalid_parameter", "have the types"},
+    {"cutoffs=Cu:3", "invalid_parameter", "such as Cu-O:2.4"},
+    {"cutoffs=Cu-Cu:0", "invalid_parameter", "above 0"},
+    {"cutoffs=Cu-Zn:2,Zn-Cu:3", "invalid_parameter", "both 2 and 3"},
     {"cutoff=0", "invalid_parameter", "cutoff"},
     {"k=2&per_atom=true", "invalid_parameter", "per_atom"},
     {"cutoff=3&per_atom=true", "atoms_changed", "per_atom"},
@@ -296,11 +367,13 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_test(tests, every_algorithm_and_schedule_counts_the_enumerated_images);
     tcase_add_test(tests, pairs_lists_each_pair_once_in_order);
+    tcase_add_test(tests, each_pair_of_types_has_its_own_cutoff);
+    tcase_add_loop_test(tests, cutoffs_take_type_numbers_and_names_with_hyphens, 0, 2);
     tcase_add_test(tests, the_k_nearest_are_the_first_of_the_sorted_images);
     tcase_add_loop_test(tests, one_atom_has_the_shells_of_its_lattice, 0, 4);
     tcase_add_loop_test(tests, types_that_share_a_name_are_one_and_many_types_are_told_apart, 0, 3);
-    tcase_add_loop_test(tests, threads_kernels_and_interruptions_change_no_bit, 0, 4);
-    tcase_add_loop_test(tests, parts_add_up_to_the_whole, 0, 4);
+    tcase_add_loop_test(tests, threads_kernels_and_interruptions_change_no_bit, 0, 6);
+    tcase_add_loop_test(tests, parts_add_up_to_the_whole, 0, 6);
     tcase_add_test(tests, parts_that_do_not_fit_are_refused);
     tcase_add_test(tests, a_2d_run_in_a_periodic_z_is_warned_of);
     tcase_add_test(tests, a_frame_without_atoms_adds_nothing);

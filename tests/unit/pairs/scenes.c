@@ -202,3 +202,18 @@ int compare_true_pairs(const void *a, const void *b) {
 enum instruction_set some_instructions(int turn) {
     return (enum instruction_set)(turn % ((int)instructions_best() + 1));
 }
+
+bool is_row_of(const json_t *row, const struct true_pair *pair) {
+    const double expected[] = {0,
+                               pair->from + 1,
+                               pair->to + 1,
+                               pair->shift[0],
+                               pair->shift[1],
+                               pair->shift[2],
+                               pair->distance};
+    bool same = true;
+    for (size_t column = 0; column < 7; column++) {
+        same &= item_of(row, column) == expected[column];
+    }
+    return same;
+}

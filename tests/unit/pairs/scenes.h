@@ -42,6 +42,9 @@ struct true_pair {
 struct true_pair *scene_pairs(const struct scene *scene, double cutoff, size_t *count);
 int compare_true_pairs(const void *a, const void *b);
 
+/* Whether a row of `pairs` is this pair, in frame 0. */
+bool is_row_of(const json_t *row, const struct true_pair *pair);
+
 /* One of the instruction sets that this machine has. */
 enum instruction_set some_instructions(int turn);
 

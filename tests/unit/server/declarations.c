@@ -66,8 +66,13 @@ static void check_template(const struct analysis *analysis, const char *text) {
 
 static void check_output(const struct analysis *analysis, const struct output *output) {
     ck_assert_msg(output->label, "%s has no label", output->path);
-    ck_assert_msg(!output->needs || parameter_find(analysis->parameters, output->needs),
-                  "%s needs an unknown parameter", output->path);
+    char needs[200], *rest = needs;
+    snprintf(needs, sizeof needs, "%s %s", output->needs ? output->needs : "",
+             output->also_needs ? output->also_needs : "");
+    for (const char *name; (name = strsep(&rest, " "));) {
+        ck_assert_msg(!*name || parameter_find(analysis->parameters, name),
+                      "%s needs an unknown parameter", output->path);
+    }
     ck_assert_msg(output->x || output->placement == X_AS_GIVEN, "%s has no x", output->path);
     check_list(analysis, output->x);
     for (size_t c = 0; output->colours && output->categories[c]; c++) {
