@@ -30,8 +30,9 @@ subdir('unit/pairs')
 subdir('unit/thermo')
 subdir('unit/structure')
 subdir('unit/melting')
+subdir('unit/msd')
 # These also run under ThreadSanitizer, for the parallel loops that the daemon's tests do not reach.
-threaded_tests = ['lindemann-local', 'pair-list', 'rdf', 'reader', 'team']
+threaded_tests = ['lindemann-local', 'msd-definition', 'pair-list', 'rdf', 'reader', 'team', 'voronoi']
 foreach name, sources : unit_tests
   test(
     name, executable('test-' + name, sources, dependencies: support),

@@ -66,7 +66,7 @@ static json_t *plot_json(const struct plot_view *plot) {
         json_array_append_new(notes, json_string(plot->notes[n]));
     }
     return json_pack("{s:s, s:s, s:s, s:o, s:s*, s:s*, s:b, s:s*, s:o, s:s*, s:o, s:[s*, s*], s:o, "
-                     "s:s, s:b, s:s*, s:s*, s:s*}",
+                     "s:s, s:b, s:s*, s:s*, s:s*, s:b}",
                      "name", plot->name, "title", plot->title, "style", styles[plot->style],
                      "curves", curves, "x_label", plot->x_label, "y_label", plot->y_label, "fits_y",
                      plot->fits_y, "level", plot->level, "mark", mark_json(&plot->mark), "better_x",
@@ -74,7 +74,7 @@ static json_t *plot_json(const struct plot_view *plot) {
                      plot->ends[0], plot->ends[1], "notes", notes, "tables",
                      plot->tables ? plot->tables : plot->name, "parts_cooling", plot->parts_cooling,
                      "column_values", plot->column_values, "empty_without", plot->empty_without,
-                     "below", plot->below);
+                     "below", plot->below, "logarithmic", plot->logarithmic);
 }
 
 static json_t *form_json(const struct parameter *table) {

@@ -1,9 +1,9 @@
 #include "api/results/axis.h"
 
-#include <math.h>
 #include <stdio.h>
 
 void axis_include(struct chart_axis *axis, double value) {
+    value = !axis->logarithmic ? value : value > 0 ? log10(value) : NAN;
     axis->low = fmin(axis->low, value);
     axis->high = fmax(axis->high, value);
 }
@@ -12,6 +12,12 @@ void axis_choose_step(struct chart_axis *axis, double ticks, bool whole, double 
     const double largest = 1e300, least_share = 1e-6;
     axis->low = isnan(axis->low) ? 0 : fmin(fmax(axis->low, -largest), largest);
     axis->high = isnan(axis->high) ? 1 : fmin(fmax(axis->high, -largest), largest);
+    if (axis->logarithmic) {
+        axis->low = floor(axis->low);
+        axis->high = fmax(axis->low + 1, ceil(axis->high));
+        axis->step = ceil((axis->high - axis->low) / ticks);
+        return;
+    }
     double size = fmax(fabs(axis->low), fabs(axis->high));
     if (axis->high - axis->low <= least_share * size + 1 / largest) {
         double room = whole || size < 1 / least_share / largest ? 1 : size / 10;
@@ -32,8 +38,13 @@ bool axis_tick(const struct chart_axis *axis, int number, struct tick *tick) {
     double steps = ceil(axis->low / axis->step - slack) + number;
     int decimals = (int)fmax(0, ceil(-log10(axis->step) - slack));
     bool plain = decimals <= 5 && fmax(-axis->low, axis->high) < 1e7;
-    tick->place = axis_place(axis, steps * axis->step);
-    snprintf(tick->text, sizeof tick->text, plain ? "%.*f" : "%.*g", plain ? decimals : 7,
-             steps * axis->step);
+    if (axis->logarithmic) {
+        tick->place = axis_place(axis, pow(10, steps * axis->step));
+        snprintf(tick->text, sizeof tick->text, "%g", pow(10, steps * axis->step));
+    } else {
+        tick->place = axis_place(axis, steps * axis->step);
+        snprintf(tick->text, sizeof tick->text, plain ? "%.*f" : "%.*g", plain ? decimals : 7,
+                 steps * axis->step);
+    }
     return steps <= axis->high / axis->step + slack;
 }

@@ -18,7 +18,7 @@ struct chart_page {
 };
 
 static struct chart_axis fit_x(const struct chart *chart) {
-    struct chart_axis x = {NAN, NAN, 0, LEFT, WIDTH - MARGIN};
+    struct chart_axis x = {NAN, NAN, 0, LEFT, WIDTH - MARGIN, chart->logarithmic};
     for (const struct panel *panel = chart->panels; panel < chart->panels + chart->panel_count;
          panel++) {
         x.end = panel_has_legend(chart, panel) ? WIDTH - MARGIN - LEGEND : x.end;

@@ -50,6 +50,7 @@ struct chart {
     const char *source; /* It names the job, and may be NULL. */
     char x_label[CHART_TEXT_BYTES];
     bool whole_x;       /* Ticks fall on whole numbers. */
+    bool logarithmic;   /* Both axes are. */
     bool parts_cooling; /* Heating and cooling are drawn apart. */
     size_t mark_count, panel_count, key_count;
     struct mark marks[MAX_MARKS];

@@ -52,7 +52,7 @@ static void fit_y(struct drawing *drawing) {
             axis_include(y, series->points[p].y);
         }
     }
-    double room = 0.04 * (y->high - y->low);
+    double room = y->logarithmic ? 0 : 0.04 * (y->high - y->low);
     y->high += room;
     y->low -= panel->fits_y ? room : 0;
     bool is_stacked = drawing->chart->panel_count > 1;
@@ -210,7 +210,8 @@ static void draw_curves(struct drawing *drawing) {
 
 void panel_draw(struct pen *pen, const struct chart *chart, const struct panel *panel,
                 const struct chart_axis *x, double top, double bottom) {
-    struct drawing drawing = {pen, chart, panel, *x, {NAN, NAN, 0, bottom, top}, top + 10};
+    struct drawing drawing = {
+        pen, chart, panel, *x, {NAN, NAN, 0, bottom, top, chart->logarithmic}, top + 10};
     fit_y(&drawing);
     draw_frame(&drawing);
     if (panel + 1 == chart->panels + chart->panel_count) {

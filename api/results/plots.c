@@ -99,17 +99,26 @@ static bool choose_x(struct plot_work *work, const struct plot_view *plot) {
     return true;
 }
 
+static void set_span(struct mark *mark, const json_t *scope, struct span references) {
+    const json_t *first = reference_value(scope, span_take_word(&references));
+    bool is_list = span_is_blank(references);
+    mark->low = number_of(is_list ? json_array_get(first, 0) : first);
+    mark->high = number_of(is_list ? json_array_get(first, 1)
+                                   : reference_value(scope, span_take_word(&references)));
+}
+
 /* In an overlay a mark has its job's colour, and the table of the jobs says what it is. */
 static void add_marks(const struct plot_work *work, const struct plot_mark *declared, size_t r) {
     struct chart *chart = work->chart;
     json_t *scopes = template_scopes(work->analysis, work->results[r].tree, declared->each);
     for (size_t s = 0; s < json_array_size(scopes) && chart->mark_count < MAX_MARKS; s++) {
         const json_t *scope = json_array_get(scopes, s);
-        const json_t *span = declared->span ? value_at(scope, declared->span) : NULL;
         double x = number_at(scope, declared->x), half = number_at(scope, declared->width) / 2;
         struct mark *mark = &chart->marks[chart->mark_count];
-        *mark = (struct mark){x, span ? number_of(json_array_get(span, 0)) : x - half,
-                              span ? number_of(json_array_get(span, 1)) : x + half};
+        *mark = (struct mark){x, x - half, x + half};
+        if (declared->span) {
+            set_span(mark, scope, span_of(declared->span));
+        }
         chart->mark_count +=
             template_fill(mark->text, sizeof mark->text, declared->text, scope, DIGITS) &&
             isfinite(x);
@@ -279,6 +288,7 @@ bool plot_fill_chart(struct chart *chart, const struct analysis *analysis,
     if (!choose_x(&work, plot)) {
         return false;
     }
+    chart->logarithmic = plot->logarithmic;
     bool is_partial = false;
     for (size_t r = 0; r < count; r++) {
         is_partial |= json_is_true(value_at(results[r].tree, "partial"));

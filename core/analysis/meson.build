@@ -5,6 +5,7 @@ analyses = [
   'neighbours',
   'rdf',
   'structure',
+  'msd',
 ]
 
 rows = []

@@ -27,6 +27,14 @@ static inline size_t round_up(size_t value, size_t multiple) {
     return divide_up(value, multiple) * multiple;
 }
 
+/* Draws each sample from its own stretch of the items, at a place that is in step with no lattice.
+ */
+static inline size_t spread_sample(size_t sample, size_t samples, size_t items) {
+    size_t first = sample * items / samples, end = (sample + 1) * items / samples;
+    double turns = 0.618034 * (double)sample;
+    return first + (size_t)((turns - (double)(size_t)turns) * (double)(end - first));
+}
+
 /* For qsort. It orders anything that begins with a double. */
 static inline int compare_doubles(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);

@@ -19,9 +19,9 @@ static struct boundary_rule complete(struct boundary_rule rule) {
 
 struct boundary_rule boundary_settle(struct boundary_request request, const struct frame *first) {
     enum boundary usual = first->cell.periodic == AXES_NONE ? BOUNDARY_NONE : request.usual;
-    return complete(
-        (struct boundary_rule){request.given == BOUNDARY_DEFAULT ? usual : request.given,
-                               first->cell.periodic, first->unwrapped, request.in_one_piece});
+    return complete((struct boundary_rule){
+        request.given == BOUNDARY_DEFAULT ? usual : request.given, first->cell.periodic,
+        first->unwrapped, request.in_one_piece, .is_fixed = request.is_fixed});
 }
 
 bool boundary_check_frame(const struct boundary_rule *rule, const struct frame *frame,
@@ -31,10 +31,10 @@ bool boundary_check_frame(const struct boundary_rule *rule, const struct frame *
                   "the periodic axes are not those of the first frame; give cell and periodic");
     } else if (rule->boundary == BOUNDARY_UNWRAP && rule->periodic != AXES_NONE &&
                frame->unwrapped != rule->marked_unwrapped) {
-        fault_set(fault, FAULT_IMPOSSIBLE_REQUEST, "boundary", 0,
+        fault_set(fault, FAULT_IMPOSSIBLE_REQUEST, rule->is_fixed ? NULL : "boundary", 0,
                   "the coordinates are %s here, unlike those of the first frame; analyse the two "
-                  "stretches apart, or use boundary=minimum_image",
-                  frame->unwrapped ? "unwrapped" : "wrapped");
+                  "stretches apart%s",
+                  frame->unwrapped ? "unwrapped" : "wrapped", boundary_advice(rule));
     } else {
         return true;
     }
@@ -66,5 +66,6 @@ struct boundary_rule boundary_load(struct boundary_request request, struct archi
     return complete((struct boundary_rule){
         (enum boundary)archive_get_integer(archive, "boundary", 0, BOUNDARY_UNWRAP),
         (int)archive_get_integer(archive, "periodic", AXES_NONE, AXES_ALL),
-        archive_get_integer(archive, "marked_unwrapped", 0, 1), request.in_one_piece});
+        archive_get_integer(archive, "marked_unwrapped", 0, 1), request.in_one_piece,
+        .is_fixed = request.is_fixed});
 }

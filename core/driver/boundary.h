@@ -14,6 +14,7 @@ struct boundary_request {
     enum boundary given; /* The user's choice. */
     enum boundary usual; /* The default where an axis is periodic. */
     bool in_one_piece;   /* Atoms are unwrapped even where distances go by the nearest image. */
+    bool is_fixed;       /* The analysis has no parameter `boundary`, so messages advise none. */
 };
 
 /* What a request means for a run, which its first frame settles. */
@@ -24,12 +25,18 @@ struct boundary_rule {
     bool in_one_piece;
     bool nearest_image; /* Distances are taken to the nearest image. */
     bool unwraps;       /* The driver follows atoms across the faces of the cell. */
+    bool is_fixed;
 };
 
 /* Whether to read the unwrapped positions of a file that has both kinds. */
 bool boundary_prefers_unwrapped(struct boundary_request request, bool may_be_periodic);
 
 struct boundary_rule boundary_settle(struct boundary_request request, const struct frame *first);
+
+/* Returns the advice to end a message with, or "" where the user cannot follow it. */
+static inline const char *boundary_advice(const struct boundary_rule *rule) {
+    return rule->is_fixed ? "" : ", or use boundary=minimum_image";
+}
 
 /* Fails where a frame's cell or kind of coordinates is not that of the first frame. */
 bool boundary_check_frame(const struct boundary_rule *rule, const struct frame *frame,

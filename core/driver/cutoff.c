@@ -14,20 +14,13 @@ static double quantile_of(double *values, size_t count, double share) {
     return values[(size_t)(share * (double)count)];
 }
 
-/* Each sample is drawn from its own stretch of slots, at a place that is in step with no lattice.
- */
-static size_t sampled_slot(size_t sample, size_t samples, size_t slots) {
-    size_t first = sample * slots / samples, end = (sample + 1) * slots / samples;
-    return first + (size_t)(fmod(0.618034 * (double)sample, 1) * (double)(end - first));
-}
-
 double cutoff_reaching_nearest(const struct search_task *task, size_t k,
                                struct neighbour_list *found) {
     enum { SAMPLES = 48 };
     double kth[SAMPLES];
     size_t samples = min_size(SAMPLES, task->grid->atoms);
     for (size_t sample = 0; sample < samples; sample++) {
-        neighbour_list_nearest(found, task, sampled_slot(sample, samples, task->grid->atoms), k);
+        neighbour_list_nearest(found, task, spread_sample(sample, samples, task->grid->atoms), k);
         kth[sample] = found->count ? neighbour_list_items(found)[found->count - 1].distance : 0;
     }
     /* The second term keeps a few stray atoms from making the search wide for all. */
@@ -53,7 +46,7 @@ static bool take_sample(struct distance_sample *sample, const struct analysis_co
     struct search_task task = {&grid, pair_kernels_for(context->instructions), context->team,
                                grid.cutoff};
     for (size_t s = 0; ok && s < samples; s++) {
-        ok = neighbour_list_nearest(&found, &task, sampled_slot(s, samples, frame->atoms), k) ||
+        ok = neighbour_list_nearest(&found, &task, spread_sample(s, samples, frame->atoms), k) ||
              FAIL_MEMORY(fault);
         size_t first = sample->pairs;
         for (size_t n = 0; ok && n < found.count; n++) {

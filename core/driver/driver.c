@@ -111,6 +111,7 @@ static bool take_context(struct driver *driver, const struct analysis_context *s
         driver->searcher_count = driver->searchers ? (size_t)shared->team->threads : 0;
     }
     driver->tracker.team = shared->team;
+    driver->tracker.instructions = shared->instructions;
     driver->tracker.warnings = shared->warnings;
     FOR_EACH_MEMBER(driver) {
         struct analysis_context own = *shared;

@@ -96,7 +96,8 @@ static void unwrap_piece(struct tracking *tracking, size_t first, size_t atoms) 
         if (f + 1 < tracking->count) {
             fetch_ahead(axes_from(frame[1].position, first), axes_of(tracker, into, f + 1), atoms);
         }
-        if (unwrapper_step(&piece, &frame->cell, axes_from(frame->position, first).along,
+        if (unwrapper_step(&piece, tracker->instructions, &frame->cell,
+                           axes_from(frame->position, first).along,
                            axes_of(tracker, into, f).along) > MAX_SURE_STEP) {
             note_jump(tracking, f);
         }
@@ -149,13 +150,13 @@ static void warn_of_jump(const struct tracker *tracker, const char *where,
              "more often or with image flags%s",
              MAX_SURE_STEP, where,
              tracker->rule.nearest_image ? "; distances between atoms do not depend on it"
-                                         : ", or use boundary=minimum_image");
+                                         : boundary_advice(&tracker->rule));
     } else if (tracker->rule.marked_unwrapped) {
         warn(tracker->warnings, "wrapped_coordinates",
              "the coordinates are marked as unwrapped, but atoms jump by whole cells %s, as when "
              "a restart resets the image flags; that inflates the result, so analyse each side of "
-             "it or use boundary=minimum_image",
-             where);
+             "it%s",
+             where, boundary_advice(&tracker->rule));
     } else {
         warn(tracker->warnings, "wrapped_coordinates",
              "atoms jump across %s %s, which inflates the result; %s",
@@ -306,8 +307,8 @@ static bool check_images(struct tracker *tracker, struct tracker *later,
                          const struct atom_list *atom_list, struct fault *fault) {
     size_t astray = find_astray(tracker, later);
     struct axes first = axes_of(later, later->first, 0);
-    if (unwrapper_step(&tracker->unwrapper, &later->first_cell, first.along, first.along) >
-        MAX_SURE_STEP) {
+    if (unwrapper_step(&tracker->unwrapper, tracker->instructions, &later->first_cell, first.along,
+                       first.along) > MAX_SURE_STEP) {
         warn_of_jump(tracker, BETWEEN_PARTS, &later->first_cell);
     }
     return astray == 0 ||

@@ -16,12 +16,13 @@ static inline size_t tracker_stride(size_t atoms) {
     return round_up(atoms, TRACKER_PADDING);
 }
 
-/* The caller sets the first four fields. One that is all zeros can be freed. */
+/* The caller sets the first five fields. One that is all zeros can be freed. */
 struct tracker {
     struct boundary_rule rule;
     size_t atoms;
     struct team *team;
     struct warnings *warnings;
+    enum instruction_set instructions;
 
     bool has_begun;
     bool counts_from_zero;      /* The first frame is not made whole, since others lead up to it. */

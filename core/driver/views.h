@@ -61,7 +61,7 @@ struct plot_curve {
 };
 
 /* A line across the x axis, which is drawn where its text applies. It may lie in a band, which has
- * either a width or a span, the list of its two ends. */
+ * either a width or a span. That is the list of its two ends, or their two references. */
 struct plot_mark {
     const char *text;      /* A template. */
     const char *x, *width; /* References. */
@@ -98,6 +98,7 @@ struct plot_view {
     const char *below;
     const char *notes[MAX_PLOT_NOTES]; /* Templates. */
     const char *tables; /* The tables with its numbers, the best first. The default is `name`. */
+    bool logarithmic;   /* Both axes are, so that a power is a straight line. It is for curves. */
 };
 
 /* A line of trajctl's answer, and a card on the dashboard, which sets the part of the text between

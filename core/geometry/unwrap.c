@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "core/geometry/lattice.h"
+#include "core/kernels/unwrap/kernels.h"
 
 #include <math.h>
 #include <string.h>
@@ -36,21 +37,11 @@ void unwrapper_copy(struct unwrapper *to, size_t to_atom, const struct unwrapper
     }
 }
 
-/* Turns a position into its fractional coordinate on one axis, which is always 0 on an open
- * axis. */
-struct projection {
-    double x, y, z, offset;
-};
-
 static struct projection projection_on(const struct cell *cell, int axis) {
     const double *row = cell->reciprocal[axis];
     return cell_is_periodic(cell, axis)
                ? (struct projection){row[0], row[1], row[2], dot3(row, cell->origin)}
                : (struct projection){0};
-}
-
-static inline double project(struct projection on, double x, double y, double z) {
-    return on.x * x + on.y * y + on.z * z - on.offset;
 }
 
 void unwrapper_reset(struct unwrapper *unwrapper, const struct cell *cell,
@@ -153,37 +144,16 @@ void unwrapper_flip(struct unwrapper *unwrapper, const struct flip *flip) {
     flip_apply(flip, unwrapper->images, unwrapper->atoms);
 }
 
-double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
-                      double *const positions[3], double *const unwrapped[3]) {
-    const double *x = positions[0], *y = positions[1], *z = positions[2];
-    size_t atoms = unwrapper->atoms;
-    double largest = 0;
+double unwrapper_step(struct unwrapper *unwrapper, enum instruction_set instructions,
+                      const struct cell *cell, double *const positions[3],
+                      double *const unwrapped[3]) {
+    struct unwrap_step step = {
+        .atoms = unwrapper->atoms, unwrapper->fractions, unwrapper->images, positions, unwrapped};
     for (int axis = 0; axis < 3; axis++) {
-        struct projection on = projection_on(cell, axis);
-        double *fractions = unwrapper->fractions + (size_t)axis * atoms;
-        double *images = unwrapper->images + (size_t)axis * atoms;
-#pragma omp simd reduction(max : largest)
-        for (size_t atom = 0; atom < atoms; atom++) {
-            double fraction = project(on, x[atom], y[atom], z[atom]);
-            double step = fraction - fractions[atom], whole = nearest_integer(step);
-            fractions[atom] = fraction;
-            images[atom] -= whole;
-            largest = fabs(step - whole) > largest ? fabs(step - whole) : largest;
+        step.on[axis] = projection_on(cell, axis);
+        if (cell_is_periodic(cell, axis)) {
+            memcpy(step.vector[axis], cell->vector[axis], sizeof step.vector[axis]);
         }
     }
-    const double *images = unwrapper->images;
-    for (int c = 0; c < 3; c++) {
-        double along[3];
-        for (int axis = 0; axis < 3; axis++) {
-            along[axis] = cell_is_periodic(cell, axis) ? cell->vector[axis][c] : 0;
-        }
-        const double *from = positions[c];
-        double *to = unwrapped[c];
-#pragma omp simd
-        for (size_t atom = 0; atom < atoms; atom++) {
-            to[atom] = from[atom] + (images[atom] * along[0] + images[atoms + atom] * along[1] +
-                                     images[2 * atoms + atom] * along[2]);
-        }
-    }
-    return largest;
+    return unwrap_kernel_for(instructions)(&step);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/geometry/flip.h"
+#include "core/kernels/instructions.h"
 
 /* It is safe to free a zeroed struct. */
 struct unwrapper {
@@ -41,5 +42,6 @@ void unwrapper_flip(struct unwrapper *unwrapper, const struct flip *flip);
 
 /* Moves on to the next frame, and writes the atoms' `unwrapped` positions. Returns the largest step
  * that remains after unwrapping, as a share of the cell, which is at most a half. */
-double unwrapper_step(struct unwrapper *unwrapper, const struct cell *cell,
-                      double *const positions[3], double *const unwrapped[3]);
+double unwrapper_step(struct unwrapper *unwrapper, enum instruction_set instructions,
+                      const struct cell *cell, double *const positions[3],
+                      double *const unwrapped[3]);

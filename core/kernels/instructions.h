@@ -1,5 +1,5 @@
-/* The instruction sets that kernels are built for. Each family of kernels has a table with one row
- * for each; the vector rows exist only where __x86_64__ is defined. */
+/* The instruction sets that kernels are built for. Each family of kernels has a version for each.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -14,3 +14,11 @@ enum instruction_set {
 bool instructions_supported(enum instruction_set set);
 enum instruction_set instructions_best(void);
 const char *instructions_name(enum instruction_set set);
+
+/* Picks a set's kernels. Only the scalar ones exist on other processors. */
+#ifdef __x86_64__
+#define KERNEL_FOR(set, scalar, avx2, avx512)                                                      \
+    ((set) == INSTRUCTIONS_AVX512 ? (avx512) : (set) == INSTRUCTIONS_AVX2 ? (avx2) : (scalar))
+#else
+#define KERNEL_FOR(set, scalar, avx2, avx512) ((void)(set), (scalar))
+#endif

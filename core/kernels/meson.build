@@ -4,8 +4,10 @@ core_sources += files('instructions.c')
 scalar_sources = []
 avx2_sources = []
 avx512_sources = []
+subdir('lags')
 subdir('lindemann')
 subdir('pairs')
+subdir('unwrap')
 
 kernel_sets = [['scalar', scalar_sources, []]]
 if host_machine.cpu_family() == 'x86_64'

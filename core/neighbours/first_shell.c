@@ -7,7 +7,7 @@ enum { TYPICAL_BIN = 100 };
 static const double BIN_WIDTH = 0.005, SMOOTHING = 0.04;
 /* These are in units of the typical nearest distance, and then of the first peak's. */
 static const double LOWEST_PEAK = 0.9, HIGHEST_PEAK = 1.25, FURTHEST_MINIMUM = 1.5,
-                    USUAL_MINIMUM = 1.3;
+                    USUAL_MINIMUM = 1.3, HOT_MINIMUM = 1.75;
 /* A clear minimum is below this share of the peak, and a gap with no pairs below the second. */
 static const double CLEAR_DEPTH = 0.7, EMPTY_DEPTH = 1e-3;
 /* A clear minimum that is no gap also lies so many standard errors below the peak. */
@@ -95,7 +95,10 @@ struct first_shell first_shell_find(const struct pair_distances *pairs) {
     }
     int furthest = lesser_bin(peak + bins_in(FURTHEST_MINIMUM), smooth.last - 1);
     struct first_shell shell = {distance_at(pairs, peak), .still_rises = peak == highest};
-    for (int bin = peak + 1; bin <= furthest; bin++) {
+    int last = density[furthest] < EMPTY_DEPTH * density[peak]
+                   ? furthest
+                   : lesser_bin(peak + bins_in(HOT_MINIMUM), smooth.last - 1);
+    for (int bin = peak + 1; bin <= (deepest ? furthest : last); bin++) {
         bool is_minimum = density[bin] < density[bin - 1] && density[bin] <= density[bin + 1];
         deepest = is_minimum && (!deepest || density[bin] < density[deepest]) ? bin : deepest;
         shell.has_peak |= falls_below(&smooth, peak, bin);

@@ -3,7 +3,8 @@
  * Their density g(r) is smoothed over 4% of r, which gives a perfect lattice a minimum too, in the
  * middle of a gap. The first peak is the one at the typical distance to the nearest neighbour, and
  * the minimum is the deepest within 1.5 times that peak. So the 8 and the 6 neighbours of bcc count
- * as one shell. */
+ * as one shell. Where there is none so near, as in a hot mixture, it is the next up to 1.75 times.
+ */
 #pragma once
 
 #include <stdbool.h>

@@ -56,6 +56,8 @@ def make_cases() -> list[Case]:
         Case("rdf", long_bulk, {"r_max": 12, "bins": 200}),
         Case("structure", cluster, series),
         Case("structure", long_bulk, series),
+        Case("msd", bulk, series),
+        Case("msd", long_cluster, {**series, "drift": "keep"}),
         Case("melting", copper, {"window": 10}),
         Case("melting", long_cluster, {"window": 50}),
     ]

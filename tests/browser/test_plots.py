@@ -87,12 +87,35 @@ class Plots(BrowserTest):
             self.assertEqual(self.plotted("bond_order")["q6"][1], result["per_frame"]["q6"])
             self.find(".headline dd", f"{result['solid']:.1%}")
 
+    def test_neighbours_opens_with_auto_which_voronoi_replaces(self):
+        for voronoi in (False, True):
+            self.visit()
+            self.choose_file(SAMPLE)
+            self.click("Neighbours", ".choices")
+            if voronoi:
+                self.find("[name=voronoi]").click()
+            self.find("#estimate[aria-busy=false]", "280")
+            self.click("Run")
+            result = self.result()
+            self.assertEqual("per_atom_volume" in result, voronoi)
+            self.assertEqual(result["parameters"]["cutoff"] is None, voronoi)
+
+    def test_the_msd_is_drawn_against_time_on_logarithmic_axes(self):
+        self.visit_new_job("msd", path="copper.dump", start=200, frame_time=0.5, fit=[2, 8])
+        result = self.result()
+        self.assertEqual(list(self.plotted("msd").values()), [[result["time"], result["msd"]]])
+        self.assertEqual(self.browser.execute_script(
+            "return Chart.getChart(arguments[0]).scales.y.type",
+            self.find("[data-plot=msd] canvas")), "logarithmic")
+        self.find(".headline dd", "±")
+
     def test_every_download_exists(self):
         flags = {"per_atom": True, "per_frame": True}
         for analysis, parameters in [
                 ("lindemann", {**flags, "per_atom_per_frame": True, "window": 2, "shells": 2}),
                 ("neighbours", {**flags, "cutoff": 3, "pairs": True}),
                 ("neighbours", {"k": 2}), ("structure", {**flags, "per_atom_per_frame": True}),
+                ("neighbours", {**flags, "voronoi": True}), ("msd", flags),
                 ("rdf", {"partials": True}), ("rdf", {})]:
             self.visit_new_job(analysis, path="copper.dump", stop=4, **parameters)
             self.result()

@@ -66,6 +66,19 @@ START_TEST(neighbours_without_a_given_cutoff_agree) {
     check_split(text_of("%s%s", job, _i ? "" : ", 'schedule': 'static'"), 3, "pairs");
 }
 
+/* Five ranks are more than there are blocks of 21 atoms. */
+START_TEST(displacements_are_split_by_atoms_and_can_be_continued) {
+    write_liquid("data/liquid", _i ? 21 : 70, 171);
+    START(MPIRUN);
+    const char *job = "'msd', 'path': 'liquid', 'per_atom': true, 'per_frame': true";
+    json_t *whole = check_split(job, _i ? 5 : 3, "pairs");
+    json_t *part = run(text_of("%s, 'stop': 75", job), 2, "auto");
+    const char *rest = text_of("%s, 'start': 75, 'continue_from': '%s'", job, text_at(part, "job"));
+    assert_same_result(whole, run(rest, _i ? 3 : 1, "auto"));
+    expect_problem(422, "impossible_request", "a lag reaches",
+                   CALL("POST", "/v1/msd?path=liquid&ranks=2&split=frames"));
+}
+
 START_TEST(ranks_may_outnumber_frames_and_atoms) {
     write_liquid("data/liquid", 4, 3);
     START(MPIRUN);
@@ -262,6 +275,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, each_analysis_agrees_on_2_3_and_5_ranks, 0, ANALYSES);
     tcase_add_loop_test(tests, ranks_may_outnumber_frames_and_atoms, 0, ANALYSES);
     tcase_add_loop_test(tests, neighbours_without_a_given_cutoff_agree, 0, 3);
+    tcase_add_loop_test(tests, displacements_are_split_by_atoms_and_can_be_continued, 0, 2);
     tcase_add_test(tests, structure_is_split_by_frames_with_the_first_frames_cutoff);
     tcase_add_test(tests, unwrapping_across_parts_gives_the_closed_form);
     tcase_add_loop_test(tests, flips_of_a_sheared_cell_are_followed_across_parts, 0, 2);

@@ -20,7 +20,7 @@ from harness import Daemon  # noqa: E402
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Their examples need no files but the sample.
 RUNNABLE = ["README.md", "docs/api.md", "docs/lindemann.md", "docs/melting.md",
-            "docs/neighbours.md", "docs/structure.md"]
+            "docs/msd.md", "docs/neighbours.md", "docs/structure.md"]
 
 
 def anchors(page):

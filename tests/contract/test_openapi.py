@@ -31,6 +31,7 @@ QUERIES = {
                   "&temperature=500,1200&shells=3",
                   "stop=40&window=20&cutoff=2.5&per_atom=true&per_atom_per_window=true"],
     "melting": ["thermo={log}&per_atom=true", "stop=20&layers=z"],
+    "msd": ["start=200&fit=2,8&frame_time=0.5&per_atom=true&per_frame=true", "stop=4"],
     "neighbours": ["stop=2&voronoi=true&per_atom=true&per_frame=true&pairs=true", "stop=2&k=3"],
     "rdf": ["stop=2&partials=true", "stop=2&periodic=none&r_max=5&partials=true"],
 }

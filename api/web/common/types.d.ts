@@ -142,6 +142,7 @@ interface PlotView {
   column_values?: string;
   empty_without?: string;
   below?: string;
+  logarithmic: boolean;
 }
 
 interface FormField {

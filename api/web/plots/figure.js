@@ -22,10 +22,20 @@ function dashOf({ dashed, tone }, place) {
   return dashed ? 1 : Math.floor((tone ?? place) / SERIES_COLOURS);
 }
 
-/** @param {string} text @param {object} ticks */
-function axis(text, ticks) {
+/**
+ * A logarithmic axis has a line at each power of ten, and no others.
+ * @param {{ticks: {value: number}[]}} scale
+ */
+function keepPowers(scale) {
+  const powers = scale.ticks.filter(({ value }) => value.toExponential(3).startsWith('1.000'));
+  scale.ticks = powers.length > 1 ? powers : scale.ticks;
+}
+
+/** @param {string} text @param {object} ticks @param {boolean} [logarithmic] */
+function axis(text, ticks, logarithmic) {
   return {
-    type: 'linear',
+    type: logarithmic ? 'logarithmic' : 'linear',
+    afterBuildTicks: logarithmic ? keepPowers : undefined,
     title: { display: true, text, color: themed('text'), font: { size: 13 } },
     ticks: {
       color: themed('muted'),
@@ -143,6 +153,7 @@ export class Figure {
   /** @returns {any} */
   options() {
     const { xLabel, yLabel, xEnd, wholeX, fitsY, level, marks, partsCooling } = this.plot;
+    const { logarithmic } = this.plot;
     const labelRows = Math.min(marks.filter(({ label }) => label).length, 2);
     return {
       animation: false,
@@ -152,22 +163,26 @@ export class Figure {
       interaction: { mode: 'nearest', axis: partsCooling ? 'xy' : 'x', intersect: false },
       scales: {
         x: {
-          ...axis(xLabel, {
-            precision: wholeX ? 0 : undefined,
-            includeBounds: false,
-            maxTicksLimit: this.hasBars ? 16 : 10,
-          }),
+          ...axis(
+            xLabel,
+            {
+              precision: wholeX ? 0 : undefined,
+              includeBounds: false,
+              maxTicksLimit: this.hasBars ? 16 : 10,
+            },
+            logarithmic,
+          ),
           ...(this.hasBars && { grid: { display: false, borderColor: themed('edge') } }),
           offset: this.hasBars,
-          bounds: this.hasBars ? 'data' : 'ticks',
+          bounds: this.hasBars || logarithmic ? 'data' : 'ticks',
           min: this.zoom?.[0],
           max: this.zoom?.[1],
           suggestedMax: xEnd,
           suggestedMin: xEnd && 0,
         },
         y: {
-          ...axis(yLabel, { maxTicksLimit: 8 }),
-          beginAtZero: this.hasBars || !(this.zoom || fitsY),
+          ...axis(yLabel, { maxTicksLimit: 8 }, logarithmic),
+          beginAtZero: this.hasBars || !(this.zoom || fitsY || logarithmic),
           suggestedMax: this.zoom ? undefined : level,
         },
       },

@@ -32,6 +32,7 @@ import { partCooling, rangeOf } from './cooling.js';
  * @property {number} [xEnd] where the axis will end, while the job runs
  * @property {boolean} [wholeX]
  * @property {boolean} [fitsY] the axis need not begin at 0
+ * @property {boolean} [logarithmic] both axes are
  * @property {boolean} wide it has a curve for each type or pair, and so a long legend
  * @property {number} [level] where a dotted line runs across
  * @property {Mark[]} marks
@@ -64,10 +65,11 @@ function marksOf(result, { text, x: reference, width, span, each, colour }) {
     }
     const x = valueOf(scope, reference);
     const half = width ? valueOf(scope, width) / 2 : 0;
+    const ends = span?.split(' ').flatMap((end) => valueOf(scope, end) ?? []) ?? [];
     return {
       label,
       x,
-      span: (span && valueOf(scope, span)) || [x - half, x + half],
+      span: ends.length > 0 ? ends : [x - half, x + half],
       colour: filled(scope, colour) || undefined,
     };
   });
@@ -136,6 +138,7 @@ function xAxis(result, view, y, framesTotal) {
       ? frameAxis(result, framesTotal)
       : { xLabel: output ? withUnit(result, output) : 'Place in the list', wholeX: !output }),
     ...(view.x_label && { xLabel: view.x_label }),
+    ...(view.logarithmic && { xEnd: undefined }),
     marks: marksOf(result, view.mark),
   };
 }
@@ -270,6 +273,7 @@ export function plotOf(result, view, framesTotal) {
       style,
       series: axis.partsCooling ? partCooling(series) : series,
       fitsY: view.fits_y,
+      logarithmic: view.logarithmic,
       wide: view.curves.some(({ path }) => path.includes('*')),
       level: view.level ? Number(view.level) || valueOf(result, view.level) : undefined,
       note: joined(

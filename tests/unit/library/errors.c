@@ -22,7 +22,8 @@ static const struct {
     double number;
     const char *mention;
 } bad_options[] = {
-    {"rfd", "bins", NULL, 1, "one of melting, lindemann, neighbours, rdf, structure, not 'rfd'"},
+    {"rfd", "bins", NULL, 1,
+     "one of melting, lindemann, neighbours, rdf, structure, msd, not 'rfd'"},
     {NULL, "bins", NULL, 1, "the analysis must be one of melting, lindemann"},
     {"rdf", "rmax", NULL, 1, "no parameter 'rmax'; the nearest is r_max"},
     {"rdf", NULL, NULL, 1, "no parameter"},

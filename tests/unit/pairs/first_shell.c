@@ -87,6 +87,25 @@ START_TEST(a_particle_and_a_plane_have_shells_too) {
     assert_shell(rdf_of_scene("r_max=3&dimensions=2"), 1, 0.01, 6);
 }
 
+/* Dimers far apart, whose lengths have a peak at 1 and a broad valley at 1.62. */
+START_TEST(a_minimum_may_lie_far_out) {
+    struct random random = {1};
+    for (int frame = 0; frame < 60; frame++) {
+        make_icosahedron(&scene, 0);
+        scene.atoms = 0;
+        while (scene.atoms < 600) {
+            double r = random_between(&random, 1, 2.2), x = 5 * (double)scene.atoms;
+            if (random_between(&random, 0, 2.2) < r * r * (0.02 + pow(r - 1.62, 2))) {
+                add_atom(&scene, x, 0, 0);
+                add_atom(&scene, x, r, 0);
+            }
+        }
+        scene_append(&scene, "a.xyz");
+    }
+    json_t *result = analyse("rdf", (struct trial){0}, "path=a.xyz&r_max=2.2");
+    ck_assert_double_eq_tol(number_at(result, "first_minimum/r"), 1.62, 0.04);
+}
+
 START_TEST(an_ideal_gas_has_neither) {
     struct random random = {(uint64_t)_i};
     int found = 0;
@@ -130,6 +149,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_coordination_is_that_of_neighbours_at_the_minimum);
     tcase_add_test(tests, each_partial_has_its_own_shell);
     tcase_add_test(tests, a_particle_and_a_plane_have_shells_too);
+    tcase_add_test(tests, a_minimum_may_lie_far_out);
     tcase_add_loop_test(tests, an_ideal_gas_has_neither, 0, 2);
     tcase_add_loop_test(tests, auto_is_the_cutoff_of_structure_and_stays, 0, 2);
 }
