@@ -50,8 +50,12 @@ static void descend(const struct tree_box *boxes, const struct tree_walk *walk, 
         walk->visit(walk->context, first, end);
         return;
     }
-    descend(boxes, walk, 2 * node, first, (first + end) / 2);
-    descend(boxes, walk, 2 * node + 1, (first + end) / 2, end);
+    const size_t ends[3] = {first, (first + end) / 2, end};
+    size_t half = walk->from && tree_box_square(&boxes[2 * node + 1], walk->from) <
+                                    tree_box_square(&boxes[2 * node], walk->from);
+    for (int turn = 0; turn < 2; turn++, half ^= 1) {
+        descend(boxes, walk, 2 * node + half, ends[half], ends[half + 1]);
+    }
 }
 
 void box_tree_walk(const struct box_tree *tree, const struct tree_walk *walk) {

@@ -22,6 +22,7 @@ struct tree_walk {
     bool (*enters)(void *context, const struct tree_box *box);
     void (*visit)(void *context, size_t first, size_t end);
     void *context;
+    const double *from; /* Unless it is NULL, the nearer of two boxes to it comes first. */
 };
 
 /* Visits each run of slots whose box, and every box around that, the walk enters. */

@@ -13,6 +13,8 @@ static const double LEEWAY = 1e-9;
 /* A search that suits a vapour would hold thousands in a droplet, so it starts from this share. */
 static const double CROWDED_START = 1.0 / 32;
 
+enum { SHELL_BONDS = 16 };
+
 /* A point of the cell is nearer to its atom than to that atom's images, and the same holds for a
  * neighbour. So a bond x has |x . a| <= |a|^2 for each periodic vector a. */
 static double furthest_image(const struct space *space, const struct axis *along) {
@@ -69,7 +71,7 @@ struct cell_work {
     /* These describe the search for the bonds from `inner` up to `outer`, in one image. */
     double inner, outer, reach;
     double image[3], origin[3]; /* The second is the atom's place, less that image's shift. */
-    size_t balls, found;
+    size_t balls, found, most_found;
 };
 
 /* On a periodic axis the box is wider than the cell can be, so the atom's own images cut it. */
@@ -148,6 +150,35 @@ static struct bond bond_to(const struct cell_work *work, size_t slot) {
     return bond;
 }
 
+static int compare_bonds(const void *a, const void *b) {
+    return neighbour_compare(a, b);
+}
+
+static double with_leeway(const struct space *space, double length) {
+    return length * (1 + LEEWAY + space->slack_rate) + 2 * space->slack;
+}
+
+static void end_shell_at(struct cell_work *work, double outer) {
+    work->outer = outer;
+    work->reach = with_leeway(&work->grid->space, outer);
+}
+
+/* A shell that reaches across a vacuum holds thousands, of which the nearest make the rest idle. So
+ * it ends early, though never among bonds of one length. */
+static void thin_shell(struct cell_work *work) {
+    struct bond *bonds = work->builder->further.data;
+    qsort(bonds, work->found, sizeof *bonds, compare_bonds);
+    size_t kept = SHELL_BONDS;
+    while (kept < work->found && bonds[kept].to.distance == bonds[kept - 1].to.distance) {
+        kept++;
+    }
+    if (kept < work->found) {
+        end_shell_at(work, bonds[kept].to.distance);
+    }
+    work->found = kept;
+    work->most_found = 2 * kept;
+}
+
 static void keep_bond(struct cell_work *work, const struct bond *bond) {
     struct storage *further = &work->builder->further;
     size_t bytes = (work->found + 1) * sizeof *bond;
@@ -157,6 +188,9 @@ static void keep_bond(struct cell_work *work, const struct bond *bond) {
         return;
     }
     ((struct bond *)further->data)[work->found++] = *bond;
+    if (work->found == work->most_found) {
+        thin_shell(work);
+    }
 }
 
 static void collect_slots(void *context, size_t first, size_t end) {
@@ -177,10 +211,6 @@ static void collect_slots(void *context, size_t first, size_t end) {
             }
         }
     }
-}
-
-static double with_leeway(const struct space *space, double length) {
-    return length * (1 + LEEWAY + space->slack_rate) + 2 * space->slack;
 }
 
 /* Only a vertex beyond half of `inner` can still be cut off. */
@@ -212,13 +242,15 @@ static void collect_image(struct cell_work *work, const int64_t image[3]) {
             work->origin[c] -= (double)image[k] * axis[k].vector[c];
         }
     }
-    box_tree_walk(&work->voronoi->tree, &(struct tree_walk){enters_box, collect_slots, work});
+    /* Only a wide shell is likely to be thinned, and so gains from meeting the nearest first. */
+    const double *from = work->outer > 2 * work->voronoi->search.cutoff ? work->origin : NULL;
+    box_tree_walk(&work->voronoi->tree, &(struct tree_walk){enters_box, collect_slots, work, from});
 }
 
 static void collect_images(struct cell_work *work) {
     int64_t first[3] = {0}, last[3] = {0}, image[3];
-    work->reach = with_leeway(&work->grid->space, work->outer);
     work->found = 0;
+    work->most_found = 2 * (size_t)SHELL_BONDS;
     for (int k = 0; k < 3; k++) {
         const struct axis *axis = &work->grid->space.axis[k];
         double cells = fmin(work->reach * axis->per_length, 1.01 * work->voronoi->images[k]);
@@ -236,24 +268,20 @@ static void collect_images(struct cell_work *work) {
     }
 }
 
-static int compare_bonds(const void *a, const void *b) {
-    return neighbour_compare(a, b);
-}
-
 /* Cuts the cell by the bonds from `inner` on. They come in shells of growing width, since each
  * shell makes the balls of the next one smaller. */
 static void cut_further(struct cell_work *work, double inner, double outer) {
     struct polyhedron *cell = &work->builder->polyhedron;
     work->inner = inner;
     while (!work->is_absent && work->inner < polyhedron_reach(cell) && list_balls(work)) {
-        work->outer = fmin(outer, polyhedron_reach(cell));
+        end_shell_at(work, fmin(outer, polyhedron_reach(cell)));
         collect_images(work);
         if (work->found > 0) {
             qsort(work->builder->further.data, work->found, sizeof(struct bond), compare_bonds);
             polyhedron_cut(cell, work->builder->further.data, work->found);
         }
         work->inner = work->outer;
-        outer *= 2;
+        outer = 2 * work->outer;
     }
 }
 
@@ -271,7 +299,7 @@ static struct voronoi_cell finish_cell(const struct cell_work *work) {
         bool is_real =
             (faces[f].area > least) | (faces[f].area > SURE_FACE * to->distance * to->distance);
         bool is_wall = to->atom == WALL;
-        cell.volume = is_real & is_wall ? NAN : cell.volume;
+        cell.volume = is_real && is_wall ? NAN : cell.volume;
         faces[cell.count] = faces[f];
         cell.count += is_real & !is_wall;
     }

@@ -90,6 +90,7 @@ def scaling() -> None:
     cases = [("bulk", crystal((cells, cells, cells), 5), "xyz") for cells in (20, 32, 63)]
     cases += [("a particle in open space", particle(atoms, 5), "none")
               for atoms in (32_000, 256_000)]
+    cases += [("a particle in a periodic cell", particle(32_000, 5), "xyz")]
     for name, run, periodic in cases:
         seconds, peak, estimate = measure("neighbours", 2, path=run.dcd(), periodic=periodic,
                                           **VORONOI)
