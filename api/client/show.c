@@ -188,6 +188,10 @@ json_t *row_of_result(const char *source, const json_t *summary) {
         set_cells(row, analysis_at(k)->views->comparison, is_own ? summary : NULL);
     }
     set_cells(row, "job", summary);
+    const struct analysis *own = analysis_named(string_in(summary, "analysis"));
+    if (own && own->views->comparison_added) {
+        set_cells(row, own->views->comparison_added, summary);
+    }
     return row;
 }
 

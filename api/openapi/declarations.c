@@ -122,6 +122,7 @@ json_t *openapi_declarations(const struct analysis *analysis) {
     const struct views *views = analysis->views;
     json_t *outputs = json_array(), *tables = json_array(), *plots = json_array();
     json_t *headline = json_array();
+    const char *added = views->comparison_added ? views->comparison_added : "";
     for (const struct output *output = analysis->outputs; output->path; output++) {
         if (output->layout) {
             json_array_append_new(outputs, output_json(output));
@@ -138,13 +139,14 @@ json_t *openapi_declarations(const struct analysis *analysis) {
         json_array_append_new(headline, json_pack("{s:s, s:s, s:s*}", "name", fact->name, "text",
                                                   fact->text, "each", fact->each));
     }
-    return json_pack("{s:s, s:s, s:s, s:s, s:o, s:o, s:o, s:o, s:o, s:s*, s:s*, s:o, s:s*, s:s, "
+    return json_pack("{s:s, s:s, s:s, s:s, s:o, s:o, s:o, s:o, s:o, s:s*, s:s*, s:o, s:s*, s:o, "
                      "s:s*, s:s*, s:o}",
                      "title", views->title, "brief", views->brief, "purpose", views->purpose,
                      "value_name", views->value_name, "form", form_json(analysis->parameters),
                      "outputs", outputs, "tables", tables, "plots", plots, "headline", headline,
                      "key_frame", views->key_frame, "ramp", views->ramp, "warnings",
                      warnings_json(views->warnings), "sample", views->sample, "comparison",
-                     views->comparison, "answer", views->answer, "answer_each", views->answer_each,
-                     "file_fields", file_fields_json(analysis));
+                     json_sprintf("%s%s%s", views->comparison, *added ? " " : "", added), "answer",
+                     views->answer, "answer_each", views->answer_each, "file_fields",
+                     file_fields_json(analysis));
 }

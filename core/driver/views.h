@@ -125,6 +125,8 @@ struct views {
     const struct plot_view *plots;
     const struct headline_fact *headline;
     const char *comparison; /* Its columns in trajctl's table of several jobs, as NAME=REFERENCE. */
+    /* Columns that are added to a released analysis go last, so that none of the others moves. */
+    const char *comparison_added;
 
     /* The rest is optional. The answer is a sentence, which heads the result and lists the job. It
      * has a clause from this template for each object of the list, or one alone where that is

@@ -89,6 +89,9 @@ START_TEST(several_files_give_one_table) {
     ASSERT_CONTAINS(content("400_a.svg"), "index 0.5<");
     ASSERT_CONTAINS(content("300_a.svg"), "index 0.40825<");
 
+    ASSERT_CONTAINS(trajctl(1, "rdf =bad.xyz '" SAMPLE "' --r-max 6 -o csv"),
+                    "source,atoms,frames,peak_r,peak_g,coordination,job,minimum_r,first_shell\n");
+
     json_t *list = parse(trajctl(1, "lindemann =bad.xyz runs/400/a.xyz --json -o t.csv 2> errors"));
     ck_assert(json_is_null(json_at(list, "0")) && number_at(list, "1/index") == 0.5);
     ASSERT_CONTAINS(content("errors"), "=bad.xyz: ");

@@ -56,6 +56,7 @@ class Files(Case):
         self.assertEqual(used("cell", cell=50 * np.eye(3)), [50, 0, 0, 0, 50, 0, 0, 0, 50])
         self.assertIs(used("per_atom", per_atom=np.bool_(True)), True)
         self.assertEqual(used("cutoff", trajd.neighbors, cutoff=np.float32(3.5)), 3.5)
+        self.assertEqual(used("cutoffs", trajd.neighbours, cutoffs={("Cu", "Cu"): 3}), ["Cu-Cu:3"])
         self.assertEqual(used("normalisation", trajd.rdf, normalization="density"), "density")
 
     def test_errors_have_the_problems_code_and_place(self):

@@ -56,6 +56,8 @@ class Remote(Case):
                 ("melting", described, dict(per_atom=True)),
                 ("melting", described, dict(thermo="log.csv")),
                 ("melting", ase.io.read(DATA / "cu3au.traj", ":") * 4, dict(window=2)),
+                ("msd", described, {}),
+                ("neighbours", shaking(), dict(voronoi=True, per_atom=True, pairs=True)),
                 ("lindemann", trajd.Frames(jumping, cell=[7.5] * 3, unwrapped=True), {}),
                 ("lindemann", jumping, dict(cell=np.eye(3) * 7.5, store=False)),
                 ("neighbours", trajd.Frames(shaking(1, 26), types=[1, 2] * 8788), dict(cutoff=3)),

@@ -39,6 +39,6 @@ const struct views rdf_views = {
     .tables = tables,
     .plots = plots,
     .headline = headline,
-    .comparison = "peak_r=r[argmax(g)] peak_g=g[argmax(g)] coordination=coordination[last] "
-                  "minimum_r=first_minimum.r first_shell=first_minimum.coordination",
+    .comparison = "peak_r=r[argmax(g)] peak_g=g[argmax(g)] coordination=coordination[last]",
+    .comparison_added = "minimum_r=first_minimum.r first_shell=first_minimum.coordination",
 };

@@ -1,5 +1,4 @@
-/* libtrajd: the Lindemann index, neighbours, the RDF and crystal structure, over frames from memory
- * or from files.
+/* libtrajd: the analyses of trajd, over frames from memory or from files.
  *
  * Make an analysis, set its options, add frames, and take its value or a result whenever you like.
  * Options and results go by the names that the daemon uses, so this header stays as it is when more
@@ -37,7 +36,7 @@ enum {
 /* Of the library that is running, such as "1.2.3". */
 const char *trajd_version(void);
 
-/* `name` is "lindemann", "neighbours", "rdf" or "structure".
+/* `name` is "melting", "lindemann", "neighbours", "rdf", "structure" or "msd".
  *
  * An analysis keeps the first failure of trajd_new, trajd_set_* or trajd_add_*, and answers every
  * later call with it, so one check at the end is enough. trajd_new returns NULL only when memory is

@@ -150,6 +150,7 @@ START_TEST(every_path_leads_somewhere) {
     check_template(analysis, views->answer);
     look_within(analysis, NULL);
     check_list(analysis, views->comparison);
+    check_list(analysis, views->comparison_added);
     check_list(analysis, views->key_frame);
     check_list(analysis, views->ramp);
 }
