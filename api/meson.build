@@ -7,7 +7,7 @@ subdir('openapi')
 subdir('results')
 subdir('sources')
 
-api_dependencies = [core, dependency('jansson')]
+api_dependencies = [core, dependency('jansson', version: '>=2.14')]
 api = declare_dependency(
   link_with: static_library('trajd-api', api_sources, dependencies: api_dependencies),
   dependencies: api_dependencies,
@@ -27,4 +27,5 @@ assets = custom_target(
   command: [find_program('python3'), files('embed.py'), '@OUTPUT@', '@INPUT@'],
 )
 
+libcurl = dependency('libcurl', version: '>=7.76')
 subdir('client')

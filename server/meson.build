@@ -58,7 +58,11 @@ server_sources = files(
   'sources/web.c',
 )
 server_dependencies = [
-  api, dependency('gnutls'), dependency('libcurl'), dependency('libmicrohttpd'), dependency('sqlite3'),
+  api,
+  libcurl,
+  dependency('gnutls', version: '>=3.6'),
+  dependency('libmicrohttpd', version: '>=0.9.71'),
+  dependency('sqlite3', version: '>=3.12'),
 ]
 server = declare_dependency(
   link_with: static_library('trajd-server', server_sources, assets, dependencies: server_dependencies),
@@ -66,8 +70,8 @@ server = declare_dependency(
 )
 trajd = executable('trajd', 'main.c', binding, dependencies: server, install: true)
 
+subdir('cluster')
 # The daemon looks for it beside itself, in the build folder too.
-mpi = dependency('ompi-c', required: get_option('mpi'), include_type: 'system')
 if mpi.found()
   trajd_mpi = executable(
     'trajd-mpi',

@@ -2,7 +2,8 @@ chart_js = get_option('chart_js')
 if not import('fs').is_file(chart_js)
   error(
     'The dashboard needs Chart.js 3, and there is no file', chart_js + '.',
-    'Install the package libjs-chart.js, or give -Dchart_js=/absolute/path/of/chart.min.js.',
+    'Install the package libjs-chart.js, or run packaging/fetch-chart-js FOLDER and give',
+    '-Dchart_js=/absolute/path/of/FOLDER/chart.min.js.',
   )
 endif
 

@@ -81,6 +81,20 @@ void file_close_if_open(int *fd) {
     *fd = -1;
 }
 
+int file_descriptor_bound(void) {
+    DIR *listing = opendir("/proc/self/fd");
+    if (!listing) {
+        return (int)sysconf(_SC_OPEN_MAX);
+    }
+    long highest = 0;
+    for (const struct dirent *entry; (entry = readdir(listing));) {
+        long fd = strtol(entry->d_name, NULL, 10);
+        highest = fd > highest ? fd : highest;
+    }
+    closedir(listing);
+    return (int)highest + 1;
+}
+
 bool folder_each(int folder, folder_visitor *visit, void *context) {
     int fd = openat(folder, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     DIR *listing = fd >= 0 ? fdopendir(fd) : NULL;

@@ -30,6 +30,10 @@ bool file_read_at(int fd, void *bytes, size_t count, uint64_t offset, struct fau
 /* Closes the descriptor unless it is -1, and sets it to -1. */
 void file_close_if_open(int *fd);
 
+/* Returns a number above every open descriptor. It stands in for closefrom, which needs glibc 2.34.
+ */
+int file_descriptor_bound(void);
+
 /* Calls `visit` for each entry of a folder but . and .., until it returns false. */
 typedef bool folder_visitor(void *context, const char *name);
 bool folder_each(int folder, folder_visitor *visit, void *context);

@@ -50,4 +50,4 @@ core_sources += files(
   'vasp/xml_leaves.c',
   'vasp/xml_tags.c',
 )
-core_dependencies += [dependency('expat'), dependency('netcdf')]
+core_dependencies += [dependency('expat'), dependency('netcdf', version: '>=4.7')]

@@ -1,5 +1,7 @@
 #include "core/io/isolate.h"
 
+#include "core/base/file.h"
+
 #include <errno.h>
 #include <signal.h>
 #include <sys/resource.h>
@@ -9,13 +11,11 @@
 
 /* A connection's socket that stayed open in the child would never close. */
 static void close_all_but(int first, int second) {
-    int highest = first > second ? first : second;
-    for (int fd = 0; fd < highest; fd++) {
+    for (int fd = 0, bound = file_descriptor_bound(); fd < bound; fd++) {
         if (fd != first && fd != second) {
             close(fd);
         }
     }
-    closefrom(highest + 1);
 }
 
 static void prepare_signals(void) {

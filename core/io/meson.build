@@ -9,4 +9,6 @@ core_sources += files(
   'transcode.c',
   'whole_file.c',
 )
-core_dependencies += [cc.find_library('bz2'), dependency('liblzma'), dependency('libzstd')]
+core_dependencies += [
+  cc.find_library('bz2'), dependency('liblzma'), dependency('libzstd', version: '>=1.4'),
+]

@@ -41,7 +41,8 @@ struct archive {
     unsigned char chunk[CHUNK_BYTES];
 };
 
-static const struct file_header FILE_HEADER = {"TRAJDACC", ARCHIVE_VERSION, 0};
+static const struct file_header FILE_HEADER = {
+    {'T', 'R', 'A', 'J', 'D', 'A', 'C', 'C'}, ARCHIVE_VERSION, 0};
 
 static bool is_sound(const struct archive *archive) {
     return archive->fault.code == FAULT_NONE;

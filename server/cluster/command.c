@@ -22,8 +22,8 @@ bool command_find_program(char path[PATH_MAX], struct fault *fault) {
     memcpy(slash ? slash : path, name, sizeof name);
     return (slash && access(path, X_OK) == 0) ||
            FAIL_PARAMETER(fault, FAULT_IMPOSSIBLE_REQUEST, "ranks",
-                          "trajd-mpi is not installed beside this daemon; it is built where Open "
-                          "MPI is found (libopenmpi-dev)");
+                          "trajd-mpi is not installed beside this daemon; it is built where an "
+                          "MPI is found, such as libopenmpi-dev");
 }
 
 /* The count has no more digits than its mark has letters, so a word is no longer than its text. */

@@ -22,6 +22,9 @@
 enum { INPUT, OUTPUT, ERRORS, LIFELINE, PIPES };
 enum { READ_BYTES = 64 << 10, MAX_COMPLAINT_BYTES = 64 << 10, WAIT_MILLISECONDS = 100 };
 enum { QUOTED_HEAD = 220, QUOTED_TAIL = 260 };
+/* Other threads may open descriptors while a launcher starts, and those get the lowest free
+ * numbers. */
+enum { LATE_DESCRIPTORS = 4096 };
 
 /* A launcher gets so long to end by itself, and as long again after SIGTERM. */
 static const double GRACE_SECONDS = 3;
@@ -58,7 +61,9 @@ static int spawn(pid_t *pid, const struct command *command, const int ends[PIPES
     for (int p = 0; p < PIPES; p++) {
         posix_spawn_file_actions_adddup2(&actions, ends[p], p);
     }
-    posix_spawn_file_actions_addclosefrom_np(&actions, PIPES);
+    for (int fd = PIPES, bound = file_descriptor_bound() + LATE_DESCRIPTORS; fd < bound; fd++) {
+        posix_spawn_file_actions_addclose(&actions, fd);
+    }
     sigset_t none, all;
     sigemptyset(&none);
     sigfillset(&all);
@@ -113,13 +118,14 @@ bool launcher_start(struct launcher *launcher, const struct settings *settings, 
     return ok;
 }
 
-/* Runs of spaces and of dashes become one, which makes a line of Open MPI's framed paragraphs. */
+/* Runs of spaces, dashes or equals signs become one space, which makes a line of MPI's framed
+ * paragraphs. */
 static void note_complaint(struct launcher *launcher, const char *text, size_t count) {
     struct buffer *complaints = &launcher->complaints;
     struct fault unused;
     for (size_t k = 0; k < count && complaints->size < MAX_COMPLAINT_BYTES; k++) {
         size_t dashes = 0;
-        while (k + dashes < count && text[k + dashes] == '-') {
+        while (k + dashes < count && (text[k + dashes] == '-' || text[k + dashes] == '=')) {
             dashes++;
         }
         bool is_space = dashes > 2 || !text[k] || isspace((unsigned char)text[k]);
@@ -155,11 +161,13 @@ static bool hear(struct launcher *launcher, bool is_sending, int milliseconds) {
     return heard + complained > 0;
 }
 
-/* mpirun --tag-output puts its tag before each piece that it passes on, also within a line. */
+/* Open MPI's --tag-output and MPICH's -prepend-rank put their tag before each piece that they pass
+ * on, also within a line. */
 static json_t *parse_answer(const char *line, char *mark, char *end) {
     size_t tag_length = (size_t)(mark - line);
     char *text = mark + strlen(ANSWER_MARK);
-    bool is_tagged = memmem(line, tag_length, "<stdout>", strlen("<stdout>"));
+    bool is_tagged = memmem(line, tag_length, "<stdout>", strlen("<stdout>")) ||
+                     (tag_length == strlen("[0] ") && memcmp(line, "[0] ", tag_length) == 0);
     for (char *tag; is_tagged && (tag = memmem(text, (size_t)(end - text), line, tag_length));) {
         end -= tag_length;
         memmove(tag, tag + tag_length, (size_t)(end - tag));
