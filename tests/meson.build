@@ -5,6 +5,8 @@ endif
 
 # The Python that has ASE and the tests' other modules need not be the first on the PATH.
 test_python = find_program(get_option('test_python'), 'python3')
+# It takes the place of tests whose tools are missing, so that the report shows them as skipped.
+skip = find_program('support/skip')
 
 test_arguments = [
   '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),

@@ -1,6 +1,6 @@
 has_selenium = run_command(test_python, '-c', 'import selenium', check: false).returncode() == 0
 if not (has_selenium and find_program('chromedriver', required: false).found())
-  warning('No browser tests: they need chromium, chromium-driver and python3-selenium')
+  test('browser needs Chromium, chromedriver and Selenium', skip, suite: 'browser')
   subdir_done()
 endif
 

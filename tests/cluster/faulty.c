@@ -37,7 +37,8 @@ START_TEST(with_no_daemon_the_ranks_notice_a_hang_themselves) {
         &status,
         text_of(
             "perl -e 'link \"liquid.0\", \"liquid.$_\" for 1..3000';"
-            "mpirun -n 2 sh -c 'echo $$ > pid.$OMPI_COMM_WORLD_RANK; exec \"$@\"' rank "
+            "mpirun -n 2 sh -c 'echo $$ > pid.${OMPI_COMM_WORLD_RANK:-$PMI_RANK};"
+            " exec \"$@\"' rank "
             "$TRAJD-mpi job.json --state-dir kept --hang-seconds 2 < /dev/null &"
             "until [ -e kept/job.json ]; do sleep 0.01; done; kill -STOP $(cat pid.%d); wait $!",
             _i));

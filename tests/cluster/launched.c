@@ -2,6 +2,7 @@
 #include "tests/cluster/held.h"
 #include "tests/http/support/threads.h"
 
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -32,14 +33,20 @@ START_TEST(progress_partial_result_cancel_and_resume) {
     assert_resumes(id, SPLITS[_i]);
 }
 
+static bool is_mpich(void) {
+    return strstr(shell(NULL, "mpirun --version"), "HYDRA");
+}
+
 START_TEST(what_dies_fails_the_job_which_can_be_resumed) {
     static const char *const victims[][2] = {
         {"2", "rank 2"}, {"1", "rank 1"}, {"0", "rank 0"}, {"launcher", "killed by signal 9"}};
     START(HOLDING, OFTEN);
     const char *id = submit_held(SPLITS[_i % 2]);
     AWAIT(CALL("GET", job_route(id, "/accumulator")).status == 200);
+    /* MPICH says how a rank died, but not which. */
+    const char *name = is_mpich() && _i < 3 ? "Killed (signal 9)" : victims[_i][1];
     ck_assert_int_eq(kill(pid_of(victims[_i][0]), SIGKILL), 0);
-    assert_problem(json_at(await_end(id), "error"), "internal_error", victims[_i][1]);
+    assert_problem(json_at(await_end(id), "error"), "internal_error", name);
     AWAIT(all_have_gone());
     assert_resumes(id, SPLITS[_i % 2]);
 }
@@ -160,7 +167,8 @@ START_TEST(ranks_find_a_parameters_file_by_path_upload_or_form) {
 
 START_TEST(provenance_has_the_ranks_that_really_ran) {
     write_liquid("data/liquid", 40, 9);
-    START("--launcher=env ASKED={ranks} mpirun -n 2 --tag-output");
+    START(text_of("--launcher=env ASKED={ranks} mpirun %s -n 2",
+                  is_mpich() ? "-prepend-rank" : "--tag-output"));
     /* The answer is so long that mpirun passes it on in pieces, and tags each. */
     const char *path = "liquid";
     while (strlen(path) < 2000) {
@@ -187,6 +195,14 @@ START_TEST(only_a_real_binding_takes_cores_from_the_launcher_and_the_ranks) {
     submit_held("pairs");
     ck_assert_str_eq(cores_of(pid_of("launcher")), own_cores());
     ck_assert_str_eq(cores_of(pid_of("1")), own_cores());
+}
+
+START_TEST(the_launcher_inherits_none_of_the_daemons_files) {
+    write_liquid("data/liquid", 40, 9);
+    ck_assert_int_eq(dup2(open("data/liquid", O_RDONLY), 900), 900);
+    START("--launcher=sh -c 'ls /proc/$PPID/fd >daemons; ls /proc/$$/fd >launchers' {ranks}");
+    ck_assert_int_eq(CALL("POST", "/v1/rdf?path=liquid&ranks=2").status, 500);
+    ck_assert_str_eq(shell(NULL, "grep -x 900 daemons launchers"), "daemons:900\n");
 }
 
 static void assert_refused(const char *query, const char *mention) {
@@ -228,5 +244,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, provenance_has_the_ranks_that_really_ran);
     tcase_add_loop_test(tests, only_a_real_binding_takes_cores_from_the_launcher_and_the_ranks, 0,
                         2);
+    tcase_add_test(tests, the_launcher_inherits_none_of_the_daemons_files);
     tcase_add_test(tests, what_cannot_run_is_refused_with_the_reason);
 }

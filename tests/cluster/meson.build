@@ -1,4 +1,5 @@
 if not mpi.found()
+  test('cluster needs an MPI', skip, suite: 'cluster')
   subdir_done()
 endif
 

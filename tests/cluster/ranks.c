@@ -4,17 +4,26 @@
 #include <stdlib.h>
 
 static void set_up(void) {
-    static const char *const settings[][2] = {{"OMPI_ALLOW_RUN_AS_ROOT", "1"},
-                                              {"OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"},
-                                              {"OMPI_MCA_rmaps_base_oversubscribe", "1"},
-                                              {"OMPI_MCA_hwloc_base_binding_policy", "none"},
-                                              {"OMPI_MCA_odls_base_sigkill_timeout", "0"},
-                                              {"OMPI_MCA_mpi_yield_when_idle", "0"},
-                                              {"OMPI_MCA_plm", "isolated"},
-                                              {"OMPI_MCA_oob_tcp_if_include", "lo"},
-                                              {"OMPI_MCA_pml", "ob1"},
-                                              {"OMPI_MCA_btl", "self,vader"},
-                                              {"OMPI_MCA_btl_vader_single_copy_mechanism", "none"}};
+    static const char *const settings[][2] = {
+        {"OMPI_ALLOW_RUN_AS_ROOT", "1"},
+        {"OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"},
+        {"OMPI_MCA_rmaps_base_oversubscribe", "1"},
+        {"OMPI_MCA_hwloc_base_binding_policy", "none"},
+        {"OMPI_MCA_odls_base_sigkill_timeout", "0"},
+        {"OMPI_MCA_mpi_yield_when_idle", "0"},
+        {"OMPI_MCA_oob_tcp_if_include", "lo"},
+        {"OMPI_MCA_pml", "ob1"},
+        {"OMPI_MCA_btl", "self,vader"},
+        {"OMPI_MCA_btl_vader_single_copy_mechanism", "none"},
+        /* Open MPI 5 leaves launching to PRRTE, which has its own settings. */
+        {"PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"},
+        {"PRTE_MCA_hwloc_default_binding_policy", "none"},
+        /* Open MPI 4 does not start where there is no ssh, unless it is told of another agent. */
+        {"OMPI_MCA_plm_rsh_agent", "false"},
+        /* MPICH reaches the network through one of these two libraries. */
+        {"UCX_TLS", "self,sm"},
+        {"FI_TCP_IFACE", "lo"},
+    };
     for (size_t s = 0; s < sizeof settings / sizeof *settings; s++) {
         setenv(settings[s][0], settings[s][1], 1);
     }
@@ -22,6 +31,8 @@ static void set_up(void) {
     char *here = realpath(".", NULL);
     setenv("OMPI_MCA_orte_tmpdir_base", here, 1);
     setenv("OMPI_MCA_btl_vader_backing_directory", here, 1);
+    setenv("PRTE_MCA_prte_tmpdir_base", here, 1);
+    setenv("OMPI_MCA_btl_sm_backing_directory", here, 1);
     free(here);
 }
 

@@ -1,6 +1,7 @@
 /* Every format through the daemon: one run, as each program wrote it, against its LAMMPS dump. */
 #include "core/base/common.h"
 #include "tests/http/support/call.h"
+#include "tests/http/support/threads.h"
 
 #define DATA SOURCE_ROOT "/tests/data/"
 
@@ -71,10 +72,10 @@ START_TEST(a_topology_is_a_path_or_an_upload) {
 END_TEST
 
 START_TEST(a_file_that_crashes_libhdf5_leaves_the_daemon_serving) {
-    shell(NULL, "cp '" DATA "alloy-hdf5.nc' data/bad.nc; "
-                "printf '\\216' | dd of=data/bad.nc bs=1 seek=5874 conv=notrunc status=none");
+    shell(NULL, "cp '" DATA "alloy-hdf5.nc' data/bad.nc; printf ! >>data/bad.nc");
+    preload(FRAIL_NETCDF_MODULE);
     START(NULL);
-    expect_problem(422, "malformed_trajectory", "damaged",
+    expect_problem(422, "malformed_trajectory", "crashed",
                    CALL("POST", "/v1/lindemann?path=bad.nc"));
     expect(200, CALL("PUT", "/v1/lindemann", .file = DATA "alloy-hdf5.nc"));
 }

@@ -5,8 +5,14 @@ few_threads = shared_module(
   override_options: 'b_sanitize=none',
 )
 other_port = shared_module('other-port', 'support/other_port.c', override_options: 'b_sanitize=none')
+frail_netcdf = shared_module(
+  'frail-netcdf', 'support/frail_netcdf.c',
+  dependencies: dependency('dl'),
+  override_options: 'b_sanitize=none',
+)
 http_arguments = [
   '-DOTHER_PORT_MODULE="@0@"'.format(other_port.full_path()),
+  '-DFRAIL_NETCDF_MODULE="@0@"'.format(frail_netcdf.full_path()),
   '-DTRAJD_PROGRAM="@0@"'.format(trajd.full_path()),
   '-DTRAJD_THREADS_FLAG="--threads=@0@"'.format(get_option('b_sanitize') == 'thread' ? 4 : 2),
   '-DFEW_THREADS_MODULE="@0@"'.format(few_threads.full_path()),
@@ -72,7 +78,7 @@ foreach name, threads : http_tests
     'http-' + name,
     executable('test-' + name, name + '.c', name == 'melting' ? movie : [], dependencies: http_support),
     suite: threads ? ['http', 'threads'] : 'http',
-    depends: [trajd, trajctl, few_threads, other_port],
+    depends: [trajd, trajctl, few_threads, frail_netcdf, other_port],
     timeout: 900,
   )
 endforeach

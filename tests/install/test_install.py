@@ -21,6 +21,9 @@ ENVIRONMENT = {
     "GIT_CONFIG_GLOBAL": os.devnull,
     "GIT_CONFIG_NOSYSTEM": "1",
 }
+OPTIONS = ["-Dtests=disabled"]
+if "CHART_JS" in os.environ:
+    OPTIONS.append(f"-Dchart_js={os.environ['CHART_JS']}")
 
 
 def run(*command, cwd=None, **variables):
@@ -41,7 +44,7 @@ def commit_tree(repository):
 
 def install(source, prefix, **staging):
     run("meson", "setup", "build", f"--prefix={prefix}", "--libdir=lib", "--buildtype=plain",
-        "-Dtests=disabled", cwd=source)
+        *OPTIONS, cwd=source)
     run("meson", "install", "-C", "build", cwd=source, **staging)
 
 
@@ -153,7 +156,7 @@ class ContainerContext(unittest.TestCase):
             (context / name).parent.mkdir(parents=True, exist_ok=True)
             copy = shutil.copytree if (ROOT / name).is_dir() else shutil.copy
             copy(ROOT / name, context / name)
-        run("meson", "setup", "build", "-Dtests=disabled", cwd=context)
+        run("meson", "setup", "build", *OPTIONS, cwd=context)
         run("ninja", "-C", "build", "-n", cwd=context)
 
 

@@ -60,7 +60,7 @@ def library(build):
     with data_folder() as data:
         output_of(*os.environ.get("CC", "cc").split(), "-std=c99", "-o", data / "program",
                   Path(__file__).with_name("user_program.c"), f"-L{folder}", f"-Wl,-rpath,{folder}",
-                  "-ltrajd", "-lm")
+                  "-ltrajd", "-lm", *os.environ.get("LDFLAGS", "").split())
         for calls in CALLS:
             seen[calls] = read_output(output_of(data / "program", *calls.split(), folder=data))
     return seen

@@ -19,12 +19,13 @@ int nginx_start(const char *listen, const char *server) {
               bind(holder, (struct sockaddr *)&address, size) == 0 &&
               getsockname(holder, (struct sockaddr *)&address, &size) == 0);
     int port = ntohs(address.sin_port);
+    /* As root, nginx looks up a default group that some systems lack. */
     const char *settings =
-        text_of("daemon off; master_process off; pid nginx.pid; error_log stderr; events {}\n"
+        text_of("%s daemon off; master_process off; pid nginx.pid; error_log stderr; events {}\n"
                 "http { access_log nginx.log; client_body_temp_path tmp; proxy_temp_path tmp;\n"
                 "fastcgi_temp_path tmp; uwsgi_temp_path tmp; scgi_temp_path tmp;\n"
                 "server { listen 127.0.0.1:%d %s; %s } }\n",
-                port, listen, server);
+                geteuid() == 0 ? "user root;" : "", port, listen, server);
     write_text("nginx.conf", settings);
     const char *command = "PATH=$PATH:/usr/sbin:'" SOURCE_ROOT "/build/nginx/usr/sbin' "
                           "exec nginx -e stderr -p \"$PWD\" -c nginx.conf";

@@ -201,7 +201,6 @@ static const struct {
                {"alloy.gsd", 12, 1, LITTLE_END, 0, "past the file's end"},
                {"alloy.gsd", 112, 0, LITTLE_END, 0, "schema"},
                {"alloy-hdf5.nc", 60, 7, LITTLE_END, 0, "damaged"},
-               {"alloy-hdf5.nc", 5874, 0x8e, LITTLE_END, 0, "damaged"}, /* crashes libhdf5 1.10 */
                {"alloy.extxyz.bz2", 10, 7, LITTLE_END, 0, "checksum"},
                {"alloy.dcd.xz", 900, 7, LITTLE_END, 0, "checksum"}};
 
@@ -210,6 +209,18 @@ START_TEST(damage_is_an_error) {
                                   damaged[_i].order);
     assert_fault(read_bytes(bytes, (struct how){.max_memory = 32 << 20}),
                  FAULT_MALFORMED_TRAJECTORY, damaged[_i].frame, 0, damaged[_i].detail);
+}
+END_TEST
+
+/* This damage crashes libhdf5 1.10, and later versions read past it. */
+START_TEST(damage_that_may_crash_libhdf5_never_gives_wrong_frames) {
+    struct span clean = sample("alloy-hdf5.nc");
+    struct reading *reading = read_bytes(with_word(clean, 5874, 0x8e, LITTLE_END), (struct how){0});
+    if (reading->fault.code) {
+        assert_fault(reading, FAULT_MALFORMED_TRAJECTORY, 0, 0, "damaged");
+    } else {
+        assert_same(reading, read_bytes(sample("alloy-hdf5.nc"), (struct how){0}));
+    }
 }
 END_TEST
 
@@ -248,6 +259,7 @@ START_TEST(h5md_is_named_with_a_way_to_convert_it) {
 END_TEST
 
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, damage_that_may_crash_libhdf5_never_gives_wrong_frames);
     tcase_add_test(tests, dcd_title_may_be_marked_short);
     tcase_add_test(tests, h5md_is_named_with_a_way_to_convert_it);
     tcase_add_loop_test(tests, dcd_in_every_encoding, 0, 32);

@@ -17,7 +17,8 @@ static void try_files(const struct isolate *parent, void *context) {
 
 START_TEST(it_reads_only_the_shared_file) {
     write_text("file", "text");
-    int fds[2] = {open("file", O_RDONLY), open("file", O_RDONLY)};
+    int fds[2] = {open("file", O_RDONLY), fcntl(open("file", O_RDONLY), F_DUPFD, _i ? 900 : 0)};
+    ck_assert_int_ge(fds[1], 0);
     struct isolate child;
     struct fault fault;
     bool could[4];
@@ -50,6 +51,6 @@ START_TEST(it_ends_at_its_deadline_though_the_parent_blocks_signals) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_test(tests, it_reads_only_the_shared_file);
+    tcase_add_loop_test(tests, it_reads_only_the_shared_file, 0, 2);
     tcase_add_test(tests, it_ends_at_its_deadline_though_the_parent_blocks_signals);
 }
