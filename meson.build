@@ -10,6 +10,9 @@ cc = meson.get_compiler('c')
 if not cc.compiles('#include <features.h>\nchar enough[__GLIBC_MINOR__ >= 28 ? 1 : -1];', name: 'glibc 2.28')
   error('trajd needs Linux with glibc 2.28 or later.')
 endif
+if cc.get_id() == 'gcc' and cc.version().version_compare('<9')
+  error('trajd needs gcc 9 or later, for its OpenMP.')
+endif
 add_project_arguments(
   '-D_GNU_SOURCE',
   '-DTRAJD_VERSION="@0@"'.format(meson.project_version()),

@@ -5,7 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - binutils
-  - gcc=8
+  - gcc=9
   - sysroot_linux-64=2.28
   - meson=1.0
   - ninja
