@@ -14,6 +14,9 @@ recipe:
 
 source:
   path: ../..
+  # An unpacked archive has no .git, and .gitignore then does not count.
+  filter:
+    exclude: ["build/**", "build-*/**", "docker/**"]
 
 build:
   number: 0
