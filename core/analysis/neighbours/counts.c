@@ -24,14 +24,14 @@ static double cutoff_of(const struct search *search, const struct counting *coun
     return counting->cutoffs ? cutoffs_from(counting->cutoffs, own)[other] : search->task.cutoff;
 }
 
+/* The doubt about the search's own cutoff, which is the largest, is wide enough for any other. */
 static inline bool hit_is_within(const struct search *search, size_t centre, size_t hit,
                                  double cutoff) {
-    struct doubt doubt = search_doubt(search, cutoff);
-    float square = search->hits.square[hit];
-    bool is_in_doubt = (square >= doubt.inner) & (square <= doubt.outer);
-    return __builtin_expect(is_in_doubt, 0)
+    double scaled = cutoff * search->box_filter.scale;
+    double excess = search->hits.square[hit] - scaled * scaled;
+    return __builtin_expect(fabs(excess) <= search->doubt.outer - search->doubt.inner, 0)
                ? search_distance(search, centre, search->hits.place[hit]) < cutoff
-               : square < doubt.inner;
+               : excess < 0;
 }
 
 static uint32_t count_exactly(struct search *search, size_t centre, size_t other, double cutoff) {
@@ -100,36 +100,53 @@ static void add_shared(uint32_t *count, uint32_t more) {
     }
 }
 
-/* This serves any number of classes, and half searches too. */
-static void count_each_hit(struct search *search, const struct counting *counting) {
+/* This serves any number of classes, and half searches too. What is the same for all of a centre's
+ * hits is read before the loop, since the compiler must fear that each count changes it. */
+__attribute__((always_inline)) static inline void
+count_hits(struct search *search, const struct counting *given, bool has_cutoffs, bool half) {
+    const struct counting counting = *given;
     const uint16_t *class = search->task.grid->class;
+    const struct pair_cutoffs *cutoffs = counting.cutoffs;
     size_t candidates = search->block.count;
-    bool half = search->task.half, has_classes = counting->cutoffs || counting->species > 1;
+    bool has_classes = has_cutoffs || counting.species > 1;
     uint16_t met[MAX_CANDIDATES];
-    memset(met, 0, candidates * sizeof *met);
+    memset(met, 0, half * candidates * sizeof *met);
     for (size_t centre = 0, slot = search->first; centre < search->centres; centre++, slot++) {
+        size_t own = has_classes ? class[slot] : 0;
+        const double *to_class = has_cutoffs ? cutoffs_from(cutoffs, own) : NULL;
+        own = has_cutoffs ? cutoffs->species_of_class[own] : own;
         uint32_t count = 0;
         for (size_t hit = 0, hits = search_select(search, centre); hit < hits; hit++) {
             uint32_t place = search->hits.place[hit];
-            size_t own = has_classes ? class[slot] : 0;
             size_t other = has_classes ? class[search->block.slot[place]] : 0;
-            bool is_within =
-                counting->cutoffs
-                    ? hit_is_within(search, centre, hit, cutoff_of(search, counting, own, other))
-                    : search_hit_is_within(search, centre, hit);
+            bool is_within = has_cutoffs ? hit_is_within(search, centre, hit, to_class[other])
+                                         : search_hit_is_within(search, centre, hit);
+            other = has_cutoffs ? cutoffs->species_of_class[other] : other;
             count += is_within;
-            met[place] += is_within;
             if (has_classes) {
-                own = species_of(counting, own);
-                other = species_of(counting, other);
-                counting->around[species_pair(own, other)] += is_within;
-                counting->around[species_pair(other, own)] += is_within & half;
+                counting.around[species_pair(own, other)] += is_within;
+            }
+            if (half) {
+                met[place] += is_within;
+            }
+            if (half && has_classes) {
+                counting.around[species_pair(other, own)] += is_within;
             }
         }
-        add_shared(&counting->of_slot[slot], count);
+        add_shared(&counting.of_slot[slot], count);
     }
     for (size_t place = 0; half && place < candidates; place++) {
-        add_shared(&counting->of_slot[search->block.slot[place]], met[place]);
+        add_shared(&counting.of_slot[search->block.slot[place]], met[place]);
+    }
+}
+
+static void count_each_hit(struct search *search, const struct counting *counting) {
+    if (search->task.half) {
+        count_hits(search, counting, counting->cutoffs, true);
+    } else if (counting->cutoffs) {
+        count_hits(search, counting, true, false);
+    } else {
+        count_hits(search, counting, false, false);
     }
 }
 
