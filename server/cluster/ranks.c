@@ -11,6 +11,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum tag { TAG_DATA, TAG_FAULT, TAG_ASK, TAG_PIECES };
@@ -59,9 +61,28 @@ static void tell_daemon(struct silence silence) {
     fflush(stdout);
 }
 
+static bool is_unread(int fd) {
+    struct stat status;
+    int bytes = 0;
+    return fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode) &&
+           ioctl(fd, FIONREAD, &bytes) == 0 && bytes > 0;
+}
+
+/* MPICH's launcher drops what it has not read by the abort, which is the message that says why. */
+static void abort_once_heard(void) {
+    enum { MOST_SECONDS = 2 };
+    fflush(stdout);
+    double deadline = monotonic_seconds() + MOST_SECONDS;
+    while ((is_unread(STDOUT_FILENO) || is_unread(STDERR_FILENO)) &&
+           monotonic_seconds() < deadline) {
+        usleep(1000);
+    }
+    MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+}
+
 static void abort_all(const struct fault *fault) {
     fprintf(stderr, "trajd-mpi: %s\n", fault->detail);
-    MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+    abort_once_heard();
 }
 
 /* Broken ranks leave MPI alone, since a transfer that was given up could still write to its
@@ -362,7 +383,7 @@ void ranks_open(struct ranks *ranks, double hang_seconds, bool is_attended) {
 
 void ranks_close(struct ranks *ranks, bool idle) {
     if (ranks->peers.count > 1 && (!idle || ranks->fault.code != FAULT_NONE)) {
-        MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+        abort_once_heard();
     }
     for (double began = monotonic_seconds(); !watch_wind_up(ranks->watch);) {
         if (!linger(ranks, began) && ranks->peers.count > 1) {
