@@ -9,7 +9,7 @@
 
 static bool may_go_on(void *context, struct fault *fault) {
     struct local_job *job = context;
-    return !job->watch || job->watch->may_go_on(job->watch, &job->progress) ||
+    return job->watch->may_go_on(job->watch, &job->progress) ||
            FAIL(fault, FAULT_CONFLICT, "the job was stopped");
 }
 
@@ -28,11 +28,15 @@ static void wake(struct wait_hooks *hooks) {
     (void)hooks;
 }
 
+static const char *source_name(const struct request *request) {
+    return request->path ? request->path : request->name;
+}
+
 static const struct source *open_live(struct local_job *job, live_opener *opener, int pipe) {
     static const atomic_bool is_whole = true;
     job->wait_hooks = (struct wait_hooks){wait_unless_stopped, wake};
     job->live = (struct live){.wait_hooks = &job->wait_hooks,
-                              .name = job->request.path ? job->request.path : job->request.name,
+                              .name = source_name(&job->request),
                               .idle_seconds = job->request.idle_seconds,
                               .pipe = pipe,
                               .pipe_is_whole = &is_whole,
@@ -57,6 +61,11 @@ static bool copy_pipe(struct local_job *job, int pipe, struct fault *fault) {
     return ok;
 }
 
+static bool share_file(struct local_job *job, int file, struct fault *fault) {
+    job->copy = fcntl(file, F_DUPFD_CLOEXEC, 0);
+    return job->copy >= 0 || FAIL_ERRNO(fault, "open the trajectory");
+}
+
 static bool open_body_file(struct local_job *job, int file, struct fault *fault) {
     struct stat status;
     bool is_plain =
@@ -65,9 +74,7 @@ static bool open_body_file(struct local_job *job, int file, struct fault *fault)
         job->setup.source = open_live(job, live_open_pipe, file);
         return true;
     }
-    if (!(is_plain ? (job->copy = fcntl(file, F_DUPFD_CLOEXEC, 0)) >= 0 ||
-                         FAIL_ERRNO(fault, "open the trajectory")
-                   : copy_pipe(job, file, fault))) {
+    if (!(is_plain ? share_file(job, file, fault) : copy_pipe(job, file, fault))) {
         return false;
     }
     char path[40];
@@ -177,8 +184,7 @@ static void lead(void *context) {
     }
     struct result_facts facts = {.job = LOCAL_JOB_ID,
                                  .request = &job->request,
-                                 .source_name =
-                                     job->request.path ? job->request.path : job->request.name,
+                                 .source_name = source_name(&job->request),
                                  .warnings = &warnings,
                                  .instructions = setup.instructions,
                                  .threads = job->team.threads,

@@ -38,14 +38,14 @@ struct local_job {
     struct live live;
     struct wait_hooks wait_hooks;
     uint64_t body_bytes;
-    int copy; /* It has what came through a pipe. */
+    int copy; /* It is the body's file, or has what came through its pipe. */
     uint64_t digest;
     struct progress progress;
     struct team team;
 };
 
-/* Checks the parameters and finds the files. `body` is NULL for a path. The watch, which may be
- * NULL, and the body outlive the job. */
+/* Checks the parameters and finds the files. `body` is NULL for a path. The watch and the body
+ * outlive the job. */
 struct local_job *local_job_open(const struct analysis *analysis, json_t *given,
                                  const struct local_body *body, struct local_limits limits,
                                  struct local_watch *watch, struct fault *fault);

@@ -23,36 +23,39 @@ static json_t *array_place(const char *layout, size_t repeat, uint64_t rows, boo
                      (json_int_t)rows, "flat", flat);
 }
 
+static void set_held(struct result_sink *sink, const struct report_value *value, json_t *place) {
+    size_t held;
+    held_add(sink->result->held, value, &held, &sink->fault);
+    json_object_set_new(place, "held", json_integer((json_int_t)held));
+}
+
 static json_t *keep_array(struct result_sink *sink, const struct report_value *value) {
     char layout[] = {(char)value->element, '\0'};
     size_t repeat = max_size(1, value->columns);
     json_t *place = array_place(layout, repeat, value->rows, value->columns == 0);
-    size_t bytes = value->rows * repeat * layout_size(layout);
-    json_object_set_new(place, "offset", json_integer(keep_bytes(sink, value->values, bytes)));
-    return json_pack("{s:o}", ARRAY_KEY, place);
-}
-
-static json_t *keep_spool(struct result_sink *sink, const struct report_value *value) {
-    const struct spool *spool = value->spool;
-    json_t *place = array_place(spool->layout, spool->repeat, spool->rows, value->columns == 0);
-    json_object_set_new(place, "spool", json_string(spool_file_name(spool).name));
-    if (value->values) {
-        json_int_t offset = keep_bytes(sink, value->values, spool_row_size(spool));
-        json_object_set_new(place, "last_row", json_integer(offset));
+    if (sink->result->held) {
+        set_held(sink, value, place);
+    } else {
+        size_t bytes = value->rows * repeat * layout_size(layout);
+        json_object_set_new(place, "offset", json_integer(keep_bytes(sink, value->values, bytes)));
     }
     return json_pack("{s:o}", ARRAY_KEY, place);
 }
 
-static json_t *keep_held(struct result_sink *sink, const struct report_value *value) {
-    const struct spool *spool = value->kind == REPORT_SPOOL ? value->spool : NULL;
-    json_t *place =
-        spool ? array_place(spool->layout, spool->repeat, spool->rows + (value->values != NULL),
-                            value->columns == 0)
-              : array_place((char[]){(char)value->element, '\0'}, max_size(1, value->columns),
-                            value->rows, value->columns == 0);
-    size_t held;
-    held_add(sink->result->held, value, &held, &sink->fault);
-    json_object_set_new(place, "held", json_integer((json_int_t)held));
+/* In memory the last row follows the others. In files it lies apart. */
+static json_t *keep_spool(struct result_sink *sink, const struct report_value *value) {
+    const struct spool *spool = value->spool;
+    uint64_t rows = spool->rows + (sink->result->held && value->values);
+    json_t *place = array_place(spool->layout, spool->repeat, rows, value->columns == 0);
+    if (sink->result->held) {
+        set_held(sink, value, place);
+    } else {
+        json_object_set_new(place, "spool", json_string(spool_file_name(spool).name));
+        if (value->values) {
+            json_int_t offset = keep_bytes(sink, value->values, spool_row_size(spool));
+            json_object_set_new(place, "last_row", json_integer(offset));
+        }
+    }
     return json_pack("{s:o}", ARRAY_KEY, place);
 }
 
@@ -66,9 +69,9 @@ static json_t *make_value(struct result_sink *sink, json_t *earlier,
     case REPORT_TEXT:
         return json_text(value->text);
     case REPORT_ARRAY:
-        return sink->result->held ? keep_held(sink, value) : keep_array(sink, value);
+        return keep_array(sink, value);
     case REPORT_SPOOL:
-        return sink->result->held ? keep_held(sink, value) : keep_spool(sink, value);
+        return keep_spool(sink, value);
     case REPORT_BEGIN_LIST:
         return json_array();
     case REPORT_BEGIN:
